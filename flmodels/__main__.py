@@ -1,0 +1,3 @@
+from flmodels.cli import main
+
+main()

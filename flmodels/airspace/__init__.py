@@ -1,0 +1,1 @@
+"""Geometry, trajectories, conflict detection and the traffic generator."""

@@ -1,0 +1,64 @@
+"""Keep the part of a measured trajectory that an aircraft could have flown."""
+
+import math
+
+import numpy as np
+
+from flmodels.airspace.geometry import EARTH_RADIUS_NM
+from flmodels.airspace.tracks import Tracks
+from flmodels.core.arrays import Bools, Floats, Ints, compiled
+
+LOWEST_FT, HIGHEST_FT = -2_000.0, 60_000.0
+FASTEST_KT = 800.0  # over the ground, so it allows for a jet stream
+STEEPEST_FT_PER_MIN = 8_000.0
+# Receivers stamp positions late and round altitudes, which matters between close points.
+_SLACK_NM = 2.0
+_SLACK_FT = 500.0
+
+
+def could_fly(distance_nm: float, seconds: float) -> bool:
+    return seconds > 0 and distance_nm <= FASTEST_KT * seconds / 3600 + _SLACK_NM
+
+
+def sound_points(tracks: Tracks) -> Bools:
+    """For each flight, the longest chain of points in which each can be reached from the one before.
+
+    A spike reaches neither of its neighbours, so keeping it would cost more points than dropping it.
+    Among chains of one length the smoothest wins. A sound trajectory is kept whole.
+    """
+    return _longest_chains(tracks.starts, tracks.time, tracks.position, tracks.altitude)
+
+
+@compiled
+def _longest_chains(starts: Ints, time: Floats, position: Floats, altitude: Floats) -> Bools:
+    keep = np.zeros(len(time), np.bool_)
+    worth = np.ones(len(time))  # of the best chain that ends here: its points, less a trifle for its length
+    best_so_far = np.ones(len(time))
+    previous = np.full(len(time), -1)
+    for flight in range(len(starts) - 1):
+        first, last = starts[flight], -1
+        for point in range(first, starts[flight + 1]):
+            for before in range(point - 1, first - 1, -1):
+                if best_so_far[before] + 1 <= worth[point]:
+                    break
+                seconds = time[point] - time[before]
+                squared = 0.0
+                for axis in range(3):
+                    squared += (position[point, axis] - position[before, axis]) ** 2
+                miles = 2 * EARTH_RADIUS_NM * math.asin(min(1.0, math.sqrt(squared) / 2))
+                feet = abs(altitude[point] - altitude[before])
+                if (
+                    seconds > 0
+                    and miles <= FASTEST_KT * seconds / 3600 + _SLACK_NM
+                    and feet <= STEEPEST_FT_PER_MIN * seconds / 60 + _SLACK_FT
+                ):
+                    extended = worth[before] + 1 - 1e-6 * (miles + feet / 100)
+                    if extended > worth[point]:
+                        worth[point], previous[point] = extended, before
+            if last < 0 or worth[point] > worth[last]:
+                last = point
+            best_so_far[point] = worth[last]
+        while last >= 0:
+            keep[last] = True
+            last = previous[last]
+    return keep

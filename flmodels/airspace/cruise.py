@@ -1,0 +1,93 @@
+"""Infer each flight's requested level and its cruise from its trajectory. docs/files.md states the rules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from flmodels.airspace.geometry import distance_nm
+from flmodels.airspace.levels import nearest_level
+from flmodels.airspace.tracks import Tracks
+from flmodels.core.arrays import Bools, Floats, Ints
+
+_WOBBLE_FT = 250.0
+_DRIFT_FT_PER_MIN = 200.0  # no aircraft climbs this slowly, so such a segment is mostly level flight
+_SHORTEST_SPAN_S = 60.0  # over less than this, wobble cannot be told from a climb
+_STEP_FT = 4_000.0  # a level stretch this far below the main one can still be a step of the cruise
+_SHORTEST_STEP_S = 300.0
+_SLOWEST_KT = 50.0
+
+
+@dataclass(frozen=True)
+class Cruise:
+    level: Ints  # for each flight; 0 where it has no points
+    segments: Ints  # the segments that are flown in cruise
+    gaps: int  # how many segments are holes in the record
+
+
+def infer_cruise(tracks: Tracks) -> Cruise:
+    top = np.full(tracks.flight_count, -np.inf)
+    np.maximum.at(top, tracks.flight, tracks.altitude)
+    level = np.zeros(tracks.flight_count, np.int64)
+    level[np.isfinite(top)] = nearest_level(top[np.isfinite(top)])
+
+    segment = np.flatnonzero(tracks.flight[1:] == tracks.flight[:-1])
+    if not len(segment):
+        return Cruise(level, segment, 0)
+    flight = tracks.flight[segment]
+    seconds = tracks.time[segment + 1] - tracks.time[segment]
+    ends = tracks.altitude[[segment, segment + 1]]
+    # A sparse segment that slopes hides a climb and then a cruise, or a cruise and then a descent.
+    flown_at = np.maximum(ends.mean(axis=0), ends.max(axis=0) - _WOBBLE_FT / 2)
+    knots = distance_nm(tracks.position[segment], tracks.position[segment + 1]) / seconds * 3600
+    # Too slow to have stayed up there: the aircraft landed, or another flight took over its name.
+    gap = (seconds > 3600) & (knots < _SLOWEST_KT + 4 * flown_at / 1000)
+
+    # Level flight low in the profile is a hold or an approach, and very slow flight is taxiing.
+    steady = _is_steady(tracks, segment) & ~gap & (flown_at >= top[flight] / 2)
+    stretch = _runs(steady, flight)
+    held = np.bincount(stretch, seconds)[stretch]
+    steady &= np.bincount(stretch, seconds * knots)[stretch] >= _SLOWEST_KT * held
+    steady &= held >= np.minimum(_SHORTEST_SPAN_S, np.bincount(flight, seconds)[flight])
+
+    stays = pd.DataFrame({"flight": flight, "level": nearest_level(flown_at), "seconds": seconds})[steady]
+    totals = stays.groupby(["flight", "level"], as_index=False)["seconds"].sum()
+    longest = totals.sort_values(["seconds", "level"]).drop_duplicates("flight", keep="last")
+    level[longest["flight"].to_numpy()] = longest["level"].to_numpy()
+
+    height = ends - 100.0 * level[flight]
+    in_band = (np.where(steady, height.max(axis=0), height.min(axis=0)) >= -_STEP_FT - _WOBBLE_FT) & ~gap
+    main_or_step = (nearest_level(flown_at) == level[flight]) | (held >= _SHORTEST_STEP_S)
+    anchor = steady & main_or_step & in_band
+    # The smoothing in _is_steady blurs the top of climb and of descent; this gives them back.
+    on_level = (np.abs(height).max(axis=0) <= _WOBBLE_FT) & ~gap
+    plateau = _runs(on_level | anchor, flight)
+    anchor = (np.bincount(plateau, anchor)[plateau] > 0) & (on_level | anchor)
+    return Cruise(level, segment[_between(anchor, _runs(in_band, flight))], int(gap.sum()))
+
+
+def _is_steady(tracks: Tracks, segment: Ints) -> Bools:
+    """Whether the altitude holds over each segment, widened to the shortest span within its flight."""
+    flight = tracks.flight[segment]
+    # One increasing clock for all flights, so that one interpolation serves them all.
+    ticks = np.where(np.diff(tracks.flight) == 0, np.diff(tracks.time), 1.0)
+    clock: Floats = np.concatenate([[0.0], np.cumsum(ticks)])
+    margin = np.maximum(0, _SHORTEST_SPAN_S - ticks[segment]) / 2
+    begin = np.maximum(clock[segment] - margin, clock[tracks.starts[flight]])
+    end = np.minimum(clock[segment + 1] + margin, clock[tracks.starts[flight + 1] - 1])
+    change = np.interp(end, clock, tracks.altitude) - np.interp(begin, clock, tracks.altitude)
+    return np.abs(change) <= np.maximum(_WOBBLE_FT, _DRIFT_FT_PER_MIN * (end - begin) / 60)
+
+
+def _runs(flag: Bools, flight: Ints) -> Ints:
+    """Number the runs of equal flags within each flight."""
+    return np.concatenate([[0], np.cumsum((flag[1:] != flag[:-1]) | (flight[1:] != flight[:-1]))])
+
+
+def _between(anchor: Bools, run: Ints) -> Bools:
+    """Everything from the first anchor of each run to its last."""
+    place = np.arange(len(run))
+    first, last = np.full(run[-1] + 1, len(run)), np.full(run[-1] + 1, -1)
+    np.minimum.at(first, run[anchor], place[anchor])
+    np.maximum.at(last, run[anchor], place[anchor])
+    return (first[run] <= place) & (place <= last[run])

@@ -1,0 +1,132 @@
+"""Conflict detection: section III-A of Allignol, Barnier and Gondran, on segments and not on samples."""
+
+import logging
+
+import numpy as np
+import pandas as pd
+
+from flmodels.airspace.cruise import infer_cruise
+from flmodels.airspace.geometry import EARTH_RADIUS_NM
+from flmodels.airspace.pieces import (
+    HALF_TIME,
+    LONGEST_NM,
+    LONGEST_S,
+    MIDDLE,
+    RADIUS,
+    SEPARATION_NM,
+    TIME,
+    Pieces,
+    clearance,
+    time_differences,
+)
+from flmodels.airspace.tracks import Tracks
+from flmodels.core.arrays import Floats, Ints, compiled, group_starts
+from flmodels.core.errors import InputError
+from flmodels.core.instance import Instance
+from flmodels.core.wording import harmless
+
+# The index sorts pieces by the cube that holds their middle, and then by time. Whatever can meet a piece
+# lies within half a cube of it, so in two cubes along each axis.
+_CUBE_NM = 2 * (LONGEST_NM + SEPARATION_NM)
+_CUBES = 2 * int(EARTH_RADIUS_NM / _CUBE_NM + 2)
+_TICKS = 2**36  # seconds: more than the loader lets a table span
+_TOUCHING_S = 1e-3
+
+
+def conflict_table(instance: Instance, window_min: float, *, intervals: bool = False) -> pd.DataFrame:
+    """The instance's own conflicts, or else the pairs whose C_ij meets [−window, window] at any levels: (2).
+
+    With `intervals`, detected pairs come with the whole of C_ij, as (lb, ub) pairs of t_a − t_b in seconds.
+    """
+    if instance.conflicts is not None:
+        if window_min:
+            logging.getLogger("flmodels").warning(
+                "%s lists its conflicts, so window has no effect", harmless(instance.name)
+            )
+        return instance.conflicts
+    if instance.trajectories is None:
+        raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from")
+    names = instance.flights["flight"]
+    tracks = Tracks.from_table(instance.trajectories, names)
+    pieces = Pieces.cut(tracks, infer_cruise(tracks).segments)
+    a, b = _meeting_pairs(pieces, 60.0 * window_min)
+    pairs = pd.DataFrame({"flight_a": names.array[a], "flight_b": names.array[b]})
+    if intervals:
+        pairs["intervals_s"] = pd.Series(_conflict_intervals(pieces, a, b), dtype=object)
+    return pairs
+
+
+def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
+    x, y, z = (np.floor(pieces.rows[:, MIDDLE : MIDDLE + 3] / _CUBE_NM).astype(np.int64) + _CUBES // 2).T
+    key = ((x * _CUBES + y) * _CUBES + z) * _TICKS + pieces.rows[:, TIME].astype(np.int64)
+    order = np.argsort(key)
+    place = np.argsort(order)
+    found = _scan(pieces.rows[order], key[order], pieces.flight[order], place, pieces.starts, window_s)
+    return np.divmod(np.sort(found), len(pieces.starts))
+
+
+@compiled
+def _scan(rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, window: float) -> Ints:
+    found = []
+    last_met = np.full(len(starts), -1)
+    for a in range(len(starts) - 1):
+        for i in place[starts[a] : starts[a + 1]]:
+            wait = window + rows[i, HALF_TIME] + LONGEST_S / 2 + 1
+            earliest, latest = (int(max(0.0, rows[i, TIME] - wait)), int(min(_TICKS - 1.0, rows[i, TIME] + wait)))
+            for corner in range(8):
+                cube = 0
+                for axis in range(3):
+                    lower = int(rows[i, MIDDLE + axis] / _CUBE_NM - 0.5 + _CUBES // 2)
+                    cube = cube * _CUBES + lower + ((corner >> axis) & 1)
+                for j in range(np.searchsorted(key, cube * _TICKS + earliest), len(key)):
+                    if key[j] > cube * _TICKS + latest:
+                        break
+                    b = flight[j]
+                    if b > a and last_met[b] != a and clearance(rows, i, j) < 0:
+                        least, most = time_differences(rows, i, j)
+                        if least <= window and most >= -window:
+                            last_met[b] = a
+                            found.append(a * len(starts) + b)
+    return np.array(found, np.int64)
+
+
+def _conflict_intervals(pieces: Pieces, a: Ints, b: Ints) -> list[tuple[tuple[float, float], ...]]:
+    """C_ij of each pair, equation (1): disjoint intervals, in order."""
+    middle, radius = pieces.rows[:, MIDDLE : MIDDLE + 3], pieces.rows[:, RADIUS]
+    # An odometer on which no later piece can be nearer to anything by more than the difference in readings.
+    advance = np.linalg.norm(np.diff(middle, axis=0), axis=1) + np.abs(np.diff(radius))
+    odometer = np.concatenate([[0.0], np.cumsum(advance)])
+    pair, least, most = _unions(pieces.rows, pieces.starts, odometer, a, b)
+    spans = list(zip(least.tolist(), most.tolist(), strict=True))
+    starts = group_starts(pair, len(a)).tolist()
+    return [tuple(spans[starts[k] : starts[k + 1]]) for k in range(len(a))]
+
+
+@compiled
+def _unions(rows: Floats, starts: Ints, odometer: Floats, a: Ints, b: Ints) -> tuple[Ints, Floats, Floats]:
+    pairs, lows, highs = [], [], []
+    for pair in range(len(a)):
+        spans = []
+        first, stop = starts[b[pair]], starts[b[pair] + 1]
+        readings = odometer[first:stop]
+        for i in range(starts[a[pair]], starts[a[pair] + 1]):
+            j = first
+            while j < stop:
+                room = clearance(rows, i, j)
+                if room >= 0:
+                    j = max(j + 1, first + int(np.searchsorted(readings, odometer[j] + room - 1e-6)))
+                    continue
+                least, most = time_differences(rows, i, j)
+                if least <= most:
+                    spans.append((least, most))
+                j += 1
+        spans.sort()
+        reached = -np.inf
+        for least, most in spans:
+            if least > reached + _TOUCHING_S:
+                pairs.append(pair)
+                lows.append(least)
+                highs.append(most)
+            reached = max(reached, most)
+            highs[-1] = reached
+    return np.array(pairs, np.int64), np.array(lows, np.float64), np.array(highs, np.float64)

@@ -1,0 +1,38 @@
+"""Geometry on a spherical Earth. Positions are unit vectors, so no meridian or pole is special."""
+
+import numpy as np
+
+from flmodels.core.arrays import Bools, Floats
+
+EARTH_RADIUS_NM = 6371.0088 / 1.852
+
+
+def unit_vectors(latitude: Floats, longitude: Floats) -> Floats:
+    lat, lon = np.radians(latitude), np.radians(longitude)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def coordinates(position: Floats) -> tuple[Floats, Floats]:
+    """Latitude and longitude in degrees."""
+    x, y, z = np.moveaxis(position, -1, 0)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def distance_nm(a: Floats, b: Floats) -> Floats:
+    half_angle = np.arctan2(np.linalg.norm(a - b, axis=-1), np.linalg.norm(a + b, axis=-1))
+    return 2 * EARTH_RADIUS_NM * half_angle
+
+
+def along(a: Floats, b: Floats, fraction: Floats) -> Floats:
+    """The points that lie `fraction` of the way from a to b on the great circle."""
+    half_turns = distance_nm(a, b) / EARTH_RADIUS_NM / np.pi
+    # Written with sinc, the usual sine weights also hold where a and b coincide.
+    weight_a = (1 - fraction) * np.sinc((1 - fraction) * half_turns)
+    weight_b = fraction * np.sinc(fraction * half_turns)
+    point = weight_a[..., None] * a + weight_b[..., None] * b
+    return point / np.linalg.norm(point, axis=-1, keepdims=True)
+
+
+def heads_east(a: Floats, b: Floats) -> Bools:
+    """Whether the true track from a to b lies between 0° and 180°."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0] > 0

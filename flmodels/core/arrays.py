@@ -1,0 +1,31 @@
+"""Array types, and the decorator of every compiled loop."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile with Numba, once for each installation, and let other threads run meanwhile."""
+    from numba import njit
+
+    return njit(cache=True, nogil=True)(function)
+
+
+def group_starts(sorted_groups: Ints, groups: int) -> Ints:
+    """Offsets such that group g is the slice [starts[g], starts[g + 1])."""
+    return np.searchsorted(sorted_groups, np.arange(groups + 1)).astype(np.int64)
+
+
+def unfold(counts: Ints) -> tuple[Ints, Ints]:
+    """Give item i `counts[i]` rows. Returns each row's item, and its place among that item's rows."""
+    item = np.repeat(np.arange(len(counts)), counts)
+    return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]

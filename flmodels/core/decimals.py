@@ -1,0 +1,25 @@
+"""Which floats are short decimals. Exact scaling and the rounding of bounds both rest on it."""
+
+import numpy as np
+
+from flmodels.core.arrays import Floats, Ints
+
+MOST_PLACES = 6
+
+
+def decimal_places(values: Floats) -> Ints:
+    """The fewest decimal places that write each value, or MOST_PLACES + 1 where none do. Infinity needs 0."""
+    places = np.zeros(len(values), np.int64)
+    pending = np.flatnonzero(np.isfinite(values))
+    for tried in range(MOST_PLACES + 1):
+        scaled = values[pending] * 10.0**tried
+        # A few units in the last place, as a sum such as 0.1 + 0.2 leaves.
+        pending = pending[np.abs(scaled - np.rint(scaled)) > 1e-15 * np.abs(scaled)]
+        places[pending] = tried + 1
+    return places
+
+
+def common_step(values: Floats) -> float | None:
+    """The largest of 1, 0.1, 0.01, ... that divides all the values, if there is one."""
+    places = int(decimal_places(values).max(initial=0))
+    return 10.0**-places if places <= MOST_PLACES else None

@@ -1,0 +1,50 @@
+"""One day of traffic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """One day of traffic: validated, immutable, and the same whatever file it came from.
+
+    Make one with `load`, `generate`, `from_frames` or `from_networkx`. Each table is handed out as a copy,
+    or as None where the instance has no such table. Times are seconds, since 1970 UTC if the source had
+    dates. `notes` says what the loader changed or left out.
+    """
+
+    name: str
+    _tables: Mapping[str, pd.DataFrame]
+    credit: str = ""
+    notes: tuple[str, ...] = ()
+    sources: tuple[Path, ...] = ()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        # Under copy-on-write, a shallow copy is free and protects the original.
+        return {name: table.copy(deep=False) for name, table in self._tables.items()}
+
+    @property
+    def flights(self) -> pd.DataFrame:
+        return self.tables["flights"]
+
+    @property
+    def levels(self) -> pd.DataFrame | None:
+        return self.tables.get("levels")
+
+    @property
+    def conflicts(self) -> pd.DataFrame | None:
+        return self.tables.get("conflicts")
+
+    @property
+    def trajectories(self) -> pd.DataFrame | None:
+        return self.tables.get("trajectories")
+
+    def __len__(self) -> int:
+        return len(self._tables["flights"])
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self):,} flights; {', '.join(self._tables)}>"

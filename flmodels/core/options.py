@@ -1,0 +1,42 @@
+"""The one set of options that every solver and method takes."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+_logger = logging.getLogger("flmodels")
+
+
+def _show_nothing(text: str) -> None:
+    """The progress display of a run that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """`threads` and `seed` are None where the user did not ask, so that only a request can go unmet."""
+
+    deadline: float  # on the clock of time.monotonic
+    solver: str = "highs"
+    gap: float = 0.0
+    threads: int | None = None
+    seed: int | None = None
+    log: bool = False
+    progress: Callable[[str], None] = _show_nothing
+    # Copies made with dataclasses.replace share this list.
+    messages: list[str] = field(default_factory=list)
+
+    def remaining(self) -> float:
+        """Seconds until the deadline."""
+        return max(0.0, self.deadline - time.monotonic())
+
+    def thread_count(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or cores or 1
+
+    def warn(self, message: str) -> None:
+        """Tell the user once, and keep the message for the result."""
+        if message not in self.messages:
+            self.messages.append(message)
+            _logger.warning(message)

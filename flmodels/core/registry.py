@@ -1,0 +1,83 @@
+"""The registry of problems and of their methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, Literal
+
+from flmodels.core.errors import InputError, unknown_choice
+
+if TYPE_CHECKING:
+    from flmodels.core.problem import Problem
+
+# "mip" and "cp" are builders. A "heuristic" returns a plan; a "strategy" drives solvers and gives a bound.
+Kind = Literal["mip", "cp", "heuristic", "strategy"]
+
+
+def _resolve(target: Any) -> Any:
+    return resolve_name(target) if isinstance(target, str) else target
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    kind: Kind
+    target: str | Callable[..., Any]  # "module:function" is imported only when it is used
+    summary: str = ""
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return _resolve(self.target)
+
+
+@dataclass(frozen=True)
+class ProblemEntry:
+    name: str
+    target: "str | type[Problem]"
+    summary: str = ""
+    aliases: tuple[str, ...] = ()
+    methods: dict[str, Method] = field(default_factory=dict)
+
+    @property
+    def problem_class(self) -> "type[Problem]":
+        return _resolve(self.target)
+
+    def add(self, method: Method, *, replace: bool = False) -> None:
+        if method.name in self.methods and not replace:
+            raise InputError(f"{self.name} already has a method {method.name!r}; pass replace=True")
+        self.methods[method.name] = method
+
+    def method(self, name: str) -> Method:
+        """Where a problem has no `auto`, its first method stands in."""
+        if name == "auto" and name not in self.methods and self.methods:
+            return next(iter(self.methods.values()))
+        if name not in self.methods:
+            raise unknown_choice(f"{self.name} method", name, self.methods)
+        return self.methods[name]
+
+    def formulation(self, name: str, kinds: tuple[Kind, ...] = ("mip", "cp")) -> Method:
+        """A method that is one model of the given kinds. Here `auto` means the first that was registered."""
+        choices = [method.name for method in self.methods.values() if method.kind in kinds]
+        if name == "auto" and choices:
+            return self.methods[choices[0]]
+        if self.method(name).kind not in kinds:
+            wanted = " or ".join(kinds).upper()
+            raise InputError(f"method {name!r} is not a {wanted} model; choose from: {', '.join(choices)}")
+        return self.method(name)
+
+
+class Registry:
+    def __init__(self) -> None:
+        self.problems: dict[str, ProblemEntry] = {}
+
+    def add(self, entry: ProblemEntry, *, replace: bool = False) -> ProblemEntry:
+        if not replace and any(entry.name in (old.name, *old.aliases) for old in self.problems.values()):
+            raise InputError(f"there is already a problem {entry.name!r}; pass replace=True")
+        self.problems[entry.name] = entry
+        return entry
+
+    def problem(self, name: str) -> ProblemEntry:
+        for entry in self.problems.values():
+            if name in (entry.name, *entry.aliases):
+                return entry
+        raise unknown_choice("problem", name, self.problems)

@@ -1,0 +1,73 @@
+"""What `solve` and `check` return."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flmodels.core.plan import Plan
+from flmodels.core.status import Status, relative_gap
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A plan with its status and figures. `objective` and `metrics` come from scoring the plan."""
+
+    problem: str
+    method: str | None
+    solver: str | None
+    status: Status
+    plan: Plan | None
+    objective: float | None
+    bound: float | None
+    metrics: dict[str, Any]
+    seconds: dict[str, float]
+    parameters: dict[str, Any]
+    versions: dict[str, str]
+    faults: tuple[str, ...] = ()  # why a checked plan fails
+    messages: tuple[str, ...] = ()  # the warnings of the run
+
+    @property
+    def gap(self) -> float | None:
+        """|objective − bound| / |objective|, or None where that is unknown."""
+        return relative_gap(self.objective, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {
+            "problem": self.problem,
+            "method": self.method,
+            "solver": self.solver,
+            "status": self.status.value,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "metrics": dict(self.metrics),
+            "seconds": dict(self.seconds),
+            "parameters": dict(self.parameters),
+            "versions": dict(self.versions),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Result {self.problem}: {self.status}, objective {self.objective}, bound {self.bound}>"
+
+    def __str__(self) -> str:
+        how = f"{self.method} on {self.solver}" if self.solver else self.method or "check"
+        rows = [("", "before", "after")] if self.metrics else []
+        for name, value in self.metrics.items():
+            if not name.endswith("_before"):
+                before = self.metrics.get(f"{name}_before")
+                rows.append((name, "" if before is None else _figure(before), _figure(value)))
+        rows.append(("status", "", self.status.value))
+        if self.method:
+            rows.append(("bound", "", _figure(self.bound)))
+            rows.append(("gap", "", "unknown" if self.gap is None else f"{self.gap:.2%}"))
+        rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
+        width = max(len(name) for name, _, _ in rows)
+        lines = [f"{name:<{width}} {before:>8} {after:>10}" for name, before, after in rows]
+        size = f", {len(self.plan):,} flights" if self.plan else ""
+        return "\n".join([f"{self.problem}, {how}{size}", *lines])
+
+
+def _figure(value: Any) -> str:
+    if isinstance(value, int | float):
+        return f"{value:,.6f}".rstrip("0").rstrip(".")
+    return "unknown" if value is None else str(value)

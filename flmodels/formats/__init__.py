@@ -1,0 +1,1 @@
+"""The one loader, a reader for each format, and the writers."""

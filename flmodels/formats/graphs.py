@@ -1,0 +1,93 @@
+"""Graphs as instances: DIMACS files and NetworkX graphs."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flmodels.core.errors import InputError, require_number
+from flmodels.core.instance import Instance
+from flmodels.core.wording import count
+from flmodels.formats.assemble import Draft, assemble
+from flmodels.formats.schema import HIGHEST_LISTED_LEVEL
+from flmodels.formats.sheet import Sheet
+
+_MOST_VERTICES = 10_000_000
+
+
+def looks_like_dimacs(text: str) -> bool:
+    return bool(re.search(r"(?m)^\s*p\s+(edges?|col)\s+\d+", text[:100_000]))
+
+
+def read_dimacs(path: Path, text: str, colours: int | None, notes: list[str]) -> dict[str, Sheet]:
+    if colours is None:
+        raise InputError(f"{path}: a DIMACS graph needs a number of levels: give --colours K")
+    vertices, declared, edges = None, 0, []
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.lower().split()
+        where = f"{path}, line {number}"
+        if not words or words[0].startswith("c"):
+            continue
+        if vertices is None:
+            if not re.fullmatch(r"p (edges?|col) [0-9]{1,18} [0-9]{1,18}", " ".join(words)):
+                raise InputError(f"{where}: expected 'p edge VERTICES EDGES', not {line[:40]!r}")
+            vertices, declared = int(words[2]), int(words[3])
+            require_number(f"{where}: the number of vertices", vertices, 1, _MOST_VERTICES)
+        elif re.fullmatch(r"e [0-9]{1,18} [0-9]{1,18}", " ".join(words)):
+            edge = int(words[1]), int(words[2])
+            if min(edge) < 1 or max(edge) > vertices:
+                raise InputError(f"{where}: edge {edge} has an unknown vertex; they run from 1 to {vertices}")
+            edges.append(edge)
+        else:
+            raise InputError(f"{where}: expected 'e VERTEX VERTEX', not {line[:40]!r}")
+    if vertices is None:
+        raise InputError(f"{path}: no line 'p edge VERTICES EDGES'")
+    # Some published files count each edge from both of its ends.
+    if len(edges) < declared and 2 * len(edges) != declared:
+        raise InputError(f"{path}: declares {count(declared, 'edge')} but has {len(edges):,}; is it cut short?")
+    if len(edges) != declared:
+        notes.append(f"the file declares {count(declared, 'edge')} and lists {len(edges):,}")
+    flights = pd.DataFrame({"flight": np.arange(1, vertices + 1)})
+    return _sheets(str(path), flights, pd.DataFrame(edges, columns=["flight_a", "flight_b"]), colours, notes)
+
+
+def from_networkx(graph: Any, *, colours: int | None = None, name: str | None = None) -> Instance:
+    """Make an instance whose flights are the nodes and whose conflicts are the edges.
+
+    Attributes of nodes and edges are read as columns of the flights and conflicts tables, so nodes need an
+    `rfl`. With `colours`, each node instead requests the lowest of that many levels and may take any.
+    """
+    if not hasattr(graph, "nodes") or not hasattr(graph, "edges"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    flights = pd.DataFrame([{**values, "flight": str(node)} for node, values in graph.nodes(data=True)])
+    if flights.empty:
+        raise InputError("the graph has no nodes")
+    if colours is None and "rfl" not in flights:
+        raise InputError("the graph's nodes have no 'rfl' attribute: set it, or give colours=K")
+    edges = [{**values, "flight_a": str(a), "flight_b": str(b)} for a, b, values in graph.edges(data=True)]
+    conflicts = pd.DataFrame(edges) if edges else pd.DataFrame(columns=["flight_a", "flight_b"])
+    notes: list[str] = []
+    sheets = _sheets("graph", flights, conflicts, colours, notes)
+    return assemble(Draft(name or str(graph.name) or "graph", sheets, notes=notes))
+
+
+def _sheets(
+    source: str, flights: pd.DataFrame, conflicts: pd.DataFrame, colours: int | None, notes: list[str]
+) -> dict[str, Sheet]:
+    loops = conflicts["flight_a"] == conflicts["flight_b"]
+    if loops.any():
+        notes.append(f"left out {count(int(loops.sum()), 'edge')} from a vertex to itself")
+    conflicts = conflicts[~loops]
+    if len(conflicts.columns) == 2:
+        repeated = pd.DataFrame(np.sort(conflicts.to_numpy(), axis=1)).duplicated().to_numpy()
+        if repeated.any():
+            notes.append(f"merged {count(int(repeated.sum()), 'repeated edge')}")
+        conflicts = conflicts[~repeated]
+    tables = {"flights": flights, "conflicts": conflicts}
+    if colours is not None:
+        require_number("colours", colours, 1, HIGHEST_LISTED_LEVEL // 10, whole=True)
+        levels = pd.DataFrame({"level": 10 * np.arange(1, int(colours) + 1)})
+        tables.update(flights=flights.assign(rfl=10), levels=flights[["flight"]].merge(levels, how="cross"))
+    return {table: Sheet.from_frame(frame, f"{source} ({table})") for table, frame in tables.items()}

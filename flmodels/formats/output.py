@@ -1,0 +1,66 @@
+"""Write a file whole or not at all."""
+
+import gzip
+import io
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from flmodels.core.errors import InputError
+
+
+def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> Path:
+    """Find out, before any long work, that `out` can be written and is none of the inputs."""
+    path = Path(os.path.expanduser(out))
+    with explained_failure(path):
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; give a file name")
+        if path.exists():
+            if any(source.exists() and path.samefile(source) for source in inputs):
+                raise InputError(f"{path}: is an input of this command, and will not be overwritten")
+            if not os.access(path, os.W_OK):
+                raise InputError(f"{path}: cannot be written: Permission denied")
+        if not _is_stream(path):
+            probe = scratch_beside(path.resolve())
+            probe.touch()
+            probe.unlink()
+    return path
+
+
+def scratch_beside(path: Path) -> Path:
+    """A free name on the same file system, so that a rename is atomic."""
+    return path.with_name(f".flmodels-{uuid.uuid4().hex}.tmp")
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device must be written to, never replaced."""
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def explained_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
+        raise InputError(f"{path}: cannot be written: {cause}") from None
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[TextIO]:
+    """A text stream that takes the place of `path` only once it is complete. A name in .gz is gzipped."""
+    with explained_failure(path), ExitStack() as cleanup:
+        target = path
+        if not _is_stream(path):
+            target = scratch_beside(path.resolve())
+            cleanup.callback(target.unlink, missing_ok=True)
+        with target.open("wb") as raw:
+            zipped = path.suffix.lower() == ".gz"
+            binary = gzip.GzipFile("", "wb", 6, raw, mtime=0) if zipped else raw
+            with io.TextIOWrapper(binary, encoding="utf-8", newline="") as stream:
+                yield stream
+        if target != path:
+            target.replace(path.resolve())

@@ -1,0 +1,68 @@
+"""The tables of an instance, and what their columns may hold."""
+
+from flmodels.formats.cells import Column
+
+FORMAT_VERSION = 1
+# Colours of a graph become levels 10, 20, ..., so listed levels go far above any aircraft.
+HIGHEST_LISTED_LEVEL = 9_990
+
+KEY = Column("name", required=True, filled=True)
+NAME = Column("name")
+_NUMBER = Column("number")
+_AMOUNT = Column("number", least=0)
+_SHARE = Column("number", least=0, most=1)
+
+TABLES: dict[str, dict[str, Column]] = {
+    "flights": {
+        "flight": KEY,
+        "rfl": Column("level", least=1, most=660),  # trajectories can stand in for it
+        "ceiling": Column("level", least=1, most=999),
+        "origin": NAME,
+        "destination": NAME,
+        "departure": Column("time"),
+        "speed_kt": Column("number", least=1, most=2_000),
+        "aircraft": NAME,
+        "airline": NAME,
+        "callsign": NAME,
+        "budget": _AMOUNT,
+        "gamma": _AMOUNT,
+        "share": _SHARE,
+    },
+    "levels": {
+        "flight": KEY,
+        "level": Column("level", required=True, filled=True, least=1, most=HIGHEST_LISTED_LEVEL),
+        "cost": _NUMBER,
+        "profit": _NUMBER,
+        "budget": _AMOUNT,
+    },
+    "conflicts": {
+        "flight_a": KEY,
+        "flight_b": KEY,
+        "level": Column("level", least=1, most=HIGHEST_LISTED_LEVEL),
+        "probability": _SHARE,
+        "penalty_a": _AMOUNT,
+        "penalty_b": _AMOUNT,
+    },
+    # Receivers leave holes, so a point with an empty cell is left out and not refused.
+    "trajectories": {
+        "flight": KEY,
+        "time": Column("time", required=True),
+        "latitude": Column("number", required=True, least=-90, most=90),
+        "longitude": Column("number", required=True, least=-180, most=360),
+        "altitude": Column("number", required=True),
+    },
+    "waypoints": {
+        "waypoint": KEY,
+        "latitude": Column("number", required=True, filled=True, least=-90, most=90),
+        "longitude": Column("number", required=True, filled=True, least=-180, most=360),
+    },
+    "airways": {"from": KEY, "to": KEY, "one_way": Column("flag", least=0, most=1)},
+    "routes": {"flight": KEY, "route": KEY, "waypoints": KEY, "cost": _NUMBER},
+}
+
+UNIQUE = {
+    "flights": ["flight"],
+    "levels": ["flight", "level"],
+    "waypoints": ["waypoint"],
+    "routes": ["flight", "route"],
+}
