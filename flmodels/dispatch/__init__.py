@@ -1,0 +1,1 @@
+"""The one solver layer: compile, solve, export. It knows nothing of aircraft."""

@@ -1,0 +1,51 @@
+"""What the solvers that are reached as commands share."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from flmodels.core.errors import SolverError
+from flmodels.dispatch.job import Job
+from flmodels.dispatch.writers import Names, write_mps
+
+MODEL_FILE, SOLUTION_FILE = "model.mps", "solution.txt"
+NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
+
+
+@contextmanager
+def model_folder(job: Job) -> Iterator[Path]:
+    """A scratch folder with the model in it: columns x0, x1, ..., and no objective constant."""
+    with tempfile.TemporaryDirectory() as name:
+        with Path(name, MODEL_FILE).open("w", encoding="ascii") as stream:
+            write_mps(stream, replace(job.matrix, offset=0.0), Names.numbered(job.matrix))
+        yield Path(name)
+
+
+def run_command(job: Job, folder: Path, arguments: Sequence[object]) -> str:
+    """Run the solver until it has written its solution file, and return its log."""
+    lines = []
+    with subprocess.Popen(
+        [str(job.executable), *map(str, arguments)],
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    ) as process:
+        for line in process.stdout or ():
+            lines.append(line)
+            if job.log:
+                sys.stderr.write(line)
+    if process.returncode or not (folder / SOLUTION_FILE).exists():
+        raise SolverError(f"it ended with code {process.returncode}: {' '.join(''.join(lines[-3:]).split())}")
+    return "".join(lines)
+
+
+def last_digit(number: str, digits: int) -> float:
+    """The most by which a number that was printed with so many significant digits can be off."""
+    return abs(float(number)) * 10.0 ** (1 - digits)

@@ -1,0 +1,40 @@
+"""GLPK, through the command glpsol."""
+
+import math
+import re
+
+import numpy as np
+
+from flmodels.core.errors import SolverError
+from flmodels.dispatch.backends.command import MODEL_FILE, NUMBER, SOLUTION_FILE, last_digit, model_folder, run_command
+from flmodels.dispatch.job import Answer, Job, Report
+
+
+def solve(job: Job, report: Report) -> Answer:
+    matrix = job.matrix
+    with model_folder(job) as folder:
+        arguments: list[object] = ["--freemps", MODEL_FILE, "--write", SOLUTION_FILE]
+        settings = {**job.settings, job.time_option: min(10**6, math.ceil(job.seconds_left()))}
+        for name, value in settings.items():
+            arguments += [f"--{name}"] if value is True else [f"--{name}", value]
+        log = run_command(job, folder, arguments)
+        lines = [line.split() for line in (folder / SOLUTION_FILE).read_text().splitlines()]
+
+    version = re.search(r"Solver,? v?(\d\S*)", log)
+    answer = Answer(version=version[1] if version else None)
+    if re.search(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION", log):
+        answer.infeasible = True
+        return answer
+    if re.search(r"UNBOUNDED|NO DUAL FEASIBLE", log):
+        raise SolverError("the model is unbounded, or infeasible")
+
+    # "s mip ROWS COLUMNS STATUS COST" and "j COLUMN VALUE"; an LP has two statuses, and one before each value.
+    summary = next(words for words in lines if words[0] == "s")
+    is_mip = summary[1] == "mip"
+    if summary[4] in ("o", "f"):
+        answer.values = np.array([float(words[2 if is_mip else 3]) for words in lines if words[0] == "j"])
+        if summary[4] == "o" or summary[4:6] == ["f", "f"]:
+            answer.bound = matrix.objective(matrix.rounded(answer.values))
+    if answer.bound is None and (bounds := re.findall(rf"(?m)^\+.*>=\s+({NUMBER})", log)):
+        answer.bound = float(bounds[-1]) - last_digit(bounds[-1], 10) + matrix.offset
+    return answer

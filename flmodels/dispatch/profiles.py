@@ -1,0 +1,68 @@
+"""Solver profiles: one TOML file for each, in solvers/."""
+
+import shutil
+import tomllib
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.options import Options
+from flmodels.core.resources import bundled
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    name: str
+    title: str
+    backend: str
+    install: str
+    module: str | None = None
+    executable: str | None = None
+    models: list[str]
+    warm_start: bool
+    # The solver prunes nodes that come this close to its best plan, so its bounds are good only to that.
+    absolute_tolerance: float
+    relative_tolerance: float = 0.0
+    options: dict[str, str]  # our name -> the solver's
+    presets: dict[str, Any] = field(default_factory=dict)
+
+    def path(self) -> str | None:
+        return shutil.which(self.executable) if self.executable else None
+
+    def is_present(self) -> bool:
+        return find_spec(self.module) is not None if self.module else self.path() is not None
+
+    def settings(self, options: Options) -> dict[str, Any]:
+        """The options under the solver's names. One that it lacks is reported, if the user asked for it."""
+        wanted = {
+            "gap": (float(options.gap), options.gap > 0),
+            "threads": (options.thread_count(), (options.threads or 1) > 1),
+            "seed": (options.seed, options.seed is not None),
+        }
+        settings = dict(self.presets)
+        for name, (value, asked) in wanted.items():
+            if name not in self.options:
+                if asked:
+                    options.warn(f"{self.name} has no option for {name}, so that setting has no effect on it")
+            elif value is not None:
+                settings[self.options[name]] = value
+        return settings
+
+
+@cache
+def profiles() -> dict[str, Profile]:
+    files = sorted(bundled("solvers").glob("*.toml"))
+    return {path.stem: Profile(name=path.stem, **tomllib.loads(path.read_text(encoding="utf-8"))) for path in files}
+
+
+def usable_profile(name: str, kind: str = "mip") -> Profile:
+    if name not in profiles():
+        raise unknown_choice("solver", name, profiles())
+    profile = profiles()[name]
+    if kind not in profile.models or not profile.is_present():
+        able = [other.name for other in profiles().values() if kind in other.models and other.is_present()]
+        cause = f"is not installed ({profile.install})" if kind in profile.models else f"takes no {kind.upper()} model"
+        raise InputError(f"solver {name} {cause}; choose from: {', '.join(able)}")
+    return profile

@@ -1,0 +1,166 @@
+"""Solve a compiled model with any solver, and believe only what can be checked."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flmodels.core.arrays import Floats
+from flmodels.core.errors import SolverError
+from flmodels.core.options import Options
+from flmodels.core.status import Status, meets
+from flmodels.dispatch.compiler import Compiled
+from flmodels.dispatch.job import Answer, CpText, Job
+from flmodels.dispatch.matrix import Matrix
+from flmodels.dispatch.process import run_job
+from flmodels.dispatch.profiles import Profile, usable_profile
+
+_GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
+_NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`objective` and `bound` are in the model's own sense."""
+
+    status: Status
+    values: Floats | None
+    objective: float | None
+    bound: float | None
+    version: str | None
+    start_refused: bool
+
+
+def solve_model(model: Compiled, options: Options, start: Floats | None = None) -> Solution:
+    """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback."""
+    profile = usable_profile(options.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
+    best = _Best(model, profile, options)
+    if isinstance(model.payload, Matrix) and best.settle_without_solver(model.payload):
+        return best.solution()
+    if start is not None:
+        _take_start(best, start)
+        if not profile.warm_start:
+            options.warn(f"{profile.name} takes no warm start; the start is kept only as the fallback")
+    _run(best, best.values if profile.warm_start else None)
+    return best.solution()
+
+
+class _Best:
+    """The best checked solution and the best bound so far, as a minimisation."""
+
+    def __init__(self, model: Compiled, profile: Profile, options: Options) -> None:
+        self.model, self.profile, self.options = model, profile, options
+        self.values: Floats | None = None
+        self.objective = math.inf
+        self.bound = -math.inf
+        self.infeasible = False
+        self.version: str | None = None
+        self.start_refused = False
+
+    def settle_without_solver(self, matrix: Matrix) -> bool:
+        """Solvers differ on empty models and on bounds that cross, and some refuse them."""
+        empty = np.diff(matrix.rows.indptr) == 0
+        fails = (matrix.row_lower > 0) | (matrix.row_upper < 0)
+        self.infeasible = bool((matrix.lower > matrix.upper).any() or (empty & fails).any())
+        if not self.infeasible and not len(matrix.cost):
+            self.offer(Answer(np.zeros(0)))
+            self.bound = self.objective
+        return self.infeasible or self.values is not None
+
+    def offer(self, answer: Answer) -> bool:
+        """Keep a solution if it is better. Returns False if it breaks the model."""
+        values, objective, payload = answer.values, answer.objective, self.model.payload
+        if values is not None and isinstance(payload, Matrix):
+            values = payload.rounded(values)
+            if not payload.holds(values):
+                return False
+            objective = payload.objective(values)
+        if values is not None and objective is not None and objective < self.objective:
+            self.values, self.objective = values, objective
+        return True
+
+    def take(self, answer: Answer) -> None:
+        if not self.offer(answer):
+            self.options.warn(f"{self.profile.name} gave a solution that breaks the model; it was not used")
+        # The last word counts: a solver may take back a bound after numerical trouble.
+        if answer.bound is not None and abs(answer.bound) < _NO_BOUND:
+            self.bound = answer.bound
+        self.infeasible = answer.infeasible
+        self.version = answer.version or self.version
+        for message in answer.messages:
+            self.options.warn(message)
+        best, bound = (
+            f"{self.model.sign * x:,.6g}" if math.isfinite(x) else "none" for x in (self.objective, self.bound)
+        )
+        self.options.progress(f"{self.profile.name}: objective {best}, bound {bound}")
+
+    def solution(self) -> Solution:
+        bound = None if self.infeasible else self._safe_bound()
+        if self.values is None:
+            status = Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
+        elif meets(self.objective, bound):
+            # The bound itself is passed on: what is close enough here may not be for a part of the objective.
+            status = Status.OPTIMAL
+        else:
+            status = Status.FEASIBLE
+            if self.infeasible or (bound is not None and bound > self.objective):
+                self.options.warn(
+                    f"{self.profile.name} claimed a proof that a checked solution refutes; it was dropped"
+                )
+                bound = None
+        objective = None if self.values is None else self.model.sign * self.objective
+        bound = None if bound is None else self.model.sign * bound
+        return Solution(status, self.values, objective, bound, self.version, self.start_refused)
+
+    def _safe_bound(self) -> float | None:
+        """The solver's bound less its tolerance, then rounded up to a value that the objective can take."""
+        if not math.isfinite(self.bound):
+            return None
+        slack = self.profile.absolute_tolerance + (self.profile.relative_tolerance + 1e-14) * abs(self.bound)
+        payload = self.model.payload
+        step = payload.objective_step() if isinstance(payload, Matrix) else None
+        if step is None or isinstance(payload, CpText):
+            return self.bound - slack
+        # A thousandth of a step covers the error of the solver's LP bounds.
+        return payload.offset + step * math.ceil((self.bound - slack - payload.offset) / step - 1e-3)
+
+
+def _take_start(best: _Best, start: Floats) -> None:
+    payload = best.model.payload
+    if isinstance(payload, Matrix) and not np.isnan(start).any():
+        refused = not best.offer(Answer(start))
+    elif isinstance(payload, Matrix) and ((start < payload.lower) | (start > payload.upper)).any():
+        refused = True
+    else:
+        # With the known columns fixed, presolve alone finds the rest.
+        completed = _Best(best.model, best.profile, replace(best.options, log=False, gap=0.0))
+        _run(completed, start, fix_start=True)
+        best.values, best.objective, refused = completed.values, completed.objective, completed.infeasible
+    if refused:
+        best.start_refused = True
+        best.options.warn("the warm start breaks a constraint of the model, and was not used")
+
+
+def _run(best: _Best, start: Floats | None, *, fix_start: bool = False) -> None:
+    profile, options = best.profile, best.options
+    settings = profile.settings(options)
+    if options.remaining() <= 0:
+        return
+    job = Job(
+        backend=profile.backend,
+        model=best.model.payload,
+        settings=settings,
+        time_option=profile.options["time_limit"],
+        stop_at=time.time() + options.remaining(),
+        start=start,
+        fix_start=fix_start,
+        log=options.log,
+        executable=profile.path(),
+    )
+    try:
+        run_job(job, options.deadline + _GRACE_S, best.take)
+    except SolverError as error:
+        if best.values is None:
+            raise SolverError(f"{profile.name} failed: {error}") from None
+        options.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")

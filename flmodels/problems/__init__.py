@@ -1,0 +1,81 @@
+"""The problems. A new problem or method is one line in `_built_in`; users add theirs with the functions here."""
+
+import logging
+from collections.abc import Callable
+from importlib.metadata import entry_points
+from typing import TYPE_CHECKING, Any, Literal
+
+from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.registry import Kind, Method, ProblemEntry, Registry
+
+if TYPE_CHECKING:
+    from flmodels.core.problem import Problem
+
+_registry: Registry | None = None
+
+
+def _built_in() -> Registry:
+    known = Registry()
+    home = "flmodels.problems.colouring"
+    summary = "fewest conflicts, then least cost"
+    colouring = known.add(ProblemEntry("colouring", f"{home}.problem:Colouring", summary, ("coloring",)))
+    colouring.add(Method("auto", "strategy", f"{home}.auto:solve", "annealing, with bounds from growing lists"))
+    colouring.add(Method("clique", "mip", f"{home}.clique:build", "a row for each clique and level"))
+    colouring.add(Method("edge", "mip", f"{home}.edge:build", "a row for each pair and level"))
+    colouring.add(Method("cp", "cp", f"{home}.cp:build", "a variable for each flight, a ≠ for each pair"))
+    return known
+
+
+def registry() -> Registry:
+    """Ours, and then what installed packages add when their `flmodels.plugins` entry points are imported."""
+    global _registry
+    if _registry is None:
+        _registry = _built_in()
+        for plugin in entry_points(group="flmodels.plugins"):
+            try:
+                plugin.load()
+            except Exception as error:
+                logging.getLogger("flmodels").warning("plugin %s could not be loaded: %r", plugin.name, error)
+    return _registry
+
+
+def register_problem(name: str, problem: "type[Problem]", *, summary: str = "", replace: bool = False) -> None:
+    """Add a subclass of `Problem`. Its methods are registered afterwards."""
+    from flmodels.core.problem import Problem
+
+    if not (isinstance(problem, type) and issubclass(problem, Problem)):
+        raise InputError(f"a problem must be a subclass of flmodels.Problem, not {problem!r}")
+    registry().add(ProblemEntry(name, problem, summary), replace=replace)
+
+
+def register_formulation(
+    problem: str,
+    name: str,
+    builder: Callable[[Any], Any],
+    *,
+    kind: Literal["mip", "cp"] = "mip",
+    summary: str = "",
+    replace: bool = False,
+) -> None:
+    """Add a builder: a function from the problem's data to a Pyomo model, or to a CP-SAT model."""
+    if kind not in ("mip", "cp"):
+        raise unknown_choice("kind", kind, ("mip", "cp"))
+    _register(problem, name, kind, builder, summary, replace)
+
+
+def register_heuristic(
+    problem: str, name: str, search: Callable[..., Any], *, summary: str = "", replace: bool = False
+) -> None:
+    """Add a function `search(data, options, start)` that returns a Plan, or None if it finds none."""
+    _register(problem, name, "heuristic", search, summary, replace)
+
+
+def _register(problem: str, name: str, kind: Kind, function: Callable[..., Any], summary: str, replace: bool) -> None:
+    if not callable(function):
+        raise InputError(f"method {name!r} must be a function, not {type(function).__name__}")
+    registry().problem(problem).add(Method(name, kind, function, summary), replace=replace)
+
+
+def get_builder(problem: str, method: str) -> Callable[[Any], Any]:
+    """A formulation's builder, to call from a builder of your own."""
+    return registry().problem(problem).formulation(method).function

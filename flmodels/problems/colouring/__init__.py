@@ -1,0 +1,1 @@
+"""List colouring (Allignol, Barnier and Gondran, ICRAT 2012)."""

@@ -1,0 +1,132 @@
+"""Lower bounds from growing lists.
+
+Each flight keeps only its cheapest levels, and the next one as "elsewhere": at that level's cost, but free of all
+conflict. Any plan maps to one of this relaxation that is no worse, so its optimum is a bound. It is small and
+falls into components, which the clique formulation solves one by one. Flights that hide elsewhere then get
+longer lists. When nobody needs to, the relaxed plan is a true plan, and optimal.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.options import Options
+from flmodels.core.status import Status
+from flmodels.dispatch.formulation import build_in_time
+from flmodels.dispatch.solve import solve_model
+from flmodels.problems.colouring import clique
+from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.graph import OptionGraph
+from flmodels.problems.colouring.search import Search
+
+# Small components share a model of about this many clashes, since each call of a solver has its price.
+_CLASHES_A_BATCH = 500
+
+
+@dataclass(frozen=True)
+class _Solved:
+    bound: float
+    ranks: Ints
+
+
+class GrowingLists:
+    def __init__(self, data: ColouringData) -> None:
+        self._graph, self._weight = data.graph, data.conflict_weight
+        # Options from this rank on are elsewhere.
+        self._width = np.ones(len(data.graph.names), np.int64)
+        self._solved: dict[bytes, _Solved] = {}
+        self.solver_version: str | None = None
+
+    def solve(self, incumbent: Ints, options: Options) -> tuple[float, Ints, bool]:
+        """A bound, the best relaxed choice that was found, and whether that is the relaxation's optimum."""
+        full = self._graph
+        real = full.rank < self._width[full.flight]
+        graph = full.part(full.rank <= self._width[full.flight], full.clashes[:, real[full.clashes].all(axis=0)])
+        component = graph.components(graph.clashes)
+        search = Search(graph, options.seed, graph.starts[:-1] + np.minimum(full.rank[incumbent], self._width))
+        search.run(100, options.remaining() / 10)
+        choice = search.best
+
+        cheapest = np.bincount(component, graph.cost[graph.starts[:-1]])
+        sizes = np.bincount(component[graph.flight[graph.clashes[0]]], minlength=len(cheapest))
+        bounds, open_components = cheapest.copy(), []
+        members = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
+        for number in np.flatnonzero(self._values(graph, component, choice) > cheapest):
+            flights = members[number]
+            if known := self._solved.get(self._key(flights)):
+                bounds[number], choice[flights] = known.bound, graph.starts[flights] + known.ranks
+            else:
+                open_components.append(number)
+
+        proven, unbatched = True, 0.0
+        waiting = int(sizes[open_components].sum())
+        for batch in _batches(sorted(open_components, key=lambda number: sizes[number]), sizes):
+            # Each batch may take its share of the time, and a small one somewhat more.
+            share = min(1.0, 0.1 + sizes[batch].sum() / waiting)
+            waiting -= sizes[batch].sum()
+            limited = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
+            bound, optimal = self._solve_batch(graph, np.isin(component, batch), choice, limited)
+            proven &= optimal
+            if optimal:
+                values = self._values(graph, component, choice)
+                # The batch is proven only within a tolerance, so each of its parts gives that much away.
+                shortfall = max(0.0, values[batch].sum() - bound)
+                for number in batch:
+                    flights = members[number]
+                    self._solved[self._key(flights)] = _Solved(values[number] - shortfall, graph.rank[choice[flights]])
+            unbatched += max(0.0, bound - cheapest[batch].sum())
+        return float(bounds.sum() + unbatched), full.starts[:-1] + graph.rank[choice], proven
+
+    def widen(self, relaxed: Ints) -> bool:
+        """Lengthen the lists of those whose elsewhere is in conflict. Returns whether there were any."""
+        graph = self._graph
+        hiding = np.zeros(len(graph.names), bool)
+        hiding[graph.flight[graph.conflicts(relaxed).ravel()]] = True
+        hiding &= graph.rank[relaxed] == self._width
+        # Elsewhere must become dearer, or it would be taken again; long lists grow by half.
+        price = np.where(hiding, graph.cost[relaxed], -np.inf)
+        no_dearer = np.bincount(graph.flight, graph.cost <= price[graph.flight], len(graph.names)).astype(np.int64)
+        self._width = np.where(hiding, np.maximum(no_dearer, self._width * 3 // 2), self._width)
+        return bool(hiding.any())
+
+    def _key(self, flights: Ints) -> bytes:
+        return flights.tobytes() + self._width[flights].tobytes()
+
+    def _values(self, graph: OptionGraph, component: Ints, choice: Ints) -> Floats:
+        costs = np.bincount(component, graph.cost[choice])
+        conflicts = np.bincount(component[graph.flight[graph.conflicts(choice)[0]]], minlength=len(costs))
+        return costs + self._weight * conflicts
+
+    def _solve_batch(self, graph: OptionGraph, flights: Bools, choice: Ints, options: Options) -> tuple[float, bool]:
+        """Improve `choice` for these flights. Returns their bound, and whether it is met."""
+        if options.remaining() <= 0:
+            return -np.inf, False
+        inside = flights[graph.flight]
+        part, start = graph.part(inside), graph.taken(choice)[inside]
+        data = ColouringData(part, self._weight, conflict_free=not part.conflicts(np.flatnonzero(start)).size)
+        model = build_in_time("mip", clique.build, data, options.remaining())
+        if model is None:
+            return -np.inf, False
+        chosen = {option: 1.0 for option, taken in zip(data.cost, start, strict=True) if taken}
+        left = {clash: 1.0 for clash, made in zip(data.clashes, start[part.clashes].all(axis=0), strict=True) if made}
+        solution = solve_model(model, options, model.start_vector({"x": chosen, "y": left}))
+        self.solver_version = solution.version or self.solver_version
+        if solution.values is not None:
+            x = model.families(solution.values)["x"]
+            choice[flights] = np.flatnonzero(inside)[[x[option] > 0.5 for option in data.cost]]
+        return -np.inf if solution.bound is None else solution.bound, solution.status == Status.OPTIMAL
+
+
+def _batches(components: list[np.intp], sizes: Ints) -> Iterator[list[np.intp]]:
+    batch: list[np.intp] = []
+    clashes = 0
+    for number in components:
+        if batch and clashes + sizes[number] > _CLASHES_A_BATCH:
+            yield batch
+            batch, clashes = [], 0
+        batch.append(number)
+        clashes += sizes[number]
+    if batch:
+        yield batch

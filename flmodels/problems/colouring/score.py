@@ -1,0 +1,50 @@
+"""Score a colouring plan from the tables alone. Nothing here is shared with a builder or a search."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Score
+from flmodels.core.wording import count, examples
+
+
+def score_plan(
+    flights: pd.DataFrame, lists: pd.DataFrame, pairs: pd.DataFrame, plan: Plan, conflict_weight: float
+) -> Score:
+    requested = flights.set_index("flight")["rfl"]
+    given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
+    taken = lists[lists["level"] == lists["flight"].map(given)]
+
+    breaches = {
+        "missing from the plan": requested.index[given.isna()],
+        "in the plan but not in the instance": sorted(set(plan.levels) - set(requested.index)),
+        "on a level that is not allowed": requested.index[given.notna() & ~requested.index.isin(taken["flight"])],
+        "with a route, delay or waypoint, which colouring does not change": sorted(
+            {*plan.routes, *plan.vias, *(flight for flight, delay in plan.delays.items() if delay)}
+        ),
+    }
+    faults = tuple(f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who))
+    conflicts = _conflicts(pairs, given)
+    cost = None if faults else _plain(math.fsum(taken["cost"]))
+    metrics = {
+        "conflicts": conflicts,
+        "conflicts_before": _conflicts(pairs, requested),
+        "cost": cost,
+        "moved": int((given.notna() & (given != requested)).sum()),
+    }
+    return Score(objective=cost, metrics=metrics, faults=faults, penalty=conflict_weight * conflicts)
+
+
+def _conflicts(pairs: pd.DataFrame, levels: pd.Series) -> int:
+    """A pair counts once, however often and in whichever order the table lists it."""
+    level = pairs["flight_a"].map(levels).astype(float)
+    shared = level == pairs["flight_b"].map(levels).astype(float)
+    if "level" in pairs:
+        shared &= pairs["level"].isna() | (pairs["level"] == level)
+    return len({frozenset(pair) for pair in np.array(pairs.loc[shared, ["flight_a", "flight_b"]])})
+
+
+def _plain(cost: float) -> float:
+    return int(cost) if cost.is_integer() else cost

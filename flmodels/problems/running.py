@@ -1,0 +1,54 @@
+"""Run one method on one problem."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from flmodels.core.errors import InputError
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem
+from flmodels.core.registry import Method
+from flmodels.core.status import Status
+from flmodels.dispatch.formulation import build_in_time
+from flmodels.dispatch.solve import solve_model
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method found, before it is scored. `bound` is on the models' objective, penalty included."""
+
+    plan: Plan | None
+    bound: float | None = None
+    infeasible: bool = False
+    build_seconds: float = 0.0
+    solver_version: str | None = None
+
+
+def run_method(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
+    if method.kind == "strategy":
+        return method.function(data, options, start)
+    if method.kind == "heuristic":
+        plan = method.function(data, options, start)
+        if plan is not None and not isinstance(plan, Plan):
+            raise InputError(f"heuristic {method.name!r} must return a Plan or None, not {type(plan).__name__}")
+        return Outcome(plan)
+
+    began = time.monotonic()
+    options.progress(f"building {method.name}")
+    model = build_in_time(method.kind, method.function, data, options.remaining())
+    build_seconds = time.monotonic() - began
+    if model is None:
+        options.warn(f"the time limit came while the {method.name} model was being built")
+        # The start has not met this model's constraints, but it has passed the problem's own check.
+        return Outcome(start, build_seconds=build_seconds)
+    options.progress(f"solving with {options.solver}")
+    solution = solve_model(
+        model, options, None if start is None else model.start_vector(problem.start_values(data, start))
+    )
+    infeasible = solution.status == Status.INFEASIBLE
+    if solution.values is not None:
+        plan = problem.read_plan(data, model.families(solution.values))
+    else:
+        plan = None if infeasible or solution.start_refused else start
+    return Outcome(plan, solution.bound, infeasible, build_seconds, solution.version)
