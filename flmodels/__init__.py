@@ -11,7 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from flmodels.commands.describing import conflicts as conflicts
     from flmodels.commands.describing import info as info
-    from flmodels.commands.describing import list_available as list  # noqa: F401
+    from flmodels.commands.describing import list_available
     from flmodels.commands.exporting import build as build
     from flmodels.commands.exporting import export as export
     from flmodels.commands.generating import generate as generate
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from flmodels.problems import register_formulation as register_formulation
     from flmodels.problems import register_heuristic as register_heuristic
     from flmodels.problems import register_problem as register_problem
+
+    list = list_available
 
 _EXPORTS = {
     "commands.describing": ("conflicts", "info"),

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Annotated, Any
@@ -12,6 +13,7 @@ from typer import Argument, Option
 import flmodels as fl
 from flmodels.cli import flags, printing
 from flmodels.core.errors import FlmodelsError, InputError
+from flmodels.core.options import command_began
 from flmodels.core.wording import count, harmless
 
 app = typer.Typer(
@@ -34,6 +36,7 @@ def main() -> None:
 @contextmanager
 def _working() -> Iterator[None]:
     """Keep standard output for the result, and turn our errors into exit codes."""
+    clock = command_began.set(time.monotonic())
     try:
         with redirect_stdout(sys.stderr):
             yield
@@ -43,6 +46,8 @@ def _working() -> Iterator[None]:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         raise typer.Exit(130) from None
+    finally:
+        command_began.reset(clock)
 
 
 def _show(as_json: bool, content: dict[str, Any], text: str) -> None:

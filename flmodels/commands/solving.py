@@ -12,7 +12,7 @@ import flmodels
 from flmodels.commands.progress import progress_display
 from flmodels.commands.setting import pose
 from flmodels.core.errors import InputError, SolverError, require_number
-from flmodels.core.options import Options
+from flmodels.core.options import Options, command_began
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.result import Result
@@ -51,7 +51,7 @@ def solve(
     written, unless `reduce` or `warm_start` is given. `log` sends the solver's log to standard error.
     `progress` is on by default where that is a terminal. Further keywords are the problem's own parameters.
     """
-    began = time.monotonic()
+    began = command_began.get() or time.monotonic()
     entry = registry().problem(problem)
     chosen = entry.method(method)
     solver = _solver_for(chosen.kind, solver)
@@ -118,7 +118,7 @@ def check(
 
     Give the parameters that the plan was made with.
     """
-    began = time.monotonic()
+    began = command_began.get() or time.monotonic()
     entry = registry().problem(problem)
     posed = pose(entry, instance, colours, parameters)
     plan = load_plan(plan, posed.instance)

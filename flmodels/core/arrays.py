@@ -25,6 +25,12 @@ def group_starts(sorted_groups: Ints, groups: int) -> Ints:
     return np.searchsorted(sorted_groups, np.arange(groups + 1)).astype(np.int64)
 
 
+def distinct(values: Ints) -> Ints:
+    """As np.unique, whose hashing is several times slower on millions of values."""
+    ordered = np.sort(values)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+
+
 def unfold(counts: Ints) -> tuple[Ints, Ints]:
     """Give item i `counts[i]` rows. Returns each row's item, and its place among that item's rows."""
     item = np.repeat(np.arange(len(counts)), counts)

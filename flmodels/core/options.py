@@ -4,9 +4,13 @@ import logging
 import os
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 _logger = logging.getLogger("flmodels")
+
+# The command line sets this before it imports the library, so that the time limit covers that too.
+command_began: ContextVar[float | None] = ContextVar("command_began", default=None)
 
 
 def _show_nothing(text: str) -> None:

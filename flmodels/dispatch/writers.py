@@ -162,7 +162,7 @@ def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str]
     if matrix.integer.any():
         # CBC passes over the short headings "gen" and "bin", and then solves the relaxation.
         stream.write("Generals\n")
-        stream.writelines(f" {names.columns[column]}\n" for column in np.flatnonzero(matrix.integer))
+        stream.writelines(f" {names.columns[column]}\n" for column in np.flatnonzero(matrix.integer).tolist())
     stream.write("End\n")
 
 

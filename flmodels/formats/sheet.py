@@ -80,7 +80,8 @@ def read_sheet(path: Path, known_columns: Collection[str], text: str | None = No
             if "".join(row).strip():
                 if len(row) < width or "".join(row[width:]).strip():
                     raise InputError(f"{path}, line {line + 1}: {count(len(row), 'field')}, but the header has {width}")
-                rows.append(row[:width] if len(row) > width else row)
+                # The garbage collector stops watching a tuple of strings, but never a list.
+                rows.append(tuple(row[:width]))
                 lines.append(line + 1)
             line = skipped + reader.line_num
     except csv.Error as error:

@@ -53,7 +53,7 @@ def read_so6(path: Path, text: str, notes: list[str]) -> dict[str, Sheet]:
         if fields := line.split():
             if len(fields) != len(_FIELDS):
                 raise InputError(f"{path}, line {number}: {count(len(fields), 'field')}, but SO6 has {len(_FIELDS)}")
-            rows.append(fields)
+            rows.append(tuple(fields))
             lines.append(number)
     sheet = Sheet(text_frame(rows, lines, list(_FIELDS)), str(path))
     segments = convert(sheet, {name: rule for name, rule in _FIELDS.items() if rule})

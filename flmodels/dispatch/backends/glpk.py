@@ -1,6 +1,5 @@
 """GLPK, through the command glpsol."""
 
-import math
 import re
 
 import numpy as np
@@ -14,7 +13,7 @@ def solve(job: Job, report: Report) -> Answer:
     matrix = job.matrix
     with model_folder(job) as folder:
         arguments: list[object] = ["--freemps", MODEL_FILE, "--write", SOLUTION_FILE]
-        settings = {**job.settings, job.time_option: min(10**6, math.ceil(job.seconds_left()))}
+        settings = {**job.settings, job.time_option: min(10**6, max(1, int(job.seconds_left())))}
         for name, value in settings.items():
             arguments += [f"--{name}"] if value is True else [f"--{name}", value]
         log = run_command(job, folder, arguments)

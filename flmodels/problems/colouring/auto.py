@@ -14,6 +14,7 @@ from flmodels.problems.running import Outcome
 
 _FIRST_SWEEPS, _MOST_SWEEPS, _REPAIR_SWEEPS = 1_000, 30_000, 300
 _MOST_HELPERS = 7
+_FIRST_SHARE = 0.15  # of the time that is left, for one round of the bound
 
 
 def solve(data: ColouringData, options: Options, start: Plan | None) -> Outcome:
@@ -47,22 +48,23 @@ class _Run:
         options = self._options
         # The gap is for the whole plan; a part that stopped short could not be built on.
         exact = replace(options, gap=0.0, threads=1, progress=lambda _: self._show())
-        share = 0.5
+        share = _FIRST_SHARE
         while not self._is_done():
             self._show()
             limited = replace(exact, deadline=options.deadline - (1 - share) * options.remaining())
             bound, relaxed, proven = self.lists.solve(self._search.best, limited)
-            self.bound = max(self.bound, bound)
+            rose, self.bound = bound > self.bound, max(self.bound, bound)
             self._search.offer(relaxed)
             if not self._is_done():
-                self._search.run(_REPAIR_SWEEPS, options.remaining() / 10, relaxed)
-            grew = self.lists.widen(relaxed)
+                self._search.run(_REPAIR_SWEEPS, options.remaining() / 20, relaxed)
+            grew = self.lists.widen(relaxed, self._search.best)
             if proven and not grew:
                 return
             if not proven:
+                # Longer lists raise the bound more than a proof for short ones would, while they still raise it.
+                share = min(1.0, share if rose else 2 * share) if grew else 1.0
                 if alone:
-                    self._anneal(options.remaining() / 2)
-                share = 1.0
+                    self._anneal(options.remaining() / 4)
 
     def keep_searching(self) -> None:
         while not self._is_done():

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from flmodels.core.arrays import Bools, Floats, Ints, group_starts, unfold
+from flmodels.core.arrays import Bools, Floats, Ints, distinct, group_starts, unfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ class OptionGraph:
         if "level" in pairs:
             only = pairs["level"].to_numpy(float)[pair]
             exists &= np.isnan(only) | (only == level[first])
-        distinct = np.unique(first[exists] * len(flight) + second[exists])
-        return cls(names.to_numpy(object), flight, level, cost, np.array(np.divmod(distinct, len(flight))))
+        clashes = distinct(first[exists] * len(flight) + second[exists])
+        return cls(names.to_numpy(object), flight, level, cost, np.array(np.divmod(clashes, len(flight))))
 
     @cached_property
     def starts(self) -> Ints:

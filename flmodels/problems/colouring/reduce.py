@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from flmodels.core.arrays import Bools
+from flmodels.core.arrays import Bools, distinct
 from flmodels.core.plan import Plan
 from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.graph import OptionGraph
 
-# Later rounds gain little, and a chain of flights could need one for each.
-_ROUNDS = 10
+_WORTH_ANOTHER_ROUND = 0.02  # the share of the options that a round must drop
 
 
 def reduced(data: ColouringData, start: Plan | None) -> ColouringData:
@@ -19,11 +18,11 @@ def reduced(data: ColouringData, start: Plan | None) -> ColouringData:
     graph = data.graph
     kept = np.zeros(len(graph.flight), bool) if start is None else graph.taken(data.choice(start))
     conflict_free = data.conflict_free or (start is not None and not graph.conflicts(np.flatnonzero(kept)).size)
-    for _ in range(_ROUNDS):
+    while True:
         needed = _needed(graph) | kept
-        if needed.all():
-            break
         graph, kept = graph.part(needed), kept[needed]
+        if (~needed).sum() <= _WORTH_ANOTHER_ROUND * len(needed):
+            break
 
     settled = (np.diff(graph.starts) == 1)[graph.flight] & (np.diff(graph.neighbours[0]) == 0)
     levels = zip(graph.names[graph.flight[settled]].tolist(), graph.level[settled].tolist(), strict=True)
@@ -40,7 +39,7 @@ def _needed(graph: OptionGraph) -> Bools:
     """A flight with d rivals finds one of its d + 1 cheapest levels free, and never passes over a safe one."""
     flights = len(graph.names)
     a, b = graph.flight[graph.clashes]
-    last = np.bincount(np.concatenate(np.divmod(np.unique(a * flights + b), max(1, flights))), minlength=flights)
+    last = np.bincount(np.concatenate(np.divmod(distinct(a * flights + b), max(1, flights))), minlength=flights)
     safe = np.bincount(graph.clashes.ravel(), minlength=len(graph.flight)) == 0
     np.minimum.at(last, graph.flight[safe], graph.rank[safe])
     return graph.rank <= last[graph.flight]

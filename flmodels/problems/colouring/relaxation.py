@@ -23,6 +23,8 @@ from flmodels.problems.colouring.search import Search
 
 # Small components share a model of about this many clashes, since each call of a solver has its price.
 _CLASHES_A_BATCH = 500
+_FEW = 0.1  # of the flights that move
+_NEARLY_ALL = 0.4  # of the clashes: from here the whole problem is hardly harder than its relaxation
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,7 @@ class GrowingLists:
     def solve(self, incumbent: Ints, options: Options) -> tuple[float, Ints, bool]:
         """A bound, the best relaxed choice that was found, and whether that is the relaxation's optimum."""
         full = self._graph
-        real = full.rank < self._width[full.flight]
-        graph = full.part(full.rank <= self._width[full.flight], full.clashes[:, real[full.clashes].all(axis=0)])
+        graph = full.part(full.rank <= self._width[full.flight], self._real_clashes())
         component = graph.components(graph.clashes)
         search = Search(graph, options.seed, graph.starts[:-1] + np.minimum(full.rank[incumbent], self._width))
         search.run(100, options.remaining() / 10)
@@ -79,7 +80,7 @@ class GrowingLists:
             unbatched += max(0.0, bound - cheapest[batch].sum())
         return float(bounds.sum() + unbatched), full.starts[:-1] + graph.rank[choice], proven
 
-    def widen(self, relaxed: Ints) -> bool:
+    def widen(self, relaxed: Ints, incumbent: Ints) -> bool:
         """Lengthen the lists of those whose elsewhere is in conflict. Returns whether there were any."""
         graph = self._graph
         hiding = np.zeros(len(graph.names), bool)
@@ -88,8 +89,19 @@ class GrowingLists:
         # Elsewhere must become dearer, or it would be taken again; long lists grow by half.
         price = np.where(hiding, graph.cost[relaxed], -np.inf)
         no_dearer = np.bincount(graph.flight, graph.cost <= price[graph.flight], len(graph.names)).astype(np.int64)
-        self._width = np.where(hiding, np.maximum(no_dearer, self._width * 3 // 2), self._width)
+        # The best plan shows how far a flight is likely to go, which saves the rounds on the way there.
+        wider = np.maximum.reduce([no_dearer, self._width * 3 // 2, graph.rank[incumbent]])
+        self._width = np.where(hiding, wider, self._width)
+        # Once few hide, each further round would move the trouble next door. So lengthen all that the plans use.
+        if 0 < hiding.sum() < _FEW * np.count_nonzero(graph.rank[relaxed]):
+            self._width = np.maximum.reduce([self._width, graph.rank[relaxed] + 1, graph.rank[incumbent] + 1])
+        if hiding.any() and self._real_clashes().shape[1] > _NEARLY_ALL * graph.clashes.shape[1]:
+            self._width = np.diff(graph.starts)
         return bool(hiding.any())
+
+    def _real_clashes(self) -> Ints:
+        graph = self._graph
+        return graph.clashes[:, (graph.rank < self._width[graph.flight])[graph.clashes].all(axis=0)]
 
     def _key(self, flights: Ints) -> bytes:
         return flights.tobytes() + self._width[flights].tobytes()
@@ -110,7 +122,7 @@ class GrowingLists:
         if model is None:
             return -np.inf, False
         chosen = {option: 1.0 for option, taken in zip(data.cost, start, strict=True) if taken}
-        left = {clash: 1.0 for clash, made in zip(data.clashes, start[part.clashes].all(axis=0), strict=True) if made}
+        left = dict.fromkeys((data.clashes[clash] for clash in np.flatnonzero(start[part.clashes].all(axis=0))), 1.0)
         solution = solve_model(model, options, model.start_vector({"x": chosen, "y": left}))
         self.solver_version = solution.version or self.solver_version
         if solution.values is not None:

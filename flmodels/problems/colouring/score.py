@@ -26,24 +26,24 @@ def score_plan(
         ),
     }
     faults = tuple(f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who))
-    conflicts = _conflicts(pairs, given)
+    ends = np.array([requested.index.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")])
+    only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
+    conflicts = _conflicts(ends, only_on, given.to_numpy())
     cost = None if faults else _plain(math.fsum(taken["cost"]))
     metrics = {
         "conflicts": conflicts,
-        "conflicts_before": _conflicts(pairs, requested),
+        "conflicts_before": _conflicts(ends, only_on, requested.to_numpy()),
         "cost": cost,
         "moved": int((given.notna() & (given != requested)).sum()),
     }
     return Score(objective=cost, metrics=metrics, faults=faults, penalty=conflict_weight * conflicts)
 
 
-def _conflicts(pairs: pd.DataFrame, levels: pd.Series) -> int:
+def _conflicts(ends: np.ndarray, only_on: np.ndarray, levels: np.ndarray) -> int:
     """A pair counts once, however often and in whichever order the table lists it."""
-    level = pairs["flight_a"].map(levels).astype(float)
-    shared = level == pairs["flight_b"].map(levels).astype(float)
-    if "level" in pairs:
-        shared &= pairs["level"].isna() | (pairs["level"] == level)
-    return len({frozenset(pair) for pair in np.array(pairs.loc[shared, ["flight_a", "flight_b"]])})
+    a, b = levels[ends]
+    shared = (a == b) & (np.isnan(only_on) | (only_on == a))
+    return len({frozenset(pair) for pair in ends.T[shared].tolist()})
 
 
 def _plain(cost: float) -> float:

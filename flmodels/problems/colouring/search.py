@@ -1,9 +1,9 @@
 """Find good plans: anneal again and again, and keep the best part of every run."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,12 +12,22 @@ from flmodels.core.options import Options
 from flmodels.problems.colouring.anneal import anneal
 from flmodels.problems.colouring.graph import OptionGraph
 
-# Temperatures and penalties are in typical steps of cost, from one level of a list to the next.
-_HOT, _WARM, _COLD = 0.6, 0.35, 0.1
-_FIRST_PENALTY, _LAST_PENALTY = 2.0, 8.0
+
+@dataclass(frozen=True)
+class _Schedule:
+    """From first to last, in typical steps of cost between one level of a list and the next."""
+
+    temperatures: tuple[float, float]
+    penalties: tuple[float, float]
+
+
+# A low penalty lets the search pass through conflicts, and so finds the cheapest plans.
+_AFRESH = _Schedule((0.6, 0.1), (2.0, 8.0))
+_GENTLY = _Schedule((0.35, 0.1), (2.0, 8.0))
+_FOR_CONFLICTS = _Schedule((3.0, 0.15), (16.0, 24.0))
 _STAGES = 40
 _FIRST_SWEEPS = 400
-_MOVES_BETWEEN_CHECKS = 100_000
+_MOVES_BETWEEN_CHECKS = 50_000
 
 
 class Search:
@@ -60,11 +70,35 @@ class Search:
     def run(
         self, sweeps: int, seconds: float, start: Ints | None = None, stop: Callable[[], bool] = lambda: False
     ) -> None:
-        """Anneal once, from the best choice or gently from `start`. It cools faster if time is short."""
-        if not len(self._movable):
+        """Anneal for cost, from the best choice or gently from `start`, and then against what conflicts remain."""
+        graph, began = self.graph, time.monotonic()
+        choice = (self.best if start is None else start).copy()
+        # Where conflicts are many even in the best choice, they deserve most of the time.
+        crowded = len(self._near_conflicts(self.best)) > len(self._movable) / 2
+        schedule = _AFRESH if start is None else _GENTLY
+        self._cool(choice, self._movable, schedule, sweeps, seconds * (0.3 if crowded else 0.8), stop)
+        self.offer(choice)
+        if graph.conflicts(self.best).size:
+            choice = self.best.copy()
+            left = seconds - (time.monotonic() - began)
+            self._cool(choice, self._near_conflicts(choice), _FOR_CONFLICTS, 2 * sweeps, left, stop)
+            self.offer(choice)
+
+    def _near_conflicts(self, choice: Ints) -> Ints:
+        """The movable flights that are in conflict, and their rivals."""
+        near = np.zeros(len(choice), bool)
+        near[self.graph.flight[self.graph.conflicts(choice)]] = True
+        rivals = self.graph.flight[self.graph.clashes]
+        near[rivals[:, near[rivals].any(axis=0)]] = True
+        return self._movable[near[self._movable]]
+
+    def _cool(
+        self, choice: Ints, movable: Ints, schedule: _Schedule, sweeps: int, seconds: float, stop: Callable[[], bool]
+    ) -> None:
+        """Anneal `choice` in place. It cools faster if time is short."""
+        if not len(movable):
             return
         graph = self.graph
-        choice = (self.best if start is None else start).copy()
         own, other = graph.clashes.ravel(), graph.clashes[::-1].ravel()
         load = np.bincount(own[graph.taken(choice)[other]], minlength=len(graph.flight))
         with self._turn:
@@ -72,18 +106,18 @@ class Search:
 
         def move(moves: int, temperature: float, penalty: float) -> None:
             lists = graph.starts, graph.flight, graph.cost
-            anneal(lists, graph.neighbours, choice, load, self._movable, moves, temperature, penalty, state)
+            anneal(lists, graph.neighbours, choice, load, movable, moves, temperature, penalty, state)
 
         move(0, 0.0, 0.0)  # compiling is not part of the schedule
-        began, total = time.monotonic(), sweeps * max(100, len(self._movable))
-        batch = min(_MOVES_BETWEEN_CHECKS, total // _STAGES + 1)
-        hottest = _HOT if start is None else _WARM
+        began, sweep = time.monotonic(), max(100, len(movable))
+        batch = min(_MOVES_BETWEEN_CHECKS, sweeps * sweep // _STAGES + 1)
         done = 0.0
-        while done < 1 and not stop():
-            temperature = hottest * (_COLD / hottest) ** done
-            penalty = _FIRST_PENALTY * (_LAST_PENALTY / _FIRST_PENALTY) ** done
-            move(batch, self._unit * temperature, self._unit * penalty)
-            done = max(done + batch / total, (time.monotonic() - began) / seconds if seconds > 0 else math.inf)
+        while done < 1 and seconds > 0 and not stop():
+            temperature, penalty = (
+                self._unit * first * (last / first) ** done
+                for first, last in (schedule.temperatures, schedule.penalties)
+            )
+            move(batch, temperature, penalty)
+            done = max(done + batch / (sweeps * sweep), (time.monotonic() - began) / seconds)
         # At the end, no saving is worth a conflict.
-        move(20 * max(100, len(self._movable)), 0.0, 8 * float(np.ptp(graph.cost)) + self._unit)
-        self.offer(choice)
+        move(20 * sweep, 0.0, 8 * float(np.ptp(graph.cost)) + self._unit)
