@@ -11,11 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from flmodels.core.arrays import Bools, Floats, Ints
-from flmodels.core.decimals import MOST_PLACES, decimal_places
+from flmodels.core.decimals import MOST_PLACES, common_step, decimal_places
 from flmodels.dispatch.matrix import Matrix
 
 CAP = 1e7
-_FINEST_GRID = 1e-8
+# Where coefficients are rounded too, a finer grid would leave them too few digits.
+_FINEST_GRID, _FINEST_GRID_IF_ROUNDING = 1e-8, 1e-7
 _MOST_GRID_POINTS = 1e10
 _LARGEST_SUM = 2.0**52  # sums stay exact in a float
 _ROUNDED_COEFFICIENT = 1e12
@@ -109,7 +110,9 @@ def _grid(matrix: Matrix, size: Floats) -> tuple[Floats, Bools]:
     places = np.maximum(decimal_places(matrix.lower), decimal_places(matrix.upper)).astype(float)
     np.maximum.at(places, entries.col, needed)
     on_grid = matrix.integer | (places <= MOST_PLACES)
-    fine = np.maximum(_FINEST_GRID, 10.0 ** np.ceil(np.log10(np.maximum(size, 1.0) / _MOST_GRID_POINTS)))
+    rounding = common_step(np.concatenate([entries.data, matrix.cost])) is None
+    finest = _FINEST_GRID_IF_ROUNDING if rounding else _FINEST_GRID
+    fine = np.maximum(finest, 10.0 ** np.ceil(np.log10(np.maximum(size, 1.0) / _MOST_GRID_POINTS)))
     return np.where(matrix.integer, 1.0, np.where(on_grid, 10.0**-places, fine)), on_grid
 
 

@@ -43,7 +43,7 @@ def solve(job: Job, report: Report) -> Answer:
         answer.values = values
     if bound := re.search(rf"Lower bound:\s+({NUMBER})", log):
         # It is printed with three decimals.
-        answer.bound = float(bound[1]) - 5e-4 - last_digit(bound[1], 15) + matrix.offset
+        answer.bound = float(bound[1]) - 5e-4 - last_digit(bound[1], 15)
     elif verdict.startswith("Optimal -") and "within gap" not in log and "Exiting as integer gap" not in log:
         answer.bound = matrix.objective(matrix.rounded(values))
     return answer

@@ -5,7 +5,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from flmodels.core.errors import SolverError
@@ -18,10 +17,10 @@ NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
 
 @contextmanager
 def model_folder(job: Job) -> Iterator[Path]:
-    """A scratch folder with the model in it: columns x0, x1, ..., and no objective constant."""
+    """A scratch folder with the model in it: columns x0, x1, ..., and after them one for any objective constant."""
     with tempfile.TemporaryDirectory() as name:
         with Path(name, MODEL_FILE).open("w", encoding="ascii") as stream:
-            write_mps(stream, replace(job.matrix, offset=0.0), Names.numbered(job.matrix))
+            write_mps(stream, job.matrix, Names.numbered(job.matrix))
         yield Path(name)
 
 

@@ -45,7 +45,7 @@ def _solve_mip(job: Job, matrix: Matrix, report: Report) -> Answer:
         if form.capped:
             message = f"cpsat had to cap an unbounded variable at {CAP:,.0f}, so it proves nothing; give it bounds"
             return Answer(values, messages=[message])
-        bound = None if found.bound is None else found.bound / form.cost_scale + form.constant
+        bound = None if found.bound is None else found.bound / form.cost_scale
         return Answer(values, bound=bound, infeasible=found.infeasible)
 
     start = None if job.start is None else np.clip(job.start / form.grid, form.lower, form.upper)
@@ -66,6 +66,7 @@ def _as_cp_model(form: IntegerForm) -> Any:
     costed = np.flatnonzero(form.cost)
     proto.objective.vars.extend(costed.tolist())
     proto.objective.coeffs.extend(form.cost[costed].tolist())
+    proto.objective.offset = form.constant * form.cost_scale  # the relative gap counts it
     return model
 
 

@@ -31,9 +31,11 @@ def solve(job: Job, report: Report) -> Answer:
     summary = next(words for words in lines if words[0] == "s")
     is_mip = summary[1] == "mip"
     if summary[4] in ("o", "f"):
-        answer.values = np.array([float(words[2 if is_mip else 3]) for words in lines if words[0] == "j"])
+        answer.values = np.array([float(words[2 if is_mip else 3]) for words in lines if words[0] == "j"])[
+            : len(matrix.cost)
+        ]
         if summary[4] == "o" or summary[4:6] == ["f", "f"]:
             answer.bound = matrix.objective(matrix.rounded(answer.values))
     if answer.bound is None and (bounds := re.findall(rf"(?m)^\+.*>=\s+({NUMBER})", log)):
-        answer.bound = float(bounds[-1]) - last_digit(bounds[-1], 10) + matrix.offset
+        answer.bound = float(bounds[-1]) - last_digit(bounds[-1], 10)
     return answer

@@ -1,0 +1,186 @@
+import gzip
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+import flmodels as fl
+from flmodels.cli.app import app
+from tests.support import write_folder
+
+RESULT_KEYS = [
+    "problem",
+    "method",
+    "solver",
+    "status",
+    "objective",
+    "bound",
+    "gap",
+    "metrics",
+    "seconds",
+    "parameters",
+    "versions",
+]
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(line):
+    return CliRunner().invoke(app, line.split(), catch_exceptions=False)
+
+
+def run_json(line):
+    done = run(f"{line} --json")
+    assert done.exit_code == 0
+    return json.loads(done.stdout)
+
+
+def test_from_generate_to_check(tmp_path):
+    assert run_json("generate france --flights 400 --seed 3 --out day")["flights"] == 400
+    assert run_json("info day")["flights"] == 400
+    solved = run_json("solve day --problem coloring --window 20 --level-step 20 --seed 1 --out plan.csv")
+    assert list(solved) == RESULT_KEYS
+    assert list(solved["seconds"]) == ["load", "build", "solve"]
+    assert (solved["problem"], solved["status"], solved["metrics"]["conflicts"]) == ("colouring", "optimal", 0)
+    assert solved["metrics"]["conflicts_before"] > 0
+
+    checked = run_json("check day plan.csv --window 20 --level-step 20")
+    assert list(checked) == RESULT_KEYS
+    assert (checked["status"], checked["metrics"]) == ("feasible", solved["metrics"])
+
+    # The detected conflicts, as a table of the instance, pose the same problem with no window.
+    assert run_json("conflicts day --window 20 --out day/conflicts.csv")["pairs"] > 0
+    assert run_json("check day plan.csv --level-step 20")["metrics"] == solved["metrics"]
+    run_json("export day --out model.lp.gz")
+    assert b"one_level(F001):" in gzip.decompress((tmp_path / "model.lp.gz").read_bytes())
+
+
+def test_text_for_a_person():
+    lines = [line.split() for line in run("solve crossing").stdout.splitlines()]
+    assert lines[1:3] == [["before", "after"], ["conflicts", "4", "0"]]
+    assert [line[0] for line in lines[3:]] == ["cost", "moved", "status", "bound", "gap", "time"]
+    assert all(word in run("list").stdout for word in ("clique", "scip", "europe"))
+    assert "2026-06-01 09:58:00 UTC" in run("info crossing").stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve nowhere", "nowhere: no such file, folder or bundled instance (crossing, "),
+        ("solve wheel --problem paint", "unknown problem 'paint'; choose from: colouring"),
+        ("solve wheel --method best", "unknown colouring method 'best'; choose from: auto, "),
+        ("solve wheel --solver magic", "unknown solver 'magic'; choose from: cbc, "),
+        ("solve wheel --method cp --solver highs", "solver highs takes no CP model; choose from: cpsat"),
+        ("solve wheel --window -1", "window must be a number of 0 or more"),
+        ("solve wheel --window nan", "window must be a number of 0 or more"),
+        ("solve wheel --level-step 15", "choose from: 10, 20"),
+        ("solve wheel --max-shift -1", "max_shift must be a whole number"),
+        ("solve wheel --time-limit -5", "time_limit must be a number"),
+        ("solve wheel --threads 0", "threads must be a whole number"),
+        ("solve wheel --param out=1", "unknown parameter 'out'; choose from: max_shift"),
+        ("solve wheel --colours 3", "only for a DIMACS"),
+        ("solve wheel --warm-start short.csv", "cannot start from a plan that fails its check"),
+        ("solve wheel --out no/plan.csv", "its folder does not exist"),
+        ("solve day --out out.csv", "no conflicts.csv, and no trajectories.csv"),
+        ("solve day/flights.csv", "give its folder"),
+        ("solve own --out own/flights.csv", "is an input of this command"),
+        ("check wheel missing.csv", "missing.csv: cannot be read"),
+        ("check wheel stranger.csv", "stranger.csv, line 2: unknown flight 'Z'"),
+        ("export wheel --out model.txt", "must end in .mps or .lp"),
+        ("export wheel --method cp --out model.mps", "not a MIP model; choose from: clique, edge"),
+        ("generate mars --out mars", "unknown region 'mars'; choose from: france"),
+        ("generate france --flights 0 --out none", "flights must be a whole number"),
+    ],
+)
+def test_bad_input_gets_one_message_and_writes_nothing(tmp_path, line, message):
+    write_folder(tmp_path / "day", flights="flight,rfl\nA,350\n")
+    write_folder(tmp_path, stranger="flight,level\nZ,350\n", short="flight,level\nHUB,350\n")
+    fl.save(fl.load("wheel"), "own")
+
+    def files():
+        return {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
+
+    before, done = files(), run(line)
+    assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert message in done.stderr
+    assert files() == before
+
+
+@pytest.mark.parametrize(
+    ("hub", "code", "message"),
+    [
+        ("HUB,350,0", 0, ""),
+        ("", 1, "missing from the plan: 'HUB'"),
+        ("HUB,390,0", 1, "not allowed: 'HUB'"),
+        ("HUB,350,60", 1, "delay"),
+    ],
+)
+def test_conflicts_are_a_score_but_a_broken_rule_fails_the_check(tmp_path, hub, code, message):
+    write_folder(tmp_path, plan="\n".join(["flight,level,delay_s", hub, *(f"{name},350,0" for name in "ABCDE")]))
+    done = run("check wheel plan.csv --json")
+    assert (done.exit_code, json.loads(done.stdout)["status"]) == (code, "infeasible" if code else "feasible")
+    assert message in done.stderr
+
+
+def test_no_plan_in_time(tmp_path):
+    done = run("solve wheel --method edge --time-limit 0 --out plan.csv --json")
+    result = json.loads(done.stdout)
+    assert (done.exit_code, result["status"], result["objective"], result["bound"]) == (1, "unknown", None, None)
+    assert not (tmp_path / "plan.csv").exists()
+
+
+def test_json_stands_alone_on_standard_output():
+    command = [
+        sys.executable,
+        "-m",
+        "flmodels",
+        "solve",
+        "wheel",
+        "--method",
+        "edge",
+        "--log",
+        "--window",
+        "1",
+        "--json",
+    ]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["objective"] == 5
+    assert "window has no effect" in done.stderr
+    assert "HiGHS" in done.stderr
+
+
+def test_help_imports_nothing_heavy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "flmodels", "--help"], capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"numpy", "pandas", "pyomo", "numba", "ortools"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_exits_130():
+    ours, theirs = os.openpty()
+    command = [sys.executable, "-m", "flmodels", "solve", "france-8836", "--window", "10"]
+    with subprocess.Popen(
+        command,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm", "COLUMNS": "100"},
+        # A shell starts background jobs with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(theirs)
+        shown = b""
+        while b"conflicts, cost" not in shown:
+            shown += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    os.close(ours)
+    assert b"of 60 s" in shown

@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+import flmodels as fl
+from flmodels.dispatch.compiler import CompiledMip
+from flmodels.dispatch.deadline import within
+from flmodels.dispatch.solve import solve_model
+from tests.dispatch.test_solve import knapsack, options
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in solver is a shell script")
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Put a script in the place of the command cbc."""
+
+    def install(script):
+        (tmp_path / "cbc").write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "cbc").chmod(0o755)
+        monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+
+    return install
+
+
+def is_running(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout.strip()
+    return bool(state) and not state.startswith("Z")
+
+
+@posix_only
+def test_a_solver_that_ignores_its_limit_is_killed_and_the_start_kept(stand_in, tmp_path):
+    stand_in(f"echo $$ > {tmp_path}/pid; exec sleep 600")
+    model = CompiledMip(knapsack())
+    solution = solve_model(model, options("cbc", seconds=3), model.start_vector({"x": {1: 1}, "count": {None: 1}}))
+    assert (solution.status, solution.objective, solution.bound) == ("feasible", 4, None)
+    assert not is_running((tmp_path / "pid").read_text().strip())
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("script", "message"), [("echo no memory; exit 3", "code 3: no memory"), ("kill -9 $PPID", "code -9")]
+)
+def test_a_crash_is_a_clear_error_and_the_next_solve_works(stand_in, script, message):
+    stand_in(script)
+    with pytest.raises(fl.SolverError, match=f"cbc failed: .*{message}"):
+        solve_model(CompiledMip(knapsack()), options("cbc"))
+    assert solve_model(CompiledMip(knapsack()), options("highs")).objective == 8
+
+
+def test_a_builder_that_never_ends_is_stopped():
+    def forever():
+        while True:
+            time.sleep(0.01)
+
+    assert within(0.05, forever) is None
+    assert within(60, lambda: 7) == 7
+
+
+@pytest.mark.parametrize("order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"])
+def test_both_import_orders_in_a_script_with_no_main_guard(tmp_path, order):
+    script = tmp_path / "script.py"
+    script.write_text(
+        f"import {order}\nimport flmodels as fl\n"
+        "print([fl.solve('wheel', method='edge', solver=s).objective for s in ('highs', 'cpsat', 'scip')])\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("[5, 5, 5]\n", "")

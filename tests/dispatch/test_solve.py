@@ -1,0 +1,195 @@
+import functools
+import random
+import time
+
+import numpy as np
+import pyomo.core as pyo
+import pytest
+
+import flmodels as fl
+from flmodels.core.options import Options
+from flmodels.dispatch import solve
+from flmodels.dispatch.compiler import CompiledMip
+from flmodels.dispatch.job import Answer
+from flmodels.dispatch.solve import solve_model
+from tests.dispatch.models import RandomMip
+from tests.support import SOLVERS, solver_param
+
+
+def options(solver, seconds=60, **more):
+    return Options(deadline=time.monotonic() + seconds, solver=solver, **more)
+
+
+@functools.cache
+def optimum(seed):
+    return RandomMip(seed).optimum()
+
+
+def knapsack(items=3):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(items), within=pyo.Binary)
+    model.count = pyo.Var(within=pyo.NonNegativeReals)
+    model.profit = pyo.Objective(expr=sum((i + 3) * model.x[i] for i in model.x), sense=pyo.maximize)
+    model.room = pyo.Constraint(expr=sum((i + 2) * model.x[i] for i in model.x) <= 6)
+    model.counted = pyo.Constraint(expr=model.count == sum(model.x.values()))
+    return model
+
+
+def market_split():
+    """Cornuéjols and Dawande's problem: small, easy to satisfy, and far too hard to prove."""
+    rng = random.Random(0)
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(60), within=pyo.Binary)
+    model.miss = pyo.Var(range(7), [1, -1], within=pyo.NonNegativeIntegers, bounds=(0, 5000))
+    model.goal = pyo.Objective(expr=sum(model.miss.values()) + 100)
+    model.split = pyo.ConstraintList()
+    for row in range(7):
+        weights = [rng.randrange(100) for _ in model.x]
+        total = sum(weight * x for weight, x in zip(weights, model.x.values(), strict=True))
+        model.split.add(total + model.miss[row, 1] - model.miss[row, -1] == sum(weights) // 2)
+    return model
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_every_solver_agrees_with_enumeration_on_mixed_models(solver):
+    assert 3 < sum(optimum(seed) is None for seed in range(45)) < 25
+    # CBC's preprocessing calls model 510 infeasible.
+    for seed in (*range(45), 510):
+        solution = solve_model(CompiledMip(RandomMip(seed).model()), options(solver))
+        if optimum(seed) is None:
+            assert (seed, solution.status, solution.bound) == (seed, "infeasible", None)
+        else:
+            assert (seed, solution.status) == (seed, "optimal")
+            assert solution.objective == pytest.approx(optimum(seed), abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_continuous_variables_with_no_bounds(solver):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(within=pyo.Binary)
+    model.y, model.z = pyo.Var(within=pyo.NonNegativeReals), pyo.Var()
+    model.goal = pyo.Objective(expr=model.y + 2 * model.z + 0.1 * model.x)
+    model.a = pyo.Constraint(expr=3 * model.y + model.z >= 1 - model.x)
+    model.b = pyo.Constraint(expr=pyo.inequality(-2, model.z + model.x, 7))
+    solution = solve_model(CompiledMip(model), options(solver))
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(-4.9))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_linear_program(solver):
+    model = knapsack()
+    model.x.domain = pyo.UnitInterval
+    solution = solve_model(CompiledMip(model), options(solver))
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(8.25))
+
+
+def test_cpsat_claims_nothing_where_it_caps_a_domain():
+    model = pyo.ConcreteModel()
+    model.a, model.b = pyo.Var(within=pyo.NonNegativeIntegers), pyo.Var(within=pyo.NonNegativeIntegers)
+    model.goal = pyo.Objective(expr=model.a, sense=pyo.maximize)
+    model.first = pyo.Constraint(expr=model.a <= model.b)
+    model.second = pyo.Constraint(expr=2 * model.b <= model.a + 10**8)
+    given = options("cpsat")
+    solution = solve_model(CompiledMip(model), given)
+    assert (solution.status, solution.bound) == ("feasible", None)
+    assert "proves nothing" in given.messages[0]
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_stop_is_a_status_with_an_honest_bound(solver):
+    model = CompiledMip(market_split())
+    solution = solve_model(model, options(solver, seconds=3))
+    assert solution.status == "feasible"
+    assert model.payload.holds(solution.values)
+    assert 100 <= solution.bound < solution.objective
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_gap_that_is_reached_is_not_a_proof(solver):
+    solution = solve_model(CompiledMip(market_split()), options(solver, gap=0.9))
+    assert solution.status == "feasible"
+    assert solution.bound == 100
+
+
+def test_with_no_time_a_start_is_the_answer():
+    model = CompiledMip(knapsack())
+    assert solve_model(model, options("highs", seconds=0)).status == "unknown"
+    start = model.start_vector({"x": {1: 1}, "count": {None: 1}})
+    solution = solve_model(model, options("highs", seconds=0), start)
+    assert (solution.status, solution.objective, solution.bound) == ("feasible", 4, None)
+
+
+@pytest.mark.parametrize(
+    ("words", "solver"),
+    [
+        solver_param("highs", "integrality tolerances of 1e-07: feasible"),
+        solver_param("cpsat", "The solution hint is complete and is feasible"),
+        solver_param("scip", "1/1 feasible solution given by solution candidate storage"),
+        solver_param("cbc", "MIPStart provided solution"),
+        solver_param("gurobi", "Loaded user MIP start"),
+        solver_param("cplex", "1 of 1 MIP starts provided solutions"),
+    ],
+)
+def test_the_log_shows_that_a_partial_start_was_completed_and_taken(words, solver, capsys):
+    model = CompiledMip(market_split())
+    solve_model(model, options(solver, log=True, gap=0.99), model.start_vector({"x": {1: 1}}))
+    printed = capsys.readouterr()
+    assert words in printed.err
+    assert printed.out == ""
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_start_that_breaks_the_model_is_reported(solver):
+    model, given = CompiledMip(knapsack()), options(solver)
+    solution = solve_model(model, given, model.start_vector({"x": {0: 1, 1: 1, 2: 1}}))
+    assert (solution.status, solution.objective) == ("optimal", 8)
+    assert "the warm start breaks a constraint" in given.messages[0]
+
+
+def test_an_option_that_a_solver_lacks_is_reported():
+    asked, silent = options("scip", threads=2), options("scip")
+    for given in (asked, silent):
+        solve_model(CompiledMip(knapsack()), given)
+    assert (asked.messages, silent.messages) == (
+        ["scip has no option for threads, so that setting has no effect on it"],
+        [],
+    )
+
+
+def test_thread_counts_can_change_within_one_process():
+    solutions = [solve_model(CompiledMip(knapsack()), options("highs", threads=n, seed=n)) for n in (1, 2, 4, 1)]
+    assert [solution.objective for solution in solutions] == [8] * 4
+
+
+def test_fixed_and_unused_variables_keep_their_values():
+    model = knapsack()
+    model.x[2].fix(0)
+    model.unused = pyo.Var(bounds=(2, 2))
+    compiled = CompiledMip(model)
+    values = compiled.families(solve_model(compiled, options("highs")).values)
+    assert (values["x"], values["unused"], model.x[2].fixed) == ({0: 1, 1: 1, 2: 0}, {None: 2}, True)
+    model.x.fix(1)
+    assert solve_model(CompiledMip(model), options("highs")).status == "infeasible"
+
+
+def test_a_model_that_is_not_linear_is_refused():
+    model = knapsack()
+    model.square = pyo.Constraint(expr=model.x[0] * model.x[1] <= 0)
+    with pytest.raises(fl.InputError, match="not a linear program"):
+        CompiledMip(model)
+
+
+@pytest.mark.parametrize(
+    ("answer", "status", "bound"),
+    [
+        pytest.param(Answer(np.array([1.0, 1, 1, 3]), bound=-12), "unknown", 12, id="a solution that breaks a row"),
+        pytest.param(Answer(np.array([1.0, 0, 1, 2]), bound=-7), "feasible", None, id="a bound that is beaten"),
+        pytest.param(Answer(np.array([1.0, 0, 1, 2]), bound=-1e20), "feasible", None, id="infinity as a number"),
+        pytest.param(Answer(np.array([1.0, 0, 1, 2]), bound=-8.9), "optimal", 8, id="a bound that rounds"),
+        pytest.param(Answer(np.array([1.0, 0, 1, 2]), bound=-8.99999), "feasible", 9, id="one that must not"),
+    ],
+)
+def test_a_solver_is_not_taken_at_its_word(monkeypatch, answer, status, bound):
+    monkeypatch.setattr(solve, "run_job", lambda job, kill_at, report: report(answer))
+    solution = solve_model(CompiledMip(knapsack()), options("highs"))
+    assert (solution.status, solution.bound) == (status, bound)
