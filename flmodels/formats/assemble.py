@@ -95,13 +95,16 @@ def _check_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame])
 
 def _oddities(tables: Mapping[str, pd.DataFrame]) -> list[str]:
     """What is allowed, but is more often a slip than a wish."""
-    flights = tables["flights"]
+    flights, notes = tables["flights"], []
+    alike = flights["flight"][flights["flight"].str.normalize("NFKC").str.casefold().duplicated(keep=False)]
+    if len(alike):
+        notes.append(f"kept apart {len(alike):,} flights whose names differ only in letter case ({examples(alike)})")
     if "levels" in tables:
         flights = flights[~flights["flight"].isin(tables["levels"]["flight"])]
     odd = flights["flight"][flights["rfl"] % 10 != 0]
-    if odd.empty:
-        return []
-    return [
-        f"{count(len(odd), 'flight')} with an rfl between two levels: these cannot move, and conflict only"
-        f" with flights on that same rfl ({examples(odd)})"
-    ]
+    if len(odd):
+        notes.append(
+            f"{count(len(odd), 'flight')} with an rfl between two levels: these cannot move, and conflict only"
+            f" with flights on that same rfl ({examples(odd)})"
+        )
+    return notes

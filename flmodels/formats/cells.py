@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -63,6 +64,7 @@ def _names(cells: pd.Series, *, unescape: bool) -> pd.Series:
     def name(value: Any) -> str | None:
         # pandas makes whole numbers floats when their column has a hole.
         text = str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+        text = unicodedata.normalize("NFC", text)  # macOS may store é as e and an accent
         return (text[1:] if unescape and re.match(f"'{FORMULA_START}", text) else text) or None
 
     codes, distinct = pd.factorize(cells)

@@ -53,8 +53,8 @@ def market_split():
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solver_agrees_with_enumeration_on_mixed_models(solver):
     assert 3 < sum(optimum(seed) is None for seed in range(45)) < 25
-    # CBC's preprocessing calls model 510 infeasible.
-    for seed in (*range(45), 510):
+    # CBC's preprocessing calls model 510 infeasible, and without preprocessing it crashes on 71.
+    for seed in (*range(45), 71, 510):
         solution = solve_model(CompiledMip(RandomMip(seed).model()), options(solver))
         if optimum(seed) is None:
             assert (seed, solution.status, solution.bound) == (seed, "infeasible", None)

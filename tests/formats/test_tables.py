@@ -28,6 +28,7 @@ def test_names_stay_text(tmp_path):
         pytest.param(FLIGHTS.replace("flight,rfl", " Flight , RFL").encode(), id="header"),
         pytest.param(FLIGHTS.replace(",3", ",FL3", 3).replace("FL3\n", "3\n").encode(), id="FL350"),
         pytest.param(FLIGHTS.replace("\n", ",x\n").encode(), id="unknown column"),
+        pytest.param(FLIGHTS.replace("é", "e\u0301").encode(), id="decomposed accent"),
         pytest.param(gzip.compress(FLIGHTS.encode()), id="gzip"),
     ],
 )
@@ -92,6 +93,13 @@ def test_a_table_both_plain_and_gzipped_is_refused(tmp_path):
     (tmp_path / "flights.csv.gz").write_bytes(gzip.compress(FLIGHTS.encode()))
     with pytest.raises(fl.InputError, match="holds both"):
         fl.load(tmp_path)
+
+
+def test_likely_slips_are_noted(tmp_path):
+    day = fl.load(write_folder(tmp_path, flights="flight,rfl\nAF1,350\naf1,350\nB,355\n"))
+    assert len(day) == 3
+    assert "only in letter case ('AF1', 'af1')" in day.notes[0]
+    assert "between two levels" in day.notes[1]
 
 
 def test_data_frames_are_checked_and_copied():

@@ -24,7 +24,13 @@ def solve(job: Job, report: Report) -> Answer:
             lines = (f"{column} x{column} {value!r}\n" for column, value in enumerate(job.start.tolist()))
             (folder / "start.txt").write_text("".join(lines))
             arguments += ["-mipstart", "start.txt"]
-        log = run_command(job, folder, [*arguments, "-solve", "-solution", SOLUTION_FILE, "-saveSolution", "exact"])
+        try:
+            log = run_command(job, folder, [*arguments, "-solve", "-solution", SOLUTION_FILE, "-saveSolution", "exact"])
+        except SolverError:
+            # 2.10 crashes if it is asked for the solution of a model that its bounds alone make infeasible.
+            if "Problem is infeasible" in run_command(job, folder, [*arguments, "-seconds", 1, "-solve"]):
+                return Answer(infeasible=True)
+            raise
         verdict = (folder / SOLUTION_FILE).read_text().partition("\n")[0]
         # The text file has eight digits. This one has two counts, the objective, two doubles a row, then ours.
         values = np.fromfile(

@@ -25,7 +25,7 @@ def model_folder(job: Job) -> Iterator[Path]:
 
 
 def run_command(job: Job, folder: Path, arguments: Sequence[object]) -> str:
-    """Run the solver until it has written its solution file, and return its log."""
+    """Run the solver, and return its log."""
     lines = []
     with subprocess.Popen(
         [str(job.executable), *map(str, arguments)],
@@ -40,7 +40,7 @@ def run_command(job: Job, folder: Path, arguments: Sequence[object]) -> str:
             lines.append(line)
             if job.log:
                 sys.stderr.write(line)
-    if process.returncode or not (folder / SOLUTION_FILE).exists():
+    if process.returncode or (SOLUTION_FILE in arguments and not (folder / SOLUTION_FILE).exists()):
         raise SolverError(f"it ended with code {process.returncode}: {' '.join(''.join(lines[-3:]).split())}")
     return "".join(lines)
 
