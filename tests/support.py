@@ -45,15 +45,18 @@ def assert_same_tables(one, other):
 class TinyColouring:
     """A seeded instance that is small enough to enumerate. Seeds take turns in the kind of costs and lists."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, draw_cost=None):
         rng = random.Random(seed)
         names = [f"F{n}" for n in range(rng.randint(4, 7))]
-        draw_cost = [
-            lambda: rng.randint(0, 4),
-            lambda: rng.randint(-10, 40) / 10,
-            lambda: rng.uniform(0, 3),
-            lambda: rng.randint(0, 9) / 3,
-        ][seed % 4]
+        draw_cost = (
+            draw_cost
+            or [
+                lambda: rng.randint(0, 4),
+                lambda: rng.randint(-10, 40) / 10,
+                lambda: rng.uniform(0, 3),
+                lambda: rng.randint(0, 9) / 3,
+            ][seed % 4]
+        )
         self.costs = {}
         flights, levels = [], []
         for name in names:

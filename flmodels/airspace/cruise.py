@@ -13,8 +13,9 @@ from flmodels.core.arrays import Bools, Floats, Ints
 _WOBBLE_FT = 250.0
 _DRIFT_FT_PER_MIN = 200.0  # no aircraft climbs this slowly, so such a segment is mostly level flight
 _SHORTEST_SPAN_S = 60.0  # over less than this, wobble cannot be told from a climb
-_STEP_FT = 4_000.0  # a level stretch this far below the main one can still be a step of the cruise
-_SHORTEST_STEP_S = 300.0
+# A lower level stretch is a step of the cruise if it is near and not brief, or further down and long.
+_NEAR_STEP_FT, _NEAR_STEP_S = 4_000.0, 300.0
+_FAR_STEP_SHARE, _FAR_STEP_S = 0.25, 900.0
 _SLOWEST_KT = 50.0
 
 
@@ -56,9 +57,10 @@ def infer_cruise(tracks: Tracks) -> Cruise:
     level[longest["flight"].to_numpy()] = longest["level"].to_numpy()
 
     height = ends - 100.0 * level[flight]
-    in_band = (np.where(steady, height.max(axis=0), height.min(axis=0)) >= -_STEP_FT - _WOBBLE_FT) & ~gap
-    main_or_step = (nearest_level(flown_at) == level[flight]) | (held >= _SHORTEST_STEP_S)
-    anchor = steady & main_or_step & in_band
+    depth = -np.where(steady, height.max(axis=0), height.min(axis=0)) - _WOBBLE_FT
+    in_band = (depth <= np.maximum(_NEAR_STEP_FT, _FAR_STEP_SHARE * 100 * level[flight])) & ~gap
+    step = held >= np.where(depth <= _NEAR_STEP_FT, _NEAR_STEP_S, _FAR_STEP_S)
+    anchor = steady & in_band & (step | (nearest_level(flown_at) == level[flight]))
     # The smoothing in _is_steady blurs the top of climb and of descent; this gives them back.
     on_level = (np.abs(height).max(axis=0) <= _WOBBLE_FT) & ~gap
     plateau = _runs(on_level | anchor, flight)

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import flmodels
-from flmodels.commands.setting import pose
+from flmodels.commands.setting import model_data, pose
 from flmodels.core.errors import InputError
-from flmodels.core.problem import Problem
 from flmodels.dispatch.compiler import CompiledMip
 from flmodels.dispatch.writers import WRITERS, Names
 from flmodels.formats.loader import Source
@@ -28,8 +27,9 @@ def build(
 ) -> Any:
     """A formulation's Pyomo or CP-SAT model, to read or to use with other tools."""
     entry = registry().problem(problem)
-    builder = entry.formulation(method).function
-    return builder(_data(pose(entry, instance, colours, parameters), reduce))
+    chosen = entry.formulation(method)
+    posed = pose(entry, instance, colours, parameters)
+    return chosen.function(model_data(posed, posed.data(), chosen, reduce))
 
 
 def export(
@@ -50,7 +50,7 @@ def export(
         raise InputError(f"{path}: the name must end in {' or '.join(WRITERS)}, and may add .gz")
     posed = pose(entry, instance, colours, parameters)
     checked_output(path, posed.instance.sources)
-    model = CompiledMip(chosen.function(_data(posed, reduce)))
+    model = CompiledMip(chosen.function(model_data(posed, posed.data(), chosen, reduce)))
 
     settings = {**asdict(posed.parameters), "reduce": reduce}
     header = [
@@ -66,7 +66,3 @@ def export(
             stream, model.payload, Names.of_components(model.variables, model.constraints), header
         )
     return path
-
-
-def _data(problem: Problem, reduce: bool) -> Any:
-    return problem.reduce(problem.data(), None) if reduce else problem.data()

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from flmodels.core.errors import InputError
+from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
-from flmodels.core.registry import ProblemEntry
+from flmodels.core.registry import Method, ProblemEntry
 from flmodels.formats.loader import Source, load
 
 
@@ -12,3 +14,9 @@ def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: M
     """The parameters are checked first, since loading can take a while."""
     parsed = entry.problem_class.parse_parameters(parameters)
     return entry.problem_class(load(source, colours=colours), parsed)
+
+
+def model_data(problem: Problem, data: Any, method: Method, reduce: bool, start: Plan | None = None) -> Any:
+    if reduce and not method.same_problem:
+        raise InputError(f"reductions need a formulation registered with same_problem=True, and {method.name!r} is not")
+    return problem.reduce(data, start) if reduce else data

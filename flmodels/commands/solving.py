@@ -10,7 +10,7 @@ from typing import Any
 
 import flmodels
 from flmodels.commands.progress import progress_display
-from flmodels.commands.setting import pose
+from flmodels.commands.setting import model_data, pose
 from flmodels.core.errors import InputError, SolverError, require_number
 from flmodels.core.options import Options, command_began
 from flmodels.core.plan import Plan
@@ -78,7 +78,7 @@ def solve(
         data = posed.data()
         loaded = time.monotonic()
         start = _start(posed, warm_start, options)
-        outcome = run_method(posed, chosen, posed.reduce(data, start) if reduce else data, options, start)
+        outcome = run_method(posed, chosen, model_data(posed, data, chosen, reduce, start), options, start)
 
     plan = None if outcome.plan is None else _in_flight_order(outcome.plan, posed)
     score = Score(objective=None) if plan is None else posed.score(plan)
@@ -186,8 +186,10 @@ def _verdict(problem: Problem, outcome: Outcome, score: Score, options: Options)
     if outcome.bound is None:
         return Status.FEASIBLE, None
     bound = outcome.bound - score.penalty
-    if meets(score.objective, bound):
-        return Status.OPTIMAL, score.objective
+    step = problem.objective_step()
+    if meets(score.objective, bound, step):
+        weaker = max if problem.maximise else min
+        return Status.OPTIMAL, score.objective if step else weaker(score.objective, bound)
     if (bound < score.objective) == problem.maximise:
         options.warn(
             "the model's bound is beaten by its own plan, so its objective is not the problem's; no bound is given"

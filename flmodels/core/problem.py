@@ -85,6 +85,10 @@ class Problem(ABC):
         """An objective that no plan can beat, where one is plain without solving."""
         return None
 
+    def objective_step(self) -> float | None:
+        """A number of which every plan's objective is a multiple, where there is one."""
+        return None
+
     def objective_notes(self) -> list[str]:
         """What the reader of an exported file must know about its objective."""
         return []

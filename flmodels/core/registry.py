@@ -24,6 +24,7 @@ class Method:
     kind: Kind
     target: str | Callable[..., Any]  # "module:function" is imported only when it is used
     summary: str = ""
+    same_problem: bool = True  # it allows every plan that passes the problem's check
 
     @property
     def function(self) -> Callable[..., Any]:

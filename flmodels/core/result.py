@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from flmodels.core.plan import Plan
-from flmodels.core.status import Status, relative_gap
+from flmodels.core.status import Status
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -28,7 +28,11 @@ class Result:
     @property
     def gap(self) -> float | None:
         """|objective − bound| / |objective|, or None where that is unknown."""
-        return relative_gap(self.objective, self.bound)
+        if self.objective is None or self.bound is None:
+            return None
+        if self.status == Status.OPTIMAL or self.objective == self.bound:
+            return 0.0
+        return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

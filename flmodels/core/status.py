@@ -13,17 +13,10 @@ class Status(StrEnum):
     RELAXED = "relaxed"
 
 
-def meets(objective: float, bound: float | None) -> bool:
-    """Whether a bound proves an objective.
+def meets(objective: float, bound: float | None, step: float | None = None) -> bool:
+    """Whether a bound proves an objective, which moves in multiples of `step` if that is given.
 
     The tolerance is capped, so that a large objective cannot hide a whole unit of cost.
     """
-    return bound is not None and abs(objective - bound) <= TOLERANCE * min(max(1.0, abs(objective)), 1e3)
-
-
-def relative_gap(objective: float | None, bound: float | None) -> float | None:
-    if objective is None or bound is None:
-        return None
-    if meets(objective, bound):
-        return 0.0
-    return abs(objective - bound) / abs(objective) if objective else None
+    tolerance = TOLERANCE * min(max(1.0, abs(objective)), 1e3)
+    return bound is not None and abs(objective - bound) <= min(tolerance, step / 2 if step else tolerance)

@@ -40,6 +40,10 @@ class Matrix:
         """Whether every bound is finite, so that "infeasible or unbounded" can only mean infeasible."""
         return bool(np.isfinite([self.lower, self.upper]).all())
 
+    def largest_bound(self) -> float:
+        sizes = np.abs([self.lower, self.upper])
+        return float(sizes[np.isfinite(sizes)].max(initial=0))
+
     def relations(self, equal: str, less: str, greater: str) -> tuple[NDArray[np.str_], Floats]:
         """Each row's relation in the given words, and its right-hand side."""
         has_upper = np.isfinite(self.row_upper)

@@ -23,7 +23,7 @@ from flmodels.core.errors import SolverError
 from flmodels.dispatch.job import Job, Report
 from flmodels.dispatch.worker import END_OF_LOG
 
-_LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from flmodels.dispatch.worker import main; main()"
+_LAUNCH = "import sys; sys.path[:] = sys.argv[2:]; from flmodels.dispatch.worker import main; main(sys.argv[1])"
 
 
 class _Worker:
@@ -32,7 +32,7 @@ class _Worker:
         # A killed worker cannot remove its files, so it keeps them where we can.
         self._scratch = tempfile.mkdtemp(prefix="flmodels-")
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _LAUNCH, *map(os.path.abspath, sys.path)],
+            [sys.executable, "-c", _LAUNCH, self._scratch, *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -24,9 +24,10 @@ class Profile:
     warm_start: bool
     # The solver prunes nodes that come this close to its best plan, so its bounds are good only to that.
     absolute_tolerance: float
-    relative_tolerance: float = 0.0
+    relative_tolerance: float
     options: dict[str, str]  # our name -> the solver's
     presets: dict[str, Any] = field(default_factory=dict)
+    careful: dict[str, Any] = field(default_factory=dict)  # settings that switch presolve off
 
     def path(self) -> str | None:
         return shutil.which(self.executable) if self.executable else None

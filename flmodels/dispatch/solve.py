@@ -17,6 +17,7 @@ from flmodels.dispatch.process import run_job
 from flmodels.dispatch.profiles import Profile, usable_profile
 
 _GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
+_LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
 
 
@@ -29,7 +30,7 @@ class Solution:
     objective: float | None
     bound: float | None
     version: str | None
-    start_refused: bool
+    finished: bool  # the solver closed its own gap, though perhaps not to our tolerance
 
 
 def solve_model(model: Compiled, options: Options, start: Floats | None = None) -> Solution:
@@ -42,7 +43,13 @@ def solve_model(model: Compiled, options: Options, start: Floats | None = None) 
         _take_start(best, start)
         if not profile.warm_start:
             options.warn(f"{profile.name} takes no warm start; the start is kept only as the fallback")
-    _run(best, best.values if profile.warm_start else None)
+    start = best.values if profile.warm_start else None
+    careful = isinstance(model.payload, Matrix) and model.payload.largest_bound() > _LARGEST_SAFE_BOUND
+    _run(best, start, careful=careful)
+    if best.infeasible and profile.careful and not careful:
+        # Presolve sometimes calls a feasible model infeasible, and there is no solution to check that by.
+        best.infeasible, best.bound = False, -math.inf
+        _run(best, start, careful=True)
     return best.solution()
 
 
@@ -51,12 +58,12 @@ class _Best:
 
     def __init__(self, model: Compiled, profile: Profile, options: Options) -> None:
         self.model, self.profile, self.options = model, profile, options
+        self.step = model.payload.objective_step() if isinstance(model.payload, Matrix) else None
         self.values: Floats | None = None
         self.objective = math.inf
         self.bound = -math.inf
         self.infeasible = False
         self.version: str | None = None
-        self.start_refused = False
 
     def settle_without_solver(self, matrix: Matrix) -> bool:
         """Solvers differ on empty models and on bounds that cross, and some refuse them."""
@@ -99,7 +106,7 @@ class _Best:
         bound = None if self.infeasible else self._safe_bound()
         if self.values is None:
             status = Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
-        elif meets(self.objective, bound):
+        elif meets(self.objective, bound, self.step):
             # The bound itself is passed on: what is close enough here may not be for a part of the objective.
             status = Status.OPTIMAL
         else:
@@ -109,17 +116,17 @@ class _Best:
                     f"{self.profile.name} claimed a proof that a checked solution refutes; it was dropped"
                 )
                 bound = None
+        finished = status == Status.OPTIMAL or (self.values is not None and meets(self.objective, self.bound))
         objective = None if self.values is None else self.model.sign * self.objective
         bound = None if bound is None else self.model.sign * bound
-        return Solution(status, self.values, objective, bound, self.version, self.start_refused)
+        return Solution(status, self.values, objective, bound, self.version, finished)
 
     def _safe_bound(self) -> float | None:
         """The solver's bound less its tolerance, then rounded up to a value that the objective can take."""
         if not math.isfinite(self.bound):
             return None
         slack = self.profile.absolute_tolerance + (self.profile.relative_tolerance + 1e-14) * abs(self.bound)
-        payload = self.model.payload
-        step = payload.objective_step() if isinstance(payload, Matrix) else None
+        payload, step = self.model.payload, self.step
         if step is None or isinstance(payload, CpText):
             return self.bound - slack
         # A thousandth of a step covers the error of the solver's LP bounds.
@@ -138,13 +145,12 @@ def _take_start(best: _Best, start: Floats) -> None:
         _run(completed, start, fix_start=True)
         best.values, best.objective, refused = completed.values, completed.objective, completed.infeasible
     if refused:
-        best.start_refused = True
         best.options.warn("the warm start breaks a constraint of the model, and was not used")
 
 
-def _run(best: _Best, start: Floats | None, *, fix_start: bool = False) -> None:
+def _run(best: _Best, start: Floats | None, *, fix_start: bool = False, careful: bool = False) -> None:
     profile, options = best.profile, best.options
-    settings = profile.settings(options)
+    settings = {**profile.settings(options), **(profile.careful if careful else {})}
     if options.remaining() <= 0:
         return
     job = Job(

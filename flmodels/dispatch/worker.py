@@ -3,6 +3,7 @@
 import os
 import pickle
 import queue
+import shutil
 import signal
 import sys
 import threading
@@ -18,7 +19,7 @@ from flmodels.dispatch.matrix import Matrix
 END_OF_LOG = b"\0end of job\n"
 
 
-def main() -> None:
+def main(scratch: str) -> None:
     # Solvers print from C, so the replies move off standard output, and that joins the log.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -30,7 +31,7 @@ def main() -> None:
             replies.flush()
 
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
+    threading.Thread(target=_receive, args=(jobs, scratch), daemon=True).start()
     while True:
         job = jobs.get()
         try:
@@ -59,12 +60,13 @@ def _flush_output() -> None:
         ctypes.CDLL(None).fflush(None)
 
 
-def _receive(jobs: "queue.SimpleQueue[Job]") -> None:
+def _receive(jobs: "queue.SimpleQueue[Job]", scratch: str) -> None:
     """The input closes when the parent dies, however it dies. No solver may outlive it."""
     try:
         while True:
             jobs.put(pickle.load(sys.stdin.buffer))
     finally:
+        shutil.rmtree(scratch, ignore_errors=True)
         if os.name == "posix" and os.getpgrp() == os.getpid():
             os.killpg(0, signal.SIGKILL)
         os._exit(0)

@@ -6,7 +6,7 @@ from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, Literal
 
 from flmodels.core.errors import InputError, unknown_choice
-from flmodels.core.registry import Kind, Method, ProblemEntry, Registry
+from flmodels.core.registry import Method, ProblemEntry, Registry
 
 if TYPE_CHECKING:
     from flmodels.core.problem import Problem
@@ -54,26 +54,30 @@ def register_formulation(
     builder: Callable[[Any], Any],
     *,
     kind: Literal["mip", "cp"] = "mip",
+    same_problem: bool = False,
     summary: str = "",
     replace: bool = False,
 ) -> None:
-    """Add a builder: a function from the problem's data to a Pyomo model, or to a CP-SAT model."""
+    """Add a builder: a function from the problem's data to a Pyomo model, or to a CP-SAT model.
+
+    `same_problem` promises that the model rules out no plan of the problem. Reductions rely on that.
+    """
     if kind not in ("mip", "cp"):
         raise unknown_choice("kind", kind, ("mip", "cp"))
-    _register(problem, name, kind, builder, summary, replace)
+    _register(problem, Method(name, kind, builder, summary, same_problem), replace)
 
 
 def register_heuristic(
     problem: str, name: str, search: Callable[..., Any], *, summary: str = "", replace: bool = False
 ) -> None:
     """Add a function `search(data, options, start)` that returns a Plan, or None if it finds none."""
-    _register(problem, name, "heuristic", search, summary, replace)
+    _register(problem, Method(name, "heuristic", search, summary, same_problem=False), replace)
 
 
-def _register(problem: str, name: str, kind: Kind, function: Callable[..., Any], summary: str, replace: bool) -> None:
-    if not callable(function):
-        raise InputError(f"method {name!r} must be a function, not {type(function).__name__}")
-    registry().problem(problem).add(Method(name, kind, function, summary), replace=replace)
+def _register(problem: str, method: Method, replace: bool) -> None:
+    if not callable(method.target):
+        raise InputError(f"method {method.name!r} must be a function, not {type(method.target).__name__}")
+    registry().problem(problem).add(method, replace=replace)
 
 
 def get_builder(problem: str, method: str) -> Callable[[Any], Any]:

@@ -34,14 +34,15 @@ def run_method(problem: Problem, method: Method, data: Any, options: Options, st
             raise InputError(f"heuristic {method.name!r} must return a Plan or None, not {type(plan).__name__}")
         return Outcome(plan)
 
+    # The start has passed the problem's check, but may break a constraint that a user's model adds.
+    fallback = start if method.same_problem else None
     began = time.monotonic()
     options.progress(f"building {method.name}")
     model = build_in_time(method.kind, method.function, data, options.remaining())
     build_seconds = time.monotonic() - began
     if model is None:
         options.warn(f"the time limit came while the {method.name} model was being built")
-        # The start has not met this model's constraints, but it has passed the problem's own check.
-        return Outcome(start, build_seconds=build_seconds)
+        return Outcome(fallback, build_seconds=build_seconds)
     options.progress(f"solving with {options.solver}")
     solution = solve_model(
         model, options, None if start is None else model.start_vector(problem.start_values(data, start))
@@ -50,5 +51,5 @@ def run_method(problem: Problem, method: Method, data: Any, options: Options, st
     if solution.values is not None:
         plan = problem.read_plan(data, model.families(solution.values))
     else:
-        plan = None if infeasible or solution.start_refused else start
+        plan = None if infeasible else fallback
     return Outcome(plan, solution.bound, infeasible, build_seconds, solution.version)

@@ -25,6 +25,8 @@ def level_and_cruise(track):
     [
         pytest.param([0, 20, 60, 80], [0, 35_000, 35_000, 0], 350, (20, 60), id="plain"),
         pytest.param([0, 20, 50, 52, 120, 140], [0, 34e3, 34e3, 36e3, 36e3, 0], 360, (20, 120), id="step climb"),
+        pytest.param([0, 20, 45, 50, 99], [0, 34e3, 34e3, 41e3, 41e3], 410, (20, 99), id="a far step"),
+        pytest.param([0, 40, 45, 52, 70], [37e3, 37e3, 29e3, 29e3, 0], 370, (0, 40), id="pause in the descent"),
         pytest.param([0, 15, 25, 35, 65, 70], [0, 28e3, 28e3, 8e3, 8e3, 0], 280, (15, 25), id="long hold"),
         pytest.param([0, 15, 17, 20, 60], [0, 32e3, 32e3, 35e3, 35e3], 350, (20, 60), id="pause in the climb"),
         pytest.param([0, 15, 30], [0, 27_600, 0], 280, None, id="never level"),

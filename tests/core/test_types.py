@@ -6,7 +6,7 @@ import pytest
 
 import flmodels as fl
 from flmodels.core.decimals import common_step, decimal_places
-from flmodels.core.status import meets, relative_gap
+from flmodels.core.status import meets
 
 
 def test_an_instance_cannot_be_changed_through_its_tables():
@@ -43,12 +43,14 @@ def test_results_and_instances_survive_pickling():
 def test_a_large_objective_cannot_hide_a_unit():
     assert meets(1e9, 1e9 - 1e-4)
     assert not meets(1e9, 1e9 - 1)
+    assert not meets(45_000.0025, 45_000.0023, step=1e-4)
     assert not meets(0, None)
 
 
 @pytest.mark.parametrize(("objective", "bound", "gap"), [(10, 9, 0.1), (0, 0, 0), (10, None, None), (0, -1, None)])
 def test_gap(objective, bound, gap):
-    assert relative_gap(objective, bound) == gap
+    result = fl.check("wheel", fl.Plan(dict.fromkeys(["HUB", *"ABCDE"], 350)))
+    assert dataclasses.replace(result, objective=objective, bound=bound).gap == gap
 
 
 def test_decimal_places():

@@ -83,6 +83,32 @@ def test_a_linear_program(solver):
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(8.25))
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_wide_bounds_do_not_make_a_model_infeasible(solver):
+    # With presolve, HiGHS 1.16 misses a = 1, b = 0, n = 1.
+    model = pyo.ConcreteModel()
+    a = model.a = pyo.Var(bounds=(0, 1e8))
+    b = model.b = pyo.Var(within=pyo.Binary)
+    n = model.n = pyo.Var(within=pyo.Integers, bounds=(0, 1e8))
+    model.goal = pyo.Objective(expr=n)
+    model.rows = pyo.ConstraintList()
+    model.rows.add(1.6 * a + 2.62 * b - 0.61 * n == 0.99)
+    model.rows.add(-3.97 * n + 2.39 * a + 1.93 * b >= -5.54)
+    model.rows.add(3.61 * n - 1.17 * a + 2.91 * b <= 2.44)
+    model.rows.add(-2.74 * n >= -6.13)
+    model.rows.add(3.86 * n - 3.86 * a - 1.45 * b <= 0)
+    assert solve_model(CompiledMip(model), options(solver)).objective == 0
+
+
+def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
+    def faulty_presolve(job, kill_at, report):
+        sound = job.settings.get("presolve") == "off"
+        report(Answer(np.array([1.0, 0, 1, 2]), bound=-8) if sound else Answer(infeasible=True))
+
+    monkeypatch.setattr(solve, "run_job", faulty_presolve)
+    assert solve_model(CompiledMip(knapsack()), options("highs")).status == "optimal"
+
+
 def test_cpsat_claims_nothing_where_it_caps_a_domain():
     model = pyo.ConcreteModel()
     model.a, model.b = pyo.Var(within=pyo.NonNegativeIntegers), pyo.Var(within=pyo.NonNegativeIntegers)

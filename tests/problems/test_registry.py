@@ -32,6 +32,12 @@ def test_our_model_with_a_constraint_added(tmp_path):
     assert (result.status, result.objective, result.plan.levels["HUB"]) == ("optimal", 6, 350)
     assert read_with_highs(fl.export("wheel", method="mine", out=tmp_path / "mine.lp")) == pytest.approx(6)
 
+    # Neither a reduction nor an unchecked start may slip past the new constraint.
+    with pytest.raises(fl.InputError, match="same_problem=True"):
+        fl.solve("wheel", method="mine", reduce=True)
+    assert fl.solve("wheel", method="mine", warm_start=fl.solve("wheel").plan, time_limit=0).status == "unknown"
+    assert fl.solve("wheel", method="edge", warm_start=result.plan, time_limit=0).plan == result.plan
+
 
 def test_a_model_with_no_plan():
     fl.register_formulation("colouring", "strict", edge_with(lambda model: model.y.fix(0)))

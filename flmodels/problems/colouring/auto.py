@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from flmodels.core.decimals import common_step
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.status import meets
@@ -43,6 +44,7 @@ class _Run:
         self.bound = float(data.graph.cost[data.graph.starts[:-1]].sum())
         self.over = threading.Event()
         self._sweeps = _FIRST_SWEEPS
+        self._step = common_step(data.graph.cost)
 
     def raise_bound(self, *, alone: bool) -> None:
         options = self._options
@@ -85,7 +87,7 @@ class _Run:
         if self.over.is_set() or self._options.remaining() <= 0:
             return True
         _, cost, bound = self._figures()
-        return meets(cost, bound) or cost - bound <= self._options.gap * abs(cost)
+        return meets(cost, bound, self._step) or cost - bound <= self._options.gap * abs(cost)
 
     def _show(self) -> None:
         conflicts, cost, bound = self._figures()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from flmodels.airspace.detection import conflict_table
 from flmodels.airspace.levels import level_lists
+from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.options import Options
@@ -14,6 +15,8 @@ from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.reduce import reduced
 from flmodels.problems.colouring.score import score_plan
 from flmodels.problems.colouring.search import Search
+
+_LEAST_SPREAD = 0.001
 
 
 class Colouring(Problem):
@@ -36,14 +39,20 @@ class Colouring(Problem):
         self._pairs = conflict_table(instance, parameters.window)
         costs = self._lists.groupby("flight")["cost"]
         self._cheapest = float(costs.min().sum())
+        self._spreads = costs.max() - costs.min()
         # One conflict outweighs any difference in cost, so one objective serves for both.
-        self._conflict_weight = float(int((costs.max() - costs.min()).sum()) + 2)
+        self._conflict_weight = float(int(self._spreads.sum()) + 2)
         self._data: ColouringData | None = None
 
     def score(self, plan: Plan) -> Score:
         return score_plan(self.instance.flights, self._lists, self._pairs, plan, self._conflict_weight)
 
     def data(self) -> ColouringData:
+        if 0 < self._spreads.max() < _LEAST_SPREAD:
+            raise InputError(
+                f"{self.instance.name}: no flight's costs differ by {_LEAST_SPREAD} or more, which is too little"
+                " for solvers to tell plans apart; give the costs in levels.csv in a smaller unit"
+            )
         if self._data is None:
             graph = OptionGraph.of(self.instance.flights["flight"], self._lists, self._pairs)
             self._data = ColouringData(graph, self._conflict_weight)
@@ -72,6 +81,9 @@ class Colouring(Problem):
 
     def ideal(self) -> float:
         return self._cheapest
+
+    def objective_step(self) -> float | None:
+        return common_step(self._lists["cost"].to_numpy(float))
 
     def objective_notes(self) -> list[str]:
         return [f"objective = {self._conflict_weight:.0f} * conflicts + cost"]

@@ -13,7 +13,6 @@ import numpy as np
 
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.options import Options
-from flmodels.core.status import Status
 from flmodels.dispatch.formulation import build_in_time
 from flmodels.dispatch.solve import solve_model
 from flmodels.problems.colouring import clique
@@ -128,7 +127,7 @@ class GrowingLists:
         if solution.values is not None:
             x = model.families(solution.values)["x"]
             choice[flights] = np.flatnonzero(inside)[[x[option] > 0.5 for option in data.cost]]
-        return -np.inf if solution.bound is None else solution.bound, solution.status == Status.OPTIMAL
+        return -np.inf if solution.bound is None else solution.bound, solution.finished
 
 
 def _batches(components: list[np.intp], sizes: Ints) -> Iterator[list[np.intp]]:

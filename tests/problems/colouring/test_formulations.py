@@ -64,6 +64,25 @@ def test_reductions_and_warm_starts_keep_the_optimum(method, start):
         assert result.messages == ()
 
 
+@pytest.mark.parametrize(("method", "solver"), PAIRINGS)
+def test_costs_of_very_different_sizes_never_give_a_false_proof(method, solver):
+    for seed in range(12):
+        rng = random.Random(seed)
+        case = TinyColouring(seed, lambda rng=rng: rng.choice([1e9, rng.randint(0, 500) / 100, rng.randint(0, 5)]))
+        conflicts, cost = case.optimum()
+        result = fl.solve(case.instance, method=method, solver=solver, **case.parameters)
+        assert result.metrics["conflicts"] == conflicts
+        assert result.bound is None or result.bound <= cost + 1e-5
+        assert result.status == "feasible" or result.objective == pytest.approx(cost, abs=1e-5, rel=0)
+
+
+def test_costs_too_small_for_any_solver_are_refused():
+    day = fl.load("crowded")
+    shrunk = fl.from_frames(**{**day.tables, "levels": day.levels.assign(cost=day.levels["cost"] * 1e-9)})
+    with pytest.raises(fl.InputError, match="too little for solvers"):
+        fl.solve(shrunk)
+
+
 def test_the_score_of_any_plan():
     for seed in SEEDS:
         case, _ = tiny(seed)
