@@ -12,10 +12,12 @@ from flmodels.core.arrays import Bools, Floats, Ints
 
 _WOBBLE_FT = 250.0
 _DRIFT_FT_PER_MIN = 200.0  # no aircraft climbs this slowly, so such a segment is mostly level flight
+_MOST_DRIFT_FT = 3_000.0  # beyond this, a segment says too little about where the aircraft was
 _SHORTEST_SPAN_S = 60.0  # over less than this, wobble cannot be told from a climb
 # A lower level stretch is a step of the cruise if it is near and not brief, or further down and long.
 _NEAR_STEP_FT, _NEAR_STEP_S = 4_000.0, 300.0
 _FAR_STEP_SHARE, _FAR_STEP_S = 0.25, 900.0
+_LOW_STRETCH_WEIGHT = 0.2  # so that a short cruise outweighs a longer level-off in the descent
 _SLOWEST_KT = 50.0
 
 
@@ -26,7 +28,8 @@ class Cruise:
     gaps: int  # how many segments are holes in the record
 
 
-def infer_cruise(tracks: Tracks) -> Cruise:
+def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
+    """`requested` holds the levels that are known, and NaN for the others."""
     top = np.full(tracks.flight_count, -np.inf)
     np.maximum.at(top, tracks.flight, tracks.altitude)
     level = np.zeros(tracks.flight_count, np.int64)
@@ -52,6 +55,8 @@ def infer_cruise(tracks: Tracks) -> Cruise:
     steady &= held >= np.minimum(_SHORTEST_SPAN_S, np.bincount(flight, seconds)[flight])
 
     stays = pd.DataFrame({"flight": flight, "level": nearest_level(flown_at), "seconds": seconds})[steady]
+    low = stays["level"] < (1 - _FAR_STEP_SHARE) * stays.groupby("flight")["level"].transform("max")
+    stays["seconds"] *= np.where(low, _LOW_STRETCH_WEIGHT, 1)
     totals = stays.groupby(["flight", "level"], as_index=False)["seconds"].sum()
     longest = totals.sort_values(["seconds", "level"]).drop_duplicates("flight", keep="last")
     level[longest["flight"].to_numpy()] = longest["level"].to_numpy()
@@ -61,6 +66,8 @@ def infer_cruise(tracks: Tracks) -> Cruise:
     in_band = (depth <= np.maximum(_NEAR_STEP_FT, _FAR_STEP_SHARE * 100 * level[flight])) & ~gap
     step = held >= np.where(depth <= _NEAR_STEP_FT, _NEAR_STEP_S, _FAR_STEP_S)
     anchor = steady & in_band & (step | (nearest_level(flown_at) == level[flight]))
+    as_requested = steady & (nearest_level(flown_at) == requested[flight])
+    anchor, in_band = anchor | as_requested, in_band | as_requested
     # The smoothing in _is_steady blurs the top of climb and of descent; this gives them back.
     on_level = (np.abs(height).max(axis=0) <= _WOBBLE_FT) & ~gap
     plateau = _runs(on_level | anchor, flight)
@@ -78,7 +85,7 @@ def _is_steady(tracks: Tracks, segment: Ints) -> Bools:
     begin = np.maximum(clock[segment] - margin, clock[tracks.starts[flight]])
     end = np.minimum(clock[segment + 1] + margin, clock[tracks.starts[flight + 1] - 1])
     change = np.interp(end, clock, tracks.altitude) - np.interp(begin, clock, tracks.altitude)
-    return np.abs(change) <= np.maximum(_WOBBLE_FT, _DRIFT_FT_PER_MIN * (end - begin) / 60)
+    return np.abs(change) <= np.clip(_DRIFT_FT_PER_MIN * (end - begin) / 60, _WOBBLE_FT, _MOST_DRIFT_FT)
 
 
 def _runs(flag: Bools, flight: Ints) -> Ints:

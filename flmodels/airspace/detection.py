@@ -48,7 +48,7 @@ def conflict_table(instance: Instance, window_min: float, *, intervals: bool = F
         raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from")
     names = instance.flights["flight"]
     tracks = Tracks.from_table(instance.trajectories, names)
-    pieces = Pieces.cut(tracks, infer_cruise(tracks).segments)
+    pieces = Pieces.cut(tracks, infer_cruise(tracks, instance.flights["rfl"].to_numpy(float)).segments)
     a, b = _meeting_pairs(pieces, 60.0 * window_min)
     pairs = pd.DataFrame({"flight_a": names.array[a], "flight_b": names.array[b]})
     if intervals:

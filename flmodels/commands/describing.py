@@ -10,7 +10,7 @@ from flmodels.core.errors import require_number
 from flmodels.dispatch.profiles import profiles
 from flmodels.formats.folder import ABOUT, read_about
 from flmodels.formats.loader import Source, catalogue, load
-from flmodels.formats.output import checked_output
+from flmodels.formats.output import checked_output, table_output
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 
@@ -62,7 +62,7 @@ def conflicts(
     An instance that lists its conflicts gives that list.
     """
     require_number("window", window, 0)
-    path = None if out is None else checked_output(out)
+    path = None if out is None else table_output(out)
     day = load(instance, colours=colours)
     pairs = conflict_table(day, window, intervals=True)
     if path:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from flmodels.core.errors import InputError
+from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
@@ -17,6 +17,8 @@ def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: M
 
 
 def model_data(problem: Problem, data: Any, method: Method, reduce: bool, start: Plan | None = None) -> Any:
+    if reduce not in (True, False):
+        raise unknown_choice("reduce", reduce, (True, False))
     if reduce and not method.same_problem:
         raise InputError(f"reductions need a formulation registered with same_problem=True, and {method.name!r} is not")
     return problem.reduce(data, start) if reduce else data

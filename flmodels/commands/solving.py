@@ -19,7 +19,7 @@ from flmodels.core.result import Result
 from flmodels.core.status import Status, meets
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.loader import Source
-from flmodels.formats.output import checked_output
+from flmodels.formats.output import checked_output, table_output
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
@@ -57,7 +57,7 @@ def solve(
     solver = _solver_for(chosen.kind, solver)
     _check_options(time_limit, gap, threads, seed)
     reduce = chosen.kind == "strategy" if reduce is None else reduce
-    path = None if out is None else checked_output(out)
+    path = None if out is None else table_output(out)
 
     with progress_display(time_limit, False if log else progress) as show:
         options = Options(
@@ -73,7 +73,7 @@ def solve(
         show("loading")
         posed = pose(entry, instance, colours, parameters)
         if path:
-            start_file = [] if warm_start in (None, "auto") or isinstance(warm_start, Plan) else [Path(str(warm_start))]
+            start_file = [Path(warm_start).expanduser()] if isinstance(warm_start, str | os.PathLike) else []
             checked_output(path, [*posed.instance.sources, *start_file])
         data = posed.data()
         loaded = time.monotonic()
@@ -162,11 +162,12 @@ def _check_options(time_limit: float, gap: float, threads: int | None, seed: int
 def _start(problem: Problem, warm_start: PlanSource | None, options: Options) -> Plan | None:
     if warm_start is None:
         return None
-    plan = problem.first_plan(options) if warm_start == "auto" else load_plan(warm_start, problem.instance)
+    search = isinstance(warm_start, str) and warm_start == "auto"
+    plan = problem.first_plan(options) if search else load_plan(warm_start, problem.instance)
     if plan is None:
         options.warn("no warm start was found")
     elif faults := problem.score(plan).faults:
-        where = "the warm start" if isinstance(warm_start, Plan) else warm_start
+        where = warm_start if isinstance(warm_start, str | os.PathLike) else "the warm start"
         raise InputError(f"{where}: cannot start from a plan that fails its check: {'; '.join(faults)}")
     return plan
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from flmodels.core.plan import Plan
 from flmodels.core.status import Status
+from flmodels.core.wording import count
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -67,7 +68,7 @@ class Result:
         rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
         width = max(len(name) for name, _, _ in rows)
         lines = [f"{name:<{width}} {before:>8} {after:>10}" for name, before, after in rows]
-        size = f", {len(self.plan):,} flights" if self.plan else ""
+        size = "" if self.plan is None else f", {count(len(self.plan), 'flight')}"
         return "\n".join([f"{self.problem}, {how}{size}", *lines])
 
 

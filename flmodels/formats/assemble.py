@@ -10,12 +10,13 @@ import pandas as pd
 
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
-from flmodels.core.wording import count, examples, harmless
+from flmodels.core.wording import harmless
 from flmodels.formats.cells import convert
 from flmodels.formats.points import in_our_columns
 from flmodels.formats.repair import repair_and_infer
 from flmodels.formats.schema import TABLES, UNIQUE
 from flmodels.formats.sheet import Sheet
+from flmodels.formats.slips import ignored_columns, odd_values
 
 _logger = logging.getLogger("flmodels")
 
@@ -56,16 +57,15 @@ def assemble(draft: Draft) -> Instance:
 
     flights = tables["flights"]
     if "trajectories" in tables:
-        flights, tables["trajectories"] = repair_and_infer(flights, tables["trajectories"], notes)
-        if flights.empty:
-            raise InputError(f"{sheets['trajectories'].source}: no point has a time, a position and an altitude")
+        source = sheets["trajectories"].source
+        flights, tables["trajectories"] = repair_and_infer(flights, tables["trajectories"], source, notes)
     else:
         sheets["flights"].column("rfl")
     sheets["flights"].refuse(flights["rfl"].isna(), flights["flight"], "flight {} has no rfl, and no trajectory")
     tables["flights"] = flights.astype({"rfl": np.int64})
     # Again, since a flight with no usable point may have gone.
     _check_keys(sheets, tables)
-    notes.extend(_oddities(tables))
+    notes += [*ignored_columns(sheets), *odd_values(tables)]
 
     if notes:
         _logger.warning("%s:%s", harmless(draft.name), "".join(f"\n  - {note}" for note in notes))
@@ -91,20 +91,3 @@ def _check_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame])
         if name == "airways" and "waypoints" in tables:
             for end in (table["from"], table["to"]):
                 sheet.refuse(~end.isin(tables["waypoints"]["waypoint"]), end, "unknown waypoint {}")
-
-
-def _oddities(tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    """What is allowed, but is more often a slip than a wish."""
-    flights, notes = tables["flights"], []
-    alike = flights["flight"][flights["flight"].str.normalize("NFKC").str.casefold().duplicated(keep=False)]
-    if len(alike):
-        notes.append(f"kept apart {len(alike):,} flights whose names differ only in letter case ({examples(alike)})")
-    if "levels" in tables:
-        flights = flights[~flights["flight"].isin(tables["levels"]["flight"])]
-    odd = flights["flight"][flights["rfl"] % 10 != 0]
-    if len(odd):
-        notes.append(
-            f"{count(len(odd), 'flight')} with an rfl between two levels: these cannot move, and conflict only"
-            f" with flights on that same rfl ({examples(odd)})"
-        )
-    return notes

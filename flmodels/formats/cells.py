@@ -138,7 +138,11 @@ def _seconds(dates: pd.Series) -> pd.Series:
 
 def _check_range(sheet: Sheet, name: str, rule: Column, values: pd.Series) -> None:
     if rule.kind == "time":
-        sheet.refuse(values.abs() > _LATEST_S, values, f"{name} {{}} is too large for seconds; is it milliseconds?")
+        sheet.refuse(
+            values.abs() > _LATEST_S,
+            values,
+            f"{name} {{}} is too large for seconds; milliseconds and compact dates are not read",
+        )
         return
     unit = " (a flight level, such as 350)" if rule.kind == "level" else ""
     outside = (values < rule.least) | (values > rule.most)

@@ -10,6 +10,7 @@ from flmodels.formats.assemble import Draft
 from flmodels.formats.points import POINT_COLUMNS
 from flmodels.formats.schema import FORMAT_VERSION, TABLES
 from flmodels.formats.sheet import Sheet, read_sheet
+from flmodels.formats.slips import ignored_files
 from flmodels.formats.text import read_text
 
 ABOUT = "instance.toml"
@@ -54,10 +55,14 @@ def read_folder(folder: Path) -> Draft:
     if "flights" not in sheets and "trajectories" not in sheets:
         raise InputError(f"{folder}: no flights.csv and no trajectories.csv")
     name = str(about.get("name", folder.resolve().name))
-    return Draft(name, sheets, str(about.get("credit", "")), sources=sources)
+    return Draft(name, sheets, str(about.get("credit", "")), [*ignored_files(folder)], sources)
 
 
 def _cook(recipe: Any, path: Path) -> dict[str, Sheet]:
     if not isinstance(recipe, dict) or set(recipe) != {"region", "flights", "seed"}:
         raise InputError(f"{path}: a recipe has exactly a region, flights and a seed")
-    return {table: Sheet.from_frame(frame, str(path)) for table, frame in generate_tables(**recipe).items()}
+    try:
+        tables = generate_tables(**recipe)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return {table: Sheet.from_frame(frame, str(path)) for table, frame in tables.items()}

@@ -1,6 +1,7 @@
 """The one way in: find out what a source is, and hand it to its reader."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -73,12 +74,13 @@ def _read_file(path: Path, colours: int | None) -> Draft:
     elif path.name.lower().removesuffix(".gz") == ABOUT:
         raise InputError(f"{path}: this describes an instance; give its folder")
     else:
-        sheet = read_sheet(path, {*POINT_COLUMNS, *TABLES["flights"], *TABLES["conflicts"]}, text)
-        if not {"latitude", "longitude", "altitude"} & set(sheet.cells.columns):
+        if not re.search(r"(?i)latitude|longitude|altitude", text[:10_000]):
             raise InputError(
                 f"{path}: not SO6, a DIMACS graph or trajectory points, which need the columns"
                 f" {', '.join(TABLES['trajectories'])}; if it is one table of an instance, give its folder"
             )
-        sheets = {"trajectories": sheet}
+        sheets = {"trajectories": read_sheet(path, POINT_COLUMNS, text)}
+        if path.name.lower().startswith("trajectories.csv") and any(path.parent.glob("flights.csv*")):
+            notes.append("ignored the flights.csv beside this file; give the folder to use both")
     name = Path(path.name.removesuffix(".gz")).stem
     return Draft(name, sheets, notes=notes, sources=(path,))

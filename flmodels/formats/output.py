@@ -10,6 +10,9 @@ from pathlib import Path
 from typing import TextIO
 
 from flmodels.core.errors import InputError
+from flmodels.formats.text import format_suffix
+
+_NOT_CSV = (".json", ".lp", ".mps", ".ods", ".parquet", ".tsv", ".xls", ".xlsx", ".zip")
 
 
 def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> Path:
@@ -27,6 +30,13 @@ def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> 
             probe = scratch_beside(path.resolve())
             probe.touch()
             probe.unlink()
+    return path
+
+
+def table_output(out: str | os.PathLike[str]) -> Path:
+    path = checked_output(out)
+    if format_suffix(path) in _NOT_CSV:
+        raise InputError(f"{path}: this output is CSV, so name it .csv")
     return path
 
 

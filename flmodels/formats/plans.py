@@ -2,6 +2,9 @@
 
 import os
 from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
 
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
@@ -9,22 +12,23 @@ from flmodels.core.plan import OPTIONAL_COLUMNS, Plan
 from flmodels.core.wording import examples
 from flmodels.formats.cells import Column, convert
 from flmodels.formats.schema import KEY, NAME, TABLES
-from flmodels.formats.sheet import read_sheet
+from flmodels.formats.sheet import Sheet, read_sheet
 
-PlanSource = Plan | str | os.PathLike[str]
+PlanSource: TypeAlias = Plan | pd.DataFrame | str | os.PathLike[str]
 
 _COLUMNS = {"flight": KEY, "level": TABLES["levels"]["level"], "route": NAME, "delay_s": Column("number"), "via": NAME}
 
 
 def load_plan(source: PlanSource, instance: Instance | None = None) -> Plan:
-    """Read a plan's file. With an instance, a flight that it does not have is refused."""
+    """Read a plan from a file or a DataFrame. With an instance, a flight that it does not have is refused."""
     if isinstance(source, Plan):
         if instance is not None and (unknown := set(source.levels) - set(instance.flights["flight"])):
             raise InputError(f"the plan has unknown flights: {examples(sorted(unknown))}")
         return source
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a plan must be a Plan or a path, not {type(source).__name__}")
-    sheet = read_sheet(Path(os.path.expanduser(source)), _COLUMNS)
+    if isinstance(source, str | os.PathLike):
+        sheet = read_sheet(Path(os.path.expanduser(source)), _COLUMNS)
+    else:
+        sheet = Sheet.from_frame(source, "the plan")
     table = convert(sheet, _COLUMNS)
     flights = table["flight"]
     sheet.refuse(flights.duplicated(), flights, "flight {} is listed twice")

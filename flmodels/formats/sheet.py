@@ -42,7 +42,7 @@ class Sheet:
     def column(self, name: str) -> pd.Series:
         found = int((self.cells.columns == name).sum())
         if found == 0:
-            raise InputError(f"{self.source}: no column {name!r}; it has {examples(self.cells.columns, 12)}")
+            raise InputError(f"{self.source}: no column {name!r}; it has {examples(self.cells.columns, 12) or 'none'}")
         if found > 1:
             raise InputError(f"{self.source}: there are {found} columns called {name!r}")
         return self.cells[name]

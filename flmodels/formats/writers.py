@@ -14,7 +14,7 @@ from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.formats.cells import FORMULA_START
 from flmodels.formats.folder import ABOUT, instance_files
-from flmodels.formats.output import checked_output, explained_failure, scratch_beside, whole_file
+from flmodels.formats.output import explained_failure, scratch_beside, table_output, whole_file
 from flmodels.formats.schema import FORMAT_VERSION
 
 
@@ -24,7 +24,7 @@ def save(item: Instance | Plan, out: str | os.PathLike[str], *, force: bool = Fa
     A different instance that is already in the folder is replaced only with `force`. Other files stay.
     """
     if isinstance(item, Plan):
-        return write_table(item.to_frame(), checked_output(out))
+        return write_table(item.to_frame(), table_output(out))
     if not isinstance(item, Instance):
         raise InputError(f"can save an Instance or a Plan, not {type(item).__name__}")
     folder = Path(os.path.expanduser(out))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import flmodels as fl
@@ -15,7 +16,7 @@ def flown(minutes, altitudes, knots=450):
 def level_and_cruise(track):
     day = fl.load(points(A=track))
     tracks = Tracks.from_table(day.trajectories, day.flights["flight"])
-    segments = infer_cruise(tracks).segments
+    segments = infer_cruise(tracks, day.flights["rfl"].to_numpy(float)).segments
     span = (tracks.time[segments[0]] / 60, tracks.time[segments[-1] + 1] / 60) if len(segments) else None
     return day.flights["rfl"][0], span
 
@@ -27,6 +28,8 @@ def level_and_cruise(track):
         pytest.param([0, 20, 50, 52, 120, 140], [0, 34e3, 34e3, 36e3, 36e3, 0], 360, (20, 120), id="step climb"),
         pytest.param([0, 20, 45, 50, 99], [0, 34e3, 34e3, 41e3, 41e3], 410, (20, 99), id="a far step"),
         pytest.param([0, 40, 45, 52, 70], [37e3, 37e3, 29e3, 29e3, 0], 370, (0, 40), id="pause in the descent"),
+        pytest.param([0, 4, 20, 30], [35e3, 35e3, 18e3, 18e3], 350, (0, 4), id="short cruise, long level-off"),
+        pytest.param([0, 40, 180], [35e3, 35e3, 8e3], 350, (0, 40), id="a long descent in one segment"),
         pytest.param([0, 15, 25, 35, 65, 70], [0, 28e3, 28e3, 8e3, 8e3, 0], 280, (15, 25), id="long hold"),
         pytest.param([0, 15, 17, 20, 60], [0, 32e3, 32e3, 35e3, 35e3], 350, (20, 60), id="pause in the climb"),
         pytest.param([0, 15, 30], [0, 27_600, 0], 280, None, id="never level"),
@@ -44,6 +47,15 @@ def test_dense_and_noisy_points():
     level, cruise = level_and_cruise(flown(minutes, altitude + np.random.default_rng(0).uniform(-75, 75, len(minutes))))
     assert level == 370
     assert cruise == pytest.approx((15, 45), abs=0.4)
+
+
+def test_a_stretch_on_the_given_level_is_cruise():
+    table = points(
+        A=flown([0, 4, 14, 60], [25e3, 25e3, 37e3, 37e3]), B=[(0, -0.25, 0.25, 25e3), (240, 0.25, 0.25, 25e3)]
+    )
+    flights = pd.DataFrame({"flight": ["A", "B"], "rfl": 250})
+    assert len(fl.conflicts(table)) == 0
+    assert len(fl.conflicts(fl.from_frames(flights=flights, trajectories=table))) == 1
 
 
 def test_taxiing_and_holes_are_no_cruise():

@@ -88,6 +88,7 @@ def test_text_for_a_person():
         ("solve wheel --colours 3", "only for a DIMACS"),
         ("solve wheel --warm-start short.csv", "cannot start from a plan that fails its check"),
         ("solve wheel --out no/plan.csv", "its folder does not exist"),
+        ("solve wheel --out plan.xlsx", "this output is CSV"),
         ("solve day --out out.csv", "no conflicts.csv, and no trajectories.csv"),
         ("solve day/flights.csv", "give its folder"),
         ("solve own --out own/flights.csv", "is an input of this command"),
@@ -118,7 +119,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(tmp_path, line, message):
     [
         ("HUB,350,0", 0, ""),
         ("", 1, "missing from the plan: 'HUB'"),
-        ("HUB,390,0", 1, "not allowed: 'HUB'"),
+        ("HUB,390,0", 1, "'HUB' is on 390, and may take 320, 330"),
         ("HUB,350,60", 1, "delay"),
     ],
 )
@@ -126,6 +127,7 @@ def test_conflicts_are_a_score_but_a_broken_rule_fails_the_check(tmp_path, hub, 
     write_folder(tmp_path, plan="\n".join(["flight,level,delay_s", hub, *(f"{name},350,0" for name in "ABCDE")]))
     done = run("check wheel plan.csv --json")
     assert (done.exit_code, json.loads(done.stdout)["status"]) == (code, "infeasible" if code else "feasible")
+    assert (json.loads(done.stdout)["metrics"]["conflicts"] is None) == (hub == "")
     assert message in done.stderr
 
 

@@ -63,6 +63,9 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("conflicts", "flight_a,flight_b,penalty_a\nA,B,inf\n", r"line 2: penalty_a inf is out of range"),
         ("levels", "flight,level\nA,350\nA,350\n", r"line 3: flight 'A' is listed twice with this level"),
         ("trajectories", POINTS + "A,0,95,0,35000\n", r"line 2: latitude 95 is out of range"),
+        ("trajectories", POINTS + "A,0,45,0,350\nA,600,46,0,350\n", r"must be feet, not levels"),
+        ("trajectories", POINTS + "A,0,45,0,35000\nA,10,46,0,35000\n", r"check that times are seconds"),
+        ("trajectories", POINTS + "A,0,45,0,3500000\n", r"no point is usable: .* above 60,000 ft"),
         ("trajectories", POINTS + "Z,0,45,0,35000\n", r"line 2: unknown flight 'Z'"),
         ("trajectories", POINTS + "A,1533099600000,45,0,35000\n", r"line 2: .*milliseconds"),
         ("trajectories", POINTS + "A,2018-01-01,45,0,35000\nA,60,45,0,35000\n", r"line 3: .*plain seconds"),
@@ -96,10 +99,11 @@ def test_a_table_both_plain_and_gzipped_is_refused(tmp_path):
 
 
 def test_likely_slips_are_noted(tmp_path):
-    day = fl.load(write_folder(tmp_path, flights="flight,rfl\nAF1,350\naf1,350\nB,355\n"))
-    assert len(day) == 3
-    assert "only in letter case ('AF1', 'af1')" in day.notes[0]
-    assert "between two levels" in day.notes[1]
+    flights = "flight,rfl,ceiling,budgt\nAF1,350,300,1\naf1,350,,1\nB,355,,1\n"
+    write_folder(tmp_path, flights=flights, level="", conflicts="flight_a,flight_b,level\nAF1,B,35\n")
+    causes = ["as levels.csv?", "as 'budget'?", "letter case", "between two levels", "above the ceiling", "take ('35')"]
+    for cause, note in zip(causes, fl.load(tmp_path).notes, strict=True):
+        assert cause in note
 
 
 def test_data_frames_are_checked_and_copied():

@@ -27,7 +27,7 @@ def test_names_survive_and_are_never_formulas(tmp_path):
     assert (again.flights["flight"].tolist(), again.name) == (ODD_NAMES, day.name)
 
     plan = fl.Plan(dict.fromkeys(ODD_NAMES, 350), routes={"NA": "=R"}, delays={"7": -20.5}, vias={"é": "1 2"})
-    assert fl.load_plan(fl.save(plan, tmp_path / "plan.csv")) == plan
+    assert fl.load_plan(fl.save(plan, tmp_path / "plan.csv")) == fl.load_plan(plan.to_frame()) == plan
     with (tmp_path / "plan.csv").open(encoding="utf-8", newline="") as stream:
         assert not any(row[0][0] in "=+-@" for row in csv.reader(stream))
 

@@ -1,0 +1,57 @@
+"""Notes on what is allowed, but is more often a slip than a wish."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+
+import pandas as pd
+
+from flmodels.core.wording import count, examples
+from flmodels.formats.schema import TABLES
+from flmodels.formats.sheet import Sheet
+
+
+def _near_misses(names: Iterable[str], known: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Unknown names that look like a known one which is absent."""
+    present = set(names)
+    for name in sorted(present - set(known)):
+        for match in get_close_matches(name, sorted(set(known) - present), n=1, cutoff=0.8):
+            yield name, match
+
+
+def ignored_files(folder: Path) -> Iterator[str]:
+    files = {path.name.lower().partition(".")[0]: path.name for path in folder.iterdir() if ".csv" in path.name.lower()}
+    for name, table in _near_misses(files, TABLES):
+        yield f"ignored the file {files[name]!r}; is it meant as {table}.csv?"
+
+
+def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[str]:
+    for table, sheet in sheets.items():
+        for name, column in _near_misses(sheet.cells.columns, TABLES[table]):
+            yield f"ignored the column {name!r} of {table}; is it meant as {column!r}?"
+    for column in ("rfl", "ceiling"):
+        if "trajectories" in sheets and column in sheets["trajectories"].cells:
+            yield f"ignored the column {column!r} of the points; it belongs in flights.csv"
+
+
+def odd_values(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    flights = tables["flights"].reindex(columns=["flight", "rfl", "ceiling"])
+    listed = tables.get("levels", pd.DataFrame(columns=["flight", "level"]))
+    names = flights["flight"]
+    odd = {
+        "whose names differ only in letter case are kept apart": (
+            names.str.normalize("NFKC").str.casefold().duplicated(keep=False)
+        ),
+        "with an rfl between two levels cannot move, and can conflict only on that very rfl": (
+            (flights["rfl"] % 10 != 0) & ~names.isin(listed["flight"])
+        ),
+        "with an rfl above the ceiling may still take it": flights["rfl"] > flights["ceiling"],
+    }
+    for what, which in odd.items():
+        if which.any():
+            yield f"{count(int(which.sum()), 'flight')} {what} ({examples(names[which])})"
+    if "conflicts" in tables and "level" in tables["conflicts"]:
+        levels = tables["conflicts"]["level"]
+        unused = levels[(levels % 10 > 0) & ~levels.isin([*listed["level"], *flights["rfl"]])].astype(int)
+        if len(unused):
+            yield f"{count(len(unused), 'conflict')} on a level that no flight can take ({examples(unused.unique())})"
