@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +12,7 @@ from flmodels.dispatch.deadline import within
 from flmodels.dispatch.solve import solve_model
 from tests.dispatch.test_solve import knapsack, options
 
-posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in solver is a shell script")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and /proc")
 
 
 @pytest.fixture
@@ -26,21 +27,28 @@ def stand_in(tmp_path, monkeypatch):
     return install
 
 
-def is_running(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout.strip()
-    return bool(state) and not state.startswith("Z")
+def ends(pid):
+    """A kill takes a moment, and an orphan may stay a zombie."""
+    for _ in range(200):
+        try:
+            if Path(f"/proc/{pid}/stat").read_text().split()[2] == "Z":
+                return True
+        except (FileNotFoundError, ProcessLookupError):
+            return True
+        time.sleep(0.05)
+    return False
 
 
-@posix_only
+@linux_only
 def test_a_solver_that_ignores_its_limit_is_killed_and_the_start_kept(stand_in, tmp_path):
     stand_in(f"echo $$ > {tmp_path}/pid; exec sleep 600")
     model = CompiledMip(knapsack())
     solution = solve_model(model, options("cbc", seconds=3), model.start_vector({"x": {1: 1}, "count": {None: 1}}))
     assert (solution.status, solution.objective, solution.bound) == ("feasible", 4, None)
-    assert not is_running((tmp_path / "pid").read_text().strip())
+    assert ends((tmp_path / "pid").read_text().strip())
 
 
-@posix_only
+@linux_only
 @pytest.mark.parametrize(
     ("script", "message"), [("echo no memory; exit 3", "code 3: no memory"), ("kill -9 $PPID", "code -9")]
 )

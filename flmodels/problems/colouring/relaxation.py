@@ -53,19 +53,19 @@ class GrowingLists:
         sizes = np.bincount(component[graph.flight[graph.clashes[0]]], minlength=len(cheapest))
         bounds, open_components = cheapest.copy(), []
         members = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
-        for number in np.flatnonzero(self._values(graph, component, choice) > cheapest):
+        for number in np.flatnonzero(self._values(graph, component, choice) > cheapest).tolist():
             flights = members[number]
             if known := self._solved.get(self._key(flights)):
                 bounds[number], choice[flights] = known.bound, graph.starts[flights] + known.ranks
             else:
                 open_components.append(number)
 
-        proven, unbatched = True, 0.0
+        proven, gained = True, 0.0
         waiting = int(sizes[open_components].sum())
         for batch in _batches(sorted(open_components, key=lambda number: sizes[number]), sizes):
             # Each batch may take its share of the time, and a small one somewhat more.
             share = min(1.0, 0.1 + sizes[batch].sum() / waiting)
-            waiting -= sizes[batch].sum()
+            waiting -= int(sizes[batch].sum())
             limited = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
             bound, optimal = self._solve_batch(graph, np.isin(component, batch), choice, limited)
             proven &= optimal
@@ -76,8 +76,8 @@ class GrowingLists:
                 for number in batch:
                     flights = members[number]
                     self._solved[self._key(flights)] = _Solved(values[number] - shortfall, graph.rank[choice[flights]])
-            unbatched += max(0.0, bound - cheapest[batch].sum())
-        return float(bounds.sum() + unbatched), full.starts[:-1] + graph.rank[choice], proven
+            gained += max(0.0, bound - cheapest[batch].sum())
+        return float(bounds.sum() + gained), full.starts[:-1] + graph.rank[choice], proven
 
     def widen(self, relaxed: Ints, incumbent: Ints) -> bool:
         """Lengthen the lists of those whose elsewhere is in conflict. Returns whether there were any."""
@@ -111,7 +111,7 @@ class GrowingLists:
         return costs + self._weight * conflicts
 
     def _solve_batch(self, graph: OptionGraph, flights: Bools, choice: Ints, options: Options) -> tuple[float, bool]:
-        """Improve `choice` for these flights. Returns their bound, and whether it is met."""
+        """Improve `choice` for these flights. Returns their bound, and whether the solver finished."""
         if options.remaining() <= 0:
             return -np.inf, False
         inside = flights[graph.flight]
@@ -130,8 +130,8 @@ class GrowingLists:
         return -np.inf if solution.bound is None else solution.bound, solution.finished
 
 
-def _batches(components: list[np.intp], sizes: Ints) -> Iterator[list[np.intp]]:
-    batch: list[np.intp] = []
+def _batches(components: list[int], sizes: Ints) -> Iterator[list[int]]:
+    batch: list[int] = []
     clashes = 0
     for number in components:
         if batch and clashes + sizes[number] > _CLASHES_A_BATCH:
