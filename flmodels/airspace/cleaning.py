@@ -16,6 +16,7 @@ _SLACK_NM = 2.0
 _SLACK_FT = 500.0
 
 
+@compiled
 def could_fly(distance_nm: float, seconds: float) -> bool:
     return seconds > 0 and distance_nm <= FASTEST_KT * seconds / 3600 + _SLACK_NM
 
@@ -47,11 +48,7 @@ def _longest_chains(starts: Ints, time: Floats, position: Floats, altitude: Floa
                     squared += (position[point, axis] - position[before, axis]) ** 2
                 miles = 2 * EARTH_RADIUS_NM * math.asin(min(1.0, math.sqrt(squared) / 2))
                 feet = abs(altitude[point] - altitude[before])
-                if (
-                    seconds > 0
-                    and miles <= FASTEST_KT * seconds / 3600 + _SLACK_NM
-                    and feet <= STEEPEST_FT_PER_MIN * seconds / 60 + _SLACK_FT
-                ):
+                if could_fly(miles, seconds) and feet <= STEEPEST_FT_PER_MIN * seconds / 60 + _SLACK_FT:
                     extended = worth[before] + 1 - 1e-6 * (miles + feet / 100)
                     if extended > worth[point]:
                         worth[point], previous[point] = extended, before

@@ -93,8 +93,8 @@ def solve(
         "threads": options.thread_count(),
         "seed": options.seed,
         "reduce": reduce,
+        "warm_start": warm_start is not None,
     }
-    run["warm_start"] = warm_start is not None
     return Result(
         problem=entry.name,
         method=chosen.name,
@@ -105,7 +105,7 @@ def solve(
         bound=bound,
         metrics=score.metrics,
         seconds=_seconds(began, loaded, outcome.build_seconds),
-        parameters={**asdict(posed.parameters), **({} if colours is None else {"colours": colours}), **run},
+        parameters={**_parameters(posed, colours), **run},
         versions={**_versions(), **({solver: outcome.solver_version} if solver and outcome.solver_version else {})},
         messages=tuple(options.messages),
     )
@@ -134,7 +134,7 @@ def check(
         bound=None,
         metrics=score.metrics,
         seconds=_seconds(began, loaded, 0.0),
-        parameters={**asdict(posed.parameters), **({} if colours is None else {"colours": colours})},
+        parameters=_parameters(posed, colours),
         versions=_versions(),
         faults=score.faults,
     )
@@ -199,6 +199,10 @@ def _verdict(problem: Problem, outcome: Outcome, score: Score, options: Options)
     if (ideal := problem.ideal()) is not None:
         bound = min(bound, ideal) if problem.maximise else max(bound, ideal)
     return Status.FEASIBLE, bound
+
+
+def _parameters(problem: Problem, colours: int | None) -> dict[str, Any]:
+    return {**asdict(problem.parameters), **({} if colours is None else {"colours": colours})}
 
 
 def _seconds(began: float, loaded: float, build: float) -> dict[str, float]:

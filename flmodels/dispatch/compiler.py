@@ -1,7 +1,7 @@
 """Compile a builder's model, once, to the form that solvers and writers take."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -46,7 +46,7 @@ class Compiled(ABC):
         return _Families(self, vector)
 
     @abstractmethod
-    def family_names(self) -> Iterable[str]: ...
+    def family_names(self) -> Collection[str]: ...
 
 
 class _Families(Mapping[str, Mapping[Any, float]]):
@@ -59,11 +59,14 @@ class _Families(Mapping[str, Mapping[Any, float]]):
             raise KeyError(family)
         return dict(zip(columns, self._vector[list(columns.values())].tolist(), strict=True))
 
+    def __contains__(self, family: object) -> bool:
+        return family in self._model.family_names()
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._model.family_names())
 
     def __len__(self) -> int:
-        return len(list(self._model.family_names()))
+        return len(self._model.family_names())
 
 
 class CompiledMip(Compiled):
@@ -113,8 +116,8 @@ class CompiledMip(Compiled):
             return None
         return {index: self._column_of[id(variable)] for index, variable in variables.items()}
 
-    def family_names(self) -> Iterable[str]:
-        return self.model.component_map(pyo.Var).keys()
+    def family_names(self) -> Collection[str]:
+        return list(self.model.component_map(pyo.Var))
 
     @property
     def width(self) -> int:
@@ -190,7 +193,7 @@ class CompiledCp(Compiled):
     def columns(self, family: str) -> Mapping[Any, int] | None:
         return self._families.get(family)
 
-    def family_names(self) -> Iterable[str]:
+    def family_names(self) -> Collection[str]:
         return self._families
 
     @property

@@ -8,8 +8,8 @@ from flmodels.airspace.cruise import infer_cruise
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.errors import InputError
 from flmodels.core.wording import count, examples
+from flmodels.formats.schema import HIGHEST_RFL
 
-_HIGHEST_LEVEL = 660
 _UNITS = "check that times are seconds, altitudes feet and positions degrees (minutes of arc in SO6)"
 
 
@@ -26,7 +26,7 @@ def repair_and_infer(
 
     if had_points.any() and points.empty:
         raise InputError(f"{source}: no point is usable: {notes[-1]}")
-    if 0 < points["altitude"].max() <= _HIGHEST_LEVEL:
+    if 0 < points["altitude"].max() <= HIGHEST_RFL:
         raise InputError(
             f"{source}: no altitude is above {points['altitude'].max():g}; altitudes must be feet, not levels"
         )

@@ -3,6 +3,7 @@
 from flmodels.formats.cells import Column
 
 FORMAT_VERSION = 1
+HIGHEST_RFL = 660
 # Colours of a graph become levels 10, 20, ..., so listed levels go far above any aircraft.
 HIGHEST_LISTED_LEVEL = 9_990
 
@@ -15,7 +16,7 @@ _SHARE = Column("number", least=0, most=1)
 TABLES: dict[str, dict[str, Column]] = {
     "flights": {
         "flight": KEY,
-        "rfl": Column("level", least=1, most=660),  # trajectories can stand in for it
+        "rfl": Column("level", least=1, most=HIGHEST_RFL),  # trajectories can stand in for it
         "ceiling": Column("level", least=1, most=999),
         "origin": NAME,
         "destination": NAME,
