@@ -58,11 +58,19 @@ def _pair_weights(region: str, airports: pd.DataFrame, position: Floats) -> Floa
     return weight
 
 
-def draw_schedule(region: str, flights: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats, Floats]:
-    """`origin`, `destination`, `departure` and `airline` in order of departure, and the two airports' places."""
+def region_demand(region: str) -> tuple[pd.DataFrame, Floats]:
+    """All the airports, and the odds that a flight of the region goes from one to another."""
     airports = _airports()
     position = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
-    weight = _pair_weights(region, airports, position).ravel()
+    return airports, _pair_weights(region, airports, position)
+
+
+def draw_schedule(
+    airports: pd.DataFrame, odds: Floats, flights: int, rng: np.random.Generator
+) -> tuple[pd.DataFrame, Floats, Floats]:
+    """`origin`, `destination`, `departure` and `airline` in order of departure, and the two airports' places."""
+    position = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
+    weight = odds.ravel()
     origin, destination = np.divmod(rng.choice(len(weight), flights, p=weight / weight.sum()), len(airports))
 
     carrier = airports["carrier"].fillna("").to_numpy(str)

@@ -1,9 +1,14 @@
-"""Seeded days of traffic: flights that climb, cruise and descend on great circles between real airports."""
+"""Seeded days of traffic: flights that climb, cruise and descend on great circles between real airports.
+
+Each region also has an airway network, which is the same for every day.
+"""
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
 
-from flmodels.airspace.demand import REGIONS, draw_schedule
+from flmodels.airspace.airways import generate_network
+from flmodels.airspace.demand import REGIONS, draw_schedule, region_demand
 from flmodels.airspace.geometry import along, coordinates, distance_nm, heads_east
 from flmodels.core.arrays import Floats, Ints, unfold
 from flmodels.core.errors import require_number, unknown_choice
@@ -29,6 +34,8 @@ _LEAST_CRUISE_SHARE = 0.2
 _SPEED_SHARE_OFF_CRUISE = 0.75
 _LEVEL_SPREAD = 18.0
 _POINT_SPACING_NM = 100.0
+# Table 1 of Nace et al. Flights that cross France come from all over Europe.
+_WAYPOINTS = {"france": 769, "france-airspace": 5_010, "europe": 5_010}
 
 
 def generate_tables(region: str, flights: int, seed: int) -> dict[str, pd.DataFrame]:
@@ -37,7 +44,8 @@ def generate_tables(region: str, flights: int, seed: int) -> dict[str, pd.DataFr
     require_number("flights", flights, 1, 1_000_000, whole=True)
     require_number("seed", seed, 0, whole=True)
     flights, rng = int(flights), np.random.default_rng(int(seed))
-    table, origin, destination = draw_schedule(region, flights, rng)
+    airports, demand = region_demand(region)
+    table, origin, destination = draw_schedule(airports, demand, flights, rng)
     miles = distance_nm(origin, destination)
 
     odds = _FLEET["share"].to_numpy() * (miles[:, None] <= _FLEET["range_nm"].to_numpy())
@@ -48,7 +56,10 @@ def generate_tables(region: str, flights: int, seed: int) -> dict[str, pd.DataFr
     table[["aircraft", "ceiling"]] = aircraft[["aircraft", "ceiling"]]
     table["speed_kt"] = np.rint(aircraft["speed_kt"] * rng.normal(1, 0.02, flights))
     table["rfl"] = _requested_levels(aircraft, miles, heads_east(origin, destination), rng)
-    return {"flights": table, "trajectories": _fly(table, origin, destination, miles)}
+    served = demand.any(axis=0)
+    places = airports[served].rename(columns={"code": "waypoint"})
+    network = generate_network(places, coo_array(demand[served][:, served]), _WAYPOINTS[region])
+    return {"flights": table, "trajectories": _fly(table, origin, destination, miles), **network}
 
 
 def _requested_levels(aircraft: pd.DataFrame, miles: Floats, east: np.ndarray, rng: np.random.Generator) -> Ints:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flmodels.core.arrays import Bools, Floats
+from flmodels.core.arrays import Bools, Floats, Ints
 
 EARTH_RADIUS_NM = 6371.0088 / 1.852
 
@@ -36,3 +36,21 @@ def along(a: Floats, b: Floats, fraction: Floats) -> Floats:
 def heads_east(a: Floats, b: Floats) -> Bools:
     """Whether the true track from a to b lies between 0° and 180°."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0] > 0
+
+
+def gather(points: Floats, radius_nm: float) -> tuple[Ints, Ints]:
+    """In turn, each point joins the first group whose founder is closer than the radius, or founds its own.
+
+    Returns the founders, and each point's group.
+    """
+    from scipy.spatial import KDTree
+
+    tree, chord = KDTree(points), 2 * np.sin((radius_nm - 1e-9) / EARTH_RADIUS_NM / 2)
+    founders: list[int] = []
+    group = np.full(len(points), -1)
+    for point in range(len(points)):
+        if group[point] < 0:
+            near = np.array(tree.query_ball_point(points[point], chord))
+            group[near[group[near] < 0]] = len(founders)
+            founders.append(point)
+    return np.array(founders, np.int64), group

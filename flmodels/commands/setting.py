@@ -7,13 +7,16 @@ from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
+from flmodels.formats.assemble import warn_of
 from flmodels.formats.loader import Source, load
 
 
 def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: Mapping[str, Any]) -> Problem:
     """The parameters are checked first, since loading can take a while."""
     parsed = entry.problem_class.parse_parameters(parameters)
-    return entry.problem_class(load(source, colours=colours), parsed)
+    posed = entry.problem_class(load(source, colours=colours), parsed)
+    warn_of(posed.instance.name, posed.notes)
+    return posed
 
 
 def model_data(problem: Problem, data: Any, method: Method, reduce: bool, start: Plan | None = None) -> Any:

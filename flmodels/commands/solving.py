@@ -11,19 +11,20 @@ from typing import Any
 import flmodels
 from flmodels.commands.progress import progress_display
 from flmodels.commands.setting import model_data, pose
+from flmodels.commands.verdict import verdict
 from flmodels.core.errors import InputError, SolverError, require_number
 from flmodels.core.options import Options, command_began
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.result import Result
-from flmodels.core.status import Status, meets
+from flmodels.core.status import Status
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, table_output
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
-from flmodels.problems.running import Outcome, run_method
+from flmodels.problems.running import run_method
 
 
 def solve(
@@ -84,7 +85,7 @@ def solve(
     score = Score(objective=None) if plan is None else posed.score(plan)
     if score.faults:
         raise SolverError(f"method {chosen.name} gave a plan that fails its check: {'; '.join(score.faults)}")
-    status, bound = _verdict(posed, outcome, score, options)
+    status, bound = verdict(posed, outcome, score, options)
     if path and plan is not None:
         write_table(plan.to_frame(), path)
     run = {
@@ -107,7 +108,7 @@ def solve(
         seconds=_seconds(began, loaded, outcome.build_seconds),
         parameters={**_parameters(posed, colours), **run},
         versions={**_versions(), **({solver: outcome.solver_version} if solver and outcome.solver_version else {})},
-        messages=tuple(options.messages),
+        messages=(*posed.notes, *options.messages),
     )
 
 
@@ -137,6 +138,7 @@ def check(
         parameters=_parameters(posed, colours),
         versions=_versions(),
         faults=score.faults,
+        messages=posed.notes,
     )
 
 
@@ -176,29 +178,6 @@ def _in_flight_order(plan: Plan, problem: Problem) -> Plan:
     place = {flight: number for number, flight in enumerate(problem.instance.flights["flight"])}
     levels = dict(sorted(plan.levels.items(), key=lambda item: place.get(item[0], len(place))))
     return replace(plan, levels=levels)
-
-
-def _verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
-    """`optimal` is never the solver's word: the bound must meet the score of the plan."""
-    if score.objective is None:
-        # With no plan there is no penalty to take off the bound.
-        bound = None if problem.ranked else outcome.bound
-        return Status.INFEASIBLE if outcome.infeasible else Status.UNKNOWN, bound
-    if outcome.bound is None:
-        return Status.FEASIBLE, None
-    bound = outcome.bound - score.penalty
-    step = problem.objective_step()
-    if meets(score.objective, bound, step):
-        weaker = max if problem.maximise else min
-        return Status.OPTIMAL, score.objective if step else weaker(score.objective, bound)
-    if (bound < score.objective) == problem.maximise:
-        options.warn(
-            "the model's bound is beaten by its own plan, so its objective is not the problem's; no bound is given"
-        )
-        return Status.FEASIBLE, None
-    if (ideal := problem.ideal()) is not None:
-        bound = min(bound, ideal) if problem.maximise else max(bound, ideal)
-    return Status.FEASIBLE, bound
 
 
 def _parameters(problem: Problem, colours: int | None) -> dict[str, Any]:

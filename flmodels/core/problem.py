@@ -9,6 +9,7 @@ from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
+from flmodels.core.status import Stage
 
 # A family of variables, by its name on the model -> index -> value.
 Values = Mapping[str, Mapping[Any, float]]
@@ -30,6 +31,7 @@ class Problem(ABC):
 
     maximise: ClassVar[bool] = False
     ranked: ClassVar[bool] = False  # whether other goals rank above the objective: see Score.penalty
+    notes: tuple[str, ...] = ()  # what it had to assume about the instance, for the user
 
     @dataclass(frozen=True, kw_only=True)
     class Parameters:
@@ -80,6 +82,10 @@ class Problem(ABC):
     def first_plan(self, options: Options) -> Plan | None:
         """A good plan found quickly, for `warm_start="auto"`."""
         return None
+
+    def stages(self) -> tuple[Stage, ...]:
+        """The goals that a MIP is solved for in turn, in place of its one objective. Usually there are none."""
+        return ()
 
     def ideal(self) -> float | None:
         """An objective that no plan can beat, where one is plain without solving."""

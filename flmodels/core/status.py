@@ -1,5 +1,6 @@
 """How a solve ended, and the one rule for calling an answer optimal."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 
 TOLERANCE = 1e-6
@@ -11,6 +12,15 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
     RELAXED = "relaxed"
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One of several goals that are minimised in turn."""
+
+    name: str  # of the metric that scores it, and of its member in a model's Expression `goals`
+    step: float | None = None  # a number of which it is always a multiple
+    is_objective: bool = False  # the result gives this goal and its bound
 
 
 def meets(objective: float, bound: float | None, step: float | None = None) -> bool:

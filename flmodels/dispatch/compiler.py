@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.standard_repn import generate_standard_repn
 from scipy.sparse import csr_array, hstack
 
 from flmodels.core.arrays import Floats
@@ -118,6 +119,18 @@ class CompiledMip(Compiled):
 
     def family_names(self) -> Collection[str]:
         return list(self.model.component_map(pyo.Var))
+
+    def goal(self, name: str) -> tuple[Floats, float]:
+        """A member of the model's Expression `goals`, as a coefficient for each column and a constant."""
+        goals = self.model.component("goals")
+        if goals is None or goals.ctype is not pyo.Expression or name not in goals:
+            raise InputError(f"to be solved in stages, the model needs an Expression goals[{name!r}]")
+        form = generate_standard_repn(goals[name].expr, quadratic=False)
+        if not form.is_linear():
+            raise InputError(f"goals[{name!r}] is not linear")
+        row = np.zeros(self.width)
+        row[[self._column_of[id(variable)] for variable in form.linear_vars]] = form.linear_coefs
+        return row, float(form.constant)
 
     @property
     def width(self) -> int:

@@ -1,7 +1,7 @@
 """Where every reader ends: check the tables, complete them, and make the Instance."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from flmodels.core.wording import harmless
 from flmodels.formats.cells import convert
 from flmodels.formats.points import in_our_columns
 from flmodels.formats.repair import repair_and_infer
+from flmodels.formats.routes import check_routes
 from flmodels.formats.schema import TABLES, UNIQUE
 from flmodels.formats.sheet import Sheet
 from flmodels.formats.slips import ignored_columns, odd_values
@@ -65,16 +66,23 @@ def assemble(draft: Draft) -> Instance:
     tables["flights"] = flights.astype({"rfl": np.int64})
     # Again, since a flight with no usable point may have gone.
     _check_keys(sheets, tables)
+    if "routes" in tables:
+        check_routes(sheets["routes"], tables)
     notes += [*ignored_columns(sheets), *odd_values(tables)]
 
-    if notes:
-        _logger.warning("%s:%s", harmless(draft.name), "".join(f"\n  - {note}" for note in notes))
+    warn_of(draft.name, notes)
     ordered = {
         name: tables[name][[column for column in columns if column in tables[name]]].reset_index(drop=True)
         for name, columns in TABLES.items()
         if name in tables
     }
     return Instance(draft.name, ordered, draft.credit, tuple(notes), draft.sources)
+
+
+def warn_of(name: str, notes: Sequence[str]) -> None:
+    """One summary of what was changed in an instance, or assumed about it."""
+    if notes:
+        _logger.warning("%s:%s", harmless(name), "".join(f"\n  - {note}" for note in notes))
 
 
 def _check_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame]) -> None:

@@ -23,6 +23,19 @@ def _built_in() -> Registry:
     colouring.add(Method("clique", "mip", f"{home}.clique:build", "a row for each clique and level"))
     colouring.add(Method("edge", "mip", f"{home}.edge:build", "a row for each pair and level"))
     colouring.add(Method("cp", "cp", f"{home}.cp:build", "a variable for each flight, a ≠ for each pair"))
+
+    home = "flmodels.problems.routing"
+    summary = "routes and levels for the smallest cluster, the fewest conflicts, the least cost"
+    routing = known.add(ProblemEntry("route-level", f"{home}.problem:RouteLevel", summary))
+    routing.add(Method("auto", "strategy", f"{home}.auto:solve", "annealing, with parts solved exactly"))
+    routing.add(Method("compact", "mip", f"{home}.compact:build", "rows only for the cells that matter"))
+    routing.add(Method("arc-path", "mip", f"{home}.arc_path:build", "the model (1) to (5), with rows for every cell"))
+    routing.add(Method("by-level", "heuristic", f"{home}.by_level:search", "a flow for routes, then level by level"))
+
+    summary = "routes and levels for the fewest conflicts on the worst route"
+    equitable = known.add(ProblemEntry("equitable", f"{home}.problem:Equitable", summary))
+    equitable.add(Method("auto", "strategy", f"{home}.auto:solve", "annealing, with parts solved exactly"))
+    equitable.add(Method("arc-path", "mip", f"{home}.equitable:build", "the model (6) to (12)"))
     return known
 
 

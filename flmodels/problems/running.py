@@ -1,9 +1,10 @@
 """Run one method on one problem."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
@@ -12,6 +13,7 @@ from flmodels.core.registry import Method
 from flmodels.core.status import Status
 from flmodels.dispatch.formulation import build_in_time
 from flmodels.dispatch.solve import solve_model
+from flmodels.dispatch.stages import solve_in_stages
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Outcome:
     infeasible: bool = False
     build_seconds: float = 0.0
     solver_version: str | None = None
+    # In place of `bound`, for a problem in stages. Each holds for plans that are no worse in the earlier stages.
+    stage_bounds: dict[str, float] = field(default_factory=dict)
 
 
 def run_method(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
@@ -44,12 +48,24 @@ def run_method(problem: Problem, method: Method, data: Any, options: Options, st
         options.warn(f"the time limit came while the {method.name} model was being built")
         return Outcome(fallback, build_seconds=build_seconds)
     options.progress(f"solving with {options.solver}")
-    solution = solve_model(
-        model, options, None if start is None else model.start_vector(problem.start_values(data, start))
-    )
-    infeasible = solution.status == Status.INFEASIBLE
-    if solution.values is not None:
-        plan = problem.read_plan(data, model.families(solution.values))
+
+    def vector(plan: Plan) -> Floats:
+        return model.start_vector(problem.start_values(data, plan))
+
+    def read(values: Floats) -> Plan:
+        return problem.read_plan(data, model.families(values))
+
+    first = None if start is None else vector(start)
+    if stages := problem.stages():
+        staged = solve_in_stages(model, stages, options, first, lambda values: vector(read(values)))
+        values, outcome = (
+            staged.values,
+            Outcome(None, None, staged.infeasible, build_seconds, staged.version, staged.bounds),
+        )
     else:
-        plan = None if infeasible else fallback
-    return Outcome(plan, solution.bound, infeasible, build_seconds, solution.version)
+        solution = solve_model(model, options, first)
+        infeasible = solution.status == Status.INFEASIBLE
+        values, outcome = solution.values, Outcome(None, solution.bound, infeasible, build_seconds, solution.version)
+    if values is not None:
+        return replace(outcome, plan=read(values))
+    return outcome if outcome.infeasible else replace(outcome, plan=fallback)

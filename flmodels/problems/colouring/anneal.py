@@ -5,20 +5,10 @@ import math
 import numpy as np
 
 from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.draws import draw
 
 _LONGEST_CHAIN = 4
 _HOPE = 3.0  # in temperatures: what the flights that are yet to be pushed might gain
-
-
-@compiled
-def _draw(state: np.ndarray) -> float:
-    """A uniform number from xorshift64*. The state is the caller's, so runs in threads do not mix."""
-    x = state[0]
-    x ^= x >> np.uint64(12)
-    x ^= x << np.uint64(25)
-    x ^= x >> np.uint64(27)
-    state[0] = x
-    return float((x * np.uint64(2685821657736338717)) >> np.uint64(11)) / 2.0**53
 
 
 @compiled
@@ -42,14 +32,14 @@ def anneal(
     first, others = neighbours
     left = np.empty(_LONGEST_CHAIN, np.int64)
     for _ in range(moves):
-        mover = movable[int(_draw(state) * len(movable))]
+        mover = movable[int(draw(state) * len(movable))]
         old = choice[mover]
         # A flight that has its wish moves only when it is pushed, or now and then.
-        if old == starts[mover] and load[old] == 0 and _draw(state) > 0.1:
+        if old == starts[mover] and load[old] == 0 and draw(state) > 0.1:
             continue
-        new = starts[mover] + int(_draw(state) ** 2 * (starts[mover + 1] - starts[mover] - 1))
+        new = starts[mover] + int(draw(state) ** 2 * (starts[mover + 1] - starts[mover] - 1))
         new += new >= old
-        allowance = -temperature * math.log(1.0 - _draw(state))
+        allowance = -temperature * math.log(1.0 - draw(state))
         length = 0
         while True:
             allowance -= cost[new] - cost[old] + penalty * (load[new] - load[old])
@@ -70,7 +60,7 @@ def anneal(
             for option in range(starts[mover], starts[mover + 1]):
                 if cost[option] > least:
                     break
-                price = cost[option] + penalty * load[option] + temperature * _draw(state)
+                price = cost[option] + penalty * load[option] + temperature * draw(state)
                 if option != old and price < least:
                     new, least = option, price
             if least == math.inf:

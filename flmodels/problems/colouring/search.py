@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flmodels.core.arrays import Ints
+from flmodels.core.draws import new_state
 from flmodels.core.options import Options
 from flmodels.problems.colouring.anneal import anneal
 from flmodels.problems.colouring.graph import OptionGraph
@@ -102,7 +103,7 @@ class Search:
         own, other = graph.clashes.ravel(), graph.clashes[::-1].ravel()
         load = np.bincount(own[graph.taken(choice)[other]], minlength=len(graph.flight))
         with self._turn:
-            state = self._rng.integers(1, 2**63, 1).astype(np.uint64)
+            state = new_state(self._rng)
 
         def move(moves: int, temperature: float, penalty: float) -> None:
             lists = graph.starts, graph.flight, graph.cost

@@ -1,0 +1,113 @@
+"""What routing needs of each flight: two airports, a departure and a speed. Trajectories can stand in for them."""
+
+import airportsdata
+import numpy as np
+import pandas as pd
+
+from flmodels.airspace.geometry import coordinates, distance_nm, gather, unit_vectors
+from flmodels.airspace.tracks import Tracks
+from flmodels.core.arrays import Floats
+from flmodels.core.errors import InputError
+from flmodels.core.instance import Instance
+from flmodels.core.wording import count, examples
+
+ENDS = ("origin", "destination")
+_SAME_END_NM = 15.0
+_SLOWEST_KT, _USUAL_KT = 50.0, 450.0
+
+
+def refuse_flights(instance: Instance, names: pd.Series, cause: str) -> None:
+    if len(names):
+        others = f"; so {'does' if len(names) == 2 else 'do'} {count(len(names) - 1, 'more flight')}"
+        more = f"{others} ({examples(names.iloc[1:])})" if len(names) > 1 else ""
+        raise InputError(f"{instance.name}: flight {names.iloc[0]!r} {cause}{more}")
+
+
+def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The flights with no gap in `origin`, `destination`, `departure` or `speed_kt`, and a table of waypoints.
+
+    That is the instance's own, or else holds just the airports.
+    """
+    flights = instance.flights.reindex(columns=["flight", "rfl", *ENDS, "departure", "speed_kt"])
+    flights = flights.astype(dict.fromkeys(ENDS, "str"))
+    tables = instance.tables
+    if "routes" in tables:
+        first = tables["routes"].drop_duplicates("flight").set_index("flight")["waypoints"].map(str.split)
+        for end, place in zip(ENDS, (0, -1), strict=True):
+            flights[end] = flights[end].fillna(flights["flight"].map({f: way[place] for f, way in first.items()}))
+    points = tables.get("trajectories")
+    tracks = None if points is None or points.empty else Tracks.from_table(points, flights["flight"])
+
+    waypoints = tables.get("waypoints")
+    where = "in waypoints.csv"
+    if waypoints is None:
+        waypoints, where = _known_airports(flights), "a known ICAO or IATA code; give its position in waypoints.csv"
+        if tracks is not None:
+            flights, waypoints = _ends_from_tracks(flights, waypoints, tracks, notes)
+    for end in ENDS:
+        refuse_flights(instance, flights["flight"][flights[end].isna()], f"has no {end} in flights.csv")
+        if len(unknown := flights[end][~flights[end].isin(waypoints["waypoint"])]):
+            lost = flights["flight"][flights[end] == unknown.iloc[0]]
+            refuse_flights(instance, lost, f"has the {end} {unknown.iloc[0]!r}, which is not {where}")
+
+    if tracks is not None:
+        origins = waypoints.set_index("waypoint").loc[flights["origin"]]
+        origin = unit_vectors(origins["latitude"].to_numpy(), origins["longitude"].to_numpy())
+        flights = _times_from_tracks(flights, origin, tracks, notes)
+    for column in ("departure", "speed_kt"):
+        lacking = flights["flight"][flights[column].isna()]
+        refuse_flights(instance, lacking, f"has no {column} in flights.csv, and no trajectory to take it from")
+    return flights, waypoints
+
+
+def _known_airports(flights: pd.DataFrame) -> pd.DataFrame:
+    codes = sorted(set(flights[list(ENDS)].stack().dropna()))
+    known = {**airportsdata.load("IATA"), **airportsdata.load("ICAO")} if codes else {}
+    # Rounded, so that a small correction to the package leaves the network as it is.
+    rows = [(code, round(at["lat"], 2), round(at["lon"], 2)) for code in codes if (at := known.get(code.upper()))]
+    return pd.DataFrame(rows, columns=["waypoint", "latitude", "longitude"]).astype({"waypoint": "str"})
+
+
+def _ends_from_tracks(
+    flights: pd.DataFrame, airports: pd.DataFrame, tracks: Tracks, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Where a flight names no airport that we know, the end of its track is one. Ends that are close are the same."""
+    names = flights[list(ENDS)].to_numpy(object)
+    unknown = ~flights[list(ENDS)].isin(set(airports["waypoint"])).to_numpy() & (np.diff(tracks.starts) > 0)[:, None]
+    if not unknown.any():
+        return flights, airports
+    points = tracks.position[np.stack([tracks.starts[:-1], tracks.starts[1:] - 1], axis=1)[unknown]]
+    founders, group = gather(points, _SAME_END_NM)
+    made = np.array([f"END{n:04d}" for n in range(1, len(founders) + 1)], object)
+    names[unknown] = made[group]
+    latitude, longitude = coordinates(points[founders])
+    ends = pd.DataFrame({"waypoint": made, "latitude": latitude.round(4), "longitude": longitude.round(4)})
+    who = flights["flight"][unknown.any(axis=1)]
+    notes.append(f"took the ends of their tracks as airports for {count(len(who), 'flight')} ({examples(who)})")
+    airports = pd.concat([airports, ends], ignore_index=True) if len(airports) else ends
+    return flights.assign(origin=names[:, 0], destination=names[:, 1]), airports
+
+
+def _times_from_tracks(flights: pd.DataFrame, origin: Floats, tracks: Tracks, notes: list[str]) -> pd.DataFrame:
+    tracked = np.diff(tracks.starts) > 0
+    segment = np.flatnonzero(np.diff(tracks.flight) == 0)
+    miles = distance_nm(tracks.position[segment], tracks.position[segment + 1])
+    knots = 3600 * miles / np.diff(tracks.time)[segment]
+    # By distance, so that taxiing hardly counts. Slower segments are holes in the record.
+    weight = miles * (knots >= _SLOWEST_KT)
+    total, weighted = (np.bincount(tracks.flight[segment], part, len(flights)) for part in (weight, weight * knots))
+    measured = total > 0
+    usual = np.median(weighted[measured] / total[measured]) if measured.any() else _USUAL_KT
+    mean = np.rint(np.where(measured, weighted / np.where(measured, total, 1), usual))
+    speed = flights["speed_kt"].fillna(pd.Series(mean).where(tracked))
+
+    # A track may begin far from its airport.
+    first = np.minimum(tracks.starts[:-1], len(tracks.time) - 1)
+    left = np.rint(tracks.time[first] - 3600 * distance_nm(origin, tracks.position[first]) / speed)
+    completed = flights.assign(speed_kt=speed, departure=flights["departure"].fillna(left.where(tracked)))
+    for column, noun in (("departure", "departure"), ("speed_kt", "speed")):
+        if taken := int((flights[column].isna() & tracked).sum()):
+            notes.append(f"took the {noun} of {count(taken, 'flight')} from the trajectories")
+    if len(who := flights["flight"][flights["speed_kt"].isna() & tracked & ~measured]):
+        notes.append(f"gave {usual:.0f} kt to {count(len(who), 'flight')} whose tracks show no speed ({examples(who)})")
+    return completed

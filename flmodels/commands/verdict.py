@@ -1,0 +1,49 @@
+"""From what a method found and the score of its plan, to a status and a bound."""
+
+from flmodels.core.options import Options
+from flmodels.core.problem import Problem, Score
+from flmodels.core.status import Status, meets
+from flmodels.problems.running import Outcome
+
+_BEATEN = "the model's bound is beaten by its own plan, so its objective is not the problem's; no bound is given"
+
+
+def verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
+    """`optimal` is never the solver's word: the bound must meet the score of the plan."""
+    if score.objective is None:
+        # With no plan there is no penalty to take off the bound.
+        bound = None if problem.ranked else outcome.bound
+        return Status.INFEASIBLE if outcome.infeasible else Status.UNKNOWN, bound
+    if problem.stages():
+        return _in_stages(problem, outcome, score, options)
+    if outcome.bound is None:
+        return Status.FEASIBLE, None
+    bound = outcome.bound - score.penalty
+    step = problem.objective_step()
+    if meets(score.objective, bound, step):
+        weaker = max if problem.maximise else min
+        return Status.OPTIMAL, score.objective if step else weaker(score.objective, bound)
+    if (bound < score.objective) == problem.maximise:
+        options.warn(_BEATEN)
+        return Status.FEASIBLE, None
+    if (ideal := problem.ideal()) is not None:
+        bound = min(bound, ideal) if problem.maximise else max(bound, ideal)
+    return Status.FEASIBLE, bound
+
+
+def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
+    """A plan is optimal only when every stage is proven."""
+    bound, open_stages = None, []
+    for stage in problem.stages():
+        reached, least = score.metrics[stage.name], outcome.stage_bounds.get(stage.name)
+        if meets(reached, least, stage.step):
+            least = reached
+        elif least is not None and least > reached:
+            options.warn(_BEATEN)
+            return Status.FEASIBLE, None
+        else:
+            open_stages.append(f"{stage.name} {reached:,.7g}" + ("" if least is None else f" (at least {least:,.7g})"))
+        bound = least if stage.is_objective else bound
+    if open_stages and outcome.stage_bounds:
+        options.warn(f"not proven to be the least: {', '.join(open_stages)}")
+    return Status.FEASIBLE if open_stages else Status.OPTIMAL, bound

@@ -1,0 +1,92 @@
+"""Minimise several goals in turn on one compiled model. Each stage keeps what the earlier ones reached."""
+
+import copy
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from flmodels.core.arrays import Floats
+from flmodels.core.errors import InputError
+from flmodels.core.options import Options
+from flmodels.core.status import TOLERANCE, Stage, Status, meets
+from flmodels.dispatch.compiler import Compiled, CompiledMip
+from flmodels.dispatch.solve import solve_model
+
+
+@dataclass(frozen=True)
+class StagedSolution:
+    values: Floats | None
+    # By stage. Each holds for the solutions that are no worse than `values` in the stages before it.
+    bounds: dict[str, float]
+    infeasible: bool = False
+    version: str | None = None
+
+
+def solve_in_stages(
+    model: Compiled,
+    stages: Sequence[Stage],
+    options: Options,
+    start: Floats | None,
+    restate: Callable[[Floats], Floats],
+    limits: Mapping[str, float] | None = None,
+) -> StagedSolution:
+    """Minimise the members of the model's Expression `goals` that `stages` name, with others held to `limits`.
+
+    A stage leaves slack in the variables that it does not price. `restate` gives the same plan without it, as a start.
+    """
+    if not isinstance(model, CompiledMip):
+        raise InputError("only a MIP can be solved in stages")
+    goals = {name: model.goal(name) for name in (*(stage.name for stage in stages), *(limits or ()))}
+    matrix, limits = model.payload, dict(limits or {})
+    bounds: dict[str, float] = {}
+    best = start if start is not None and not np.isnan(start).any() and matrix.holds(start) else None
+    version = None
+
+    def reached(name: str, values: Floats) -> float:
+        return float(goals[name][0] @ values + goals[name][1])
+
+    for place, stage in enumerate(stages):
+        cost, offset = goals[stage.name]
+        used = np.flatnonzero(cost)
+        bound = float(cost[used] @ np.where(cost > 0, matrix.lower, matrix.upper)[used] + offset)
+        if best is None or not meets(reached(stage.name, best), bound, stage.step):
+            part = _staged(model, goals[stage.name], [(*goals[name], most) for name, most in limits.items()])
+            # Later stages keep a share of the time, unless there is no solution to go on from.
+            for share in (min(1.0, (place + 1) / len(stages)), 1.0):
+                limited = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
+                solution = solve_model(part, limited, start if best is None else best)
+                version = solution.version or version
+                if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:
+                    break
+            if solution.values is None:
+                return StagedSolution(best, bounds, best is None and solution.status == Status.INFEASIBLE, version)
+            bound = bound if solution.bound is None else max(bound, solution.bound)
+            restated = restate(solution.values)
+            restated = np.where(np.isnan(restated), solution.values, restated)
+            best = restated if part.payload.holds(restated) else solution.values
+        limit = reached(stage.name, best)
+        if stage.step:
+            limit = stage.step * math.ceil(limit / stage.step - TOLERANCE)
+        limits[stage.name] = limit
+        if math.isfinite(bound):
+            # A thousandth of a step covers the error of the solver's LP bounds.
+            bounds[stage.name] = stage.step * math.ceil(bound / stage.step - 1e-3) if stage.step else bound
+    return StagedSolution(best, bounds, version=version)
+
+
+def _staged(model: CompiledMip, goal: tuple[Floats, float], limits: list[tuple[Floats, float, float]]) -> CompiledMip:
+    """The model with this objective, and with row · x + offset ≤ most for each limit."""
+    matrix, part = model.payload, copy.copy(model)
+    part.sign = 1
+    part.payload = replace(
+        matrix,
+        cost=goal[0],
+        offset=goal[1],
+        rows=csr_array(vstack([matrix.rows, *(csr_array(row[None]) for row, _, _ in limits)], format="csr")),
+        row_lower=np.append(matrix.row_lower, [-np.inf] * len(limits)),
+        row_upper=np.append(matrix.row_upper, [most - offset for _, offset, most in limits]),
+    )
+    return part

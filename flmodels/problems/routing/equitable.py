@@ -1,0 +1,32 @@
+"""The equitable model (6) to (12): no route bears more than Z conflicts."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from flmodels.problems.routing.assignment import assignment_model
+from flmodels.problems.routing.data import EquitableData
+
+
+def build(data: EquitableData) -> pyo.ConcreteModel:
+    model = assignment_model(data, f"equitable, arc-path, {data.count}")
+    most = {row: sum(data.weight[cell] for cell in cells) for row, cells in data.counted.items()}
+    model.ROUTES = pyo.Set(initialize=list(most), dimen=4 if data.count == "flown" else 2)
+
+    model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell holds a conflict")
+    model.Z = pyo.Var(within=pyo.Integers, bounds=(0, max(most.values(), default=0)), doc="the most on one route")
+    model.total = pyo.Objective(expr=model.Z)
+
+    @model.Constraint(model.CELLS, doc="(7): N z_ktl ≥ y_ktl")
+    def conflict(model: pyo.ConcreteModel, *cell: Any) -> object:
+        return data.largest_cluster * model.z[cell] >= model.y[cell]
+
+    @model.Constraint(model.ROUTES, doc="(9): Σ z ≤ Z along a route")
+    def fair_share(model: pyo.ConcreteModel, *row: Any) -> object:
+        conflicts = sum(data.weight[cell] * model.z[cell] for cell in data.counted[row])
+        if data.count == "printed":
+            return conflicts <= model.Z
+        # An option that is not flown bears nothing.
+        return conflicts <= model.Z + most[row] * (1 - model.x[row])
+
+    return model

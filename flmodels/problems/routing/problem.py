@@ -1,0 +1,179 @@
+"""Give each flight a route, a level and a slot, so that the cells of the time-expanded network hold few conflicts."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from flmodels.airspace.levels import level_lists
+from flmodels.airspace.routes import routed_day
+from flmodels.core.errors import InputError, require_number, unknown_choice
+from flmodels.core.instance import Instance
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.status import Stage
+from flmodels.problems.routing.data import STAGES, EquitableData, RouteLevelData, RoutingData
+from flmodels.problems.routing.expansion import Expansion, expand, take_off_cells
+from flmodels.problems.routing.occupancy import Occupancy
+from flmodels.problems.routing.reduce import reduced
+from flmodels.problems.routing.score import Judge
+from flmodels.problems.routing.search import Search
+
+_COUNTS = ("flown", "printed")
+
+
+class Routing(Problem):
+    """What `route-level` and `equitable` share: all but the objective."""
+
+    @dataclass(frozen=True, kw_only=True)
+    class Parameters(Problem.Parameters):
+        max_shift: int = 1
+        level_step: int = 20
+        period: float = 5.0
+        routes: int = 3
+        overlap: float = 0.6
+        widen: int = 0
+        slots: int = 0
+
+        def __post_init__(self) -> None:
+            super().__post_init__()
+            require_number("period", self.period, 0.01, 1_440)
+            require_number("routes", self.routes, 1, 100, whole=True)
+            require_number("overlap", self.overlap, 0, 1)
+            require_number("widen", self.widen, 0, 100, whole=True)
+            require_number("slots", self.slots, 0, 100, whole=True)
+
+    def __init__(self, instance: Instance, parameters: Parameters, count: str | None = None) -> None:
+        super().__init__(instance, parameters)
+        day = routed_day(instance, int(parameters.routes), parameters.overlap)
+        levels = level_lists(instance, parameters.max_shift, parameters.level_step)
+        self.judge = Judge(day, levels, parameters.period, int(parameters.widen), int(parameters.slots), count)
+        self.notes = day.notes
+
+    @abstractmethod
+    def _objective(self, metrics: dict[str, Any]) -> float: ...
+
+    @cached_property
+    def _expanded(self) -> tuple[Expansion, Occupancy]:
+        judge = self.judge
+        return expand(judge.day, judge.levels, judge.period, judge.widen, judge.slots)
+
+    @cached_property
+    def _before(self) -> dict[str, Any]:
+        return self.judge.congestion(self.judge.as_requested())
+
+    def score(self, plan: Plan) -> Score:
+        flown, faults = self.judge.as_planned(plan)
+        after = dict.fromkeys(self._before) if faults else self.judge.congestion(flown)
+        metrics: dict[str, Any] = {}
+        for name, before in self._before.items():
+            metrics |= {name: after[name], f"{name}_before": before}
+            if name in ("conflict_points", "conflicts_per_flight"):
+                now = after[name]
+                metrics[f"{name}_gain_pct"] = None if now is None or not before else round(100 * (1 - now / before), 2)
+        if faults:
+            return Score(objective=None, metrics={**metrics, "cost": None}, faults=faults)
+        metrics |= self.judge.changes(flown)
+        return Score(objective=self._objective(metrics), metrics=metrics)
+
+    def read_plan(self, data: RoutingData, values: Values) -> Plan:
+        return data.plan(data.read(values))
+
+    def start_values(self, data: RoutingData, plan: Plan) -> Values:
+        return data.values(data.choice(plan))
+
+    def reduce(self, data: RoutingData, start: Plan | None) -> RoutingData:
+        return reduced(data, None if start is None else data.choice(start))
+
+    def first_plan(self, options: Options) -> Plan:
+        data = reduced(self.data(), None)
+        search = Search(data, options.seed)
+        search.first(options)
+        return data.plan(search.best)
+
+
+class RouteLevel(Routing):
+    @dataclass(frozen=True, kw_only=True)
+    class Parameters(Routing.Parameters):
+        alpha: float | None = None
+        beta: float | None = None
+
+        def __post_init__(self) -> None:
+            super().__post_init__()
+            if (self.alpha is None) != (self.beta is None):
+                raise InputError("give both alpha and beta for a weighted sum, or neither to solve in stages")
+            if self.alpha is not None:
+                require_number("alpha", self.alpha, 0, 10**6)
+                require_number("beta", self.beta, 0, 10**6)
+
+    def stages(self) -> tuple[Stage, ...]:
+        return STAGES if self.parameters.alpha is None else ()
+
+    def data(self) -> RouteLevelData:
+        expansion, occupancy = self._expanded
+        staged = bool(self.stages())
+        return RouteLevelData(expansion=expansion, occupancy=occupancy, goal_weights=self._weights, staged=staged)
+
+    @cached_property
+    def _weights(self) -> tuple[float, float, float]:
+        if not self.stages():
+            return 1.0, self.parameters.alpha, self.parameters.beta
+        # A unit of each goal outweighs all that the later ones can differ by.
+        _, occupancy = self._expanded
+        spread = (occupancy.cost[occupancy.starts[1:] - 1] - occupancy.cost[occupancy.starts[:-1]]).sum()
+        contested = np.maximum.reduceat(occupancy.reach @ (occupancy.rivals > 1), occupancy.starts[:-1])
+        most_excess = min(contested.sum(), (occupancy.rivals - 1).sum())
+        per_excess = float(int(spread) + 2)
+        return per_excess * float(most_excess + 1), per_excess, 1.0
+
+    def _objective(self, metrics: dict[str, Any]) -> float:
+        if self.stages():
+            return metrics["excess"]
+        alpha, beta = self.parameters.alpha, self.parameters.beta
+        return metrics["max_cluster"] + alpha * metrics["excess"] + beta * metrics["cost"]
+
+    def ideal(self) -> float:
+        _, occupancy = self._expanded
+        return 0 if self.stages() else 1 + self.parameters.beta * float(occupancy.cost[occupancy.starts[:-1]].sum())
+
+    def objective_notes(self) -> list[str]:
+        notes = ["objective = {:.15g} * R + {:.15g} * sum(y) + {:.15g} * cost".format(*self._weights)]
+        if self.stages():
+            notes.append(
+                "These weights rank R, then sum(y), then cost. Solve to a gap of 0, or the later goals are lost."
+            )
+        return notes
+
+
+class Equitable(Routing):
+    @dataclass(frozen=True, kw_only=True)
+    class Parameters(Routing.Parameters):
+        count: str = "flown"
+
+        def __post_init__(self) -> None:
+            super().__post_init__()
+            if self.count not in _COUNTS:
+                raise unknown_choice("count", self.count, _COUNTS)
+
+    def __init__(self, instance: Instance, parameters: Parameters) -> None:
+        super().__init__(instance, parameters, parameters.count)
+
+    def data(self) -> EquitableData:
+        expansion, occupancy = self._expanded
+        take_off = take_off_cells(expansion) if self.parameters.count == "printed" else None
+        return EquitableData(expansion=expansion, occupancy=occupancy, take_off=take_off)
+
+    def _objective(self, metrics: dict[str, Any]) -> float:
+        return metrics["worst_route"]
+
+    def ideal(self) -> float:
+        return 0
+
+    def objective_step(self) -> float:
+        return 1
+
+    def objective_notes(self) -> list[str]:
+        return ["objective = Z, the most conflict points on one route"]

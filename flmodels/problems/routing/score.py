@@ -1,0 +1,110 @@
+"""Score a plan by flying it through the day's tables. Nothing here is shared with a builder or a search."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flmodels.airspace.routes import RoutedDay
+from flmodels.core.plan import Plan
+from flmodels.core.wording import count, examples
+
+CELL = ["area", "period", "level"]
+_DELAY_TOLERANCE_S = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """A flown day is a table with a row for each flight, in order: `path`, `level` and `slot`."""
+
+    day: RoutedDay
+    levels: pd.DataFrame  # flight, level, cost
+    period: float
+    widen: int
+    slots: int
+    count: str | None  # how Z is counted, where it is asked for
+
+    def as_requested(self) -> pd.DataFrame:
+        first = self.day.routes.drop_duplicates("flight")
+        return pd.DataFrame({"path": first["path"].to_numpy(), "level": self.day.flights["rfl"], "slot": 0})
+
+    def as_planned(self, plan: Plan) -> tuple[pd.DataFrame, tuple[str, ...]]:
+        """The flown day with its `cost`, and the plan's faults. With any fault the day means nothing."""
+        names, routes = pd.Index(self.day.flights["flight"]), self.day.routes
+        level = pd.Series(dict(plan.levels), dtype=float).reindex(names)
+        on_level = self.levels[self.levels["level"] == self.levels["flight"].map(level)].set_index("flight")
+        named = routes["flight"].map(dict(plan.routes)).astype(object)
+        only_one = named.isna() & ~routes["flight"].duplicated(keep=False)
+        on_route = routes[(named == routes["route"]) | (named == routes["label"]) | only_one]
+        on_route = on_route.drop_duplicates("flight").set_index("flight")
+        delay = pd.Series(dict(plan.delays), dtype=float).reindex(names, fill_value=0.0)
+        slot = np.rint(delay / 60 / self.period)
+        on_slot = slot.between(0, self.slots) & ((delay - slot * 60 * self.period).abs() <= _DELAY_TOLERANCE_S)
+
+        present, lost, unnamed = level.notna(), ~names.isin(on_route.index), ~names.isin(list(plan.routes))
+        allowed = f"0 to {self.slots} whole periods of {60 * self.period:g} s" if self.slots else "0, with no slots"
+        breaches = {
+            "missing from the plan": names[~present],
+            "in the plan but not in the instance": sorted({*plan.levels, *plan.routes, *plan.delays} - set(names)),
+            "on a level that is not allowed": names[present & ~names.isin(on_level.index)],
+            "with no route": names[present & lost & unnamed],
+            "on a route that is not a candidate": names[present & lost & ~unnamed],
+            f"with a delay that is not {allowed}": names[~on_slot],
+            "with virtual waypoints, which this problem does not use": sorted(plan.vias),
+        }
+        faults = tuple(
+            f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who)
+        )
+        on_route, on_level = on_route.reindex(names), on_level.reindex(names)
+        cost = on_route["cost"] + on_level["cost"] + slot
+        flown = pd.DataFrame({"path": on_route["path"], "level": level, "slot": slot, "cost": cost})
+        whole = {} if faults else dict.fromkeys(["path", "level", "slot"], np.int64)
+        return flown.astype(whole).reset_index(drop=True), faults
+
+    def visits(self, flown: pd.DataFrame) -> pd.DataFrame:
+        """A row for each flight and each cell that it occupies, with that cell's `load`."""
+        passes = flown.reset_index(names="flight").merge(self.day.passages, on="path")
+        on_time = self.day.period_at(passes["flight"].to_numpy(), passes["miles"].to_numpy(), self.period)
+        passes = passes[["flight", "area", "level"]].assign(period=on_time + passes["slot"])
+        shifts = range(-self.widen, self.widen + 1)
+        visits = pd.concat([passes.assign(period=passes["period"] + shift) for shift in shifts]).drop_duplicates()
+        return visits.assign(load=visits.groupby(CELL)["flight"].transform("size"))
+
+    def conflict_points(self, flown: pd.DataFrame) -> pd.DataFrame:
+        """The cells with two flights or more: `area`, `period`, `level` and `load`."""
+        return _points(self.visits(flown))
+
+    def congestion(self, flown: pd.DataFrame) -> dict[str, Any]:
+        """Table 4's figures, Σy, and Z where it is asked for."""
+        visits = self.visits(flown)
+        points = _points(visits)
+        load = points["load"].to_numpy()
+        figures = {
+            "max_cluster": int(load.max(initial=1)),
+            "excess": int((load - 1).sum()),
+            "conflict_points": len(points),
+            "conflicts_per_flight": float(load.sum() / len(flown)),
+        }
+        if self.count is None:
+            return figures
+        burdens = visits["flight"][visits["load"] > 1] if self.count == "flown" else self._at_take_off(points)
+        return {"worst_route": int(np.bincount(burdens).max(initial=0)), **figures}
+
+    def changes(self, flown: pd.DataFrame) -> dict[str, Any]:
+        differs = (flown[["level", "path", "slot"]] != self.as_requested()[["level", "path", "slot"]]).sum().tolist()
+        return {"cost": math.fsum(flown["cost"]), **dict(zip(("moved", "rerouted", "delayed"), differs, strict=True))}
+
+    def _at_take_off(self, points: pd.DataFrame) -> pd.Series:
+        """(9) as printed: a candidate route's number, once for each conflict point that is counted against it."""
+        names = self.day.flights["flight"]
+        take_off = self.day.period_at(np.arange(len(names)), np.zeros(len(names)), self.period)
+        routes = self.day.routes[["flight", "path"]].reset_index(names="candidate")
+        routes["period"] = routes["flight"].map(pd.Series(take_off, names))
+        spots = routes.merge(self.day.passages[["path", "area"]].drop_duplicates(), on="path")
+        return spots.merge(points, on=["area", "period"]).merge(self.levels, on=["flight", "level"])["candidate"]
+
+
+def _points(visits: pd.DataFrame) -> pd.DataFrame:
+    return visits.loc[visits["load"] > 1, [*CELL, "load"]].drop_duplicates().reset_index(drop=True)

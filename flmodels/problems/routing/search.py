@@ -1,0 +1,133 @@
+"""Find good plans for both problems: anneal under a cap on R or Z, and keep the best part of every run."""
+
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from flmodels.core.arrays import Ints
+from flmodels.core.draws import new_state
+from flmodels.core.options import Options
+from flmodels.problems.routing.anneal import FLOWN, LOAD, PRINTED, Layout, Prices, State, anneal
+from flmodels.problems.routing.data import EquitableData, RouteLevelData, RoutingData
+
+_FIRST_SWEEPS = 150
+_HOT, _SETTING = 0.8, 0.13  # in prices of one conflict: between them, the conflicts settle
+_COLD = 0.05  # in prices of a typical change, where the costs have settled too
+_SETTING_SHARE = 0.8  # of a run
+_OVERLOAD = 1.0, 12.0  # in prices of one conflict, from first to last
+_CHANGE = 0.02  # the price of a typical change, in conflicts, where cost only breaks ties
+_STEPS = 50
+_MOVES_BETWEEN_CHECKS = 50_000
+
+
+class Search:
+    """The best choice so far. Several threads may work on it at once."""
+
+    def __init__(self, data: RoutingData, seed: int | None, start: Ints | None = None) -> None:
+        self._data, self._layout = data, _layout(data)
+        occupancy = data.occupancy
+        self.best: Ints = occupancy.starts[:-1].copy()
+        self._movable = np.flatnonzero(np.diff(occupancy.starts) > 1)
+        extra = occupancy.cost - occupancy.cost[self.best][occupancy.flight]
+        self._change = float(np.median(extra[extra > 0])) if (extra > 0).any() else 1.0
+        self._weighted = isinstance(data, RouteLevelData) and not data.staged
+        self._prices = 1.0, _CHANGE / self._change
+        if isinstance(data, RouteLevelData) and not data.staged:
+            self._prices = float(data.goal_weights[1]), float(data.goal_weights[2])
+        self._rng = np.random.default_rng(seed or 0)
+        self._turn = threading.Lock()
+        if start is not None:
+            self.offer(start)
+
+    def first(self, options: Options) -> None:
+        """A quick run, in at most a quarter of the time that is left."""
+        options.progress("searching for a first plan")
+        self._cool(_FIRST_SWEEPS, options.remaining() / 4, 2 if self._layout.capped == LOAD else 1, lambda: False)
+
+    def run(self, sweeps: int, seconds: float, stop: Callable[[], bool] = lambda: False) -> None:
+        """Try briefly for a lower R or Z, and then improve the rest under the best one."""
+        end = time.monotonic() + seconds
+        # Where conflicts come next in rank, an R of 1 needs no cap of its own.
+        lowest = 2 if self._layout.capped == LOAD and not self._weighted else int(self._layout.capped == LOAD)
+        while (peak := self._data.peak(self.best)) > lowest and not stop():
+            self._cool(sweeps // 2, (end - time.monotonic()) / 3, peak - 1, stop)
+            if self._data.peak(self.best) >= peak:
+                break
+        if self._weighted:
+            self._cool(sweeps // 2, (end - time.monotonic()) / 3, self._data.peak(self.best) + 1, stop)
+        self._cool(sweeps, end - time.monotonic(), self._data.peak(self.best), stop)
+
+    def offer(self, choice: Ints) -> None:
+        with self._turn:
+            self.best = min(self.best, self._crossed(self.best, choice), choice, key=self._data.rank)
+
+    def _crossed(self, old: Ints, new: Ints) -> Ints:
+        """Where two choices differ, their differences fall into groups that share no cell. Take the better of each."""
+        occupancy, differs = self._data.occupancy, np.flatnonzero(old != new)
+        touched = occupancy.reach[old[differs]] + occupancy.reach[new[differs]]
+        groups, group = connected_components(touched @ touched.T, directed=False)
+        group_of_cell = np.full(len(occupancy.cell), groups)
+        group_of_cell[touched.indices] = np.repeat(group, np.diff(touched.indptr))
+        before, after = occupancy.load(old), occupancy.load(new)
+
+        def growth(cap: int) -> np.ndarray:
+            change = occupancy.weight * (np.maximum(cap, after) - np.maximum(cap, before))
+            return np.bincount(group_of_cell, change, groups + 1)[:-1]
+
+        dearer = np.bincount(group, (occupancy.cost[new] - occupancy.cost[old])[differs], groups)
+        worse = growth(1)
+        worse = np.dot(self._prices, [worse, dearer]) if self._weighted else np.where(worse == 0, dearer, worse)
+        overload = growth(min(before.max(initial=1), after.max(initial=1)))
+        better = differs[(np.where(overload == 0, worse, overload) < 0)[group]]
+        crossed = old.copy()
+        crossed[better] = new[better]
+        return crossed
+
+    def _cool(self, sweeps: int, seconds: float, cap: int, stop: Callable[[], bool]) -> None:
+        """Anneal from the best choice, and offer the outcome. It cools faster if time is short."""
+        if not len(self._movable):
+            return
+        state = self._state(self.best.copy())
+        excess, cost = self._prices
+        unit = max(excess, cost * self._change) or 1.0
+        coldest = min(_SETTING, _COLD * cost * self._change / unit) or _SETTING
+
+        def move(sweeps: int, temperature: float, prices: Prices) -> None:
+            anneal(self._layout, state, self._movable, sweeps, temperature, prices)
+
+        move(0, 0.0, Prices(excess, cost, 0.0, cap))  # compiling is not part of the schedule
+        batch = max(1, min(_MOVES_BETWEEN_CHECKS // len(self._movable), sweeps // _STEPS))
+        began, done = time.monotonic(), 0.0
+        while done < 1 and seconds > 0 and not stop():
+            temperature, overload = (
+                unit * float(np.exp(np.interp(done, [0, _SETTING_SHARE, 1], np.log(course))))
+                for course in ([_HOT, _SETTING, coldest], [*_OVERLOAD, _OVERLOAD[1]])
+            )
+            move(batch, temperature, Prices(excess, cost, overload, cap))
+            done = max(done + batch / sweeps, (time.monotonic() - began) / seconds)
+        # At the end, nothing is worth an overload.
+        move(3, 0.0, Prices(excess, cost, 1e6 * unit, cap))
+        self.offer(state.choice)
+
+    def _state(self, choice: Ints) -> State:
+        data = self._data
+        with self._turn:
+            dice = new_state(self._rng)
+        burden = data.burdens(choice) if isinstance(data, EquitableData) else np.zeros(0, np.int64)
+        flight_sum = np.arange(len(choice)) @ data.occupancy.reach[choice]
+        return State(choice, data.occupancy.load(choice).astype(np.int32), flight_sum, burden, dice)
+
+
+def _layout(data: RoutingData) -> Layout:
+    occupancy, capped, rows = data.occupancy, LOAD, csr_array((0, 0))
+    if isinstance(data, EquitableData):
+        capped, rows = (FLOWN, rows) if data.count == "flown" else (PRINTED, data.counts.T.tocsr())
+    # Narrow numbers keep the inner loop in the cache.
+    cells, weight = occupancy.reach.indices.astype(np.uint32), occupancy.weight.astype(np.int32)
+    first_cell, first_row = occupancy.reach.indptr.astype(np.int64), rows.indptr.astype(np.int64)
+    cost = np.array(occupancy.cost)
+    return Layout(capped, occupancy.starts, cost, first_cell, cells, weight, first_row, rows.indices.astype(np.int64))
