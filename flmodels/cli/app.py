@@ -116,6 +116,7 @@ def conflicts(
 
 
 @app.command()
+@flags.with_parameters
 def solve(
     instance: flags.Instance,
     problem: flags.Problem = "colouring",
@@ -133,13 +134,9 @@ def solve(
         bool | None, Option("--reduce/--no-reduce", help="Shrink the data first.  [default: only for auto]")
     ] = None,
     log: Annotated[bool, Option("--log", help="Show the solver's log, on standard error.")] = False,
-    window: flags.Window = None,
-    max_shift: flags.MaxShift = None,
-    level_step: flags.LevelStep = None,
-    cost: flags.Cost = None,
-    extra: flags.Extra = None,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
+    **given: Any,
 ) -> None:
     """Find a plan, and a bound on how good it can be."""
     with _working():
@@ -157,7 +154,7 @@ def solve(
             reduce=reduce,
             log=log,
             colours=colours,
-            **flags.parameters(problem, extra, window=window, max_shift=max_shift, level_step=level_step, cost=cost),
+            **flags.parameters(problem, **given),
         )
     _show(as_json, result.to_dict(), str(result))
     if result.plan is None:
@@ -167,22 +164,18 @@ def solve(
 
 
 @app.command()
+@flags.with_parameters
 def check(
     instance: flags.Instance,
     plan: Annotated[str, Argument(metavar="PLAN.csv")],
     problem: flags.Problem = "colouring",
-    window: flags.Window = None,
-    max_shift: flags.MaxShift = None,
-    level_step: flags.LevelStep = None,
-    cost: flags.Cost = None,
-    extra: flags.Extra = None,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
+    **given: Any,
 ) -> None:
     """Score a plan, under the flags that it was made with."""
     with _working():
-        given = flags.parameters(problem, extra, window=window, max_shift=max_shift, level_step=level_step, cost=cost)
-        result = fl.check(instance, plan, problem, colours=colours, **given)
+        result = fl.check(instance, plan, problem, colours=colours, **flags.parameters(problem, **given))
     _show(as_json, result.to_dict(), str(result))
     if result.faults:
         print("\n  - ".join(["the plan fails its check:", *result.faults]), file=sys.stderr)
@@ -190,22 +183,26 @@ def check(
 
 
 @app.command()
+@flags.with_parameters
 def export(
     instance: flags.Instance,
     out: Annotated[str, Option(metavar="FILE", help="An .mps or .lp file; add .gz to compress it.")],
     problem: flags.Problem = "colouring",
     method: flags.Method = "auto",
     reduce: Annotated[bool, Option("--reduce/--no-reduce", help="Shrink the data first.")] = False,
-    window: flags.Window = None,
-    max_shift: flags.MaxShift = None,
-    level_step: flags.LevelStep = None,
-    cost: flags.Cost = None,
-    extra: flags.Extra = None,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
+    **given: Any,
 ) -> None:
     """Write a MIP formulation for another solver."""
     with _working():
-        given = flags.parameters(problem, extra, window=window, max_shift=max_shift, level_step=level_step, cost=cost)
-        fl.export(instance, problem, out=out, method=method, reduce=reduce, colours=colours, **given)
+        fl.export(
+            instance,
+            problem,
+            out=out,
+            method=method,
+            reduce=reduce,
+            colours=colours,
+            **flags.parameters(problem, **given),
+        )
     _show(as_json, {"out": out}, f"wrote {out}")

@@ -62,12 +62,13 @@ class Result:
                 before = self.metrics.get(f"{name}_before")
                 rows.append((name, "" if before is None else _figure(before), _figure(value)))
         rows.append(("status", "", self.status.value))
+        rows.append(("objective", "", _figure(self.objective)))
         if self.method:
             rows.append(("bound", "", _figure(self.bound)))
             rows.append(("gap", "", "unknown" if self.gap is None else f"{self.gap:.2%}"))
         rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
-        width = max(len(name) for name, _, _ in rows)
-        lines = [f"{name:<{width}} {before:>8} {after:>10}" for name, before, after in rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [f"{name:<{widths[0]}}  {before:>{widths[1]}}  {after:>{widths[2]}}" for name, before, after in rows]
         size = "" if self.plan is None else f", {count(len(self.plan), 'flight')}"
         return "\n".join([f"{self.problem}, {how}{size}", *lines])
 

@@ -62,6 +62,11 @@ class RoutingData:
     def settled_cost(self) -> float:
         return float(self.expansion.options["cost"].to_numpy()[self.settled].sum())
 
+    @cached_property
+    def least_cost(self) -> float:
+        """With every flight on its cheapest option."""
+        return float(self.occupancy.cost[self.occupancy.starts[:-1]].sum()) + self.settled_cost
+
     def compacted(self) -> Self:
         return replace(self, occupancy=self.occupancy.contested().merged())
 

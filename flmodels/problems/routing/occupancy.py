@@ -37,12 +37,17 @@ class Occupancy:
         """Cells × options."""
         return self.reach.T.tocsr()
 
+    @property
+    def presence(self) -> csr_array:
+        """Flights × cells: how many of the flight's options reach the cell."""
+        size = len(self.flight)
+        owns = csr_array((np.ones(size, np.int64), np.arange(size), self.starts), shape=(self.flight_count, size))
+        return owns @ self.reach
+
     @cached_property
     def rivals(self) -> Ints:
         """The number of flights that can reach each cell."""
-        size = len(self.flight)
-        owns = csr_array((np.ones(size, np.int64), np.arange(size), self.starts), shape=(self.flight_count, size))
-        return np.bincount((owns @ self.reach).indices, minlength=len(self.cell))
+        return np.bincount(self.presence.indices, minlength=len(self.cell))
 
     def load(self, choice: Ints) -> Ints:
         return np.bincount(self.reach[choice].indices, minlength=len(self.cell))

@@ -136,8 +136,7 @@ class RouteLevel(Routing):
         return metrics["max_cluster"] + alpha * metrics["excess"] + beta * metrics["cost"]
 
     def ideal(self) -> float:
-        _, occupancy = self._expanded
-        return 0 if self.stages() else 1 + self.parameters.beta * float(occupancy.cost[occupancy.starts[:-1]].sum())
+        return 0 if self.stages() else 1 + self.parameters.beta * self.data().least_cost
 
     def objective_notes(self) -> list[str]:
         notes = ["objective = {:.15g} * R + {:.15g} * sum(y) + {:.15g} * cost".format(*self._weights)]

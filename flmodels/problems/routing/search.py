@@ -13,6 +13,7 @@ from flmodels.core.draws import new_state
 from flmodels.core.options import Options
 from flmodels.problems.routing.anneal import FLOWN, LOAD, PRINTED, Layout, Prices, State, anneal
 from flmodels.problems.routing.data import EquitableData, RouteLevelData, RoutingData
+from flmodels.problems.routing.occupancy import Occupancy
 
 _FIRST_SWEEPS = 150
 _HOT, _SETTING = 0.8, 0.13  # in prices of one conflict: between them, the conflicts settle
@@ -32,12 +33,8 @@ class Search:
         occupancy = data.occupancy
         self.best: Ints = occupancy.starts[:-1].copy()
         self._movable = np.flatnonzero(np.diff(occupancy.starts) > 1)
-        extra = occupancy.cost - occupancy.cost[self.best][occupancy.flight]
-        self._change = float(np.median(extra[extra > 0])) if (extra > 0).any() else 1.0
+        self._change, self._prices = _typical_change(occupancy), goal_prices(data)
         self._weighted = isinstance(data, RouteLevelData) and not data.staged
-        self._prices = 1.0, _CHANGE / self._change
-        if isinstance(data, RouteLevelData) and not data.staged:
-            self._prices = float(data.goal_weights[1]), float(data.goal_weights[2])
         self._rng = np.random.default_rng(seed or 0)
         self._turn = threading.Lock()
         if start is not None:
@@ -120,6 +117,18 @@ class Search:
         burden = data.burdens(choice) if isinstance(data, EquitableData) else np.zeros(0, np.int64)
         flight_sum = np.arange(len(choice)) @ data.occupancy.reach[choice]
         return State(choice, data.occupancy.load(choice).astype(np.int32), flight_sum, burden, dice)
+
+
+def goal_prices(data: RoutingData) -> tuple[float, float]:
+    """What a search pays for a unit of Σy, and for a unit of cost."""
+    if isinstance(data, RouteLevelData) and not data.staged:
+        return float(data.goal_weights[1]), float(data.goal_weights[2])
+    return 1.0, _CHANGE / _typical_change(data.occupancy)
+
+
+def _typical_change(occupancy: Occupancy) -> float:
+    extra = occupancy.cost - occupancy.cost[occupancy.starts[occupancy.flight]]
+    return float(np.median(extra[extra > 0])) if (extra > 0).any() else 1.0
 
 
 def _layout(data: RoutingData) -> Layout:

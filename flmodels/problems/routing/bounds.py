@@ -1,0 +1,62 @@
+"""Bounds from parts of a day, each solved as if it were alone.
+
+More flights never help. So a part's least R or Z is a bound for the day. And where parts share no flight, their
+least Σy add up, as do their least α Σy + β cost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flmodels.core.arrays import Ints
+from flmodels.core.status import TOLERANCE
+from flmodels.problems.routing.data import STAGES, EquitableData, RouteLevelData, RoutingData
+from flmodels.problems.routing.exact import OBJECTIVE, Exact
+from flmodels.problems.routing.parts import alone
+from flmodels.problems.routing.search import Search
+
+_CLUSTER, _EXCESS, _ = STAGES
+_SWEEPS = 200
+
+
+class PartBounds:
+    def __init__(self, data: RoutingData, exact: Exact) -> None:
+        self._data, self._exact = data, exact
+        self.peak = 0.0 if isinstance(data, EquitableData) else 1.0  # R or Z is no less
+        # The parts that count, each known by one of its flights. A flight that is in none is alone.
+        self.part = np.arange(data.occupancy.flight_count)
+        self._worth = np.zeros(len(self.part))
+
+    @property
+    def surplus(self) -> float:
+        """The least that Σy, or α Σy + β cost, adds to what it is with no conflict and the cheapest options."""
+        return float(self._worth.sum())
+
+    def add(self, flights: Ints, best: Ints, seconds: float) -> None:
+        """Try a part. It must hold whole each earlier part that it touches, and replaces those if it proves more."""
+        part, choice = alone(self._data, flights, best)
+        # Most parts can prove nothing new, and a short search shows that sooner than a solver.
+        search = Search(part, 0, choice)
+        search.run(_SWEEPS, seconds / 4)
+        if part.peak(search.best) > self.peak:
+            stages, name = ((), OBJECTIVE) if isinstance(part, EquitableData) else ((_CLUSTER,), _CLUSTER.name)
+            self.peak = max(self.peak, self._exact.solve(part, search.best, seconds, stages)[1].get(name, 0))
+        if isinstance(part, RouteLevelData):
+            known = float(self._worth[flights].sum())
+            worth = self._surplus_of(part, search.best, self._data.peak(best), known, seconds)
+            if worth > known:
+                self._worth[flights], self.part[flights] = 0, flights[0]
+                self._worth[flights[0]] = worth
+
+    def _surplus_of(self, part: RouteLevelData, start: Ints, cluster: int, known: float, seconds: float) -> float:
+        _, excess, cost = part.figures(start)
+        if part.staged:
+            if excess <= known:
+                return 0
+            # The bound need only hold for plans with no larger R than the best.
+            return self._exact.solve(part, start, seconds, (_EXCESS,), {_CLUSTER.name: cluster})[1].get(_EXCESS.name, 0)
+        _, alpha, beta = part.goal_weights
+        if alpha * excess + beta * (cost - part.least_cost) <= known + TOLERANCE:
+            return 0
+        bounds = self._exact.solve(replace(part, goal_weights=(0.0, alpha, beta)), start, seconds)[1]
+        return bounds.get(OBJECTIVE, 0) - beta * part.least_cost

@@ -1,0 +1,74 @@
+"""The heuristic of the paper's section 5: routes from a flow problem, then each level solved apart.
+
+At first every flight is on all its levels. Each round solves the levels, and takes the most penalised flights off
+each, until every flight has one level left.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from flmodels.core.arrays import Bools, Ints
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.problems.routing.data import RouteLevelData
+from flmodels.problems.routing.flow import on_chosen_routes
+from flmodels.problems.routing.occupancy import Occupancy
+from flmodels.problems.routing.search import Search, goal_prices
+
+_REMOVED_A_ROUND = 0.05  # the share of a level's flights
+_SWEEPS, _LAST_SWEEPS = 40, 400
+
+
+def search(data: RouteLevelData, options: Options, start: Plan | None) -> Plan:
+    data = data.compacted()
+    choice = _assign(data, options) if data.occupancy.flight_count else data.occupancy.option
+    if start is not None:
+        options.warn("by-level takes no warm start; the start is kept only as the fallback")
+        choice = min(choice, data.choice(start), key=data.rank)
+    return data.plan(choice)
+
+
+def _assign(data: RouteLevelData, options: Options) -> Ints:
+    occupancy, prices = data.occupancy, goal_prices(data)
+    level = data.expansion.options["level"].to_numpy()[occupancy.option]
+    options.progress("choosing routes by a flow")
+    # Where conflicts are free, any large price puts the flow on the cheapest routes.
+    left = np.flatnonzero(on_chosen_routes(data, prices[1] / (prices[0] or 1e-9)))
+    left = left[np.lexsort((level[left], occupancy.flight[left]))]
+    flown = np.zeros(len(level), bool)
+    while True:
+        # Each flight has a copy on each level that it may still take. No cell spans two levels, so one search
+        # over all the copies solves every level apart.
+        copy = np.cumsum((np.diff(occupancy.flight[left], prepend=-1) != 0) | (np.diff(level[left], prepend=-1) != 0))
+        copies = replace(occupancy.with_options(left), flight=copy - 1)
+        spare = copies.flight_count - occupancy.flight_count
+        options.progress(f"{spare:,} levels still to be given up")
+        levels = Search(
+            replace(data, occupancy=copies), options.seed, np.flatnonzero(flown[left]) if flown.any() else None
+        )
+        if not spare:
+            levels.run(_LAST_SWEEPS, options.remaining())
+            return left[levels.best]
+        levels.run(_SWEEPS, options.remaining() / 20)
+        chosen = left[levels.best]
+        flown[:], flown[chosen] = False, True
+        table = pd.DataFrame({"flight": occupancy.flight[chosen], "level": level[chosen]})
+        table["penalty"] = np.dot(prices, [_flights_met(copies, levels.best), occupancy.cost[chosen]])
+        left = left[~_removed(table, at_once=options.remaining() <= 0)[copies.flight]]
+
+
+def _flights_met(copies: Occupancy, choice: Ints) -> Ints:
+    return copies.reach[choice] @ (copies.weight * (copies.load(choice) - 1))
+
+
+def _removed(copies: pd.DataFrame, *, at_once: bool) -> Bools:
+    """On each level, the most penalised of the flights that have a better level and no worse one."""
+    by_flight = copies.groupby("flight")["penalty"]
+    rank = by_flight.rank(method="first")
+    if at_once:
+        return (rank > 1).to_numpy()
+    worst = copies["penalty"].where((rank > 1) & (rank == by_flight.transform("size")))
+    quota = np.ceil(_REMOVED_A_ROUND * copies.groupby("level")["flight"].transform("size"))
+    return (worst.groupby(copies["level"]).rank(method="first", ascending=False) <= quota).to_numpy()
