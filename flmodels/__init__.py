@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from flmodels.commands.exporting import build as build
     from flmodels.commands.exporting import export as export
     from flmodels.commands.generating import generate as generate
+    from flmodels.commands.generating import network as network
+    from flmodels.commands.plotting import plot as plot
     from flmodels.commands.solving import check as check
     from flmodels.commands.solving import solve as solve
     from flmodels.core.errors import FlmodelsError as FlmodelsError
@@ -41,7 +43,8 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "commands.describing": ("conflicts", "info"),
     "commands.exporting": ("build", "export"),
-    "commands.generating": ("generate",),
+    "commands.generating": ("generate", "network"),
+    "commands.plotting": ("plot",),
     "commands.solving": ("check", "solve"),
     "core.errors": ("FlmodelsError", "InputError", "SolverError"),
     "core.instance": ("Instance",),

@@ -91,28 +91,41 @@ def generate(
     out: Annotated[str, Option(metavar="DIR", help="The instance folder to write.")],
     flights: Annotated[int | None, Option(metavar="N", help="[default: the size in the papers]")] = None,
     seed: Annotated[int, Option(metavar="S")] = 0,
-    force: Annotated[bool, Option("--force", help="Replace another instance in that folder.")] = False,
+    force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
-    """Write a synthetic day of traffic."""
+    """Write a synthetic day of traffic, with an airway network."""
     with _working():
         day = fl.generate(region, flights, seed=seed, out=out, force=force)
     _show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")
 
 
 @app.command()
+def network(
+    instance: flags.Instance,
+    out: Annotated[str, Option(metavar="DIR", help="The instance folder to write.")],
+    force: flags.Force = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Write an instance with the network that route-level generates for it."""
+    with _working():
+        waypoints = len(fl.network(instance, out=out, force=force).tables["waypoints"])
+    _show(as_json, {"waypoints": waypoints, "out": out}, f"wrote {count(waypoints, 'waypoint')} to {out}")
+
+
+@app.command()
 def conflicts(
     instance: flags.Instance,
     out: Annotated[str | None, Option(metavar="FILE", help="The conflicts.csv to write.")] = None,
-    window: flags.Window = None,
+    window: Annotated[float, Option(metavar="MIN", help="Flights conflict if they pass within so many minutes.")] = 0.0,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
 ) -> None:
     """Find every pair that meets in cruise, at any level."""
     with _working():
-        pairs = fl.conflicts(instance, window=window or 0.0, out=out, colours=colours)
+        pairs = fl.conflicts(instance, window=window, out=out, colours=colours)
     text = count(len(pairs), "pair") + (f", written to {out}" if out else "; --out FILE writes them")
-    _show(as_json, {"pairs": len(pairs), "window": window or 0.0, "out": out}, text)
+    _show(as_json, {"pairs": len(pairs), "window": window, "out": out}, text)
 
 
 @app.command()
@@ -205,4 +218,21 @@ def export(
             colours=colours,
             **flags.parameters(problem, **given),
         )
+    _show(as_json, {"out": out}, f"wrote {out}")
+
+
+@app.command()
+@flags.with_parameters
+def plot(
+    instance: flags.Instance,
+    out: Annotated[str, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
+    plan: Annotated[str | None, Argument(metavar="[PLAN.csv]")] = None,
+    problem: flags.Problem = "route-level",
+    view: Annotated[str, Option(metavar="all|map|day", help="The network, the course of the day, or both.")] = "all",
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Draw the conflict points, before and after a plan."""
+    with _working():
+        fl.plot(instance, plan, problem, view=view, out=out, **flags.parameters(problem, **given))
     _show(as_json, {"out": out}, f"wrote {out}")

@@ -16,9 +16,7 @@ Colours = Annotated[int | None, Option("--colours", "--colors", metavar="K", hel
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Problem = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'.")]
 Method = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'.")]
-Window = Annotated[
-    float | None, Option(metavar="MIN", help="Flights conflict if they pass within so many minutes.  [default: 0]")
-]
+Force = Annotated[bool, Option("--force", help="Replace another instance in that folder.")]
 
 
 def _flag(kind: type, metavar: str, text: str) -> Any:

@@ -1,10 +1,13 @@
-"""The command `generate`."""
+"""The commands `generate` and `network`."""
 
 import os
+from dataclasses import replace
 
 from flmodels.airspace.generator import generate_tables
+from flmodels.airspace.routes import complete_network
 from flmodels.core.instance import Instance
-from flmodels.formats.assemble import from_frames
+from flmodels.formats.assemble import from_frames, warn_of
+from flmodels.formats.loader import Source, load
 from flmodels.formats.writers import save
 
 _CREDIT = "Synthetic traffic from flmodels; airport positions from the airportsdata package (MIT)."
@@ -26,3 +29,15 @@ def generate(
     if out is not None:
         save(day, out, force=force)
     return day
+
+
+def network(instance: Source, *, out: str | os.PathLike[str] | None = None, force: bool = False) -> Instance:
+    """The instance as `route-level` completes it: with a network, and every flight's airports, departure and speed."""
+    day, notes = load(instance), list[str]()
+    schedule, tables = complete_network(day, notes)
+    warn_of(day.name, notes)
+    tables = {**day.tables, **tables, "flights": day.flights.assign(**dict(schedule.items()))}
+    completed = replace(from_frames(name=day.name, credit=day.credit, **tables), notes=(*day.notes, *notes))
+    if out is not None:
+        save(completed, out, force=force)
+    return completed

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from flmodels.core.errors import InputError
 from flmodels.formats.text import format_suffix
@@ -60,17 +60,23 @@ def explained_failure(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[TextIO]:
-    """A text stream that takes the place of `path` only once it is complete. A name in .gz is gzipped."""
+def whole_binary_file(path: Path) -> Iterator[BinaryIO]:
+    """A stream that takes the place of `path` only once it is complete."""
     with explained_failure(path), ExitStack() as cleanup:
         target = path
         if not _is_stream(path):
             target = scratch_beside(path.resolve())
             cleanup.callback(target.unlink, missing_ok=True)
-        with target.open("wb") as raw:
-            zipped = path.suffix.lower() == ".gz"
-            binary = gzip.GzipFile("", "wb", 6, raw, mtime=0) if zipped else raw
-            with io.TextIOWrapper(binary, encoding="utf-8", newline="") as stream:
-                yield stream
+        with target.open("wb") as stream:
+            yield stream
         if target != path:
             target.replace(path.resolve())
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[TextIO]:
+    """The same for text. A name in .gz is gzipped."""
+    with whole_binary_file(path) as raw:
+        binary = gzip.GzipFile("", "wb", 6, raw, mtime=0) if path.suffix.lower() == ".gz" else raw
+        with io.TextIOWrapper(binary, encoding="utf-8", newline="") as stream:
+            yield stream

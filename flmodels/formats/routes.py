@@ -36,5 +36,5 @@ def check_routes(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
             faults[line] = f"{verb} at {found[line]!r}, but the flight's {end} is {wanted[line]!r}"
     if faults.notna().any():
         line = faults.first_valid_index()
-        route, cause = (text.replace("{}", "{ }") for text in (routes["route"][line], faults[line]))
-        sheet.refuse(faults.notna(), routes["flight"], f"route {route!r} of flight {{}} {cause}")
+        cause = f"route {routes['route'][line]!r} of flight {routes['flight'][line]!r} {faults[line]}"
+        sheet.refuse_lines(faults.index[faults.notna()], cause)

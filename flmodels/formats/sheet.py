@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -53,9 +53,12 @@ class Sheet:
         if len(rows):
             value = values.iloc[rows[0]]
             shown = f"{value:.15g}" if isinstance(value, float) else repr(str(value)[:80])
-            more = f" (and {count(len(rows) - 1, f'more {self.unit}')})" if len(rows) > 1 else ""
-            where = f"{self.source}, {self.unit} {values.index[rows[0]]}"
-            raise InputError(f"{where}: {cause.replace('{}', shown)}{more}")
+            self.refuse_lines(values.index[rows], cause.replace("{}", shown))
+
+    def refuse_lines(self, lines: pd.Index, cause: str) -> NoReturn:
+        """Raise for the first of these lines, whose fault is `cause`."""
+        more = f" (and {count(len(lines) - 1, f'more {self.unit}')})" if len(lines) > 1 else ""
+        raise InputError(f"{self.source}, {self.unit} {lines[0]}: {cause}{more}")
 
 
 def _header(cell: str) -> str:

@@ -1,0 +1,96 @@
+"""Draw a day's conflict points: on a map of the network, and through the day."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from flmodels.airspace.geometry import coordinates
+from flmodels.airspace.routes import RoutedDay
+from flmodels.airspace.schedule import ENDS
+from flmodels.core.arrays import Floats, Ints
+from flmodels.core.wording import count
+
+VIEWS = ("all", "map", "day")
+
+_COLOURS = "#d55e00", "#0072b2"
+_MOST_NAMES = 40
+_NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
+
+
+def congestion_figure(
+    title: str, day: RoutedDay, period: float, points: Mapping[str, pd.DataFrame], view: str
+) -> Figure:
+    """`points` has one table of conflict points (`area`, `period`) for each caption: as requested, as planned."""
+    rows = {"map": (list(points), 5.5), "day": (["day"] * len(points), 2.8)}
+    layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
+    figure = Figure(figsize=(max(8, 6 * len(points)), sum(heights) + 0.5), layout="constrained")
+    axes = figure.subplot_mosaic(list(layout), height_ratios=heights)
+    figure.suptitle(f"{title}: {count(len(day.flights), 'flight')}, periods of {period:g} min", parse_math=False)
+    busiest = int(max(np.bincount(table["area"]).max(initial=1) for table in points.values()))
+    for (caption, table), colour in zip(points.items(), _COLOURS, strict=False):
+        if caption in axes:
+            _draw_map(axes[caption], day, table, busiest, colour)
+            axes[caption].set_title(f"{caption}: {count(len(table), 'conflict point')}")
+    if "day" in axes:
+        _draw_day(axes["day"], period, points)
+    return figure
+
+
+def _draw_map(axes: Any, day: RoutedDay, points: pd.DataFrame, busiest: int, colour: str) -> None:
+    network = day.network
+    airports = network.names.get_indexer(day.flights[list(ENDS)].stack().unique())
+    latitude, longitude = coordinates(network.position)
+    (middle,), (meridian,) = coordinates(_mean_place(network.position))
+    place = np.stack([_east_of(meridian, longitude), latitude], axis=1)
+    few = len(place) <= _MOST_NAMES
+    axes.add_collection(LineCollection(place[_links(day)], colors="0.75", linewidths=0.8 if few else 0.25, zorder=1))
+    axes.scatter(
+        *place[airports].T, s=30 if few else 7, marker="^", color="0.15", linewidths=0, label="airport", zorder=3
+    )
+    for name, at in zip(network.names, place, strict=True) if few else ():
+        axes.annotate(name, at, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False)
+
+    tally = points["area"].value_counts()
+    areas, largest = day.areas.iloc[tally.index], 300 if few else 120
+    spots = _east_of(meridian, areas["longitude"].to_numpy()), areas["latitude"].to_numpy()
+    style = {"color": colour, "alpha": 0.6, "linewidths": 0, "zorder": 2}
+    # A disc's area follows its count, on one scale for both maps, but none is too small to see.
+    axes.scatter(*spots, s=np.maximum(3, largest * tally.to_numpy() / busiest), **style)
+    axes.scatter([], [], s=largest, label=count(busiest, "conflict point"), **style)
+    axes.legend(loc="best" if few else "upper left", fontsize=8, borderpad=0.8, labelspacing=1)
+    axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(middle))), adjustable="datalim")
+    axes.set(xlabel="longitude", ylabel="latitude")
+
+
+def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> None:
+    periods = np.concatenate([table["period"].to_numpy(np.int64) for table in points.values()])
+    first, last = (periods.min() - 1, periods.max() + 1) if len(periods) else (0, int(1_440 / period))
+    hours = np.arange(first, last + 2) * period / 60
+    for (caption, table), colour in zip(points.items(), _COLOURS, strict=False):
+        tally = np.bincount(table["period"].to_numpy(np.int64) - first, minlength=last - first + 1)
+        axes.stairs(tally, hours, color=colour, label=caption, fill=True, alpha=0.7)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="hours after midnight UTC", ylabel="conflict points in a period", xlim=hours[[0, -1]])
+    axes.set_ylim(0, max(1, axes.get_ylim()[1]))
+    axes.legend()
+
+
+def _links(day: RoutedDay) -> Ints:
+    """The airways, and the legs of the routes, since an instance may list only those."""
+    legs = [np.stack([path[:-1], path[1:]], axis=1) for path in day.paths]
+    return np.unique(np.sort(np.concatenate([np.stack(day.network.miles.nonzero(), axis=1), *legs])), axis=0)
+
+
+def _mean_place(positions: Floats) -> Floats:
+    total = positions.sum(axis=0, keepdims=True)
+    return total / np.linalg.norm(total)
+
+
+def _east_of(meridian: float, longitude: Floats) -> Floats:
+    """Longitudes that run on past 180°, so that a map of the Pacific is in one piece."""
+    return meridian + (longitude - meridian + 180) % 360 - 180
