@@ -40,6 +40,9 @@ class Matrix:
         """Whether every bound is finite, so that "infeasible or unbounded" can only mean infeasible."""
         return bool(np.isfinite([self.lower, self.upper]).all())
 
+    def densest_column(self) -> int:
+        return int(np.bincount(self.rows.indices).max(initial=0))
+
     def largest_bound(self) -> float:
         sizes = np.abs([self.lower, self.upper])
         return float(sizes[np.isfinite(sizes)].max(initial=0))

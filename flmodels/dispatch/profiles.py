@@ -28,6 +28,7 @@ class Profile:
     options: dict[str, str]  # our name -> the solver's
     presets: dict[str, Any] = field(default_factory=dict)
     careful: dict[str, Any] = field(default_factory=dict)  # settings that switch presolve off
+    dense_column: dict[str, Any] = field(default_factory=dict)  # settings for a model that has one
 
     def path(self) -> str | None:
         return shutil.which(self.executable) if self.executable else None

@@ -18,6 +18,7 @@ from flmodels.dispatch.profiles import Profile, usable_profile
 
 _GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
+_DENSE_COLUMN = 20_000  # entries
 _NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
 
 
@@ -151,6 +152,8 @@ def _take_start(best: _Best, start: Floats) -> None:
 def _run(best: _Best, start: Floats | None, *, fix_start: bool = False, careful: bool = False) -> None:
     profile, options = best.profile, best.options
     settings = {**profile.settings(options), **(profile.careful if careful else {})}
+    if isinstance(best.model.payload, Matrix) and best.model.payload.densest_column() > _DENSE_COLUMN:
+        settings |= profile.dense_column
     if options.remaining() <= 0:
         return
     job = Job(

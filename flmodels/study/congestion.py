@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from flmodels.airspace.geometry import coordinates
 from flmodels.airspace.routes import RoutedDay
 from flmodels.airspace.schedule import ENDS
-from flmodels.core.arrays import Floats, Ints
+from flmodels.core.arrays import Floats, Ints, distinct
 from flmodels.core.wording import count
 
 VIEWS = ("all", "map", "day")
@@ -82,8 +82,10 @@ def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> N
 
 def _links(day: RoutedDay) -> Ints:
     """The airways, and the legs of the routes, since an instance may list only those."""
-    legs = [np.stack([path[:-1], path[1:]], axis=1) for path in day.paths]
-    return np.unique(np.sort(np.concatenate([np.stack(day.network.miles.nonzero(), axis=1), *legs])), axis=0)
+    size, (tail, head) = len(day.network.names), day.network.miles.nonzero()
+    tail = np.concatenate([tail, *(path[:-1] for path in day.paths)])
+    head = np.concatenate([head, *(path[1:] for path in day.paths)])
+    return np.stack(np.divmod(distinct(np.minimum(tail, head) * size + np.maximum(tail, head)), size), axis=1)
 
 
 def _mean_place(positions: Floats) -> Floats:
