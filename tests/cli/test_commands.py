@@ -65,7 +65,7 @@ def test_from_generate_to_check(tmp_path):
 def test_text_for_a_person():
     lines = [line.split() for line in run("solve crossing").stdout.splitlines()]
     assert lines[1:3] == [["before", "after"], ["conflicts", "4", "0"]]
-    assert [line[0] for line in lines[3:]] == ["cost", "moved", "status", "bound", "gap", "time"]
+    assert [line[0] for line in lines[3:]] == ["cost", "moved", "status", "objective", "bound", "gap", "time"]
     assert all(word in run("list").stdout for word in ("clique", "scip", "europe"))
     assert "2026-06-01 09:58:00 UTC" in run("info crossing").stdout
 
