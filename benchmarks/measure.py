@@ -32,8 +32,8 @@ def flmodels(*arguments: object) -> Run:
     return Run(json.loads(printed), time.perf_counter() - began, peak)
 
 
-def start_table(*columns: str) -> None:
-    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+def start_table(*columns: str, machine: bool = True) -> None:
+    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n" if machine else "")
     row(*columns)
     row(*["---"] * len(columns))
 

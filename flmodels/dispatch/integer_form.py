@@ -8,7 +8,8 @@ and its proofs of infeasibility hold for the MIP. The one exception is a domain 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import bmat, csr_array, vstack
+from scipy.sparse.csgraph import connected_components
 
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import MOST_PLACES, common_step, decimal_places
@@ -98,17 +99,24 @@ def _row_max(row: Ints, values: Floats, height: int, least: float) -> Floats:
 def _grid(matrix: Matrix, size: Floats) -> tuple[Floats, Bools]:
     """Each variable's step, and whether some optimum is sure to lie on it.
 
-    That is so for a continuous variable which stands alone among integers in each of its rows, with a
-    coefficient of ±1 and decimal data: at an optimum it can rest on one of those rows, or on a bound.
+    That is so for continuous variables whose rows have decimal data, and hold either one of them, as ±x, or two, as
+    x − y. Such a system is totally unimodular, so with the integers fixed its vertices have no further decimals.
     """
     entries = matrix.rows.tocoo()
     height, continuous = matrix.rows.shape[0], ~matrix.integer
     row_places = _row_max(entries.row, decimal_places(entries.data).astype(float), height, 0.0)
     row_places = np.maximum(row_places, np.maximum(decimal_places(matrix.row_lower), decimal_places(matrix.row_upper)))
-    alone = np.bincount(entries.row, continuous[entries.col], height)[entries.row] == 1
-    needed = np.where(alone & (np.abs(entries.data) == 1), row_places[entries.row], MOST_PLACES + 1)
+    signs = np.where(continuous[entries.col], np.sign(entries.data), 0)
+    plus, minus = (np.bincount(entries.row, signs == sign, height)[entries.row] for sign in (1, -1))
+    plain = (plus <= 1) & (minus <= 1) & (np.abs(entries.data) == 1)
+    needed = np.where(plain, row_places[entries.row], MOST_PLACES + 1)
     places = np.maximum(decimal_places(matrix.lower), decimal_places(matrix.upper)).astype(float)
     np.maximum.at(places, entries.col, needed)
+    # Continuous variables that share a row share a grid.
+    among = matrix.rows[:, continuous]
+    _, group = connected_components(bmat([[None, among.T], [among, None]]), directed=False)
+    group = group[: continuous.sum()]
+    places[continuous] = _row_max(group, places[continuous], group.max(initial=0) + 1, 0.0)[group]
     on_grid = matrix.integer | (places <= MOST_PLACES)
     rounding = common_step(np.concatenate([entries.data, matrix.cost])) is None
     finest = _FINEST_GRID_IF_ROUNDING if rounding else _FINEST_GRID

@@ -69,10 +69,11 @@ def _draw_map(axes: Any, day: RoutedDay, points: pd.DataFrame, busiest: int, col
 
 def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> None:
     periods = np.concatenate([table["period"].to_numpy(np.int64) for table in points.values()])
-    first, last = (periods.min() - 1, periods.max() + 1) if len(periods) else (0, int(1_440 / period))
-    hours = np.arange(first, last + 2) * period / 60
+    # Steps only where something changes, since short periods make a day very many.
+    edges = distinct((periods[:, None] + [-1, 0, 1, 2]).ravel()) if len(periods) else np.array([0, 1_440 / period])
+    hours = edges * period / 60
     for (caption, table), colour in zip(points.items(), _COLOURS, strict=False):
-        tally = np.bincount(table["period"].to_numpy(np.int64) - first, minlength=last - first + 1)
+        tally = np.bincount(np.searchsorted(edges, table["period"]), minlength=len(edges) - 1)
         axes.stairs(tally, hours, color=colour, label=caption, fill=True, alpha=0.7)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="hours after midnight UTC", ylabel="conflict points in a period", xlim=hours[[0, -1]])

@@ -219,3 +219,21 @@ def test_a_solver_is_not_taken_at_its_word(monkeypatch, answer, status, bound):
     monkeypatch.setattr(solve, "run_job", lambda job, kill_at, report: report(answer))
     solution = solve_model(CompiledMip(knapsack()), options("highs"))
     assert (solution.status, solution.bound) == (status, bound)
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_cpsat_with_continuous_variables_that_share_rows(sign):
+    # Differences keep the vertices on the data's decimals; sums round an odd cycle put them on halves.
+    for seed in range(8):
+        rng = random.Random(seed)
+        model = pyo.ConcreteModel()
+        model.x, model.y = pyo.Var(range(3), within=pyo.Binary), pyo.Var(range(3), bounds=(0, 9))
+        model.rows = pyo.ConstraintList()
+        for n in range(3):
+            side = sign * rng.choice([1, 2, 0.7]) + model.x[n]
+            model.rows.add(model.y[n] + sign * model.y[(n + 1) % 3] >= side)
+        model.total = pyo.Objective(expr=sum(model.y[n] - rng.uniform(0, 1) * model.x[n] for n in range(3)))
+        exact, found = (solve_model(CompiledMip(model), options(solver)) for solver in ("highs", "cpsat"))
+        assert found.bound <= exact.objective + 1e-7
+        assert found.objective == pytest.approx(exact.objective, abs=1e-5)
+        assert sign > 0 or found.status == "optimal"

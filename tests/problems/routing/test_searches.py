@@ -1,0 +1,165 @@
+import random
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.sparse import csr_array
+
+import flmodels as fl
+from flmodels.commands.setting import pose
+from flmodels.commands.verdict import verdict
+from flmodels.core.options import Options
+from flmodels.problems import registry
+from flmodels.problems.routing import auto
+from flmodels.problems.routing.anneal import Prices, anneal
+from flmodels.problems.routing.exact import Exact
+from flmodels.problems.routing.flow import least_congestion, on_chosen_routes
+from flmodels.problems.routing.parts import adopted, among_others
+from flmodels.problems.routing.search import Search
+from flmodels.problems.running import Outcome
+from tests.problems.routing.tiny import GOALS, tiny
+
+
+def posed(instance, problem, **parameters):
+    return pose(registry().problem(problem), instance, None, parameters)
+
+
+def soon():
+    return Options(time.monotonic() + 60)
+
+
+@pytest.fixture(scope="module")
+def busy_day():
+    return fl.generate("france", 400, seed=1)
+
+
+@pytest.mark.parametrize("goal", GOALS)
+def test_annealing_alone_finds_the_optimum_of_nearly_all_tiny_days(goal):
+    found = 0
+    for seed in range(20):
+        data = posed(**GOALS[goal].arguments(tiny(seed))).data()
+        search = Search(data, seed)
+        search.first(soon())
+        search.run(2_000, 60)
+        reached = GOALS[goal].of(tiny(seed).score_plan(data.plan(search.best)))
+        found += reached == pytest.approx(tiny(seed).optimum(GOALS[goal]))
+    assert found >= 18
+
+
+@pytest.mark.parametrize("count", ["flown", "printed"])
+def test_annealing_keeps_its_counts_true(busy_day, count):
+    data = posed(busy_day, "equitable", count=count, period=30).data().compacted()
+    search = Search(data, 0)
+    state = search._state(search.best.copy())
+    anneal(search._layout, state, search._movable, 5, 10.0, Prices(1.0, 0.1, 1.0, 1))
+    assert state.burden.max() > 0
+    assert state.burden.tolist() == data.burdens(state.choice).tolist()
+    assert state.load.tolist() == data.occupancy.load(state.choice).tolist()
+
+
+@pytest.mark.parametrize("goal", GOALS)
+def test_bounds_from_parts_are_valid_and_often_tight(monkeypatch, goal):
+    monkeypatch.setattr(auto, "_WHOLE_OPTIONS", 0)
+    monkeypatch.setattr(auto, "_WHOLE_OPTIONS_IF_CALM", 0)
+    monkeypatch.setattr(auto, "_growing_sizes", lambda *_: [2, 3, 4])
+    monkeypatch.setattr(auto._Run, "keep_searching", lambda *_: None)
+    goal, tight = GOALS[goal], 0
+    for seed in range(16):
+        result = fl.solve(**goal.arguments(tiny(seed)), threads=1 + seed % 2)
+        optimum = tiny(seed).optimum(goal)
+        assert result.bound <= optimum[goal.objective] + 1e-6
+        assert result.status == "feasible" or goal.of(tiny(seed).score_plan(result.plan)) == pytest.approx(optimum)
+        assert not any("beaten" in message for message in result.messages)
+        tight += 0 < optimum[goal.objective] <= result.bound + 1e-6
+    assert tight >= 2
+
+
+def test_a_part_among_the_others_is_solved_to_its_optimum():
+    for seed in range(12):
+        case, goal = tiny(seed), GOALS["weighted"]
+        data, held = posed(**goal.arguments(case)).data(), case.random_options(random.Random(seed))
+        choice = data.choice(case.plan(held))
+        part, start = among_others(data, np.array([0, 1]), choice)
+        part = replace(part, goal_weights=(0, 0.4, 0.3))
+        found = case.score_plan(data.plan(adopted(data, choice, part, Exact(soon()).solve(part, start, 60)[0])))
+        others = [case.score([a, b, *held[2:]]) for a in case.options("F0") for b in case.options("F1")]
+        least = min(0.4 * score["excess"] + 0.3 * score["cost"] for score in others)
+        assert 0.4 * found["excess"] + 0.3 * found["cost"] == pytest.approx(least)
+
+
+def test_auto_and_compact_agree_on_a_generated_day(busy_day):
+    results = [fl.solve(busy_day, "route-level", method=method, period=10) for method in ("auto", "compact")]
+    assert [result.status for result in results] == ["optimal"] * 2
+    assert GOALS["staged"].of(results[0].metrics) == pytest.approx(GOALS["staged"].of(results[1].metrics))
+
+
+@pytest.mark.parametrize("method", ["auto", "by-level"])
+def test_no_time_at_all_still_gives_a_plan(busy_day, method):
+    result = fl.solve(busy_day, "route-level", method=method, period=20, time_limit=0)
+    assert (result.status, len(result.plan)) == ("feasible", 400)
+
+
+def test_a_plan_is_optimal_only_when_every_stage_is_proven():
+    problem, plan = posed("junction", "route-level"), fl.solve("junction", "route-level").plan
+    score = problem.score(plan)
+    proven = {name: score.metrics[name] for name in ("max_cluster", "excess", "cost")}
+
+    def judged(**changes):
+        options = soon()
+        return *verdict(problem, Outcome(plan, stage_bounds=proven | changes), score, options), options.messages
+
+    assert judged() == ("optimal", 0, [])
+    assert judged(cost=11) == ("feasible", 0, ["not proven to be the least: cost 11.8682 (at least 11)"])
+    assert judged(max_cluster=0)[:2] == ("feasible", 0)
+    assert judged(cost=12)[:2] == ("feasible", None)
+
+
+@pytest.mark.parametrize("goal", ["staged", "weighted"])
+def test_by_level_gives_plans_that_pass_and_claims_no_proof(goal):
+    for seed in range(12):
+        result = fl.solve(**GOALS[goal].arguments(tiny(seed)), method="by-level")
+        assert (result.status, result.bound) == ("feasible", None)
+        assert result.objective == pytest.approx(
+            GOALS[goal].of(tiny(seed).score_plan(result.plan))[GOALS[goal].objective]
+        )
+
+
+def test_by_level_removes_most_conflicts_and_never_loses_a_better_start(busy_day):
+    given = {"problem": "route-level", "period": 10, "routes": 5}
+    metrics = fl.solve(busy_day, method="by-level", **given).metrics
+    assert metrics["conflict_points"] < metrics["conflict_points_before"] / 3
+    best = fl.solve(busy_day, **given)
+    kept = fl.solve(busy_day, method="by-level", warm_start=best.plan, **given)
+    assert GOALS["staged"].of(kept.metrics) == pytest.approx(GOALS["staged"].of(best.metrics))
+
+
+def test_the_flow_keeps_a_few_routes_for_each_city_pair(busy_day):
+    data = posed(busy_day, "route-level", routes=6).data().compacted()
+    pairs = busy_day.flights.set_index("flight")[["origin", "destination"]].apply(tuple, axis=1)
+
+    def kept(cost_price):
+        routes = {}
+        for (flight, route, _, _), chosen in zip(data.cost, on_chosen_routes(data, cost_price), strict=True):
+            if chosen:
+                routes.setdefault(flight, set()).add(route)
+        assert len({(pairs[flight], frozenset(routes[flight])) for flight in pairs.index}) == pairs.nunique()
+        return {len(names) for names in routes.values()}
+
+    assert max(kept(0.01)) == 3
+    assert kept(1e9) == {1}
+
+
+def test_frank_wolfe_agrees_with_a_general_optimiser():
+    rng = np.random.default_rng(0)
+    loads, weight, cost = rng.random((9, 6)) * (rng.random((9, 6)) < 0.5), rng.integers(1, 4, 6), rng.random(9)
+
+    def objective(shares):
+        return weight @ (shares @ loads) ** 2 / 2 + cost @ shares
+
+    whole = {"type": "eq", "fun": lambda shares: shares.reshape(3, 3).sum(axis=1) - 1}
+    expected = minimize(objective, np.full(9, 1 / 3), bounds=[(0, 1)] * 9, constraints=whole).fun
+    shares = least_congestion(csr_array(loads), weight, cost, np.repeat([0, 1, 2], 3))
+    assert whole["fun"](shares) == pytest.approx(0)
+    assert objective(shares) == pytest.approx(expected, rel=5e-3)
