@@ -41,7 +41,7 @@ def _between(network: Network, start: int, end: int, out: _Tree, home: _Tree, k:
     vias = np.concatenate([[start], near[np.argsort(via_miles[near], kind="stable")]])
 
     def different(most_shared: float) -> dict[tuple[int, ...], float]:
-        paths, sizes = np.empty((k, 2 * len(near)), np.int64), np.zeros(k, np.int64)
+        paths, sizes = np.empty((k, 2 * len(via_miles)), np.int64), np.zeros(k, np.int64)
         miles = np.zeros(k)
         found = _scan(vias, out, home, most_shared, paths, sizes, miles)
         return {tuple(paths[n, : sizes[n]].tolist()): miles[n] for n in range(found)}

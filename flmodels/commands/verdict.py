@@ -19,16 +19,17 @@ def verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) 
     if outcome.bound is None:
         return Status.FEASIBLE, None
     bound = outcome.bound - score.penalty
-    step = problem.objective_step()
+    step, ideal = problem.objective_step(), problem.ideal()
+    lifted = bound if ideal is None else min(bound, ideal) if problem.maximise else max(bound, ideal)
+    # Where other goals rank higher, an ideal objective proves nothing about them.
+    bound = bound if problem.ranked else lifted
     if meets(score.objective, bound, step):
         weaker = max if problem.maximise else min
         return Status.OPTIMAL, score.objective if step else weaker(score.objective, bound)
     if (bound < score.objective) == problem.maximise:
         options.warn(_BEATEN)
         return Status.FEASIBLE, None
-    if (ideal := problem.ideal()) is not None:
-        bound = min(bound, ideal) if problem.maximise else max(bound, ideal)
-    return Status.FEASIBLE, bound
+    return Status.FEASIBLE, lifted
 
 
 def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
@@ -42,7 +43,9 @@ def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Option
             options.warn(_BEATEN)
             return Status.FEASIBLE, None
         else:
-            open_stages.append(f"{stage.name} {reached:,.7g}" + ("" if least is None else f" (at least {least:,.7g})"))
+            open_stages.append(
+                f"{stage.name} {reached:,.12g}" + ("" if least is None else f" (at least {least:,.12g})")
+            )
         bound = least if stage.is_objective else bound
     if open_stages and outcome.stage_bounds:
         options.warn(f"not proven to be the least: {', '.join(open_stages)}")

@@ -12,7 +12,7 @@ from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.status import Stage, meets
 from flmodels.problems.routing.bounds import PartBounds
-from flmodels.problems.routing.data import STAGES, RouteLevelData, RoutingData
+from flmodels.problems.routing.data import RouteLevelData, RoutingData
 from flmodels.problems.routing.exact import OBJECTIVE, Exact
 from flmodels.problems.routing.parts import Grouping, adopted, among_others
 from flmodels.problems.routing.search import Search
@@ -25,7 +25,7 @@ _WHOLE_OPTIONS_IF_CALM = 100_000  # where no conflict is left
 _FIRST_PART, _LARGEST_PART = 12, 400  # flights
 _SECONDS_A_FLIGHT = 0.1
 # The shares of the time that are left when each step ends.
-_AFTER_WHOLE, _AFTER_LONE_SEARCH, _AFTER_BOUNDS = 0.6, 0.4, 0.15
+_AFTER_WHOLE, _AFTER_BOUNDS = 0.6, 0.15
 
 
 def solve(data: RoutingData, options: Options, start: Plan | None) -> Outcome:
@@ -36,7 +36,7 @@ def solve(data: RoutingData, options: Options, start: Plan | None) -> Outcome:
     helpers = min(options.thread_count() - 1, _MOST_HELPERS)
     with ThreadPoolExecutor(max(1, helpers)) as pool:
         try:
-            searches = [pool.submit(run.keep_searching, _AFTER_BOUNDS) for _ in range(helpers)]
+            searches = [pool.submit(run.keep_searching, _AFTER_BOUNDS * options.remaining()) for _ in range(helpers)]
             run.use_solver(alone=not helpers)
         finally:
             run.over.set()
@@ -51,16 +51,16 @@ class _Run:
     def __init__(self, data: RoutingData, options: Options, search: Search) -> None:
         self._data, self._options, self._search = data, options, search
         self._span = options.remaining()
-        self._stages = STAGES if isinstance(data, RouteLevelData) and data.staged else ()
+        self._stages = data.stages if isinstance(data, RouteLevelData) else ()
         self._goals = self._stages or (Stage(OBJECTIVE, is_objective=True),)
         self.exact = Exact(replace(options, threads=1, progress=lambda _: None))
         self.over = threading.Event()
         self._parts = PartBounds(data, self.exact)
         self._whole: list[tuple[Ints, dict[str, float]]] = []
 
-    def keep_searching(self, share_left: float) -> None:
+    def keep_searching(self, seconds_left: float) -> None:
         sweeps = _FIRST_SWEEPS
-        while not self.over.is_set() and not self._is_done() and (seconds := self._until(share_left)) > 0:
+        while not self._is_done() and (seconds := self._options.remaining() - seconds_left) > 0:
             self._search.run(sweeps, seconds, self.over.is_set)
             sweeps = min(4 * sweeps, _MOST_SWEEPS)
 
@@ -74,7 +74,8 @@ class _Run:
         if self._is_done():
             return
         if alone:
-            self.keep_searching(_AFTER_LONE_SEARCH)
+            # Half of what is left, however long the solver took.
+            self.keep_searching(self._options.remaining() / 2)
         grouping = Grouping(self._data.occupancy)
         self._raise_bounds(grouping)
         if small and not self._is_done():
@@ -154,7 +155,7 @@ class _Run:
             if goal.is_objective and options.gap and value - bounds[goal.name] <= options.gap * abs(value):
                 break
             if not meets(value, bounds[goal.name], goal.step):
-                return options.remaining() <= 0
+                return self.over.is_set() or options.remaining() <= 0
         return True
 
 

@@ -10,12 +10,11 @@ import numpy as np
 
 from flmodels.core.arrays import Ints
 from flmodels.core.status import TOLERANCE
-from flmodels.problems.routing.data import STAGES, EquitableData, RouteLevelData, RoutingData
+from flmodels.problems.routing.data import CLUSTER, EXCESS, EquitableData, RouteLevelData, RoutingData
 from flmodels.problems.routing.exact import OBJECTIVE, Exact
 from flmodels.problems.routing.parts import alone
 from flmodels.problems.routing.search import Search
 
-_CLUSTER, _EXCESS, _ = STAGES
 _SWEEPS = 200
 
 
@@ -39,7 +38,7 @@ class PartBounds:
         search = Search(part, 0, choice)
         search.run(_SWEEPS, seconds / 4)
         if part.peak(search.best) > self.peak:
-            stages, name = ((), OBJECTIVE) if isinstance(part, EquitableData) else ((_CLUSTER,), _CLUSTER.name)
+            stages, name = ((), OBJECTIVE) if isinstance(part, EquitableData) else ((CLUSTER,), CLUSTER.name)
             self.peak = max(self.peak, self._exact.solve(part, search.best, seconds, stages)[1].get(name, 0))
         if isinstance(part, RouteLevelData):
             known = float(self._worth[flights].sum())
@@ -54,9 +53,9 @@ class PartBounds:
             if excess <= known:
                 return 0
             # The bound need only hold for plans with no larger R than the best.
-            return self._exact.solve(part, start, seconds, (_EXCESS,), {_CLUSTER.name: cluster})[1].get(_EXCESS.name, 0)
+            return self._exact.solve(part, start, seconds, (EXCESS,), {CLUSTER.name: cluster})[1].get(EXCESS.name, 0)
         _, alpha, beta = part.goal_weights
         if alpha * excess + beta * (cost - part.least_cost) <= known + TOLERANCE:
             return 0
         bounds = self._exact.solve(replace(part, goal_weights=(0.0, alpha, beta)), start, seconds)[1]
-        return bounds.get(OBJECTIVE, 0) - beta * part.least_cost
+        return bounds[OBJECTIVE] - beta * part.least_cost if bounds else 0

@@ -20,7 +20,7 @@ from flmodels.problems.routing.occupancy import Occupancy
 Option = tuple[str, str, int, int]  # flight, route, level, slot
 Cell = tuple[str, int, int]  # area, period, level
 
-STAGES = Stage("max_cluster", 1), Stage("excess", 1, is_objective=True), Stage("cost")
+CLUSTER, EXCESS = Stage("max_cluster", 1), Stage("excess", 1, is_objective=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -127,7 +127,11 @@ class RouteLevelData(RoutingData):
     """A model minimises `goal_weights` · (R, Σy, cost), or if `staged` each of the three in turn."""
 
     goal_weights: tuple[float, float, float]
-    staged: bool
+    stages: tuple[Stage, ...]
+
+    @property
+    def staged(self) -> bool:
+        return bool(self.stages)
 
     def rank(self, choice: Ints) -> tuple[float, ...]:
         figures = self.figures(choice)

@@ -59,7 +59,7 @@ def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints)
         price = loads @ (weight * load) + cost
         direction = all_on_cheapest(price) - shares
         gain = -price @ direction
-        if gain <= _GAP * (price @ shares):
+        if gain <= _GAP * abs(price @ shares):
             break
         shares += direction * gain / max(gain, weight @ (direction @ loads) ** 2)
     return shares

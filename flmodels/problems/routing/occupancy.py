@@ -32,6 +32,11 @@ class Occupancy:
     def flight_count(self) -> int:
         return len(self.starts) - 1
 
+    @property
+    def spreads(self) -> Floats:
+        """From each flight's cheapest option to its dearest."""
+        return self.cost[self.starts[1:] - 1] - self.cost[self.starts[:-1]]
+
     @cached_property
     def members(self) -> csr_array:
         """Cells × options."""

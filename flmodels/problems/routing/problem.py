@@ -9,13 +9,15 @@ import numpy as np
 
 from flmodels.airspace.levels import level_lists
 from flmodels.airspace.routes import routed_day
+from flmodels.core.arrays import Floats
+from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score, Values
 from flmodels.core.status import Stage
-from flmodels.problems.routing.data import STAGES, EquitableData, RouteLevelData, RoutingData
+from flmodels.problems.routing.data import CLUSTER, EXCESS, EquitableData, RouteLevelData, RoutingData
 from flmodels.problems.routing.expansion import Expansion, expand, take_off_cells
 from flmodels.problems.routing.occupancy import Occupancy
 from flmodels.problems.routing.reduce import reduced
@@ -23,6 +25,8 @@ from flmodels.problems.routing.score import Judge
 from flmodels.problems.routing.search import Search
 
 _COUNTS = ("flown", "printed")
+_LEAST_WEIGHT = 1e-5
+_NOISE, _LEAST_SPREAD = 1e-8, 1e-3  # in the cost: the rounding of lengths, and what solvers can tell apart
 
 
 class Routing(Problem):
@@ -105,17 +109,33 @@ class RouteLevel(Routing):
             super().__post_init__()
             if (self.alpha is None) != (self.beta is None):
                 raise InputError("give both alpha and beta for a weighted sum, or neither to solve in stages")
-            if self.alpha is not None:
-                require_number("alpha", self.alpha, 0, 10**6)
-                require_number("beta", self.beta, 0, 10**6)
+            for name, weight in (("alpha", self.alpha), ("beta", self.beta)) if self.alpha is not None else ():
+                require_number(name, weight, 0, 10**6)
+                if weight is not None and 0 < weight < _LEAST_WEIGHT:
+                    raise InputError(
+                        f"{name} is below {_LEAST_WEIGHT:g}, which solvers cannot tell from 0;"
+                        " to rank the goals, give neither alpha nor beta"
+                    )
 
     def stages(self) -> tuple[Stage, ...]:
-        return STAGES if self.parameters.alpha is None else ()
+        return (CLUSTER, EXCESS, Stage("cost", common_step(self._costs))) if self.parameters.alpha is None else ()
+
+    def objective_step(self) -> float | None:
+        alpha, beta = self.parameters.alpha, self.parameters.beta
+        return 1 if alpha is None else common_step(np.append(beta * self._costs, alpha))
+
+    @cached_property
+    def _costs(self) -> Floats:
+        """Every option's cost is a sum of these."""
+        return np.unique(np.concatenate([self.judge.day.routes["cost"], self.judge.levels["cost"], [1.0]]))
 
     def data(self) -> RouteLevelData:
         expansion, occupancy = self._expanded
-        staged = bool(self.stages())
-        return RouteLevelData(expansion=expansion, occupancy=occupancy, goal_weights=self._weights, staged=staged)
+        if _NOISE < occupancy.spreads.max() < _LEAST_SPREAD:
+            raise InputError(f"the costs differ by less than {_LEAST_SPREAD:g}, too little for solvers; scale them up")
+        return RouteLevelData(
+            expansion=expansion, occupancy=occupancy, goal_weights=self._weights, stages=self.stages()
+        )
 
     @cached_property
     def _weights(self) -> tuple[float, float, float]:
@@ -123,10 +143,9 @@ class RouteLevel(Routing):
             return 1.0, self.parameters.alpha, self.parameters.beta
         # A unit of each goal outweighs all that the later ones can differ by.
         _, occupancy = self._expanded
-        spread = (occupancy.cost[occupancy.starts[1:] - 1] - occupancy.cost[occupancy.starts[:-1]]).sum()
         contested = np.maximum.reduceat(occupancy.reach @ (occupancy.rivals > 1), occupancy.starts[:-1])
         most_excess = min(contested.sum(), (occupancy.rivals - 1).sum())
-        per_excess = float(int(spread) + 2)
+        per_excess = float(int(occupancy.spreads.sum()) + 2)
         return per_excess * float(most_excess + 1), per_excess, 1.0
 
     def _objective(self, metrics: dict[str, Any]) -> float:

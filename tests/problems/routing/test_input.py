@@ -60,6 +60,7 @@ def test_bad_input_is_named_with_its_flight(folder, change, message):
         ("--overlap 2", "overlap"),
         ("--alpha 1", "both alpha and beta"),
         ("--alpha -1 --beta 1", "alpha"),
+        ("--alpha 1 --beta 1e-8", "cannot tell from 0"),
         ("--count flown", "unknown parameter 'count'"),
         ("--problem equitable --count all", "flown, printed"),
         ("--method by-level --solver scip", "takes no solver"),
@@ -68,6 +69,12 @@ def test_bad_input_is_named_with_its_flight(folder, change, message):
 def test_bad_flags(flags, message):
     done = run(f"solve junction --problem route-level {flags}")
     assert (done.exit_code, message in done.stderr) == (2, True)
+
+
+def test_costs_too_small_for_any_solver_are_refused(folder):
+    edit(folder, "levels", None, "flight,level,cost\nE1,350,0\nE1,330,1e-7")
+    with pytest.raises(fl.InputError, match="scale them up"):
+        fl.solve(folder, "route-level", routes=1, max_shift=0)
 
 
 def test_an_expansion_that_is_too_large_is_refused():

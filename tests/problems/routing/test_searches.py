@@ -14,6 +14,7 @@ from flmodels.core.options import Options
 from flmodels.problems import registry
 from flmodels.problems.routing import auto
 from flmodels.problems.routing.anneal import Prices, anneal
+from flmodels.problems.routing.bounds import PartBounds
 from flmodels.problems.routing.exact import Exact
 from flmodels.problems.routing.flow import least_congestion, on_chosen_routes
 from flmodels.problems.routing.parts import adopted, among_others
@@ -76,6 +77,15 @@ def test_bounds_from_parts_are_valid_and_often_tight(monkeypatch, goal):
     assert tight >= 2
 
 
+def test_a_part_that_the_solver_leaves_open_adds_nothing_to_the_bound():
+    tables = fl.load("junction").tables
+    levels = tables["flights"][["flight"]].assign(level=350, cost=-100)
+    data = posed(fl.from_frames(**tables, levels=levels), "route-level", alpha=5, beta=1).data()
+    bounds = PartBounds(data, Exact(Options(deadline=0)))
+    bounds.add(np.arange(8), data.occupancy.starts[:-1], 1)
+    assert (bounds.peak, bounds.surplus) == (1, 0)
+
+
 def test_a_part_among_the_others_is_solved_to_its_optimum():
     for seed in range(12):
         case, goal = tiny(seed), GOALS["weighted"]
@@ -111,7 +121,7 @@ def test_a_plan_is_optimal_only_when_every_stage_is_proven():
         return *verdict(problem, Outcome(plan, stage_bounds=proven | changes), score, options), options.messages
 
     assert judged() == ("optimal", 0, [])
-    assert judged(cost=11) == ("feasible", 0, ["not proven to be the least: cost 11.8682 (at least 11)"])
+    assert judged(cost=11) == ("feasible", 0, [f"not proven to be the least: cost {proven['cost']:.12g} (at least 11)"])
     assert judged(max_cluster=0)[:2] == ("feasible", 0)
     assert judged(cost=12)[:2] == ("feasible", None)
 
@@ -163,3 +173,4 @@ def test_frank_wolfe_agrees_with_a_general_optimiser():
     shares = least_congestion(csr_array(loads), weight, cost, np.repeat([0, 1, 2], 3))
     assert whole["fun"](shares) == pytest.approx(0)
     assert objective(shares) == pytest.approx(expected, rel=5e-3)
+    assert least_congestion(csr_array(np.eye(2)), np.ones(2), np.array([-10, 990]), np.zeros(2)).tolist() == [1, 0]
