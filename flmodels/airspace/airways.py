@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import ConvexHull, KDTree
 
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, along, coordinates, distance_nm, unit_vectors
+from flmodels.airspace.network import unused_prefix
 from flmodels.core.arrays import Floats, Ints
 
 _FEWEST_WAYPOINTS, _MOST_WAYPOINTS = 30, 5_000
@@ -41,9 +42,7 @@ def generate_network(
     nearest = KDTree(points).query(places, _LINKS_AN_AIRPORT)[1]
     terminal = np.stack([np.repeat(waypoints + np.arange(len(places)), _LINKS_AN_AIRPORT), nearest.ravel()], axis=1)
     links = np.concatenate([_mesh(points), terminal])
-    prefix = "W"
-    while airports["waypoint"].str.fullmatch(rf"{prefix}\d+").any():
-        prefix += "P"
+    prefix = unused_prefix("W", airports["waypoint"])
     made = pd.DataFrame(
         {
             "waypoint": [f"{prefix}{n:04d}" for n in range(1, waypoints + 1)],

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, coordinates, distance_nm, gather
-from flmodels.airspace.network import Network
+from flmodels.airspace.network import Network, unused_prefix
 from flmodels.core.arrays import Floats, Ints, group_starts, unfold
 
 _MERGE_NM = 5.0
@@ -53,9 +53,7 @@ def conflict_areas(network: Network, paths: list[Ints], airports: Ints) -> tuple
 
 def _names(waypoints: pd.Index, founders: Ints) -> list[str]:
     """An area has its founder's name. Crossings are X1, X2, ..."""
-    prefix = "X"
-    while waypoints.str.fullmatch(rf"{prefix}\d+").any():
-        prefix += "X"
+    prefix = unused_prefix("X", waypoints)
     named = waypoints[founders[founders < len(waypoints)]].tolist()
     return [*named, *(f"{prefix}{n + 1}" for n in range(len(founders) - len(named)))]
 

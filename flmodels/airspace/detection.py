@@ -45,7 +45,8 @@ def conflict_table(instance: Instance, window_min: float, *, intervals: bool = F
             )
         return instance.conflicts
     if instance.trajectories is None:
-        raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from")
+        hint = "; a schedule alone suits --problem route-level" if "departure" in instance.flights else ""
+        raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from{hint}")
     names = instance.flights["flight"]
     tracks = Tracks.from_table(instance.trajectories, names)
     pieces = Pieces.cut(tracks, infer_cruise(tracks, instance.flights["rfl"].to_numpy(float)).segments)

@@ -1,5 +1,7 @@
 """The airway network as a directed graph."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +18,13 @@ def directed_links(airways: pd.DataFrame) -> pd.DataFrame:
     """`from` and `to`, with a row for each direction in which an airway may be flown."""
     both_ways = airways[airways["one_way"] != 1] if "one_way" in airways else airways
     return pd.concat([airways, both_ways.rename(columns={"from": "to", "to": "from"})])[["from", "to"]]
+
+
+def unused_prefix(prefix: str, names: Iterable[str]) -> str:
+    """One that gives new names, when numbers are put after it."""
+    while any(re.fullmatch(rf"{prefix}\d+", name) for name in names):
+        prefix += "X"
+    return prefix
 
 
 @dataclass(frozen=True, eq=False)

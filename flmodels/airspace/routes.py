@@ -11,13 +11,12 @@ from flmodels.airspace.areas import conflict_areas
 from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.network import Network
 from flmodels.airspace.paths import shortest_paths
-from flmodels.airspace.schedule import ENDS, complete_schedule, refuse_flights
+from flmodels.airspace.schedule import DAY_S, ENDS, complete_schedule, refuse_flights
 from flmodels.core.arrays import Floats, Ints, unfold
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import count, examples
 
-_DAY_S = 86_400
 _NM_A_UNIT_OF_COST = 5.0
 
 
@@ -57,6 +56,8 @@ def routed_day(instance: Instance, k: int, overlap: float) -> RoutedDay:
     )
     order = np.argsort(pd.Index(flights["flight"]).get_indexer(routes["flight"]), kind="stable")
     routes = routes.iloc[order].reset_index(drop=True)
+    alike = routes["flight"][routes.duplicated(["flight", "label"])].drop_duplicates()
+    refuse_flights(instance, alike, "has two routes that read the same; take the spaces out of the waypoints' names")
     routes["miles"] = _lengths(network, paths)[routes["path"]]
     extra = routes["miles"] - routes.groupby("flight")["miles"].transform("min")
     # Two mirror-image routes cost the same, whatever the last bits of their lengths.
@@ -67,7 +68,7 @@ def routed_day(instance: Instance, k: int, overlap: float) -> RoutedDay:
             f"found no route to fly for {count(len(who), 'flight')} from an airport to itself ({examples(who)})"
         )
     areas, passages = conflict_areas(network, paths, network.names.get_indexer(flights[list(ENDS)].stack().unique()))
-    midnight = float(flights["departure"].min() // _DAY_S * _DAY_S)
+    midnight = float(flights["departure"].min() // DAY_S * DAY_S)
     return RoutedDay(flights, midnight, network, routes, paths, areas, passages, tuple(notes))
 
 
@@ -112,6 +113,7 @@ def _shortest(
     if len(cut_off := pair[sizes[pair] == 0]):
         origin, destination = network.names[pairs[cut_off[0]]]
         cause = f"has no way from {origin!r} to {destination!r} on the airways"
+        cause += ", of which some are one-way" if (network.miles != network.miles.T).nnz else ""
         refuse_flights(instance, flights["flight"][pair == cut_off[0]], cause)
     new = [path for each in found for path in each]
     names = network.names.to_numpy(object)

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.geometry import coordinates, distance_nm, gather, unit_vectors
+from flmodels.airspace.network import unused_prefix
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
@@ -12,13 +13,15 @@ from flmodels.core.instance import Instance
 from flmodels.core.wording import count, examples
 
 ENDS = ("origin", "destination")
+DAY_S = 86_400
 _SAME_END_NM = 15.0
+_SPREADSHEET_DAYS, _USUAL_DAYS, _MOST_DAYS = 7, 3, 366
 _SLOWEST_KT, _USUAL_KT = 50.0, 450.0
 
 
 def refuse_flights(instance: Instance, names: pd.Series, cause: str) -> None:
     if len(names):
-        others = f"; so {'does' if len(names) == 2 else 'do'} {count(len(names) - 1, 'more flight')}"
+        others = f"; the same holds for {count(len(names) - 1, 'more flight')}"
         more = f"{others} ({examples(names.iloc[1:])})" if len(names) > 1 else ""
         raise InputError(f"{instance.name}: flight {names.iloc[0]!r} {cause}{more}")
 
@@ -38,14 +41,15 @@ def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFram
     points = tables.get("trajectories")
     tracks = None if points is None or points.empty else Tracks.from_table(points, flights["flight"])
 
-    waypoints = tables.get("waypoints")
+    waypoints: pd.DataFrame = tables.get("waypoints")
     where = "in waypoints.csv"
-    if waypoints is None:
-        waypoints, where = _known_airports(flights), "a known ICAO or IATA code; give its position in waypoints.csv"
+    if "airways" not in tables and "routes" not in tables:
+        where = "a known ICAO or IATA code; give its position in waypoints.csv"
+        waypoints = _with_known_airports(flights, waypoints, notes)
         if tracks is not None:
             flights, waypoints = _ends_from_tracks(flights, waypoints, tracks, notes)
     for end in ENDS:
-        refuse_flights(instance, flights["flight"][flights[end].isna()], f"has no {end} in flights.csv")
+        refuse_flights(instance, flights["flight"][flights[end].isna()], f"has no {end}; give it in flights.csv")
         if len(unknown := flights[end][~flights[end].isin(waypoints["waypoint"])]):
             lost = flights["flight"][flights[end] == unknown.iloc[0]]
             refuse_flights(instance, lost, f"has the {end} {unknown.iloc[0]!r}, which is not {where}")
@@ -57,15 +61,36 @@ def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFram
     for column in ("departure", "speed_kt"):
         lacking = flights["flight"][flights[column].isna()]
         refuse_flights(instance, lacking, f"has no {column} in flights.csv, and no trajectory to take it from")
+    _check_departures(instance, flights, notes)
     return flights, waypoints
 
 
-def _known_airports(flights: pd.DataFrame) -> pd.DataFrame:
-    codes = sorted(set(flights[list(ENDS)].stack().dropna()))
+def _check_departures(instance: Instance, flights: pd.DataFrame, notes: list[str]) -> None:
+    departure = flights["departure"]
+    span, (first, last) = np.ptp(departure), flights["flight"][[departure.idxmin(), departure.idxmax()]]
+    if 0 < span < _SPREADSHEET_DAYS and (departure % 1 > 0).any():
+        raise InputError(
+            f"{instance.name}: the departures, from flight {first!r} to flight {last!r}, are within {span:.2g} s,"
+            " so they look like a spreadsheet's days; give ISO 8601 or seconds"
+        )
+    apart = f"flight {last!r} leaves {span / DAY_S:,.0f} days after flight {first!r}"
+    if span > _MOST_DAYS * DAY_S:
+        raise InputError(f"{instance.name}: {apart}; give all times as dates, or all as plain seconds")
+    if span > _USUAL_DAYS * DAY_S:
+        notes.append(apart)
+
+
+def _with_known_airports(flights: pd.DataFrame, listed: pd.DataFrame | None, notes: list[str]) -> pd.DataFrame:
+    codes = sorted(set(flights[list(ENDS)].stack().dropna()) - set(() if listed is None else listed["waypoint"]))
     known = {**airportsdata.load("IATA"), **airportsdata.load("ICAO")} if codes else {}
+    found = {code: known[code.upper()] for code in codes if code.upper() in known}
+    short = [f"{code} as {at['name']}, {at['country']}" for code, at in found.items() if len(code) == 3]
+    if 0 < len(short) < len(found):
+        notes.append(f"read {count(len(short), 'IATA code')} among ICAO codes ({examples(short)})")
     # Rounded, so that a small correction to the package leaves the network as it is.
-    rows = [(code, round(at["lat"], 2), round(at["lon"], 2)) for code in codes if (at := known.get(code.upper()))]
-    return pd.DataFrame(rows, columns=["waypoint", "latitude", "longitude"]).astype({"waypoint": "str"})
+    rows = [(code, round(at["lat"], 2), round(at["lon"], 2)) for code, at in found.items()]
+    table = pd.DataFrame(rows, columns=["waypoint", "latitude", "longitude"]).astype({"waypoint": "str"})
+    return table if listed is None else pd.concat([listed, table], ignore_index=True) if rows else listed
 
 
 def _ends_from_tracks(
@@ -78,7 +103,8 @@ def _ends_from_tracks(
         return flights, airports
     points = tracks.position[np.stack([tracks.starts[:-1], tracks.starts[1:] - 1], axis=1)[unknown]]
     founders, group = gather(points, _SAME_END_NM)
-    made = np.array([f"END{n:04d}" for n in range(1, len(founders) + 1)], object)
+    prefix = unused_prefix("END", airports["waypoint"])
+    made = np.array([f"{prefix}{n:04d}" for n in range(1, len(founders) + 1)], object)
     names[unknown] = made[group]
     latitude, longitude = coordinates(points[founders])
     ends = pd.DataFrame({"waypoint": made, "latitude": latitude.round(4), "longitude": longitude.round(4)})

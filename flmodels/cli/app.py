@@ -109,8 +109,8 @@ def network(
 ) -> None:
     """Write an instance with the network that route-level generates for it."""
     with _working():
-        waypoints = len(fl.network(instance, out=out, force=force).tables["waypoints"])
-    _show(as_json, {"waypoints": waypoints, "out": out}, f"wrote {count(waypoints, 'waypoint')} to {out}")
+        fl.network(instance, out=out, force=force)
+    _show(as_json, {"out": out}, f"wrote {out}")
 
 
 @app.command()

@@ -3,6 +3,7 @@
 import inspect
 import json
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -70,6 +71,10 @@ def parameters(problem: str, extra: list[str] | None, **flags: Any) -> dict[str,
         except ValueError:
             value = text
         given[name.replace("-", "_")] = value
+    entry = registry().problem(problem)
+    own = {parameter.name for parameter in fields(entry.problem_class.Parameters)}
+    if foreign := [name for name, value in flags.items() if value is not None and name not in own]:
+        raise InputError(f"--{foreign[0].replace('_', '-')} is not a flag of --problem {entry.name}; see --help")
     # Checked here, so that a name such as "out" cannot reach the command as one of its own arguments.
-    registry().problem(problem).problem_class.parse_parameters(given)
+    entry.problem_class.parse_parameters(given)
     return given

@@ -1,13 +1,15 @@
 """The commands `generate` and `network`."""
 
 import os
-from dataclasses import replace
+from pathlib import Path
 
 from flmodels.airspace.generator import generate_tables
 from flmodels.airspace.routes import complete_network
 from flmodels.core.instance import Instance
-from flmodels.formats.assemble import from_frames, warn_of
+from flmodels.formats.assemble import from_frames, in_order, warn_of
+from flmodels.formats.folder import instance_files
 from flmodels.formats.loader import Source, load
+from flmodels.formats.output import checked_output
 from flmodels.formats.writers import save
 
 _CREDIT = "Synthetic traffic from flmodels; airport positions from the airportsdata package (MIT)."
@@ -34,10 +36,13 @@ def generate(
 def network(instance: Source, *, out: str | os.PathLike[str] | None = None, force: bool = False) -> Instance:
     """The instance as `route-level` completes it: with a network, and every flight's airports, departure and speed."""
     day, notes = load(instance), list[str]()
+    if out is not None and (folder := Path(out).expanduser()).is_dir():
+        for path in instance_files(folder):
+            checked_output(path, day.sources)
     schedule, tables = complete_network(day, notes)
     warn_of(day.name, notes)
-    tables = {**day.tables, **tables, "flights": day.flights.assign(**dict(schedule.items()))}
-    completed = replace(from_frames(name=day.name, credit=day.credit, **tables), notes=(*day.notes, *notes))
+    tables = in_order({**day.tables, **tables, "flights": day.flights.assign(**dict(schedule.items()))})
+    completed = Instance(day.name, tables, day.credit, (*day.notes, *notes), day.sources)
     if out is not None:
         save(completed, out, force=force)
     return completed

@@ -43,13 +43,12 @@ def plot(
     posed = pose(entry, instance, None, parameters)
     assert isinstance(posed, Routing)
     judge = posed.judge
-    points = {"as requested": judge.conflict_points(judge.as_requested())}
+    flown = {"as requested": judge.as_requested()}
     if plan is not None:
-        flown, faults = judge.as_planned(load_plan(plan, posed.instance))
+        flown["as planned"], faults = judge.as_planned(load_plan(plan, posed.instance))
         if faults:
             raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")
-        points["as planned"] = judge.conflict_points(flown)
-    figure = congestion_figure(posed.instance.name, judge.day, judge.period, points, view)
+    figure = congestion_figure(posed.instance.name, judge, flown, view)
     if path:
         plan_file = [Path(plan).expanduser()] if isinstance(plan, str | os.PathLike) else []
         with whole_binary_file(checked_output(path, [*posed.instance.sources, *plan_file])) as stream:

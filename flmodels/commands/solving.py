@@ -19,6 +19,7 @@ from flmodels.core.problem import Problem, Score
 from flmodels.core.result import Result
 from flmodels.core.status import Status
 from flmodels.dispatch.profiles import usable_profile
+from flmodels.formats.folder import refuse_as_table
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, table_output
 from flmodels.formats.plans import PlanSource, load_plan
@@ -76,6 +77,7 @@ def solve(
         if path:
             start_file = [Path(warm_start).expanduser()] if isinstance(warm_start, str | os.PathLike) else []
             checked_output(path, [*posed.instance.sources, *start_file])
+            refuse_as_table(path, instance)
         data = posed.data()
         loaded = time.monotonic()
         start = _start(posed, warm_start, options)

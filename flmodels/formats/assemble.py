@@ -11,7 +11,7 @@ import pandas as pd
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.wording import harmless
-from flmodels.formats.cells import convert
+from flmodels.formats.cells import convert, refuse_clock_times
 from flmodels.formats.points import in_our_columns
 from flmodels.formats.repair import repair_and_infer
 from flmodels.formats.routes import check_routes
@@ -55,6 +55,8 @@ def assemble(draft: Draft) -> Instance:
     if tables["flights"].empty:
         raise InputError(f"{sheets['flights'].source}: there are no flights")
     _check_keys(sheets, tables)
+    if "departure" in tables["flights"]:
+        refuse_clock_times(sheets["flights"], "departure")
 
     flights = tables["flights"]
     if "trajectories" in tables:
@@ -71,12 +73,15 @@ def assemble(draft: Draft) -> Instance:
     notes += [*ignored_columns(sheets), *odd_values(tables)]
 
     warn_of(draft.name, notes)
-    ordered = {
+    return Instance(draft.name, in_order(tables), draft.credit, tuple(notes), draft.sources)
+
+
+def in_order(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    return {
         name: tables[name][[column for column in columns if column in tables[name]]].reset_index(drop=True)
         for name, columns in TABLES.items()
         if name in tables
     }
-    return Instance(draft.name, ordered, draft.credit, tuple(notes), draft.sources)
 
 
 def warn_of(name: str, notes: Sequence[str]) -> None:

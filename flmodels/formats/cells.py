@@ -56,6 +56,13 @@ def convert(sheet: Sheet, columns: Mapping[str, Column]) -> pd.DataFrame:
     return pd.DataFrame(table, index=sheet.cells.index)
 
 
+def refuse_clock_times(sheet: Sheet, name: str) -> None:
+    """0830 would be read as 830 seconds."""
+    texts = _texts(sheet.column(name))
+    cause = f"{name} {{}} looks like a clock time; give ISO 8601, such as 2018-01-31T08:30:00Z, or plain seconds"
+    sheet.refuse(texts.str.fullmatch(r"0\d([0-5]\d){1,2}"), texts, cause)
+
+
 def _texts(cells: pd.Series) -> pd.Series:
     return cells.astype("str").fillna("").str.strip()
 

@@ -1,5 +1,6 @@
 """Instance folders: the tables, or a recipe for the generator, and an optional instance.toml."""
 
+import os
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,22 @@ from flmodels.formats.slips import ignored_files
 from flmodels.formats.text import read_text
 
 ABOUT = "instance.toml"
+_OUR_FILES = {ABOUT, *(f"{table}.csv{ending}" for table in TABLES for ending in ("", ".gz"))}
 
 
 def instance_files(folder: Path) -> list[Path]:
     """The files in a folder that belong to its instance, in any letter case."""
-    ours = {ABOUT, *(f"{table}.csv{ending}" for table in TABLES for ending in ("", ".gz"))}
     try:
-        return sorted(path for path in folder.iterdir() if path.name.lower() in ours)
+        return sorted(path for path in folder.iterdir() if path.name.lower() in _OUR_FILES)
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+
+
+def refuse_as_table(path: Path, source: object) -> None:
+    """A plan called routes.csv, in the instance's own folder, would be read as its table from then on."""
+    is_folder = isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir()
+    if is_folder and path.name.lower() in _OUR_FILES and path.parent.samefile(folder):
+        raise InputError(f"{path}: would become a table of the instance; choose another name")
 
 
 def read_about(path: Path) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import OPTIONAL_COLUMNS, Plan
 from flmodels.core.wording import examples
+from flmodels.formats.assemble import warn_of
 from flmodels.formats.cells import Column, convert
 from flmodels.formats.schema import KEY, NAME, TABLES
 from flmodels.formats.sheet import Sheet, read_sheet
@@ -30,6 +31,8 @@ def load_plan(source: PlanSource, instance: Instance | None = None) -> Plan:
     else:
         sheet = Sheet.from_frame(source, "the plan")
     table = convert(sheet, _COLUMNS)
+    if ignored := [name for name in sheet.cells.columns if name and name not in _COLUMNS]:
+        warn_of(sheet.source, [f"ignored {examples(ignored)}: a plan's columns are {', '.join(_COLUMNS)}"])
     flights = table["flight"]
     sheet.refuse(flights.duplicated(), flights, "flight {} is listed twice")
     if instance is not None:

@@ -16,7 +16,8 @@ def check_routes(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
 
     def fault(way: list[str]) -> str | None:
         if known is not None and (unknown := [name for name in way if name not in known]):
-            return f"has the unknown waypoint {unknown[0]!r}"
+            spaced = any(unknown[0] in name.split() for name in known)
+            return f"has the unknown waypoint {unknown[0]!r}" + "; a name in a route cannot hold a space" * spaced
         for a, b in pairwise(way):
             if links is not None and (a, b) not in links:
                 hint = ", only a one-way airway back" if (b, a) in links else ""

@@ -14,6 +14,7 @@ from flmodels.airspace.routes import RoutedDay
 from flmodels.airspace.schedule import ENDS
 from flmodels.core.arrays import Floats, Ints, distinct
 from flmodels.core.wording import count
+from flmodels.problems.routing.score import Judge
 
 VIEWS = ("all", "map", "day")
 
@@ -22,10 +23,10 @@ _MOST_NAMES = 40
 _NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
 
 
-def congestion_figure(
-    title: str, day: RoutedDay, period: float, points: Mapping[str, pd.DataFrame], view: str
-) -> Figure:
-    """`points` has one table of conflict points (`area`, `period`) for each caption: as requested, as planned."""
+def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame], view: str) -> Figure:
+    """`flown` has the day for each caption: as requested, and as planned."""
+    day, period = judge.day, judge.period
+    points = {caption: judge.conflict_points(flights) for caption, flights in flown.items()}
     rows = {"map": (list(points), 5.5), "day": (["day"] * len(points), 2.8)}
     layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
     figure = Figure(figsize=(max(8, 6 * len(points)), sum(heights) + 0.5), layout="constrained")
@@ -34,21 +35,27 @@ def congestion_figure(
     busiest = int(max(np.bincount(table["area"]).max(initial=1) for table in points.values()))
     for (caption, table), colour in zip(points.items(), _COLOURS, strict=False):
         if caption in axes:
-            _draw_map(axes[caption], day, table, busiest, colour)
+            _draw_map(axes[caption], day, flown[caption]["path"], table, busiest, colour)
             axes[caption].set_title(f"{caption}: {count(len(table), 'conflict point')}")
     if "day" in axes:
         _draw_day(axes["day"], period, points)
     return figure
 
 
-def _draw_map(axes: Any, day: RoutedDay, points: pd.DataFrame, busiest: int, colour: str) -> None:
+def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame, busiest: int, colour: str) -> None:
     network = day.network
     airports = network.names.get_indexer(day.flights[list(ENDS)].stack().unique())
     latitude, longitude = coordinates(network.position)
     (middle,), (meridian,) = coordinates(_mean_place(network.position))
     place = np.stack([_east_of(meridian, longitude), latitude], axis=1)
     few = len(place) <= _MOST_NAMES
-    axes.add_collection(LineCollection(place[_links(day)], colors="0.75", linewidths=0.8 if few else 0.25, zorder=1))
+    links, flights = _links(day, paths)
+    # A link round the back of the world would be a streak across the map.
+    shown = np.ptp(place[links][..., 0], axis=1) < 180
+    widths = (0.6 if few else 0.15) + (3 if few else 1.5) * flights / max(1, flights.max(initial=0))
+    greys = np.where(flights > 0, "0.55", "0.85")
+    axes.add_collection(LineCollection(place[links[shown]], colors=greys[shown], linewidths=widths[shown], zorder=1))
+    axes.plot([], [], color="0.55", label="flown; wider for more flights")
     axes.scatter(
         *place[airports].T, s=30 if few else 7, marker="^", color="0.15", linewidths=0, label="airport", zorder=3
     )
@@ -61,7 +68,7 @@ def _draw_map(axes: Any, day: RoutedDay, points: pd.DataFrame, busiest: int, col
     style = {"color": colour, "alpha": 0.6, "linewidths": 0, "zorder": 2}
     # A disc's area follows its count, on one scale for both maps, but none is too small to see.
     axes.scatter(*spots, s=np.maximum(3, largest * tally.to_numpy() / busiest), **style)
-    axes.scatter([], [], s=largest, label=count(busiest, "conflict point"), **style)
+    axes.scatter([], [], s=largest, label=f"an area with {count(busiest, 'conflict point')}", **style)
     axes.legend(loc="best" if few else "upper left", fontsize=8, borderpad=0.8, labelspacing=1)
     axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(middle))), adjustable="datalim")
     axes.set(xlabel="longitude", ylabel="latitude")
@@ -76,17 +83,22 @@ def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> N
         tally = np.bincount(np.searchsorted(edges, table["period"]), minlength=len(edges) - 1)
         axes.stairs(tally, hours, color=colour, label=caption, fill=True, alpha=0.7)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="hours after midnight UTC", ylabel="conflict points in a period", xlim=hours[[0, -1]])
+    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 3, 6, 10]))
+    axes.xaxis.set_major_formatter(lambda at, _: "{}:{:02d}".format(*divmod(round(60 * at), 60)) if at >= 0 else "")
+    axes.set(xlabel="time after the first midnight, UTC", ylabel="conflict points in a period", xlim=hours[[0, -1]])
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.legend()
 
 
-def _links(day: RoutedDay) -> Ints:
-    """The airways, and the legs of the routes, since an instance may list only those."""
+def _links(day: RoutedDay, flown: pd.Series) -> tuple[Ints, np.ndarray]:
+    """The airways and the routes' legs, since an instance may list only those; and the flights on each."""
     size, (tail, head) = len(day.network.names), day.network.miles.nonzero()
+    on_leg = np.repeat(np.bincount(flown, minlength=len(day.paths)), [len(path) - 1 for path in day.paths])
+    flights = np.concatenate([np.zeros(len(tail)), on_leg])
     tail = np.concatenate([tail, *(path[:-1] for path in day.paths)])
     head = np.concatenate([head, *(path[1:] for path in day.paths)])
-    return np.stack(np.divmod(distinct(np.minimum(tail, head) * size + np.maximum(tail, head)), size), axis=1)
+    keys, link = np.unique(np.minimum(tail, head) * size + np.maximum(tail, head), return_inverse=True)
+    return np.stack(np.divmod(keys, size), axis=1), np.bincount(link, flights, len(keys))
 
 
 def _mean_place(positions: Floats) -> Floats:

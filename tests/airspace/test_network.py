@@ -12,7 +12,7 @@ from flmodels.airspace.network import Network
 from flmodels.airspace.paths import shortest_paths
 from flmodels.airspace.routes import routed_day
 from tests.problems.routing.tiny import miles, vector
-from tests.support import DATA, ROOT, needs_data, points
+from tests.support import DATA, ROOT, assert_same_tables, needs_data, points
 
 
 def random_network(seed):
@@ -95,10 +95,18 @@ def test_a_schedule_gets_a_network_and_says_so(caplog):
     with caplog.at_level(logging.WARNING, "flmodels"):
         result = fl.solve(fl.from_frames(flights=SCHEDULE), "route-level")
     assert (result.status, result.objective, result.metrics["max_cluster_before"]) == ("optimal", 0, 2)
-    assert "was generated between its 3 airports" in result.messages[0]
-    assert "from an airport to itself ('D')" in result.messages[1]
-    assert result.messages[0] in caplog.text
+    codes, network, circuit = result.messages
+    assert "'LHR as London Heathrow Airport, GB'" in codes
+    assert "was generated between its 3 airports" in network
+    assert "from an airport to itself ('D')" in circuit
+    assert network in caplog.text
     assert re.fullmatch(r"LHR (W\d+ )+LFMN", result.plan.routes["C"])
+
+
+def test_airports_that_have_no_code_can_be_listed_beside_those_that_do():
+    farm = pd.DataFrame({"waypoint": ["FARM"], "latitude": 47.0, "longitude": 1.0})
+    day = fl.network(fl.from_frames(flights=SCHEDULE.replace("LHR", "FARM"), waypoints=farm))
+    assert day.tables["waypoints"]["waypoint"].tolist()[-3:] == ["FARM", "LFMN", "LFPG"]
 
 
 def test_a_stored_plan_still_fits_the_network_that_is_generated_for_its_schedule():
@@ -121,7 +129,7 @@ def test_trajectories_give_airports_departures_and_speeds():
 @pytest.mark.parametrize("source", ["crossing", fl.from_frames(flights=SCHEDULE)])
 def test_a_saved_network_gives_the_same_results(tmp_path, source):
     result = fl.solve(source, "route-level", period=20, out=tmp_path / "plan.csv")
-    fl.network(source, out=tmp_path / "day")
+    assert_same_tables(fl.network(source, out=tmp_path / "day"), fl.load(tmp_path / "day"))
     again = fl.check(tmp_path / "day", tmp_path / "plan.csv", "route-level", period=20)
     assert again.metrics == result.metrics
     assert not any("generated" in message for message in again.messages)

@@ -5,6 +5,9 @@ period are one demand, which may split over the routes. A flight's flow is sprea
 The flow minimises ½ Σ load² over the cells, plus the cost at a price. That is convex, and Frank–Wolfe solves it.
 """
 
+import math
+import time
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
@@ -18,7 +21,7 @@ _MOST_STEPS = 200
 _GAP = 1e-4
 
 
-def on_chosen_routes(data: RoutingData, cost_price: float) -> Bools:
+def on_chosen_routes(data: RoutingData, cost_price: float, seconds: float = math.inf) -> Bools:
     """The options whose route is one of the few that carry most of its commodity's flow."""
     occupancy, expansion = data.occupancy, data.expansion
     routes = expansion.day.routes
@@ -35,7 +38,8 @@ def on_chosen_routes(data: RoutingData, cost_price: float) -> Bools:
     spread = csr_array((portion, (column, np.arange(len(trip)))))
     columns = options.groupby(column)[["commodity", "period", "path"]].first()
     demand = columns.groupby(["commodity", "period"]).ngroup().to_numpy()
-    shares = least_congestion(spread @ occupancy.reach, occupancy.weight, cost_price * spread @ occupancy.cost, demand)
+    cost = cost_price * spread @ occupancy.cost
+    shares = least_congestion(spread @ occupancy.reach, occupancy.weight, cost, demand, seconds)
 
     flow = columns.assign(flow=shares * spread.sum(axis=1)).groupby(["commodity", "path"])["flow"].sum()
     by_commodity = flow.groupby("commodity")
@@ -44,7 +48,7 @@ def on_chosen_routes(data: RoutingData, cost_price: float) -> Bools:
     return chosen.reindex(pd.MultiIndex.from_frame(options[["commodity", "path"]])).to_numpy()
 
 
-def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints) -> Floats:
+def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints, seconds: float = math.inf) -> Floats:
     """The shares that minimise ½ Σ weight × (shares @ loads)² + cost @ shares. Those of one `demand` sum to 1."""
     first = np.flatnonzero(np.diff(demand, prepend=-1))
 
@@ -53,7 +57,7 @@ def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints)
         shares[np.lexsort((price, demand))[first]] = 1
         return shares
 
-    shares = all_on_cheapest(cost)
+    shares, end = all_on_cheapest(cost), time.monotonic() + seconds
     for _ in range(_MOST_STEPS):
         load = shares @ loads
         price = loads @ (weight * load) + cost
@@ -62,4 +66,6 @@ def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints)
         if gain <= _GAP * abs(price @ shares):
             break
         shares += direction * gain / max(gain, weight @ (direction @ loads) ** 2)
+        if time.monotonic() > end:
+            break
     return shares

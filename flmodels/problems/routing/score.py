@@ -44,13 +44,15 @@ class Judge:
         on_slot = slot.between(0, self.slots) & ((delay - slot * 60 * self.period).abs() <= _DELAY_TOLERANCE_S)
 
         present, lost, unnamed = level.notna(), ~names.isin(on_route.index), ~names.isin(list(plan.routes))
-        allowed = f"0 to {self.slots} whole periods of {60 * self.period:g} s" if self.slots else "0, with no slots"
+        allowed = f"0 to {self.slots} whole periods of {60 * self.period:g} s" if self.slots else "0, since slots is 0"
         breaches = {
             "missing from the plan": names[~present],
             "in the plan but not in the instance": sorted({*plan.levels, *plan.routes, *plan.delays} - set(names)),
             "on a level that is not allowed": names[present & ~names.isin(on_level.index)],
             "with no route": names[present & lost & unnamed],
-            "on a route that is not a candidate": names[present & lost & ~unnamed],
+            "on a route that is neither listed nor a candidate under these routes and overlap": names[
+                present & lost & ~unnamed
+            ],
             f"with a delay that is not {allowed}": names[~on_slot],
             "with virtual waypoints, which this problem does not use": sorted(plan.vias),
         }

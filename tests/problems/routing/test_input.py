@@ -8,6 +8,7 @@ from tests.cli.test_commands import RESULT_KEYS, run
 from tests.support import ROOT
 
 ROUTES = "flight,route,waypoints\nE1,direct,WEST HUB EAST\n"
+PAIR = "flight,rfl,origin,destination,departure,speed_kt\nF,350,WEST,EAST,{},450\nG,350,WEST,EAST,{},450"
 
 
 @pytest.fixture
@@ -40,6 +41,9 @@ def edit(folder, table, old, new):
         (("airways", None, "from,to\nWEST,HUB\nHUB,EAST\nNORTH,HUB"), "flight 'S1' has no way from 'NORTH' to 'SOUTH'"),
         (("airways", None, "from,to,one_way\nEAST,WEST,1\nNORTH,SOUTH,1"), "flight 'E1' has no way from 'WEST'"),
         (("airways", None, ""), "airways.csv is missing"),
+        (("flights", "2026-06-01T10:20", "2062-06-01T10:20"), "flight 'E4' leaves 13,149 days after flight 'E1'"),
+        (("flights", None, PAIR.format("0830", "0930")), "line 2: departure '0830' looks like a clock time"),
+        (("flights", None, PAIR.format(46174.41667, 46174.66667)), "look like a spreadsheet's days"),
         (("waypoints", None, ""), "needs waypoints.csv"),
     ],
 )
@@ -61,7 +65,7 @@ def test_bad_input_is_named_with_its_flight(folder, change, message):
         ("--alpha 1", "both alpha and beta"),
         ("--alpha -1 --beta 1", "alpha"),
         ("--alpha 1 --beta 1e-8", "cannot tell from 0"),
-        ("--count flown", "unknown parameter 'count'"),
+        ("--count flown", "--count is not a flag of --problem route-level"),
         ("--problem equitable --count all", "flown, printed"),
         ("--method by-level --solver scip", "takes no solver"),
     ],
@@ -75,6 +79,20 @@ def test_costs_too_small_for_any_solver_are_refused(folder):
     edit(folder, "levels", None, "flight,level,cost\nE1,350,0\nE1,330,1e-7")
     with pytest.raises(fl.InputError, match="scale them up"):
         fl.solve(folder, "route-level", routes=1, max_shift=0)
+
+
+@pytest.mark.parametrize(
+    "line", ["network day --out day --force", "solve day --problem equitable --out day/routes.csv"]
+)
+def test_no_output_spoils_the_instance(folder, line):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    assert run(line).exit_code == 2
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_misnamed_column_of_a_plan_is_pointed_out(caplog):
+    fl.check("junction", fl.solve("junction", "route-level").plan.to_frame().assign(delay=300), "route-level")
+    assert "ignored 'delay'" in caplog.text
 
 
 def test_an_expansion_that_is_too_large_is_refused():
@@ -98,7 +116,7 @@ def test_solve_check_export_and_plot(folder, flags):
 @pytest.mark.parametrize(
     ("column", "value", "fault"),
     [
-        ("route", "WEST EAST", "1 flight on a route that is not a candidate: 'E1'"),
+        ("route", "WEST EAST", "1 flight on a route that is neither listed nor a candidate"),
         ("route", None, "1 flight with no route: 'E1'"),
         ("level", 370, "1 flight on a level that is not allowed: 'E1'"),
         ("delay_s", 600, "1 flight with a delay that is not 0 to 1 whole periods of 300 s: 'E1'"),
@@ -109,7 +127,8 @@ def test_solve_check_export_and_plot(folder, flags):
 def test_check_names_what_is_wrong_with_a_plan(column, value, fault):
     plan = fl.solve("junction", "route-level", slots=1).plan.to_frame()
     plan.loc[0, column] = value
-    assert fl.check("junction", plan, "route-level", slots=1).faults == ((fault,) if fault else ())
+    faults = fl.check("junction", plan, "route-level", slots=1).faults
+    assert [found.startswith(fault) and found.endswith(": 'E1'") for found in faults] == [True] * bool(fault)
 
 
 def test_the_figure_shows_every_conflict_point():
