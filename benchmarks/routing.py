@@ -1,7 +1,9 @@
 """Print Tables 1 to 4 of Nace, Carlier, Doan and Duong for our days, with their figures beside ours."""
 
 import argparse
+import multiprocessing
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from measure import Run, conclude, flmodels, row, start_table
@@ -18,12 +20,12 @@ the paper ran CPLEX 8.0 on a 2 GHz Pentium IV. Each cell is ours / the paper's."
 
 # Flights, airports, waypoints.
 PAPER_DAYS = {"france": (1_697, 134, 769), "europe": (22_427, 831, 5_010)}
-# By region and period: Table 2 (constraints, variables, binaries), Table 3 ("model & solve", in seconds), and Table 4.
+# By region and period: Table 2 (constraints, variables, binaries), Table 3 (solver, model and solve), and Table 4.
 PAPER = {
-    ("france", 5): ((11_509, 20_126, 15_219), 67, (4, 2, 1.19, 0.52, 56.26, 963, 469, 51.30)),
-    ("france", 10): ((14_741, 21_742, 15_219), 162, (5, 2, 1.32, 0.68, 48.21, 1_028, 584, 43.19)),
-    ("europe", 5): ((218_117, 201_246, 201_246), 3_893, (7, 2, 2.01, 0.77, 61.50, 21_074, 8_681, 58.81)),
-    ("europe", 10): ((291_641, 335_854, 201_246), 6_025, (8, 3, 3.20, 1.42, 55.64, 31_985, 15_054, 52.93)),
+    ("france", 5): ((11_509, 20_126, 15_219), (59, 67), (4, 2, 1.19, 0.52, 56.26, 963, 469, 51.30)),
+    ("france", 10): ((14_741, 21_742, 15_219), (151, 162), (5, 2, 1.32, 0.68, 48.21, 1_028, 584, 43.19)),
+    ("europe", 5): ((218_117, 201_246, 201_246), (219, 3_893), (7, 2, 2.01, 0.77, 61.50, 21_074, 8_681, 58.81)),
+    ("europe", 10): ((291_641, 335_854, 201_246), (330, 6_025), (8, 3, 3.20, 1.42, 55.64, 31_985, 15_054, 52.93)),
 }
 TABLE_4 = {
     "max cluster before": "max_cluster_before",
@@ -72,6 +74,14 @@ def print_sizes(days: dict[str, fl.Instance]) -> None:
                 row(region, period, name, *beside(ours, theirs))
 
 
+def describe(regions: list[str]) -> dict[str, bool]:
+    targets: dict[str, bool] = {}
+    days = {region: fl.generate(region, PAPER_DAYS[region][0]) for region in regions}
+    print_days(days, targets)
+    print_sizes(days)
+    return targets
+
+
 def targets_of(region: str, run: Run) -> dict[str, bool]:
     result, metrics = run.output, run.output["metrics"]
     if region == "france":
@@ -87,7 +97,7 @@ def targets_of(region: str, run: Run) -> dict[str, bool]:
 
 
 def print_runs(regions: list[str], seeds: int, scratch: Path, targets: dict[str, bool]) -> None:
-    figures = "status", "Σy", "bound", "cost", "build and solve, s", "whole command, s", "peak MB"
+    figures = "status", "Σy", "bound", "cost", "solve / MIP solver, s", "whole command / model and solve, s", "peak MB"
     start_table("Table 3", "period", "seed", "method", *figures, machine=False)
     cases = [(region, period, 0, method) for region, period in PAPER for method in METHODS[region]]
     cases += [(region, 5, seed, "auto") for region in regions for seed in range(1, seeds)]
@@ -95,14 +105,14 @@ def print_runs(regions: list[str], seeds: int, scratch: Path, targets: dict[str,
     for region, period, seed, method in sorted((case for case in cases if case[0] in regions), key=_by_day):
         day, flags = scratch / f"{region}-{seed}", ("--problem", "route-level", "--period", period)
         if not day.exists():
-            fl.generate(region, PAPER_DAYS[region][0], seed=seed, out=day)
+            flmodels("generate", region, "--flights", PAPER_DAYS[region][0], "--seed", seed, "--out", day)
         options = "--method", method, "--seed", seed, "--time-limit", LIMIT_S, "--out", plan
         run = flmodels("solve", day, *flags, *options)
         result, metrics, (_, their_seconds, theirs) = run.output, run.output["metrics"], PAPER[region, period]
         bound = "none" if result["bound"] is None else round(result["bound"])
-        seconds = beside((round(result["seconds"]["build"] + result["seconds"]["solve"]),), (their_seconds,))
+        seconds = beside((round(result["seconds"]["solve"]), round(run.seconds)), their_seconds)
         found = result["status"], metrics["excess"], bound, f"{metrics['cost']:,.1f}"
-        row(region, period, seed, method, *found, *seconds, f"{run.seconds:.1f}", round(run.peak_mb))
+        row(region, period, seed, method, *found, *seconds, round(run.peak_mb))
         met = {"check agrees": flmodels("check", day, plan, *flags).output["metrics"] == metrics}
         if method == "auto":
             table_4.append((region, period, seed, *beside(tuple(metrics[name] for name in TABLE_4.values()), theirs)))
@@ -124,12 +134,11 @@ def main() -> None:
     given = parser.parse_args()
     regions = [given.region] if given.region else list(PAPER_DAYS)
 
-    print(CAVEAT)
+    print(CAVEAT, flush=True)
     flmodels("solve", "junction", "--problem", "route-level")  # compiles the loops
-    targets: dict[str, bool] = {}
-    days = {region: fl.generate(region, PAPER_DAYS[region][0]) for region in regions}
-    print_days(days, targets)
-    print_sizes(days)
+    # In a process of its own, since the commands would inherit this one's peak memory.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        targets = pool.submit(describe, regions).result()
     with tempfile.TemporaryDirectory() as scratch:
         print_runs(regions, given.seeds, Path(scratch), targets)
     conclude(targets)
