@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/flmodels solve france --out plan.csv
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 lint: .venv/installed
 	$(BIN)/ruff check .
