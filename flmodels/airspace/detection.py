@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.cruise import infer_cruise
+from flmodels.airspace.encounters import Intervals, angle_penalties, conflict_probabilities
 from flmodels.airspace.geometry import EARTH_RADIUS_NM
 from flmodels.airspace.pieces import (
     HALF_TIME,
@@ -17,6 +18,7 @@ from flmodels.airspace.pieces import (
     TIME,
     Pieces,
     clearance,
+    crossing_cosine,
     time_differences,
 )
 from flmodels.airspace.tracks import Tracks
@@ -33,10 +35,11 @@ _TICKS = 2**36  # seconds: more than the loader lets a table span
 _TOUCHING_S = 1e-3
 
 
-def conflict_table(instance: Instance, window_min: float, *, intervals: bool = False) -> pd.DataFrame:
+def conflict_table(instance: Instance, window_min: float, *, described: bool = False) -> pd.DataFrame:
     """The instance's own conflicts, or else the pairs whose C_ij meets [−window, window] at any levels: (2).
 
-    With `intervals`, detected pairs come with the whole of C_ij, as (lb, ub) pairs of t_a − t_b in seconds.
+    If `described`, detected pairs come with a probability and penalties, the widest angle at which they meet within
+    the window, and the whole of C_ij, as (lb, ub) pairs of t_a − t_b in seconds.
     """
     if instance.conflicts is not None:
         if window_min:
@@ -47,14 +50,31 @@ def conflict_table(instance: Instance, window_min: float, *, intervals: bool = F
     if instance.trajectories is None:
         hint = "; a schedule alone suits --problem route-level" if "departure" in instance.flights else ""
         raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from{hint}")
-    names = instance.flights["flight"]
-    tracks = Tracks.from_table(instance.trajectories, names)
-    pieces = Pieces.cut(tracks, infer_cruise(tracks, instance.flights["rfl"].to_numpy(float)).segments)
+    names, pieces = instance.flights["flight"], _cruise_pieces(instance)
     a, b = _meeting_pairs(pieces, 60.0 * window_min)
     pairs = pd.DataFrame({"flight_a": names.array[a], "flight_b": names.array[b]})
-    if intervals:
-        pairs["intervals_s"] = pd.Series(_conflict_intervals(pieces, a, b), dtype=object)
-    return pairs
+    if not described:
+        return pairs
+    intervals, angle = _encounters(pieces, a, b, 60.0 * window_min)
+    return pairs.assign(
+        probability=conflict_probabilities(intervals, window_min),
+        penalty_a=angle_penalties(angle),
+        penalty_b=angle_penalties(angle),
+        angle_deg=angle.round(1),
+        intervals_s=pd.Series(intervals, dtype=object),
+    )
+
+
+def conflict_intervals(instance: Instance, pairs: pd.DataFrame) -> list[Intervals]:
+    """C_ij of any pairs of an instance with trajectories. It is empty where the two never meet."""
+    number = pd.Index(instance.flights["flight"]).get_indexer
+    a, b = (number(pairs[end]).astype(np.int64) for end in ("flight_a", "flight_b"))
+    return _encounters(_cruise_pieces(instance), a, b, 0.0)[0]
+
+
+def _cruise_pieces(instance: Instance) -> Pieces:
+    tracks = Tracks.from_table(instance.trajectories, instance.flights["flight"])
+    return Pieces.cut(tracks, infer_cruise(tracks, instance.flights["rfl"].to_numpy(float)).segments)
 
 
 def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
@@ -91,21 +111,24 @@ def _scan(rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, wind
     return np.array(found, np.int64)
 
 
-def _conflict_intervals(pieces: Pieces, a: Ints, b: Ints) -> list[tuple[tuple[float, float], ...]]:
-    """C_ij of each pair, equation (1): disjoint intervals, in order."""
+def _encounters(pieces: Pieces, a: Ints, b: Ints, window_s: float) -> tuple[list[Intervals], Floats]:
+    """C_ij of each pair, equation (1), as disjoint intervals in order; and its widest angle within the window."""
     middle, radius = pieces.rows[:, MIDDLE : MIDDLE + 3], pieces.rows[:, RADIUS]
     # An odometer on which no later piece can be nearer to anything by more than the difference in readings.
     advance = np.linalg.norm(np.diff(middle, axis=0), axis=1) + np.abs(np.diff(radius))
     odometer = np.concatenate([[0.0], np.cumsum(advance)])
-    pair, least, most = _unions(pieces.rows, pieces.starts, odometer, a, b)
+    pair, least, most, cosine = _unions(pieces.rows, pieces.starts, odometer, a, b, window_s)
     spans = list(zip(least.tolist(), most.tolist(), strict=True))
     starts = group_starts(pair, len(a)).tolist()
-    return [tuple(spans[starts[k] : starts[k + 1]]) for k in range(len(a))]
+    return [tuple(spans[starts[k] : starts[k + 1]]) for k in range(len(a))], np.degrees(np.arccos(cosine))
 
 
 @compiled
-def _unions(rows: Floats, starts: Ints, odometer: Floats, a: Ints, b: Ints) -> tuple[Ints, Floats, Floats]:
+def _unions(
+    rows: Floats, starts: Ints, odometer: Floats, a: Ints, b: Ints, window: float
+) -> tuple[Ints, Floats, Floats, Floats]:
     pairs, lows, highs = [], [], []
+    cosine = np.ones(len(a))
     for pair in range(len(a)):
         spans = []
         first, stop = starts[b[pair]], starts[b[pair] + 1]
@@ -120,6 +143,8 @@ def _unions(rows: Floats, starts: Ints, odometer: Floats, a: Ints, b: Ints) -> t
                 least, most = time_differences(rows, i, j)
                 if least <= most:
                     spans.append((least, most))
+                    if least <= window and most >= -window:
+                        cosine[pair] = min(cosine[pair], crossing_cosine(rows, i, j))
                 j += 1
         spans.sort()
         reached = -np.inf
@@ -130,4 +155,4 @@ def _unions(rows: Floats, starts: Ints, odometer: Floats, a: Ints, b: Ints) -> t
                 highs.append(most)
             reached = max(reached, most)
             highs[-1] = reached
-    return np.array(pairs, np.int64), np.array(lows, np.float64), np.array(highs, np.float64)
+    return np.array(pairs, np.int64), np.array(lows, np.float64), np.array(highs, np.float64), cosine

@@ -21,16 +21,17 @@ def nearest_level(altitude_ft: Floats) -> Ints:
 
 
 def level_lists(instance: Instance, max_shift: int, level_step: int) -> pd.DataFrame:
-    """Relation (3) as a table: `flight`, `level` and `cost`, a row for each level that a flight may take."""
+    """A row for each level that a flight may take: `flight`, `level`, `cost`, `profit`, and any `budget` of its own."""
     flights = instance.flights
     shifts = pd.DataFrame({"shift": np.arange(-int(max_shift), int(max_shift) + 1) * int(level_step)})
     lists = flights.reindex(columns=["flight", "rfl", "ceiling"]).merge(shifts, how="cross")
     lists["level"] = lists["rfl"] + lists["shift"]
     reachable = on_ladder(lists["level"].to_numpy()) & ~(lists["level"] > lists["ceiling"].astype(float))
-    lists = lists[reachable | (lists["shift"] == 0)].assign(cost=np.nan)
+    lists = lists[reachable | (lists["shift"] == 0)].assign(cost=np.nan, profit=np.nan, budget=np.nan)
     if instance.levels is not None:
         listed = instance.levels.merge(flights[["flight", "rfl"]], on="flight")
         lists = pd.concat([lists[~lists["flight"].isin(listed["flight"])], listed])
     lists = lists.reset_index(drop=True)
     lists["cost"] = lists["cost"].fillna((lists["level"] - lists["rfl"]).abs() / 10)
-    return lists[["flight", "level", "cost"]]
+    lists["profit"] = lists["profit"].fillna((lists["level"] == lists["rfl"]).astype(float))
+    return lists[["flight", "level", "cost", "profit", "budget"]]

@@ -56,6 +56,15 @@ def clearance(rows: Floats, i: int, j: int) -> float:
 
 
 @compiled
+def crossing_cosine(rows: Floats, i: int, j: int) -> float:
+    """The cosine of the angle between two pieces: 1 in trail, and −1 head-on. A piece with no length gives 1."""
+    product, lengths = 0.0, rows[i, RADIUS] * rows[j, RADIUS]
+    for axis in range(3):
+        product += rows[i, HALF + axis] * rows[j, HALF + axis]
+    return max(-1.0, product / lengths) if lengths > 1e-12 else 1.0
+
+
+@compiled
 def _below_zero(square: float, linear: float, constant: float) -> tuple[float, float]:
     """Where square·x² + 2·linear·x + constant < 0 within [−1, 1]. The ends cross if that is nowhere."""
     if square < 1e-18:

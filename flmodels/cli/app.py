@@ -134,7 +134,9 @@ def solve(
     instance: flags.Instance,
     problem: flags.Problem = "colouring",
     method: flags.Method = "auto",
-    solver: Annotated[str | None, Option(metavar="NAME", help="[default: highs, or cpsat for a CP model]")] = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="[default: highs, unless the method has its own]")
+    ] = None,
     out: Annotated[str | None, Option(metavar="PLAN.csv", help="Where to write the plan.")] = None,
     time_limit: Annotated[float, Option(metavar="SEC", help="For the whole command.")] = 60,
     gap: Annotated[float, Option(metavar="SHARE", help="Stop at this relative gap, such as 0.01.")] = 0,
@@ -173,6 +175,8 @@ def solve(
     if result.plan is None:
         if result.status == "unknown":
             print("no plan was found; try a longer --time-limit, or --warm-start auto", file=sys.stderr)
+        elif "infeasible_flights" not in result.metrics:
+            print("no plan exists", file=sys.stderr)
         raise typer.Exit(1)
 
 

@@ -1,5 +1,6 @@
 """The flags that several commands take."""
 
+import csv
 import inspect
 import json
 from collections.abc import Callable
@@ -27,8 +28,12 @@ def _flag(kind: type, metavar: str, text: str) -> Any:
 # The parameters of all the problems. Each is None unless it is given, so that a problem keeps its own default.
 _PARAMETERS = {
     "max_shift": _flag(int, "N", "Steps from the requested level.  [default: 3 for colouring, else 1]"),
-    "level_step": _flag(int, "10|20", "20 keeps the semicircular rule.  [default: 10 for colouring, else 20]"),
-    "window": _flag(float, "MIN", "colouring: flights conflict if they pass within so many minutes.  [default: 0]"),
+    "level_step": _flag(
+        int, "10|20", "20 keeps the semicircular rule.  [default: 20 for route-level and equitable, else 10]"
+    ),
+    "window": _flag(
+        float, "MIN", "Flights conflict if they pass within so many minutes.  [default: 0; knapsack family 15]"
+    ),
     "cost": _flag(str, "levels", "colouring: what a change of level costs."),
     "period": _flag(float, "MIN", "route-level, equitable: the length of a period.  [default: 5]"),
     "routes": _flag(int, "K", "route-level, equitable: candidate routes for each city pair.  [default: 3]"),
@@ -38,6 +43,15 @@ _PARAMETERS = {
     "alpha": _flag(float, "A", "route-level: minimise R + A * conflicts + B * cost.  [default: each in turn]"),
     "beta": _flag(float, "B", "route-level: see --alpha."),
     "count": _flag(str, "flown|printed", "equitable: which conflicts a route bears.  [default: flown]"),
+    "level": _flag(int, "FL", "knapsack family: only this level, for the flights that request it."),
+    "penalty": _flag(str, "angle|unit", "knapsack family: the penalty of a detected conflict.  [default: angle]"),
+    "gamma": _flag(float, "GAMMA", "robust: how many of its worst penalties a flight must afford.  [default: 2]"),
+    "share": _flag(float, "SHARE", "robust-share: the share of all possible penalties.  [default: 0.5]"),
+    "protect": _flag(str, "A,B,...", "robust-share: the only flights whose budgets must hold, in place of --share."),
+    "epsilon": _flag(float, "RISK", "chance: the most risk that a flight may run.  [default: 0.05]"),
+    "estimate": _flag(str, "NAME", "chance: hoeffding, draws or departures.  [default: hoeffding]"),
+    "samples": _flag(int, "N", "chance: scenarios for draws and departures.  [default: 10000]"),
+    "sample_seed": _flag(int, "N", "chance: the seed of those scenarios.  [default: 0]"),
     "extra": Annotated[
         list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter of a plugin's problem.")
     ],
@@ -62,6 +76,10 @@ def parameters(problem: str, extra: list[str] | None, **flags: Any) -> dict[str,
     from flmodels.problems import registry
 
     given = {name: value for name, value in flags.items() if value is not None}
+    if "protect" in given:
+        # As a row of a CSV file, so that a name with a comma can be quoted.
+        row = next(csv.reader([given["protect"].replace("\n", ",")], skipinitialspace=True))
+        given["protect"] = [name.strip() for name in row if name.strip()]
     for setting in extra or ():
         name, equals, text = setting.partition("=")
         if not equals:

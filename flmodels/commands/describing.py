@@ -59,12 +59,13 @@ def conflicts(
     """Every pair that passes closer than 5 NM in cruise within `window` minutes, whatever their levels.
 
     `intervals_s` is the pair's C_ij: the intervals of t_a − t_b, in seconds, at which the two are that close.
+    `probability` and the penalties are those that the knapsack problems would use.
     An instance that lists its conflicts gives that list.
     """
     require_number("window", window, 0)
     path = None if out is None else table_output(out)
     day = load(instance, colours=colours)
-    pairs = conflict_table(day, window, intervals=True)
+    pairs = conflict_table(day, window, described=True)
     if path:
         written = pairs.assign(intervals_s=pairs["intervals_s"].map(_as_text)) if "intervals_s" in pairs else pairs
         write_table(written, checked_output(path, day.sources))

@@ -7,6 +7,7 @@ from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
+from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.loader import Source, load
 
@@ -25,3 +26,13 @@ def model_data(problem: Problem, data: Any, method: Method, reduce: bool, start:
     if reduce and not method.same_problem:
         raise InputError(f"reductions need a formulation registered with same_problem=True, and {method.name!r} is not")
     return problem.reduce(data, start) if reduce else data
+
+
+def solver_for(method: Method, solver: str | None) -> str | None:
+    if method.kind == "heuristic" and method.solver is None:
+        if solver is not None:
+            raise InputError(f"the heuristic {method.name} takes no solver")
+        return None
+    if method.kind == "cp":
+        return usable_profile(solver or "cpsat", "cp").name
+    return usable_profile(solver or method.solver or "highs").name

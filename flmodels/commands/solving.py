@@ -10,7 +10,7 @@ from typing import Any
 
 import flmodels
 from flmodels.commands.progress import progress_display
-from flmodels.commands.setting import model_data, pose
+from flmodels.commands.setting import model_data, pose, solver_for
 from flmodels.commands.verdict import verdict
 from flmodels.core.errors import InputError, SolverError, require_number
 from flmodels.core.options import Options, command_began
@@ -18,7 +18,6 @@ from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.result import Result
 from flmodels.core.status import Status
-from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.folder import refuse_as_table
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, table_output
@@ -56,7 +55,7 @@ def solve(
     began = command_began.get() or time.monotonic()
     entry = registry().problem(problem)
     chosen = entry.method(method)
-    solver = _solver_for(chosen.kind, solver)
+    solver = solver_for(chosen, solver)
     _check_options(time_limit, gap, threads, seed)
     reduce = chosen.kind == "strategy" if reduce is None else reduce
     path = None if out is None else table_output(out)
@@ -82,10 +81,15 @@ def solve(
         loaded = time.monotonic()
         start = _start(posed, warm_start, options)
         outcome = run_method(posed, chosen, model_data(posed, data, chosen, reduce, start), options, start)
+        culprits = outcome.infeasible_flights
+        if outcome.infeasible and culprits is None and chosen.same_problem:
+            show("searching for flights that rule out every plan")
+            culprits = posed.infeasible_flights(options)
 
     plan = None if outcome.plan is None else _in_flight_order(outcome.plan, posed)
-    score = Score(objective=None) if plan is None else posed.score(plan)
-    if score.faults:
+    if plan is None:
+        score = Score(objective=None, metrics={"infeasible_flights": culprits} if culprits else {})
+    elif (score := posed.score(plan)).faults and not (chosen.may_relax and score.relaxed):
         raise SolverError(f"method {chosen.name} gave a plan that fails its check: {'; '.join(score.faults)}")
     status, bound = verdict(posed, outcome, score, options)
     if path and plan is not None:
@@ -142,16 +146,6 @@ def check(
         faults=score.faults,
         messages=posed.notes,
     )
-
-
-def _solver_for(kind: str, solver: str | None) -> str | None:
-    if kind == "heuristic":
-        if solver is not None:
-            raise InputError("a heuristic takes no solver")
-        return None
-    if kind == "cp":
-        return usable_profile(solver or "cpsat", "cp").name
-    return usable_profile(solver or "highs").name
 
 
 def _check_options(time_limit: float, gap: float, threads: int | None, seed: int | None) -> None:

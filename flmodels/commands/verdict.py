@@ -1,19 +1,33 @@
 """From what a method found and the score of its plan, to a status and a bound."""
 
+from itertools import islice
+
 from flmodels.core.options import Options
 from flmodels.core.problem import Problem, Score
 from flmodels.core.status import Status, meets
+from flmodels.core.wording import count, examples
 from flmodels.problems.running import Outcome
 
+_MOST_NAMED = 30
 _BEATEN = "the model's bound is beaten by its own plan, so its objective is not the problem's; no bound is given"
 
 
 def verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
     """`optimal` is never the solver's word: the bound must meet the score of the plan."""
     if score.objective is None:
-        # With no plan there is no penalty to take off the bound.
-        bound = None if problem.ranked else outcome.bound
-        return Status.INFEASIBLE if outcome.infeasible else Status.UNKNOWN, bound
+        return _without_plan(problem, outcome, score, options)
+    if score.relaxed:
+        raised = score.metrics["raised_by"]
+        whose = ", ".join(f"{flight!r} by {more:,}" for flight, more in islice(raised.items(), _MOST_NAMED))
+        rest = ", ...; the metric raised_by has them all" if len(raised) > _MOST_NAMED else ""
+        options.warn(
+            f"the plan fails its check, and fits only with {count(len(raised), 'budget')} raised: {whose}{rest}"
+        )
+        return Status.RELAXED, None
+    if problem.sampled:
+        if outcome.bound is not None:
+            options.warn(f"no plan that passes on these samples beats {outcome.bound:,.12g}, but samples prove nothing")
+        return Status.FEASIBLE, None
     if problem.stages():
         return _in_stages(problem, outcome, score, options)
     if outcome.bound is None:
@@ -30,6 +44,18 @@ def verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) 
         options.warn(_BEATEN)
         return Status.FEASIBLE, None
     return Status.FEASIBLE, lifted
+
+
+def _without_plan(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
+    if not outcome.infeasible:
+        # With no plan there is no penalty to take off the bound.
+        return Status.UNKNOWN, None if problem.ranked or problem.sampled else outcome.bound
+    if flights := score.metrics.get("infeasible_flights"):
+        options.warn(
+            f"no plan exists{' on these samples' if problem.sampled else ''}: the budgets of these {len(flights):,}"
+            f" flights cannot all hold, whatever the others do: {examples(flights, _MOST_NAMED)}"
+        )
+    return Status.INFEASIBLE, None
 
 
 def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:

@@ -24,6 +24,8 @@ class Score:
     faults: tuple[str, ...] = ()
     # What the models' objective adds to `objective` for the goals that rank above it.
     penalty: float = 0.0
+    # Its only faults are budgets that the metric `raised_by` would mend.
+    relaxed: bool = False
 
 
 class Problem(ABC):
@@ -31,6 +33,7 @@ class Problem(ABC):
 
     maximise: ClassVar[bool] = False
     ranked: ClassVar[bool] = False  # whether other goals rank above the objective: see Score.penalty
+    sampled: bool = False  # whether it judges plans by simulation, so that nothing is proven
     notes: tuple[str, ...] = ()  # what it had to assume about the instance, for the user
 
     @dataclass(frozen=True, kw_only=True)
@@ -78,6 +81,14 @@ class Problem(ABC):
     def reduce(self, data: Any, start: Plan | None) -> Any:
         """Smaller data with the same optimum. `start` is a plan that is known to pass."""
         return data
+
+    def cut_off(self, data: Any, plan: Plan) -> Any | None:
+        """Where a model's plan fails, data that rule it out, for a further round. Otherwise None."""
+        return None
+
+    def infeasible_flights(self, options: Options) -> list[str]:
+        """Where no plan exists, a few flights that have none even on their own, if such can be found."""
+        return []
 
     def first_plan(self, options: Options) -> Plan | None:
         """A good plan found quickly, for `warm_start="auto"`."""

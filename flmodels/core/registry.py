@@ -25,6 +25,8 @@ class Method:
     target: str | Callable[..., Any]  # "module:function" is imported only when it is used
     summary: str = ""
     same_problem: bool = True  # it allows every plan that passes the problem's check
+    solver: str | None = None  # its default, if it has its own; a heuristic with none takes none
+    may_relax: bool = False  # its plan may fit only budgets that it raised
 
     @property
     def function(self) -> Callable[..., Any]:

@@ -56,9 +56,10 @@ class Result:
 
     def __str__(self) -> str:
         how = f"{self.method} on {self.solver}" if self.solver else self.method or "check"
-        rows = [("", "before", "after")] if self.metrics else []
+        rows = [("", "before", "after")] if any(name.endswith("_before") for name in self.metrics) else []
         for name, value in self.metrics.items():
-            if not name.endswith("_before"):
+            # The flights that a metric names are too many for a table. A message or a fault has them.
+            if not name.endswith("_before") and not isinstance(value, dict | list):
                 before = self.metrics.get(f"{name}_before")
                 rows.append((name, "" if before is None else _figure(before), _figure(value)))
         rows.append(("status", "", self.status.value))

@@ -29,6 +29,7 @@ class Profile:
     presets: dict[str, Any] = field(default_factory=dict)
     careful: dict[str, Any] = field(default_factory=dict)  # settings that switch presolve off
     dense_column: dict[str, Any] = field(default_factory=dict)  # settings for a model that has one
+    cores: dict[str, Any] = field(default_factory=dict)  # settings that bound by unsatisfiable cores, and not by LP
 
     def path(self) -> str | None:
         return shutil.which(self.executable) if self.executable else None

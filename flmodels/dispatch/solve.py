@@ -34,9 +34,11 @@ class Solution:
     finished: bool  # the solver closed its own gap, though perhaps not to our tolerance
 
 
-def solve_model(model: Compiled, options: Options, start: Floats | None = None) -> Solution:
+def solve_model(model: Compiled, options: Options, start: Floats | None = None, *, by_cores: bool = False) -> Solution:
     """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback."""
     profile = usable_profile(options.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
+    if by_cores:
+        profile = replace(profile, presets=profile.presets | profile.cores)
     best = _Best(model, profile, options)
     if isinstance(model.payload, Matrix) and best.settle_without_solver(model.payload):
         return best.solution()

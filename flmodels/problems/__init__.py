@@ -36,7 +36,32 @@ def _built_in() -> Registry:
     equitable = known.add(ProblemEntry("equitable", f"{home}.problem:Equitable", summary))
     equitable.add(Method("auto", "strategy", f"{home}.auto:solve", "annealing, with parts solved exactly"))
     equitable.add(Method("arc-path", "mip", f"{home}.equitable:build", "the model (6) to (12)"))
+    _add_knapsacks(known)
     return known
+
+
+def _add_knapsacks(known: Registry) -> None:
+    home = "flmodels.problems.knapsack"
+    auto = Method("auto", "strategy", f"{home}.auto:solve", "annealing, with bounds from groups", solver="cpsat")
+    big_m = Method("big-m", "mip", f"{home}.big_m:build", "the paper's rows, with M the sum of the penalties")
+    tight = Method("tight", "mip", f"{home}.tight:build", "the least M, and only the rows that can bind")
+    dual = Method("dual", "mip", f"{home}.dual:build", "Bertsimas and Sim's model")
+    subsets = Method("subsets", "mip", f"{home}.subsets:build", "a row for every Γ neighbours")
+    hoeffding = Method("hoeffding", "mip", f"{home}.hoeffding:build", "Hoeffding's bound as one integer program")
+    cuts = Method("cuts", "mip", f"{home}.cuts:build", "forbids the groups that overspend, round by round")
+    per_level = Method(
+        "per-level", "heuristic", f"{home}.per_level:search", "ApproxFLA", solver="cpsat", may_relax=True
+    )
+    for name, target, fits, formulations in (
+        ("knapsack", "Knapsack", "all its penalties", (tight, big_m)),
+        ("robust", "Robust", "its Γ worst penalties", (dual, subsets)),
+        ("robust-share", "RobustShare", "all its penalties, or a share γ of all that could arise", (big_m,)),
+        ("chance", "Chance", "its penalties, with a risk of at most ε", (hoeffding,)),
+    ):
+        summary = f"most profit, while each flight can pay {fits}"
+        entry = known.add(ProblemEntry(name, f"{home}.problem:{target}", summary))
+        for method in (auto, *formulations, cuts, per_level):
+            entry.add(method)
 
 
 def registry() -> Registry:

@@ -27,6 +27,7 @@ class Outcome:
     solver_version: str | None = None
     # In place of `bound`, for a problem in stages. Each holds for plans that are no worse in the earlier stages.
     stage_bounds: dict[str, float] = field(default_factory=dict)
+    infeasible_flights: list[str] | None = None  # None where the method did not look for them
 
 
 def run_method(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
@@ -37,7 +38,31 @@ def run_method(problem: Problem, method: Method, data: Any, options: Options, st
         if plan is not None and not isinstance(plan, Plan):
             raise InputError(f"heuristic {method.name!r} must return a Plan or None, not {type(plan).__name__}")
         return Outcome(plan)
+    return solve_in_rounds(problem, method, data, options, start)[0]
 
+
+def solve_in_rounds(
+    problem: Problem, method: Method, data: Any, options: Options, start: Plan | None
+) -> tuple[Outcome, Any]:
+    """Solve a formulation again while the problem cuts its plan off. Also gives the data of the last round."""
+    outcome = _solve_once(problem, method, data, options, start)
+    while outcome.plan is not None and (tighter := problem.cut_off(data, outcome.plan)) is not None:
+        if options.remaining() <= 0:
+            return replace(outcome, plan=start if method.same_problem else None), data
+        data, last = tighter, outcome
+        outcome = _solve_once(problem, method, data, options, start)
+        # Every round is a relaxation, so an earlier bound still holds.
+        bounds = [bound for bound in (last.bound, outcome.bound) if bound is not None and not outcome.infeasible]
+        outcome = replace(
+            outcome,
+            bound=min(bounds, default=None) if problem.maximise else max(bounds, default=None),
+            build_seconds=last.build_seconds + outcome.build_seconds,
+            solver_version=outcome.solver_version or last.solver_version,
+        )
+    return outcome, data
+
+
+def _solve_once(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
     # The start has passed the problem's check, but may break a constraint that a user's model adds.
     fallback = start if method.same_problem else None
     began = time.monotonic()

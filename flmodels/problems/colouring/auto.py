@@ -1,7 +1,6 @@
 """The best that we have for colouring: annealing for the plan, and the clique model on growing lists for the bound."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from flmodels.core.decimals import common_step
@@ -12,9 +11,9 @@ from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.relaxation import GrowingLists
 from flmodels.problems.colouring.search import Search
 from flmodels.problems.running import Outcome
+from flmodels.problems.threads import searching_meanwhile
 
 _FIRST_SWEEPS, _MOST_SWEEPS, _REPAIR_SWEEPS = 1_000, 30_000, 300
-_MOST_HELPERS = 7
 _FIRST_SHARE = 0.15  # of the time that is left, for one round of the bound
 
 
@@ -24,16 +23,8 @@ def solve(data: ColouringData, options: Options, start: Plan | None) -> Outcome:
         return Outcome(data.plan(search.best), data.settled_cost)
     search.first(options)
     run = _Run(data, options, search)
-    # One thread bounds, and the others go on annealing.
-    helpers = options.thread_count() - 1
-    with ThreadPoolExecutor(max(1, helpers)) as pool:
-        try:
-            searches = [pool.submit(run.keep_searching) for _ in range(min(helpers, _MOST_HELPERS))]
-            run.raise_bound(alone=not helpers)
-        finally:
-            run.over.set()
-        for helper in searches:
-            helper.result()
+    with searching_meanwhile(options, run.keep_searching, run.over) as helpers:
+        run.raise_bound(alone=not helpers)
     return Outcome(data.plan(search.best), run.bound + data.settled_cost, solver_version=run.lists.solver_version)
 
 

@@ -15,8 +15,7 @@ from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.reduce import reduced
 from flmodels.problems.colouring.score import score_plan
 from flmodels.problems.colouring.search import Search
-
-_LEAST_SPREAD = 0.001
+from flmodels.problems.spread import refuse_tiny_spread
 
 
 class Colouring(Problem):
@@ -48,11 +47,7 @@ class Colouring(Problem):
         return score_plan(self.instance.flights, self._lists, self._pairs, plan, self._conflict_weight)
 
     def data(self) -> ColouringData:
-        if 0 < self._spreads.max() < _LEAST_SPREAD:
-            raise InputError(
-                f"{self.instance.name}: no flight's costs differ by {_LEAST_SPREAD} or more, which is too little"
-                " for solvers to tell plans apart; give the costs in levels.csv in a smaller unit"
-            )
+        refuse_tiny_spread(self.instance.name, "costs", self._spreads.max())
         if self._data is None:
             graph = OptionGraph.of(self.instance.flights["flight"], self._lists, self._pairs)
             self._data = ColouringData(graph, self._conflict_weight)

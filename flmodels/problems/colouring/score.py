@@ -7,7 +7,7 @@ import pandas as pd
 
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
-from flmodels.core.wording import count, examples
+from flmodels.problems.level_faults import level_faults
 
 
 def score_plan(
@@ -16,20 +16,7 @@ def score_plan(
     requested = flights.set_index("flight")["rfl"]
     given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
     taken = lists[lists["level"] == lists["flight"].map(given)]
-
-    strays = requested.index[given.notna() & ~requested.index.isin(taken["flight"])]
-    breaches = {
-        "missing from the plan": requested.index[given.isna()],
-        "in the plan but not in the instance": sorted(set(plan.levels) - set(requested.index)),
-        "on a level that is not allowed": strays,
-        "with a route, delay or waypoint, which colouring does not change": sorted(
-            {*plan.routes, *plan.vias, *(flight for flight, delay in plan.delays.items() if delay)}
-        ),
-    }
-    faults = tuple(f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who))
-    if len(strays):
-        allowed = ", ".join(map(str, sorted(lists["level"][lists["flight"] == strays[0]])))
-        faults += (f"{strays[0]!r} is on {given[strays[0]]:.0f}, and may take {allowed}",)
+    faults = level_faults(requested.index, lists, plan)
     ends = np.array([requested.index.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")])
     only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
     conflicts = _conflicts(ends, only_on, given.to_numpy())

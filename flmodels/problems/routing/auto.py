@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,9 +17,9 @@ from flmodels.problems.routing.exact import OBJECTIVE, Exact
 from flmodels.problems.routing.parts import Grouping, adopted, among_others
 from flmodels.problems.routing.search import Search
 from flmodels.problems.running import Outcome
+from flmodels.problems.threads import searching_meanwhile
 
 _FIRST_SWEEPS, _MOST_SWEEPS = 500, 32_000
-_MOST_HELPERS = 7
 _WHOLE_OPTIONS = 30_000  # up to this size, a solver may well finish the whole day
 _WHOLE_OPTIONS_IF_CALM = 100_000  # where no conflict is left
 _FIRST_PART, _LARGEST_PART = 12, 400  # flights
@@ -32,16 +32,9 @@ def solve(data: RoutingData, options: Options, start: Plan | None) -> Outcome:
     search = Search(data, options.seed, None if start is None else data.choice(start))
     search.first(options)
     run = _Run(data, options, search)
-    # One thread works with the solver, and the others go on annealing.
-    helpers = min(options.thread_count() - 1, _MOST_HELPERS)
-    with ThreadPoolExecutor(max(1, helpers)) as pool:
-        try:
-            searches = [pool.submit(run.keep_searching, _AFTER_BOUNDS * options.remaining()) for _ in range(helpers)]
-            run.use_solver(alone=not helpers)
-        finally:
-            run.over.set()
-        for helper in searches:
-            helper.result()
+    keep_searching = partial(run.keep_searching, _AFTER_BOUNDS * options.remaining())
+    with searching_meanwhile(options, keep_searching, run.over) as helpers:
+        run.use_solver(alone=not helpers)
     bounds = run.bounds(search.best)
     bound = bounds.pop(OBJECTIVE, None)
     return Outcome(data.plan(search.best), bound, solver_version=run.exact.solver_version, stage_bounds=bounds)

@@ -23,10 +23,11 @@ from flmodels.problems.routing.occupancy import Occupancy
 from flmodels.problems.routing.reduce import reduced
 from flmodels.problems.routing.score import Judge
 from flmodels.problems.routing.search import Search
+from flmodels.problems.spread import refuse_tiny_spread
 
 _COUNTS = ("flown", "printed")
 _LEAST_WEIGHT = 1e-5
-_NOISE, _LEAST_SPREAD = 1e-8, 1e-3  # in the cost: the rounding of lengths, and what solvers can tell apart
+_NOISE = 1e-8  # in the cost, from the rounding of lengths
 
 
 class Routing(Problem):
@@ -131,8 +132,7 @@ class RouteLevel(Routing):
 
     def data(self) -> RouteLevelData:
         expansion, occupancy = self._expanded
-        if _NOISE < occupancy.spreads.max() < _LEAST_SPREAD:
-            raise InputError(f"the costs differ by less than {_LEAST_SPREAD:g}, too little for solvers; scale them up")
+        refuse_tiny_spread(self.instance.name, "costs", occupancy.spreads.max(), _NOISE)
         return RouteLevelData(
             expansion=expansion, occupancy=occupancy, goal_weights=self._weights, stages=self.stages()
         )

@@ -1,0 +1,1 @@
+"""Knapsack, robust and chance-constrained level assignment, after Klopfenstein and Nace."""

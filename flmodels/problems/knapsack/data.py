@@ -1,0 +1,124 @@
+"""What a knapsack builder is given."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.decimals import MOST_PLACES, decimal_places
+from flmodels.core.plan import Plan
+from flmodels.problems.knapsack.graph import OFF, UNPLACED, BudgetGraph
+from flmodels.problems.knapsack.groups import Group
+from flmodels.problems.knapsack.terms import FIT
+
+Option = tuple[str, int]  # a flight and a level
+
+
+@dataclass(frozen=True, eq=False)
+class KnapsackData:
+    """A model maximises the profit of the levels + `settled_profit`."""
+
+    graph: BudgetGraph
+    forbidden: frozenset[Group] = frozenset()
+    rows_for: Bools | None = None  # the options whose budgets a model is to state; by default all
+    # Reductions set these two.
+    settled: Mapping[str, int] = field(default_factory=dict)  # flights that need no decision
+    settled_profit: float = 0.0
+
+    @cached_property
+    def flights(self) -> list[str]:
+        return self.graph.names.tolist()
+
+    @cached_property
+    def optional(self) -> set[str]:
+        """The flights that may go without a level, as all may in P^l."""
+        return {flight for flight, level in self._options if level == OFF}
+
+    @cached_property
+    def profit(self) -> dict[Option, float]:
+        """b_i^l, for every level that a flight may take."""
+        return self._by_option(self.graph.profit)
+
+    @cached_property
+    def levels(self) -> dict[str, list[int]]:
+        """L_i, the most profitable first."""
+        lists: dict[str, list[int]] = {flight: [] for flight in self.flights}
+        for flight, level in self.profit:
+            lists[flight].append(level)
+        return lists
+
+    @cached_property
+    def budget(self) -> dict[Option, float]:
+        """P_i^l."""
+        return self._by_option(self.graph.rule.budget)
+
+    @cached_property
+    def room(self) -> dict[Option, float]:
+        """The budget as the limit of a row, with the tolerance of 1e-9 wherever a charge could fall within that."""
+        rule = self.graph.rule
+        places = np.zeros(len(rule.budget), np.int64)
+        np.maximum.at(places, self.graph.payer, decimal_places(rule.penalty))
+        on_grid = places + decimal_places(rule.gamma) <= MOST_PLACES
+        grid = 10.0**MOST_PLACES
+        limit = np.where(on_grid, np.floor((rule.budget + FIT) * grid) / grid, rule.budget + FIT)
+        return self._by_option(np.where(on_grid & (decimal_places(rule.budget) <= MOST_PLACES), rule.budget, limit))
+
+    @cached_property
+    def gamma(self) -> dict[str, float]:
+        """Γ_i. It is infinite in every problem but `robust`."""
+        return dict(zip(self.flights, self.graph.rule.gamma[self.graph.starts[:-1]].tolist(), strict=True))
+
+    @property
+    def epsilon(self) -> float:
+        return self.graph.rule.epsilon
+
+    @cached_property
+    def penalty(self) -> dict[Option, dict[str, float]]:
+        """(i, l) -> j -> p̄_ij for each j of S_i^l, the largest first. An option that pays nothing is left out."""
+        return self._by_payment(self.graph.rule.penalty)
+
+    @cached_property
+    def probability(self) -> dict[Option, dict[str, float]]:
+        """q_ij, in the same form."""
+        return self._by_payment(self.graph.rule.probability)
+
+    @cached_property
+    def binding(self) -> list[Option]:
+        """The options that would overspend if all their neighbours joined them."""
+        options = self.graph.overspent(np.ones(len(self.graph.flight), bool))
+        return [self._options[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
+
+    @cached_property
+    def groups(self) -> list[tuple[int, tuple[str, ...]]]:
+        """(level, flights) that earlier rounds have shown cannot all take it."""
+        options = self._options
+        return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(self.forbidden)]
+
+    def plan(self, choice: Ints) -> Plan:
+        return Plan({**self.settled, **dict(self._options[o] for o in choice.tolist() if self._options[o][1] != OFF)})
+
+    def choice(self, plan: Plan) -> Ints:
+        """Where a reduction dropped the plan's level, the flight takes its last one, which is free and no worse."""
+        graph = self.graph
+        wanted = np.array([plan.levels.get(flight, OFF) for flight in self.flights], dtype=np.int64)
+        choice = graph.choice_of(graph.level == wanted[graph.flight])
+        return np.where(choice == UNPLACED, graph.starts[1:] - 1, choice)
+
+    @cached_property
+    def _options(self) -> list[Option]:
+        return list(zip(self.graph.names[self.graph.flight].tolist(), self.graph.level.tolist(), strict=True))
+
+    def _by_option(self, values: Floats) -> dict[Option, float]:
+        pairs = zip(self._options, values.tolist(), strict=True)
+        return {option: value for option, value in pairs if option[1] != OFF}
+
+    def _by_payment(self, values: Floats) -> dict[Option, dict[str, float]]:
+        graph = self.graph
+        table: dict[Any, dict[str, float]] = defaultdict(dict)
+        for payer, other, value in zip(graph.payer.tolist(), graph.rule.other.tolist(), values.tolist(), strict=True):
+            table[self._options[payer]][self._options[other][0]] = value
+        return dict(table)

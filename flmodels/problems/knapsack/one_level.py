@@ -1,0 +1,56 @@
+"""One level for ApproxFLA: P^l solved exactly, or under a chance constraint by the paper's loop that grows I_c."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from flmodels.core.arrays import Bools
+from flmodels.core.options import Options
+from flmodels.problems.knapsack.exact import Exact
+from flmodels.problems.knapsack.graph import OFF, BudgetGraph
+from flmodels.problems.knapsack.reduce import reduced
+from flmodels.problems.knapsack.rule import LARGEST, risk
+from flmodels.problems.knapsack.search import Search
+
+# Of the flights concerned, as in section V.
+_FIRST_SHARE, _FURTHER_SHARE = 0.05, 0.01
+_SWEEPS = 100
+
+
+def solve_level(graph: BudgetGraph, fixed: Bools, options: Options) -> Bools:
+    """Who gets the level. Each flight has one option, and the `fixed` ones hold their budgets and keep it."""
+    return _best(graph, fixed, options) if graph.rule.kind == LARGEST else _grow_protection(graph, fixed, options)
+
+
+def _best(graph: BudgetGraph, fixed: Bools, options: Options) -> Bools:
+    part = reduced(graph.optional(~fixed))
+    # The fixed flights alone are a plan, so there always is one.
+    search = Search(part, options.seed, part.starts[1:] - 1)
+    exact = Exact(search)
+    search.run(_SWEEPS, options.remaining() / 4, stop=lambda: exact.is_done)
+    exact.solve(replace(options, gap=0.0, threads=1, progress=lambda _: None))
+    if not exact.is_done and exact.bound - search.profit > 1e-3:
+        options.warn("the time limit left a level unproven, so this may not be the plan of ApproxFLA")
+    return part.level[search.best] != OFF
+
+
+def _grow_protection(graph: BudgetGraph, fixed: Bools, options: Options) -> Bools:
+    """Section IV-B: the flights of I_c face the worst case, and the others nothing, until every risk is small."""
+    rule, flights = graph.rule, len(fixed)
+    mean = np.bincount(graph.payer, rule.penalty * rule.probability / 2, flights)
+    protected = np.zeros(flights, bool)
+    protected[np.argsort(rule.budget - mean, kind="stable")[: math.ceil(_FIRST_SHARE * flights)]] = True
+    # A fixed flight may rely on its risk already. Protecting it then means that it pays for no newcomer.
+    owed = np.bincount(graph.payer, rule.penalty * fixed[rule.other], flights)
+    budget = np.where(fixed, np.maximum(rule.budget, owed), rule.budget)
+    worst_case = replace(graph, rule=rule._replace(kind=LARGEST, budget=budget))
+    while True:
+        placed = _best(worst_case.part(np.ones(flights, bool), protected[graph.payer]), fixed, options)
+        risky = graph.overspent(placed)
+        if not len(risky):
+            return placed
+        riskiest_first = sorted(risky, key=lambda option: -risk(rule, option, placed))
+        protected[riskiest_first[: math.ceil(_FURTHER_SHARE * flights)]] = True
+        # With no time left, the next round must be the last.
+        protected |= options.remaining() <= 0

@@ -1,0 +1,105 @@
+"""Score a plan from the tables alone. Nothing here is shared with a builder or a search."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Score
+from flmodels.core.wording import count, examples
+from flmodels.problems.knapsack.risk import risk_by_budget, worst_risk_interval
+from flmodels.problems.knapsack.terms import FIT, Terms
+from flmodels.problems.level_faults import level_faults
+
+
+@dataclass(frozen=True)
+class _Account:
+    """What a flight is charged, or the risk that it runs, and the least whole raise with which its budget holds."""
+
+    flight: str
+    level: int
+    budget: float
+    figure: float
+    raised: int
+
+
+def score_plan(terms: Terms, plan: Plan) -> Score:
+    requested, chance = terms.flights["rfl"], terms.chance
+    faults = level_faults(requested.index, terms.options, plan, whole=terms.only_level is None)
+    given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
+    metrics: dict[str, Any] = {"moved": int((given != requested).sum())}
+    if faults:
+        return Score(objective=None, metrics=metrics, faults=faults)
+
+    accounts = list(_risks(terms, plan) if chance else _charges(terms, plan))
+    overspent = [account for account in accounts if account.raised]
+    metrics["budgets_raised"] = len(overspent)
+    if overspent:
+        metrics["raised_by"] = {account.flight: account.raised for account in overspent}
+        first = overspent[0]
+        fares = f"runs a risk of {first.figure:.6g} with" if chance else f"is charged {first.figure:.12g} against"
+        faults = (
+            f"{count(len(overspent), 'flight')} over budget: {examples(metrics['raised_by'])}",
+            f"{first.flight!r} on level {first.level} {fares} a budget of {first.budget:.12g}",
+        )
+    if chance:
+        worst = metrics["worst_risk"] = max((account.figure for account in accounts), default=0.0)
+        if chance.estimate != "hoeffding":
+            interval = worst_risk_interval(worst, chance.samples, len(accounts))
+            metrics["worst_risk_low"], metrics["worst_risk_high"] = interval
+    profit = math.fsum(_taken(terms, plan)["profit"])
+    return Score(
+        objective=int(profit) if profit.is_integer() else profit, metrics=metrics, faults=faults, relaxed=bool(faults)
+    )
+
+
+def exposed(terms: Terms, plan: Plan) -> Iterator[tuple[str, int, float, pd.DataFrame]]:
+    """Each flight that could overspend at worst, with its level, its budget and the payments that it faces."""
+    faced = _faced(terms, _taken(terms, plan))
+    faced = faced[faced.groupby("payer")["penalty"].transform("sum") > faced["budget"] + FIT]
+    for (flight, level, budget), payments in faced.groupby(["payer", "on", "budget"]):
+        yield flight, int(level), budget, payments
+
+
+def _taken(terms: Terms, plan: Plan) -> pd.DataFrame:
+    options = terms.options
+    return options[options["level"] == options["flight"].map(dict(plan.levels))]
+
+
+def _faced(terms: Terms, options: pd.DataFrame) -> pd.DataFrame:
+    """The payments between these options, each `on` its level."""
+    options = options.rename(columns={"level": "on"})
+    faced = terms.payments.merge(options.rename(columns={"flight": "payer"}), on="payer")
+    faced = faced.merge(options[["flight", "on"]].rename(columns={"flight": "other"}), on=["other", "on"])
+    faced = faced[faced["level"].isna() | (faced["level"] == faced["on"])]
+    return faced.sort_values("level", na_position="last").drop_duplicates(["payer", "other", "on"])
+
+
+def _charges(terms: Terms, plan: Plan) -> Iterator[_Account]:
+    gammas, shares = terms.flights["gamma"].to_dict(), terms.flights["share"].to_dict()
+    possible = None
+    for flight, level, budget, faced in exposed(terms, plan):
+        largest_first = np.sort(faced["penalty"])[::-1]
+        charge = float(largest_first @ np.clip(gammas[flight] - np.arange(len(faced)), 0, 1))
+        if shares[flight] < 1:
+            if possible is None:
+                possible = _faced(terms, terms.options).groupby(["payer", "on"])["penalty"].sum()
+            charge = min(charge, shares[flight] * possible[flight, level])
+        yield _Account(flight, level, budget, charge, max(0, math.ceil(charge - budget - FIT)))
+
+
+def _risks(terms: Terms, plan: Plan) -> Iterator[_Account]:
+    assert terms.chance
+    for flight, level, budget, faced in exposed(terms, plan):
+        risk = risk_by_budget(flight, faced, terms.chance)
+        raised = _least_raise(risk, budget, faced["penalty"].sum(), terms.chance.epsilon)
+        yield _Account(flight, level, budget, risk(budget), raised)
+
+
+def _least_raise(risk: Callable[[float], float], budget: float, worst: float, epsilon: float) -> int:
+    return bisect_left(range(math.ceil(worst - budget)), True, key=lambda more: risk(budget + more) <= epsilon)

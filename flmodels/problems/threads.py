@@ -1,0 +1,24 @@
+"""How every `auto` uses its cores: this thread works with the solver, and the others search."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from flmodels.core.options import Options
+
+_MOST_HELPERS = 7
+
+
+@contextmanager
+def searching_meanwhile(options: Options, search: Callable[[], None], over: threading.Event) -> Iterator[int]:
+    """Run `search` on each spare core until the block ends and sets `over`. Gives the number of those."""
+    helpers = min(options.thread_count() - 1, _MOST_HELPERS)
+    with ThreadPoolExecutor(max(1, helpers)) as pool:
+        try:
+            searches = [pool.submit(search) for _ in range(helpers)]
+            yield helpers
+        finally:
+            over.set()
+        for helper in searches:
+            helper.result()
