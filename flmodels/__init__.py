@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from flmodels.commands.plotting import plot as plot
     from flmodels.commands.solving import check as check
     from flmodels.commands.solving import solve as solve
+    from flmodels.commands.sweeping import sweep as sweep
     from flmodels.core.errors import FlmodelsError as FlmodelsError
     from flmodels.core.errors import InputError as InputError
     from flmodels.core.errors import SolverError as SolverError
@@ -46,6 +47,7 @@ _EXPORTS = {
     "commands.generating": ("generate", "network"),
     "commands.plotting": ("plot",),
     "commands.solving": ("check", "solve"),
+    "commands.sweeping": ("sweep",),
     "core.errors": ("FlmodelsError", "InputError", "SolverError"),
     "core.instance": ("Instance",),
     "core.plan": ("Plan",),

@@ -134,14 +134,12 @@ def solve(
     instance: flags.Instance,
     problem: flags.Problem = "colouring",
     method: flags.Method = "auto",
-    solver: Annotated[
-        str | None, Option(metavar="NAME", help="[default: highs, unless the method has its own]")
-    ] = None,
+    solver: flags.Solver = None,
     out: Annotated[str | None, Option(metavar="PLAN.csv", help="Where to write the plan.")] = None,
     time_limit: Annotated[float, Option(metavar="SEC", help="For the whole command.")] = 60,
     gap: Annotated[float, Option(metavar="SHARE", help="Stop at this relative gap, such as 0.01.")] = 0,
-    threads: Annotated[int | None, Option(metavar="N", help="[default: all cores]")] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="For the search and the solver.")] = None,
+    threads: flags.Threads = None,
+    seed: flags.Seed = None,
     warm_start: Annotated[
         str | None, Option(metavar="PLAN.csv|auto", help="Start from a plan, or from a quick search.")
     ] = None,
@@ -174,7 +172,8 @@ def solve(
     _show(as_json, result.to_dict(), str(result))
     if result.plan is None:
         if result.status == "unknown":
-            print("no plan was found; try a longer --time-limit, or --warm-start auto", file=sys.stderr)
+            other = "a larger --max-shift" if result.method == "auto" else "--warm-start auto"
+            print(f"no plan was found; try a longer --time-limit, or {other}", file=sys.stderr)
         elif "infeasible_flights" not in result.metrics:
             print("no plan exists", file=sys.stderr)
         raise typer.Exit(1)
@@ -207,6 +206,8 @@ def export(
     problem: flags.Problem = "colouring",
     method: flags.Method = "auto",
     reduce: Annotated[bool, Option("--reduce/--no-reduce", help="Shrink the data first.")] = False,
+    solver: Annotated[str | None, Option(metavar="NAME", help="For the rounds of cuts.  [default: highs]")] = None,
+    time_limit: Annotated[float, Option(metavar="SEC", help="For the rounds of cuts.")] = 60,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
     **given: Any,
@@ -219,6 +220,8 @@ def export(
             out=out,
             method=method,
             reduce=reduce,
+            solver=solver,
+            time_limit=time_limit,
             colours=colours,
             **flags.parameters(problem, **given),
         )
@@ -240,3 +243,45 @@ def plot(
     with _working():
         fl.plot(instance, plan, problem, view=view, out=out, **flags.parameters(problem, **given))
     _show(as_json, {"out": out}, f"wrote {out}")
+
+
+@app.command()
+@flags.with_parameters
+def sweep(
+    instance: flags.Instance,
+    problem: Annotated[str, Option(metavar="robust|chance", help="Sweep its gamma, or its epsilon.")] = "robust",
+    values: Annotated[str | None, Option(metavar="A,B,...", help="[default: 0 to 5, or 0.01 to 0.25]")] = None,
+    out: Annotated[str | None, Option(metavar="DIR", help="Where to write sweep.csv and sweep.png.")] = None,
+    method: flags.Method = "auto",
+    solver: flags.Solver = None,
+    time_limit: Annotated[float, Option(metavar="SEC", help="For each value.")] = 60,
+    threads: flags.Threads = None,
+    seed: flags.Seed = None,
+    runs: Annotated[int, Option(metavar="N", help="Scenarios that each plan is simulated on.")] = 100_000,
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Show the price of robustness: flights moved against risk."""
+    with _working():
+        swept = fl.sweep(
+            instance,
+            problem,
+            values=flags.numbers("--values", values),
+            out=out,
+            method=method,
+            solver=solver,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            runs=runs,
+            colours=colours,
+            **flags.parameters(problem, **given),
+        )
+    _show(
+        as_json,
+        {"rows": json.loads(swept.table.to_json(orient="records", double_precision=15)), "out": out},
+        str(swept),
+    )
+    if all(result.plan is None for result in swept.results.values()):
+        raise typer.Exit(1)

@@ -18,6 +18,9 @@ Colours = Annotated[int | None, Option("--colours", "--colors", metavar="K", hel
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Problem = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'.")]
 Method = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'.")]
+Solver = Annotated[str | None, Option(metavar="NAME", help="[default: highs, unless the method has its own]")]
+Threads = Annotated[int | None, Option(metavar="N", help="[default: all cores]")]
+Seed = Annotated[int | None, Option(metavar="N", help="For the search and the solver.")]
 Force = Annotated[bool, Option("--force", help="Replace another instance in that folder.")]
 
 
@@ -96,3 +99,10 @@ def parameters(problem: str, extra: list[str] | None, **flags: Any) -> dict[str,
     # Checked here, so that a name such as "out" cannot reach the command as one of its own arguments.
     entry.problem_class.parse_parameters(given)
     return given
+
+
+def numbers(flag: str, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not {text!r}") from None

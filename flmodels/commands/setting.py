@@ -1,6 +1,8 @@
 """The steps that the commands share."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
@@ -36,3 +38,20 @@ def solver_for(method: Method, solver: str | None) -> str | None:
     if method.kind == "cp":
         return usable_profile(solver or "cpsat", "cp").name
     return usable_profile(solver or method.solver or "highs").name
+
+
+@contextmanager
+def said_once() -> Iterator[None]:
+    """For a command that solves many times: a warning that repeats is shown the first time only."""
+    logger, said = logging.getLogger("flmodels"), set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_new)

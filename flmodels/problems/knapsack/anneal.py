@@ -43,7 +43,6 @@ def anneal(
     payers: tuple[Ints, Ints],
     choice: Ints,
     present: Bools,
-    movable: Ints,
     moves: int,
     temperature: float,
     waiting: Floats,
@@ -57,7 +56,7 @@ def anneal(
     starts, flight, profit = lists
     moved, left = np.empty(_MOST_PUSHED + 1, np.int64), np.empty(_MOST_PUSHED + 1, np.int64)
     for _ in range(moves):
-        mover = movable[int(draw(state) * len(movable))]
+        mover = int(draw(state) * len(choice))
         # A flight that has its wish moves only when it is pushed, or now and then.
         if choice[mover] == starts[mover] and draw(state) > 0.1:
             continue

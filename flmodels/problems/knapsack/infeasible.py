@@ -75,8 +75,9 @@ def _thinned(graph: BudgetGraph, flights: Ints, options: Options) -> Ints:
 def _has_no_plan(graph: BudgetGraph, flights: Ints, options: Options) -> bool:
     options = replace(options, deadline=options.deadline - (1 - _SHARE_A_PROOF) * options.remaining())
     search = Search(graph.part(np.isin(graph.flight, flights)), options.seed)
-    for sweeps in (_SWEEPS // 10, _SWEEPS, 10 * _SWEEPS):
+    for sweeps in (_SWEEPS // 10, _SWEEPS):
         search.run(sweeps, options.remaining() / 4, stop=lambda: search.is_complete)
-    exact = Exact(search)
+    # Too many flights for too few levels is an argument by counting, which the LP sees and cores do not.
+    exact = Exact(search, by_cores=False)
     exact.solve(options, any_plan=True)
     return exact.infeasible

@@ -11,10 +11,13 @@ from flmodels.core.arrays import Floats, Ints
 from flmodels.core.draws import new_state
 from flmodels.problems.knapsack.anneal import anneal
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
+from flmodels.problems.knapsack.settle import settle
 
 # From first to last, in typical losses of profit between one level of a list and the next.
 _HOT, _WARM, _COLD = 0.4, 0.25, 0.1
 _LEAST_WAITING, _IMPATIENCE, _FORGETTING = 1.0, 1.0, 0.01
+_NO_WAITING = 1e9
+_ROUNDS_BETWEEN_CHECKS = 10
 _STAGES, _LEAST_BATCH = 400, 200
 _FIRST_SWEEPS = 600, 2_000, 6_000
 _CHECK_EVERY_S = 0.05
@@ -28,7 +31,8 @@ class Search:
         self.graph = graph
         self.best: Ints = np.full(len(graph.names), UNPLACED)
         losses = -np.diff(graph.profit)[graph.rank[1:] > 0]
-        self._unit = float(np.median(losses[losses > 0])) if (losses > 0).any() else 1.0
+        unit = float(np.median(losses[losses > 0])) if (losses > 0).any() else 1.0
+        self._lists = graph.starts, graph.flight, graph.profit / unit
         self._rng = np.random.default_rng(seed or 0)
         self._turn = threading.Lock()
         self.offer(graph.starts[:-1] if start is None else start)
@@ -67,33 +71,59 @@ class Search:
     def run(
         self, sweeps: int, seconds: float, start: Ints | None = None, stop: Callable[[], bool] = lambda: False
     ) -> None:
-        """Anneal from the best choice, or gently from `start`. It cools faster where `seconds` would not do."""
-        graph, began = self.graph, time.monotonic()
-        if not len(graph.names):
+        """Anneal from the best choice, or gently from `start`. It does less where `seconds` would not do."""
+        if not len(self.best):
             return
-        choice = self.best.copy() if start is None else self._trimmed(start)
-        present, movable = graph.taken(choice), np.arange(len(choice))
+        until = time.monotonic() + seconds
         with self._turn:
             state = new_state(self._rng)
-        lists, hottest = (graph.starts, graph.flight, graph.profit), _HOT if start is None else _WARM
-        waiting = np.full(len(choice), _LEAST_WAITING)
-        done, stage, batch, moves = 0, 0, 100, sweeps * len(movable)
+        choice = self.best.copy() if start is None else self._trimmed(start)
+        self._anneal(choice, _HOT if start is None else _WARM, _LEAST_WAITING, sweeps, 0.5 * seconds, state, stop)
+        # On a crowded day, annealing alone does not find its way back to a whole plan.
+        if (choice == UNPLACED).any() and self._settle(choice, 5 * sweeps, until - 0.15 * seconds, state, stop):
+            self._anneal(choice, _WARM, _NO_WAITING, sweeps // 2 + 1, until - time.monotonic(), state, stop)
+
+    def _anneal(
+        self,
+        choice: Ints,
+        hottest: float,
+        least_waiting: float,
+        sweeps: int,
+        seconds: float,
+        state: np.ndarray,
+        stop: Callable[[], bool],
+    ) -> None:
+        graph, began = self.graph, time.monotonic()
+        present, waiting = graph.taken(choice), np.full(len(choice), least_waiting)
+        done, stage, batch, moves = 0, 0, 100, sweeps * len(choice)
         while not stop():
             now = time.monotonic()
             share = min(1.0, max(done / moves, (now - began) / max(seconds, 1e-9)))
             temperature = hottest * (_COLD / hottest) ** share if share < 1 else 1e-9
-            settings = temperature * self._unit, waiting * self._unit
-            anneal(lists, graph.rule, graph.payers, choice, present, movable, batch, *settings, state)
+            anneal(self._lists, graph.rule, graph.payers, choice, present, batch, temperature, waiting, state)
             if share == 1:
                 break
-            done += batch
+            done, stage = done + batch, stage + 1
             # A flight that is hard to place grows dearer, until others make room for it.
-            waiting = np.maximum(_LEAST_WAITING, waiting * (1 - _FORGETTING)) + _IMPATIENCE * (choice == UNPLACED)
-            if share > 0.5 and (stage := stage + 1) % _OFFER_EVERY == 0:
+            waiting = np.maximum(least_waiting, waiting * (1 - _FORGETTING)) + _IMPATIENCE * (choice == UNPLACED)
+            if share > 0.5 and stage % _OFFER_EVERY == 0:
                 self.offer(choice)
             quick = time.monotonic() - now < min(_CHECK_EVERY_S, seconds / 20)
             batch = min(2 * batch, moves // _STAGES + _LEAST_BATCH) if quick else batch // 2 + 1
         self.offer(choice)
+
+    def _settle(self, choice: Ints, rounds: int, until: float, state: np.ndarray, stop: Callable[[], bool]) -> bool:
+        graph = self.graph
+        choice[:] = np.where(choice == UNPLACED, graph.starts[:-1], choice)
+        present, weight, settled = graph.taken(choice), np.ones(len(graph.flight)), False
+        for _ in range(0, rounds, _ROUNDS_BETWEEN_CHECKS):
+            if settled or stop() or time.monotonic() >= until:
+                break
+            settled = settle(
+                self._lists, graph.rule, graph.payers, choice, present, weight, _ROUNDS_BETWEEN_CHECKS, state
+            )
+        self.offer(choice)
+        return settled
 
     def _trimmed(self, choice: Ints) -> Ints:
         """Without the flights that overspend."""

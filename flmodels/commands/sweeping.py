@@ -1,0 +1,101 @@
+"""The command `sweep`."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from flmodels.commands.setting import said_once
+from flmodels.commands.solving import solve
+from flmodels.core.errors import InputError, require_number
+from flmodels.core.options import command_began
+from flmodels.core.result import Result
+from flmodels.core.status import Status
+from flmodels.formats.loader import Source, load
+from flmodels.formats.output import checked_output, explained_failure, whole_binary_file
+from flmodels.formats.writers import write_table
+from flmodels.problems import registry
+from flmodels.problems.knapsack.problem import Knapsack
+from flmodels.study.robustness import Sweep, price_figure, row_of
+
+# The parameter of each problem, its usual values, and whether a larger one is safer.
+_SWEPT = {
+    "robust": ("gamma", (0, 1, 1.5, 2, 2.5, 3, 4, 5), True),
+    "chance": ("epsilon", (0.01, 0.05, 0.1, 0.15, 0.2, 0.25), False),
+}
+
+
+def sweep(
+    instance: Source,
+    problem: str = "robust",
+    *,
+    values: Iterable[float] | None = None,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    threads: int | None = None,
+    seed: int | None = None,
+    runs: int = 100_000,
+    out: str | os.PathLike[str] | None = None,
+    colours: int | None = None,
+    **parameters: Any,
+) -> Sweep:
+    """Solve `robust` for each Γ in `values`, or `chance` for each ε, and simulate each plan `runs` times.
+
+    `time_limit` is for each solve. `out` is a folder for sweep.csv and sweep.png.
+    """
+    entry = registry().problem(problem)
+    if entry.name not in _SWEPT:
+        raise InputError(f"sweep takes the problems {' and '.join(_SWEPT)}, not {entry.name}")
+    name, usual, larger_is_safer = _SWEPT[entry.name]
+    if name in parameters:
+        raise InputError(f"{name} is what is swept; give it as values")
+    if isinstance(values, str) or not isinstance(values, Iterable | None):
+        raise InputError(f"values must be a list of numbers, not {values!r}")
+    values = list(usual if values is None else values)
+    settings = [entry.problem_class.parse_parameters({**parameters, name: value}) for value in values]
+    if not settings:
+        raise InputError("values is empty")
+    require_number("runs", runs, 1, 10**7, whole=True)
+    strategy = entry.method(method).kind == "strategy"
+    day = load(instance, colours=colours)
+    folder = None if out is None else _folder(out, day.sources)
+
+    results: dict[float, Result] = {}
+    rows, start = [], None
+    with said_once():
+        # A safer plan also passes for the next value, so starting from it keeps the curve monotone.
+        for value, parsed in sorted(
+            dict(zip(map(float, values), settings, strict=True)).items(), reverse=larger_is_safer
+        ):
+            command_began.set(None)
+            run: dict[str, Any] = {"solver": solver, "time_limit": time_limit, "threads": threads, "seed": seed}
+            given = {**parameters, name: value}
+            result = results[value] = solve(day, entry.name, method=method, warm_start=start, **run, **given)
+            if strategy and result.status in (Status.OPTIMAL, Status.FEASIBLE):
+                start = result.plan
+            posed = entry.problem_class(day, parsed)
+            assert isinstance(posed, Knapsack)
+            rows.append({name: value, **row_of(posed.terms, result, int(runs))})
+    table = pd.DataFrame(rows).sort_values(name, ignore_index=True)
+    table = table.astype({column: float for column in table if column != "status"})
+    table = table.astype({"moved": "Int64", "budgets_raised": "Int64"})
+    figure = price_figure(day.name, table, int(runs))
+    if folder:
+        write_table(table, folder / "sweep.csv")
+        with whole_binary_file(folder / "sweep.png") as stream:
+            figure.savefig(stream, format="png", dpi=150)
+    return Sweep(table, figure, dict(sorted(results.items())))
+
+
+def _folder(out: str | os.PathLike[str], inputs: Iterable[Path]) -> Path:
+    folder = Path(os.path.expanduser(out))
+    with explained_failure(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is a file; a sweep is saved in a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+    for name in ("sweep.csv", "sweep.png"):
+        checked_output(folder / name, inputs)
+    return folder

@@ -1,0 +1,102 @@
+"""The price of robustness: what a plan moves, against the risk that it promises and the risk that simulation shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from flmodels.core.plan import Plan
+from flmodels.core.result import Result
+from flmodels.problems.knapsack.risk import more_than, risk_by_budget, worst_risk_interval
+from flmodels.problems.knapsack.score import exposed
+from flmodels.problems.knapsack.terms import ChanceTerms, Terms
+
+COLUMNS = (
+    *("status", "profit", "bound", "moved", "budgets_raised"),
+    *("promised_risk", "simulated_risk", "simulated_low", "simulated_high"),
+)
+_SYMBOLS = {"gamma": "Γ", "epsilon": "ε"}
+_PROMISED, _SIMULATED = "#d55e00", "#0072b2"
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """`table` has a row for each value of Γ or ε, `figure` draws it, and `results` has each value's `Result`."""
+
+    table: pd.DataFrame
+    figure: Figure
+    results: Mapping[float, Result]
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {self.table.columns[0]}: {len(self.table)} values>"
+
+    def __str__(self) -> str:
+        return self.table.astype({"moved": float, "budgets_raised": float}).to_string(
+            index=False, na_rep="-", float_format=lambda x: f"{x:.4g}" if abs(x) < 1 else f"{x:.10g}"
+        )
+
+
+def row_of(terms: Terms, result: Result, runs: int) -> dict[str, Any]:
+    row = {"status": result.status.value, "profit": result.objective, "bound": result.bound, **result.metrics}
+    if result.plan is not None:
+        row["promised_risk"] = terms.chance.epsilon if terms.chance else _promise_of_gamma(terms, result.plan)
+        row["simulated_risk"], row["simulated_low"], row["simulated_high"] = _simulated(terms, result.plan, runs)
+    return {column: row.get(column) for column in COLUMNS}
+
+
+def _promise_of_gamma(terms: Terms, plan: Plan) -> float:
+    """A flight can overspend only if more than Γ of its conflicts occur. This is the worst flight's chance of that."""
+    gammas = terms.flights["gamma"]
+    chances = (more_than(gammas[flight], faced["probability"]) for flight, _, _, faced in exposed(terms, plan))
+    return max(chances, default=0.0)
+
+
+def _simulated(terms: Terms, plan: Plan, runs: int) -> tuple[float, float, float]:
+    """The worst flight's risk with its interval, on scenarios that the plan was not made with."""
+    judged = terms.chance or ChanceTerms(0.0, "draws", runs, 0, 0.0)
+    estimate = "departures" if judged.estimate == "departures" else "draws"
+    fresh = replace(judged, estimate=estimate, samples=runs, seed=judged.seed + 1)
+    risks = [risk_by_budget(flight, faced, fresh)(budget) for flight, _, budget, faced in exposed(terms, plan)]
+    worst = max(risks, default=0.0)
+    return worst, *worst_risk_interval(worst, runs, len(risks))
+
+
+def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
+    name = table.columns[0]
+    symbol, solved = _SYMBOLS[name], table[table["moved"].notna()]
+    value, moved = solved[name].to_numpy(float), solved["moved"].to_numpy(float)
+    figure = Figure(figsize=(11, 4.4), layout="constrained")
+    figure.suptitle(f"{title}: the price of robustness", parse_math=False)
+    price, risk = figure.subplots(1, 2, sharey=True)
+
+    price.plot(value, moved, color="0.3", zorder=1)
+    for status, face in (("optimal", "0.3"), ("feasible", "white"), ("relaxed", _PROMISED)):
+        if (shown := (solved["status"] == status).to_numpy()).any():
+            price.scatter(value[shown], moved[shown], facecolors=face, edgecolors="0.3", label=status, zorder=2)
+    for place, unsolved in enumerate(table[name][table["moved"].isna()]):
+        price.axvline(unsolved, color="0.7", linestyle=":", label=None if place else "no plan")
+    price.set(xlabel=symbol, ylabel="flights moved")
+    price.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+    promised, seen, low, high = (solved[column].to_numpy(float) for column in COLUMNS[-4:])
+    risk.plot(promised, moved, "s-", color=_PROMISED, label="promised", clip_on=False)
+    label = f"simulated {runs:,} times, with its 95% interval"
+    risk.errorbar(seen, moved, xerr=[seen - low, high - seen], fmt="o-", color=_SIMULATED, label=label, capsize=3)
+    for point in dict.fromkeys(zip(promised, moved, strict=True)):
+        values = value[(promised == point[0]) & (moved == point[1])]
+        text = f"{symbol} = {', '.join(f'{one:g}' for one in values)}"
+        risk.annotate(text, point, xytext=(6, 5), textcoords="offset points", fontsize=8, color=_PROMISED)
+    # Linear below one in `runs`, so that a risk of 0 has a place.
+    smallest = 10.0 ** -np.ceil(np.log10(max(runs, 10)))
+    risk.set_xscale("symlog", linthresh=smallest, linscale=0.5)
+    risk.set(xlabel="risk that the most exposed flight overspends", xlim=(-smallest / 4, 4))
+    for axes in (price, risk):
+        axes.grid(color="0.92")
+        axes.set_axisbelow(True)
+        axes.margins(y=0.1)
+        axes.legend(frameon=False, fontsize=9)
+    return figure
