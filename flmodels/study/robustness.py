@@ -89,7 +89,7 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     for point in dict.fromkeys(zip(promised, moved, strict=True)):
         values = value[(promised == point[0]) & (moved == point[1])]
         text = f"{symbol} = {', '.join(f'{one:g}' for one in values)}"
-        risk.annotate(text, point, xytext=(6, 5), textcoords="offset points", fontsize=8, color=_PROMISED)
+        risk.annotate(text, point, xytext=(2, 5), textcoords="offset points", fontsize=8, color=_PROMISED, rotation=35)
     # Linear below one in `runs`, so that a risk of 0 has a place.
     smallest = 10.0 ** -np.ceil(np.log10(max(runs, 10)))
     risk.set_xscale("symlog", linthresh=smallest, linscale=0.5)
@@ -97,6 +97,6 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     for axes in (price, risk):
         axes.grid(color="0.92")
         axes.set_axisbelow(True)
-        axes.margins(y=0.1)
-        axes.legend(frameon=False, fontsize=9)
+        axes.margins(y=0.15)
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
     return figure

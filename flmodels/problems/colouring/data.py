@@ -9,7 +9,7 @@ import numpy as np
 
 from flmodels.core.arrays import Ints
 from flmodels.core.plan import Plan
-from flmodels.problems.colouring.cliques import covering_cliques
+from flmodels.problems.cliques import covering_cliques
 from flmodels.problems.colouring.graph import OptionGraph
 
 

@@ -28,7 +28,7 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
     whole.first(options.remaining() / 4)
     if not whole.is_complete:
         options.progress("searching for flights that rule out every plan")
-        if group := infeasible_group(whole, options, share=0.3):
+        if group := infeasible_group(whole, options, share=0.5):
             return Outcome(None, infeasible=True, infeasible_flights=group)
 
     part_of = _parts(graph)

@@ -36,7 +36,7 @@ class KnapsackData:
     @cached_property
     def optional(self) -> set[str]:
         """The flights that may go without a level, as all may in P^l."""
-        return {flight for flight, level in self._options if level == OFF}
+        return {flight for flight, level in self.options if level == OFF}
 
     @cached_property
     def profit(self) -> dict[Option, float]:
@@ -90,16 +90,16 @@ class KnapsackData:
     def binding(self) -> list[Option]:
         """The options that would overspend if all their neighbours joined them."""
         options = self.graph.overspent(np.ones(len(self.graph.flight), bool))
-        return [self._options[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
+        return [self.options[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
 
     @cached_property
     def groups(self) -> list[tuple[int, tuple[str, ...]]]:
         """(level, flights) that earlier rounds have shown cannot all take it."""
-        options = self._options
+        options = self.options
         return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(self.forbidden)]
 
     def plan(self, choice: Ints) -> Plan:
-        return Plan({**self.settled, **dict(self._options[o] for o in choice.tolist() if self._options[o][1] != OFF)})
+        return Plan({**self.settled, **dict(self.options[o] for o in choice.tolist() if self.options[o][1] != OFF)})
 
     def choice(self, plan: Plan) -> Ints:
         """Where a reduction dropped the plan's level, the flight takes its last one, which is free and no worse."""
@@ -109,16 +109,17 @@ class KnapsackData:
         return np.where(choice == UNPLACED, graph.starts[1:] - 1, choice)
 
     @cached_property
-    def _options(self) -> list[Option]:
+    def options(self) -> list[Option]:
+        """By their numbers in the graph, so with those that leave a flight out."""
         return list(zip(self.graph.names[self.graph.flight].tolist(), self.graph.level.tolist(), strict=True))
 
     def _by_option(self, values: Floats) -> dict[Option, float]:
-        pairs = zip(self._options, values.tolist(), strict=True)
+        pairs = zip(self.options, values.tolist(), strict=True)
         return {option: value for option, value in pairs if option[1] != OFF}
 
     def _by_payment(self, values: Floats) -> dict[Option, dict[str, float]]:
         graph = self.graph
         table: dict[Any, dict[str, float]] = defaultdict(dict)
         for payer, other, value in zip(graph.payer.tolist(), graph.rule.other.tolist(), values.tolist(), strict=True):
-            table[self._options[payer]][self._options[other][0]] = value
+            table[self.options[payer]][self.options[other][0]] = value
         return dict(table)

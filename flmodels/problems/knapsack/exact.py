@@ -1,9 +1,13 @@
 """Prove a search's plan optimal, or find a better one, with the model that suits the data and the solver."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from flmodels.core.arrays import Bools, Ints
 from flmodels.core.decimals import common_step
@@ -15,6 +19,7 @@ from flmodels.dispatch.formulation import build_in_time
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.dispatch.solve import solve_model
 from flmodels.problems.knapsack import cuts, dual, hoeffding, tight
+from flmodels.problems.knapsack.capacity import clique_capacities
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.groups import Group, groups_in, groups_of
 from flmodels.problems.knapsack.rule import DRAWS, HOEFFDING, LARGEST
@@ -54,7 +59,7 @@ class Exact:
         builder = (tight if plain else cuts if by_cores else compact).build
         while not (self.is_done or (any_plan and search.is_complete)) and options.remaining() > 0:
             data = self._data = self._data or self._first_round(options, by_cores)
-            model = build_in_time("mip", builder, data, options.remaining())
+            model = build_in_time("mip", partial(self._with_capacities, builder), data, options.remaining())
             if model is None:
                 return
             if any_plan and isinstance(model, CompiledMip):
@@ -73,6 +78,17 @@ class Exact:
             choice = data.choice(Plan({flight: level for (flight, level), x in taken if x > 0.5}))
             if not self._cut_off(data, choice, options):
                 return
+
+    @cached_property
+    def _capacities(self) -> dict[Group, int]:
+        return clique_capacities(self.search.graph)
+
+    def _with_capacities(self, builder: Callable[[KnapsackData], Any], data: KnapsackData) -> Any:
+        model = builder(data)
+        model.capacity = pyo.ConstraintList()
+        for clique, most in self._capacities.items():
+            model.capacity.add(sum(model.x[data.options[option]] for option in clique) <= most)
+        return model
 
     def _cut_off(self, data: KnapsackData, choice: Ints, options: Options) -> bool:
         """Keep what is good in the solver's choice. Returns whether it overspends, so that a round must follow."""

@@ -13,9 +13,9 @@ from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.search import Search
 
 _FIRST_SIZE, _GROWTH = 8, 1.5
-_MOST_SEEDS = 30
+_MOST_SEEDS, _PROOFS_A_SIZE = 30, 2
 _SWEEPS = 300
-_SHARE_A_PROOF = 0.15  # of the time that is left
+_SHARE_A_PROOF = 0.2  # of the time that is left
 
 
 def infeasible_group(search: Search, options: Options, share: float = 1.0) -> list[str]:
@@ -27,16 +27,21 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
     options = replace(options, gap=0.0, log=False, threads=1, progress=lambda _: None)
     looking = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
     graph = search.graph
-    search.run(_SWEEPS, looking.remaining() / 10)
-    for flights in _candidates(graph, np.flatnonzero(search.best == UNPLACED)):
+    if search.is_complete or looking.remaining() <= 0:
+        return []
+    search.run(_SWEEPS // 10, looking.remaining() / 10)
+    for groups in _candidates(graph, np.flatnonzero(search.best == UNPLACED)):
+        # The further a group is from a plan, the easier the proof that it has none.
+        unplaced = [_unplaced(_searched(graph, group, _SWEEPS // 10, looking)) for group in groups]
+        for place in np.argsort(unplaced, kind="stable")[::-1][:_PROOFS_A_SIZE]:
+            if unplaced[place] and _has_no_plan(graph, groups[place], looking):
+                return graph.names[np.sort(_thinned(graph, groups[place], options))].tolist()
         if looking.remaining() <= 0:
             break
-        if _has_no_plan(graph, flights, looking):
-            return graph.names[np.sort(_thinned(graph, flights, options))].tolist()
     return []
 
 
-def _candidates(graph: BudgetGraph, unplaced: Ints) -> Iterator[Ints]:
+def _candidates(graph: BudgetGraph, unplaced: Ints) -> Iterator[list[Ints]]:
     """Ever larger groups around each of these flights. The next to join is the one most tied to those who are in."""
     ends = graph.flight[[graph.payer, graph.rule.other]]
     ties = csr_array((graph.rule.penalty, tuple(ends)), (len(graph.names),) * 2)
@@ -45,6 +50,7 @@ def _candidates(graph: BudgetGraph, unplaced: Ints) -> Iterator[Ints]:
     growing = [([seed], np.zeros(len(graph.names))) for seed in seeds.tolist()]
     size, seen = _FIRST_SIZE, set()
     while growing:
+        groups = []
         for group, pull in growing:
             while len(group) < size:
                 row = slice(ties.indptr[group[-1]], ties.indptr[group[-1] + 1])
@@ -55,7 +61,8 @@ def _candidates(graph: BudgetGraph, unplaced: Ints) -> Iterator[Ints]:
                 group.append(int(pull.argmax()))
             if frozenset(group) not in seen:
                 seen.add(frozenset(group))
-                yield np.array(group)
+                groups.append(np.array(group))
+        yield groups
         growing = [(group, pull) for group, pull in growing if len(group) == size]
         size = int(size * _GROWTH)
 
@@ -72,11 +79,19 @@ def _thinned(graph: BudgetGraph, flights: Ints, options: Options) -> Ints:
     return flights
 
 
-def _has_no_plan(graph: BudgetGraph, flights: Ints, options: Options) -> bool:
-    options = replace(options, deadline=options.deadline - (1 - _SHARE_A_PROOF) * options.remaining())
+def _searched(graph: BudgetGraph, flights: Ints, sweeps: int, options: Options) -> Search:
     search = Search(graph.part(np.isin(graph.flight, flights)), options.seed)
-    for sweeps in (_SWEEPS // 10, _SWEEPS):
-        search.run(sweeps, options.remaining() / 4, stop=lambda: search.is_complete)
+    search.run(sweeps, options.remaining() / 20, stop=lambda: search.is_complete)
+    return search
+
+
+def _unplaced(search: Search) -> int:
+    return int(np.count_nonzero(search.best == UNPLACED))
+
+
+def _has_no_plan(graph: BudgetGraph, flights: Ints, options: Options) -> bool:
+    search = _searched(graph, flights, _SWEEPS, options)
+    options = replace(options, deadline=options.deadline - (1 - _SHARE_A_PROOF) * options.remaining())
     # Too many flights for too few levels is an argument by counting, which the LP sees and cores do not.
     exact = Exact(search, by_cores=False)
     exact.solve(options, any_plan=True)

@@ -10,7 +10,7 @@ import pytest
 import flmodels as fl
 from flmodels.dispatch.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
-from flmodels.problems.colouring.cliques import covering_cliques
+from flmodels.problems.cliques import covering_cliques
 from tests.dispatch.models import READERS, READINGS
 from tests.dispatch.test_solve import options
 from tests.support import TinyColouring, solver_param
