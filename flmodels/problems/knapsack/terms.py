@@ -15,7 +15,6 @@ FIT = 1e-9  # a sum fits a budget that it exceeds by no more than this
 DEFAULT_WINDOW = 15.0
 
 _ALPHA, _PER_HOUR = 3.0, 0.1  # section V
-_MOST_PENALTY = 1e9
 _KEY = ["payer", "other", "level"]
 
 
@@ -96,11 +95,6 @@ def _payments(instance: Instance, parameters: Any, intervals: bool) -> pd.DataFr
         sides[0]["intervals_s"] = pairs["intervals_s"]
         sides[1]["intervals_s"] = pairs["intervals_s"].map(lambda spans: tuple((-ub, -lb) for lb, ub in spans))
     payments = pd.concat(sides, ignore_index=True)
-    if payments["penalty"].max() > _MOST_PENALTY:
-        raise InputError(
-            f"{instance.name}: a penalty of {payments['penalty'].max():g} is more than solvers can work with;"
-            f" give penalties and budgets in a larger unit, so that no penalty exceeds {_MOST_PENALTY:g}"
-        )
     if payments.duplicated(_KEY).any():
         payments = _once(instance.name, payments)
     return payments.fillna({"penalty": 1.0, "probability": 1.0})

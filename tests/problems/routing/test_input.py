@@ -77,7 +77,7 @@ def test_bad_flags(flags, message):
 
 def test_costs_too_small_for_any_solver_are_refused(folder):
     edit(folder, "levels", None, "flight,level,cost\nE1,350,0\nE1,330,1e-7")
-    with pytest.raises(fl.InputError, match="scale them up"):
+    with pytest.raises(fl.InputError, match="smaller unit"):
         fl.solve(folder, "route-level", routes=1, max_shift=0)
 
 

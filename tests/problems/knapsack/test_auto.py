@@ -1,0 +1,85 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+import flmodels as fl
+from flmodels.problems import registry
+from flmodels.problems.knapsack import exact
+from flmodels.problems.knapsack.capacity import clique_capacities
+from flmodels.problems.knapsack.groups import groups_of
+from tests.problems.knapsack.tiny import PROBLEMS, Tiny, frames
+
+
+def data_of(tiny, problem):
+    kind = registry().problem(problem).problem_class
+    return kind(tiny.instance, kind.parse_parameters(tiny.settings[problem])).data()
+
+
+def on_one_level(data, options):
+    return dict(data.options[option] for option in options)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_groups_overspend_and_a_whole_list_misses_none(problem):
+    seen = 0
+    for tiny in map(Tiny, range(12)):
+        data = data_of(tiny, problem)
+        for option, groups, whole in groups_of(data.graph, np.ones(len(data.options), bool), 100):
+            flight, level = data.options[option]
+            others = [o for o, (i, k) in enumerate(data.options) if k == level and i != flight]
+            assert whole
+            for size in range(len(others) + 1):
+                for some in itertools.combinations(others, size):
+                    forbidden = any(set(group) <= {option, *some} for group in groups)
+                    assert forbidden != tiny.holds(problem, on_one_level(data, [option, *some]), flight)
+            for group in groups:
+                for out in set(group) - {option}:
+                    assert tiny.holds(problem, on_one_level(data, set(group) - {out}), flight)
+            seen += len(groups)
+    assert seen > 20
+
+
+@pytest.mark.parametrize("problem", ["knapsack", "robust", "chance"])
+def test_no_plan_exceeds_a_capacity(problem):
+    seen = 0
+    for tiny in map(Tiny, range(150)):
+        data = data_of(tiny, problem)
+        for clique, most in clique_capacities(data.graph).items():
+            too_many = itertools.combinations(clique, most + 1)
+            assert not any(tiny.passes(problem, on_one_level(data, some)) for some in too_many)
+            seen += 1
+    assert seen >= 5
+
+
+def street(flights, seed):
+    """Each flight meets some of the next few, as along a busy route."""
+    rng = random.Random(seed)
+    pairs = [(a, b) for a in range(flights) for b in range(a + 1, min(flights, a + 7)) if rng.random() < 0.7]
+    conflicts = [(f"F{a}", f"F{b}", rng.randint(5, 20) / 10, rng.randint(5, 20) / 10, rng.random()) for a, b in pairs]
+    return frames([(f"F{n}", rng.choice([340, 350, 350]), 3) for n in range(flights)], conflicts)
+
+
+@pytest.mark.parametrize(
+    ("problem", "method"), [("knapsack", "tight"), ("robust", "subsets"), ("chance", "cuts"), ("robust-share", "big-m")]
+)
+def test_auto_agrees_with_a_formulation_beyond_enumeration(problem, method, monkeypatch):
+    day = street(30, 1)
+    expected = fl.solve(day, problem, method=method)
+    assert (expected.status, expected.metrics["moved"] > 3) == ("optimal", True)
+    results = [fl.solve(day, problem), fl.solve(day, problem, solver="highs", threads=1)]
+    # As on a large day, where the groups are too many to list.
+    for limit in ("_FEW_FOR_CORES", "_MOST_GROUPS"):
+        monkeypatch.setattr(exact, limit, 2)
+        results.append(fl.solve(day, problem))
+    assert {(result.status, result.objective) for result in results} == {("optimal", expected.objective)}
+
+
+@pytest.mark.parametrize("method", ["auto", "tight", "cuts"])
+def test_with_no_time_the_warm_start_is_the_plan_and_nothing_is_proven(method):
+    day = street(20, 1)
+    start = fl.solve(day, "knapsack")
+    result = fl.solve(day, "knapsack", method=method, time_limit=0, warm_start=start.plan)
+    assert result.status == "feasible"
+    assert start.objective == result.objective < (result.bound or 20)
