@@ -73,7 +73,7 @@ def test_text_for_a_person():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve nowhere", "nowhere: no such file, folder or bundled instance (crossing, "),
+        ("solve nowhere", "nowhere: no such file, folder or bundled instance (budgets, crossing, "),
         ("solve wheel --problem paint", "unknown problem 'paint'; choose from: colouring"),
         ("solve wheel --method best", "unknown colouring method 'best'; choose from: auto, "),
         ("solve wheel --solver magic", "unknown solver 'magic'; choose from: cbc, "),
@@ -186,3 +186,34 @@ def test_a_terminal_shows_progress_and_ctrl_c_exits_130():
         assert process.wait() == 130
     os.close(ours)
     assert b"of 60 s" in shown
+
+
+def test_the_knapsack_problems_from_solve_to_check():
+    solved = run_json("solve budgets --problem robust --gamma 2.5 --method dual --out plan.csv")
+    assert list(solved) == RESULT_KEYS
+    assert (solved["status"], solved["objective"], solved["parameters"]["gamma"]) == ("optimal", 5, 2.5)
+    assert run_json("check budgets plan.csv --problem robust --gamma 2.5")["metrics"] == solved["metrics"]
+    failed = run("check budgets plan.csv --problem knapsack")
+    assert (failed.exit_code, "over budget" in failed.output) == (1, True)
+
+    level = run_json("solve budgets --problem robust-share --level 350 --protect A,G --out level.csv")
+    assert (level["parameters"]["protect"], level["objective"]) == (["A", "G"], 5)
+    assert len(fl.load_plan("level.csv").levels) == 5
+
+
+def test_a_day_with_no_plan_names_a_group_and_per_level_raises_budgets(tmp_path):
+    done = run("solve budgets --problem knapsack --max-shift 0 --out plan.csv --json")
+    assert (done.exit_code, json.loads(done.stdout)["status"]) == (1, "infeasible")
+    assert 2 < len(json.loads(done.stdout)["metrics"]["infeasible_flights"]) < 6
+    assert not (tmp_path / "plan.csv").exists()
+
+    relaxed = run_json("solve budgets --problem knapsack --max-shift 0 --method per-level --out plan.csv")
+    assert (relaxed["status"], relaxed["metrics"]["raised_by"]["A"]) == ("relaxed", 3)
+    assert run("check budgets plan.csv --problem knapsack --max-shift 0").exit_code == 1
+
+
+def test_sweep(tmp_path):
+    rows = run_json("sweep budgets --problem chance --values 0.25,0.01 --runs 1000 --out price")["rows"]
+    assert [(row["epsilon"], row["moved"]) for row in rows] == [(0.01, 3), (0.25, 1)]
+    assert {path.name for path in (tmp_path / "price").iterdir()} == {"sweep.csv", "sweep.png"}
+    assert run("sweep budgets --values 1;2").exit_code == 2

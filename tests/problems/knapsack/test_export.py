@@ -41,5 +41,4 @@ def test_the_rows_are_those_of_the_paper():
     assert str(big_m.budget["A", 350].expr) == f"{charge} + 5.5*x[A,350]  <=  8.5"
     assert str(tight.budget["A", 350].expr) == f"{charge} + 2.5*x[A,350]  <=  5.5"
     dual = fl.build("budgets", "robust", method="dual", gamma=2.5)
-    assert str(dual.budget["A", 350].expr).startswith("2.5*z[A,350] + y[A,350,B]")
-    assert str(dual.budget["A", 350].expr).endswith(" + x[A,350]  <=  4.0")
+    assert str(dual.budget["A", 350].expr).endswith("y[A,350,E] + 2.5*z[A,350] + x[A,350]  <=  4.0")
