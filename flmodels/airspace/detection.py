@@ -50,6 +50,11 @@ def conflict_table(instance: Instance, window_min: float, *, described: bool = F
     if instance.trajectories is None:
         hint = "; a schedule alone suits --problem route-level" if "departure" in instance.flights else ""
         raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from{hint}")
+    return detected_pairs(instance, window_min, described=described)
+
+
+def detected_pairs(instance: Instance, window_min: float, *, described: bool = False) -> pd.DataFrame:
+    """From the trajectories, whatever the instance lists."""
     names, pieces = instance.flights["flight"], _cruise_pieces(instance)
     a, b = _meeting_pairs(pieces, 60.0 * window_min)
     pairs = pd.DataFrame({"flight_a": names.array[a], "flight_b": names.array[b]})

@@ -172,7 +172,7 @@ def solve(
     _show(as_json, result.to_dict(), str(result))
     if result.plan is None:
         if result.status == "unknown":
-            other = "a larger --max-shift" if result.method == "auto" else "--warm-start auto"
+            other = "--warm-start auto" if result.method != "auto" else "a larger --max-shift, or --method per-level"
             print(f"no plan was found; try a longer --time-limit, or {other}", file=sys.stderr)
         elif "infeasible_flights" not in result.metrics:
             print("no plan exists", file=sys.stderr)

@@ -24,7 +24,7 @@ Seed = Annotated[int | None, Option(metavar="N", help="For the search and the so
 Force = Annotated[bool, Option("--force", help="Replace another instance in that folder.")]
 
 
-def _flag(kind: type, metavar: str, text: str) -> Any:
+def _flag(kind: Any, metavar: str, text: str) -> Any:
     return Annotated[kind | None, Option(metavar=metavar, help=text)]
 
 
@@ -46,11 +46,11 @@ _PARAMETERS = {
     "alpha": _flag(float, "A", "route-level: minimise R + A * conflicts + B * cost.  [default: each in turn]"),
     "beta": _flag(float, "B", "route-level: see --alpha."),
     "count": _flag(str, "flown|printed", "equitable: which conflicts a route bears.  [default: flown]"),
-    "level": _flag(int, "FL", "knapsack family: only this level, for the flights that request it."),
+    "level": _flag(str, "FL", "knapsack family: only this level, for the flights that request it."),
     "penalty": _flag(str, "angle|unit", "knapsack family: the penalty of a detected conflict.  [default: angle]"),
     "gamma": _flag(float, "GAMMA", "robust: how many of its worst penalties a flight must afford.  [default: 2]"),
     "share": _flag(float, "SHARE", "robust-share: the share of all possible penalties.  [default: 0.5]"),
-    "protect": _flag(str, "A,B,...", "robust-share: the only flights whose budgets must hold, in place of --share."),
+    "protect": _flag(list[str], "A,B,...", "robust-share: only these flights' budgets must hold, in place of --share."),
     "epsilon": _flag(float, "RISK", "chance: the most risk that a flight may run.  [default: 0.05]"),
     "estimate": _flag(str, "NAME", "chance: hoeffding, draws or departures.  [default: hoeffding]"),
     "samples": _flag(int, "N", "chance: scenarios for draws and departures.  [default: 10000]"),
@@ -79,9 +79,13 @@ def parameters(problem: str, extra: list[str] | None, **flags: Any) -> dict[str,
     from flmodels.problems import registry
 
     given = {name: value for name, value in flags.items() if value is not None}
+    if "level" in given:
+        if not (level := given["level"].upper().removeprefix("FL").strip()).isdecimal():
+            raise InputError(f"--level takes a flight level, such as 350 or FL350, not {given['level']!r}")
+        given["level"] = int(level)
     if "protect" in given:
         # As a row of a CSV file, so that a name with a comma can be quoted.
-        row = next(csv.reader([given["protect"].replace("\n", ",")], skipinitialspace=True))
+        row = next(csv.reader([",".join(given["protect"]).replace("\n", ",")], skipinitialspace=True))
         given["protect"] = [name.strip() for name in row if name.strip()]
     for setting in extra or ():
         name, equals, text = setting.partition("=")

@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 _logger = logging.getLogger("flmodels")
 
@@ -34,6 +34,10 @@ class Options:
     def remaining(self) -> float:
         """Seconds until the deadline."""
         return max(0.0, self.deadline - time.monotonic())
+
+    def for_share(self, share: float) -> "Options":
+        """The same, with this share of the time that is left."""
+        return replace(self, deadline=self.deadline - (1 - share) * self.remaining())
 
     def thread_count(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

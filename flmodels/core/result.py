@@ -71,6 +71,8 @@ class Result:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [f"{name:<{widths[0]}}  {before:>{widths[1]}}  {after:>{widths[2]}}" for name, before, after in rows]
         size = "" if self.plan is None else f", {count(len(self.plan), 'flight')}"
+        if size and (level := self.parameters.get("level")):
+            size += f" on level {level}"
         return "\n".join([f"{self.problem}, {how}{size}", *lines])
 
 

@@ -32,6 +32,7 @@ class Solution:
     bound: float | None
     version: str | None
     finished: bool  # the solver closed its own gap, though perhaps not to our tolerance
+    refused: Floats | None = None  # the solver's own best, where it breaks a row once it is rounded
 
 
 def solve_model(model: Compiled, options: Options, start: Floats | None = None, *, by_cores: bool = False) -> Solution:
@@ -63,6 +64,7 @@ class _Best:
         self.model, self.profile, self.options = model, profile, options
         self.step = model.payload.objective_step() if isinstance(model.payload, Matrix) else None
         self.values: Floats | None = None
+        self.refused: Floats | None = None
         self.objective = math.inf
         self.bound = -math.inf
         self.infeasible = False
@@ -84,15 +86,16 @@ class _Best:
         if values is not None and isinstance(payload, Matrix):
             values = payload.rounded(values)
             if not payload.holds(values):
+                self.refused = values if payload.objective(values) < self.objective else self.refused
                 return False
             objective = payload.objective(values)
         if values is not None and objective is not None and objective < self.objective:
-            self.values, self.objective = values, objective
+            self.values, self.objective, self.refused = values, objective, None
         return True
 
     def take(self, answer: Answer) -> None:
         if not self.offer(answer):
-            self.options.warn(f"{self.profile.name} gave a solution that breaks the model; it was not used")
+            self.options.warn(f"{self.profile.name} gave a solution that breaks a row of the model once it is rounded")
         # The last word counts: a solver may take back a bound after numerical trouble.
         if answer.bound is not None and abs(answer.bound) < _NO_BOUND:
             self.bound = answer.bound
@@ -122,14 +125,16 @@ class _Best:
         finished = status == Status.OPTIMAL or (self.values is not None and meets(self.objective, self.bound))
         objective = None if self.values is None else self.model.sign * self.objective
         bound = None if bound is None else self.model.sign * bound
-        return Solution(status, self.values, objective, bound, self.version, finished)
+        return Solution(status, self.values, objective, bound, self.version, finished, self.refused)
 
     def _safe_bound(self) -> float | None:
         """The solver's bound less its tolerance, then rounded up to a value that the objective can take."""
         if not math.isfinite(self.bound):
             return None
-        slack = self.profile.absolute_tolerance + (self.profile.relative_tolerance + 1e-14) * abs(self.bound)
-        payload, step = self.model.payload, self.step
+        payload, step, profile = self.model.payload, self.step, self.profile
+        # A solver scales the objective by its largest cost, even one that no good solution pays.
+        size = max(abs(self.bound), np.abs(payload.cost).max(initial=0) if isinstance(payload, Matrix) else 0)
+        slack = profile.absolute_tolerance + profile.relative_tolerance * float(size) + 1e-14 * abs(self.bound)
         if step is None or isinstance(payload, CpText):
             return self.bound - slack
         # A thousandth of a step covers the error of the solver's LP bounds.

@@ -56,7 +56,7 @@ def solve_in_stages(
             part = _staged(model, goals[stage.name], [(*goals[name], most) for name, most in limits.items()])
             # Later stages keep a share of the time, unless there is no solution to go on from.
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
-                limited = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
+                limited = options.for_share(share)
                 solution = solve_model(part, limited, start if best is None else best)
                 version = solution.version or version
                 if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:

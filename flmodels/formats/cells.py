@@ -135,6 +135,7 @@ def _read_other(sheet: Sheet, name: str, rule: Column, decimal_commas: bool) -> 
         return dates
     ambiguous = f"{name} {{}} has a comma that may mark decimals or thousands; write it with a point or without"
     sheet.refuse(unread & texts.str.fullmatch(_COULD_BE_THOUSANDS.pattern), written, ambiguous)
+    sheet.refuse(unread & texts.str.endswith("%"), written, f"{name} {{}} is not a number; write 30% as 0.3")
     sheet.refuse(unread, written, f"{name} {{}} is not a number")
     return values
 

@@ -10,6 +10,8 @@ from flmodels.core.wording import count, examples
 from flmodels.formats.schema import TABLES
 from flmodels.formats.sheet import Sheet
 
+_FOR_READING = ("angle_deg", "intervals_s")  # the command `conflicts` writes them
+
 
 def _near_misses(names: Iterable[str], known: Collection[str]) -> Iterator[tuple[str, str]]:
     """Unknown names that look like a known one which is absent."""
@@ -27,8 +29,15 @@ def ignored_files(folder: Path) -> Iterator[str]:
 
 def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[str]:
     for table, sheet in sheets.items():
-        for name, column in _near_misses(sheet.cells.columns, TABLES[table]):
-            yield f"ignored the column {name!r} of {table}; is it meant as {column!r}?"
+        misses = dict(_near_misses(sheet.cells.columns, TABLES[table]))
+        for name, column in misses.items():
+            both = (name, table) == ("penalty", "conflicts")
+            meant = "'penalty_a' and 'penalty_b'" if both else repr(column)
+            yield f"ignored the column {name!r} of {table}; is it meant as {meant}?"
+        # In these tables an absent column has a default, which would change the answer unseen.
+        others = [name for name in sheet.cells.columns if name and name not in {*TABLES[table], *misses, *_FOR_READING}]
+        if others and table in ("flights", "levels", "conflicts"):
+            yield f"ignored {count(len(others), 'column')} of {table}: {examples(others, 10)}"
     for column in ("rfl", "ceiling"):
         if "trajectories" in sheets and column in sheets["trajectories"].cells:
             yield f"ignored the column {column!r} of the points; it belongs in flights.csv"

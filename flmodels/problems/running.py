@@ -72,6 +72,9 @@ def _solve_once(problem: Problem, method: Method, data: Any, options: Options, s
     if model is None:
         options.warn(f"the time limit came while the {method.name} model was being built")
         return Outcome(fallback, build_seconds=build_seconds)
+    if (model.sign < 0) != problem.maximise:
+        wanted = "maximise" if problem.maximise else "minimise"
+        raise InputError(f"the objective of {method.name!r} has the wrong sense; this problem must {wanted}")
     options.progress(f"solving with {options.solver}")
 
     def vector(plan: Plan) -> Floats:
@@ -91,6 +94,11 @@ def _solve_once(problem: Problem, method: Method, data: Any, options: Options, s
         solution = solve_model(model, options, first)
         infeasible = solution.status == Status.INFEASIBLE
         values, outcome = solution.values, Outcome(None, solution.bound, infeasible, build_seconds, solution.version)
+        if problem.in_rounds and solution.refused is not None:
+            # It is of use if it leads to a further round, or if only its other variables were at fault.
+            doubtful = read(solution.refused)
+            if problem.cut_off(data, doubtful) or (method.same_problem and not problem.score(doubtful).faults):
+                values = solution.refused
     if values is not None:
         return replace(outcome, plan=read(values))
     return outcome if outcome.infeasible else replace(outcome, plan=fallback)

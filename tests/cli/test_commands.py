@@ -196,7 +196,7 @@ def test_the_knapsack_problems_from_solve_to_check():
     failed = run("check budgets plan.csv --problem knapsack")
     assert (failed.exit_code, "over budget" in failed.output) == (1, True)
 
-    level = run_json("solve budgets --problem robust-share --level 350 --protect A,G --out level.csv")
+    level = run_json("solve budgets --problem robust-share --level FL350 --protect A --protect G --out level.csv")
     assert (level["parameters"]["protect"], level["objective"]) == (["A", "G"], 5)
     assert len(fl.load_plan("level.csv").levels) == 5
 

@@ -81,7 +81,7 @@ def test_bad_tables_are_refused_with_file_line_and_cause(tmp_path, table, text, 
     ("content", "message"),
     [
         (FLIGHTS.encode("cp1252"), "line 5: byte 0xe9 is not Unicode"),
-        (gzip.compress(FLIGHTS.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(FLIGHTS.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"PK\x03\x04...", "zip archive or a workbook"),
     ],
 )

@@ -44,7 +44,7 @@ class _Run:
         share = _FIRST_SHARE
         while not self._is_done():
             self._show()
-            limited = replace(exact, deadline=options.deadline - (1 - share) * options.remaining())
+            limited = exact.for_share(share)
             bound, relaxed, proven = self.lists.solve(self._search.best, limited)
             rose, self.bound = bound > self.bound, max(self.bound, bound)
             self._search.offer(relaxed)

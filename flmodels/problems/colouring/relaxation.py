@@ -7,7 +7,7 @@ longer lists. When nobody needs to, the relaxed plan is a true plan, and optimal
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -66,7 +66,7 @@ class GrowingLists:
             # Each batch may take its share of the time, and a small one somewhat more.
             share = min(1.0, 0.1 + sizes[batch].sum() / waiting)
             waiting -= int(sizes[batch].sum())
-            limited = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
+            limited = options.for_share(share)
             bound, optimal = self._solve_batch(graph, np.isin(component, batch), choice, limited)
             proven &= optimal
             if optimal:

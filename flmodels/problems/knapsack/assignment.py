@@ -10,6 +10,7 @@ from flmodels.problems.knapsack.data import KnapsackData
 
 def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name)
+    model.in_rounds = data.stated.is_relaxed
     # P^l has no (3): a flight may go without the level.
     model.FLIGHTS = pyo.Set(initialize=[i for i in data.flights if i not in data.optional])
     model.OPTIONS = pyo.Set(initialize=list(data.profit), dimen=2)
@@ -27,7 +28,7 @@ def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     def one_level(model: pyo.ConcreteModel, i: str) -> object:
         return sum(model.x[i, k] for k in data.levels[i]) == 1
 
-    # These are all that `cuts` has. The others get one only where a solver's tolerance let an overspend through.
+    # These are all that `cuts` has. The others get one for extreme data, or where a tolerance let an overspend through.
     @model.Constraint(model.GROUPS, doc="Σ_{i∈G} x_ik ≤ |G| − 1")
     def not_all(model: pyo.ConcreteModel, number: int) -> object:
         k, group = data.groups[number]

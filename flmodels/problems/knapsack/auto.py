@@ -9,10 +9,11 @@ import numpy as np
 from flmodels.core.arrays import Ints
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
+from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.exact import Exact
-from flmodels.problems.knapsack.graph import BudgetGraph
-from flmodels.problems.knapsack.infeasible import infeasible_group
+from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
+from flmodels.problems.knapsack.infeasible import group_within, infeasible_group
 from flmodels.problems.knapsack.search import Search
 from flmodels.problems.running import Outcome
 from flmodels.problems.threads import searching_meanwhile
@@ -44,12 +45,15 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
 
     version = next((part.solver_version for part in parts if part.solver_version), None)
     if failed := next((part for part in parts if part.infeasible), None):
-        group = infeasible_group(failed.search, options)
+        group = group_within(failed.search, options)
         return Outcome(None, infeasible=True, solver_version=version, infeasible_flights=group)
     plan = None
     if all(part.search.is_complete for part in parts):
         chosen = [inside[part.search.best] for inside, part in zip(members, parts, strict=True)]
         plan = data.plan(np.concatenate([np.zeros(0, np.int64), *chosen]))
+    else:
+        left = np.concatenate([part.search.graph.names[part.search.best == UNPLACED] for part in parts]).tolist()
+        options.warn(f"the search found no level for {count(len(left), 'flight')}: {examples(left)}")
     return Outcome(plan, run.bound, solver_version=version)
 
 
@@ -82,7 +86,7 @@ class _Run:
         exact = replace(options, gap=gap, threads=1, progress=lambda _: self._show())
         if alone:
             until = 0.8 * options.remaining()
-            self._solve_each(replace(exact, deadline=options.deadline - 0.95 * options.remaining()))
+            self._solve_each(exact.for_share(0.05))
             while not self._is_done() and options.remaining() > until:
                 self._anneal(options.remaining() - until)
         # The second pass gives the time that the large parts left to the small ones that ran out of theirs.
@@ -95,7 +99,7 @@ class _Run:
         for place, part in enumerate(waiting):
             if not self._is_done():
                 share = min(1.0, 0.1 + sizes[place] / sum(sizes[place:]))
-                part.solve(replace(options, deadline=options.deadline - (1 - share) * options.remaining()))
+                part.solve(options.for_share(share))
 
     def keep_searching(self) -> None:
         while not self._is_done():

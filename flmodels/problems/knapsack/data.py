@@ -11,6 +11,7 @@ import numpy as np
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import MOST_PLACES, decimal_places
 from flmodels.core.plan import Plan
+from flmodels.problems.knapsack.conditioning import Conditioned, conditioned
 from flmodels.problems.knapsack.graph import OFF, UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.groups import Group
 from flmodels.problems.knapsack.terms import FIT
@@ -52,16 +53,21 @@ class KnapsackData:
         return lists
 
     @cached_property
+    def stated(self) -> Conditioned:
+        """The budgets and payments as rows are to state them."""
+        return conditioned(self.graph)
+
+    @cached_property
     def budget(self) -> dict[Option, float]:
         """P_i^l."""
-        return self._by_option(self.graph.rule.budget)
+        return self._by_option(self.stated.graph.rule.budget)
 
     @cached_property
     def room(self) -> dict[Option, float]:
         """The budget as the limit of a row, with the tolerance of 1e-9 wherever a charge could fall within that."""
-        rule = self.graph.rule
+        rule = self.stated.graph.rule
         places = np.zeros(len(rule.budget), np.int64)
-        np.maximum.at(places, self.graph.payer, decimal_places(rule.penalty))
+        np.maximum.at(places, self.stated.graph.payer, decimal_places(rule.penalty))
         on_grid = places + decimal_places(rule.gamma) <= MOST_PLACES
         grid = 10.0**MOST_PLACES
         limit = np.where(on_grid, np.floor((rule.budget + FIT) * grid) / grid, rule.budget + FIT)
@@ -79,24 +85,24 @@ class KnapsackData:
     @cached_property
     def penalty(self) -> dict[Option, dict[str, float]]:
         """(i, l) -> j -> p̄_ij for each j of S_i^l, the largest first. An option that pays nothing is left out."""
-        return self._by_payment(self.graph.rule.penalty)
+        return self._by_payment(self.stated.graph.rule.penalty)
 
     @cached_property
     def probability(self) -> dict[Option, dict[str, float]]:
         """q_ij, in the same form."""
-        return self._by_payment(self.graph.rule.probability)
+        return self._by_payment(self.stated.graph.rule.probability)
 
     @cached_property
     def binding(self) -> list[Option]:
         """The options that would overspend if all their neighbours joined them."""
-        options = self.graph.overspent(np.ones(len(self.graph.flight), bool))
+        options = self.stated.graph.could_overspend()
         return [self.options[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
 
     @cached_property
     def groups(self) -> list[tuple[int, tuple[str, ...]]]:
-        """(level, flights) that earlier rounds have shown cannot all take it."""
-        options = self.options
-        return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(self.forbidden)]
+        """(level, flights) that cannot all take it, as earlier rounds or a huge penalty have shown."""
+        options, groups = self.options, self.forbidden | self.stated.pairs
+        return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(groups)]
 
     def plan(self, choice: Ints) -> Plan:
         return Plan({**self.settled, **dict(self.options[o] for o in choice.tolist() if self.options[o][1] != OFF)})
@@ -118,7 +124,7 @@ class KnapsackData:
         return {option: value for option, value in pairs if option[1] != OFF}
 
     def _by_payment(self, values: Floats) -> dict[Option, dict[str, float]]:
-        graph = self.graph
+        graph = self.stated.graph
         table: dict[Any, dict[str, float]] = defaultdict(dict)
         for payer, other, value in zip(graph.payer.tolist(), graph.rule.other.tolist(), values.tolist(), strict=True):
             table[self.options[payer]][self.options[other][0]] = value

@@ -53,7 +53,8 @@ class Exact:
 
     def solve(self, options: Options, *, any_plan: bool = False) -> None:
         search, graph = self.search, self.search.graph
-        by_cores = self._by_cores and bool(usable_profile(options.solver).cores)
+        profile = usable_profile(options.solver)
+        by_cores = self._by_cores and bool(profile.cores)
         plain = graph.rule.kind == LARGEST and (graph.rule.gamma >= np.diff(graph.rule.first)).all()
         compact = {LARGEST: dual, HOEFFDING: hoeffding}.get(graph.rule.kind, cuts)
         builder = (tight if plain else cuts if by_cores else compact).build
@@ -65,16 +66,17 @@ class Exact:
             if any_plan and isinstance(model, CompiledMip):
                 model.payload = replace(model.payload, cost=np.zeros(model.width))
             start = None
-            if search.is_complete:
+            if search.is_complete and profile.warm_start:
                 start = model.start_vector({"x": dict.fromkeys(data.plan(search.best).levels.items(), 1.0)})
             solution = solve_model(model, options, start, by_cores=by_cores)
             self.solver_version = solution.version or self.solver_version
             self.infeasible = solution.status == Status.INFEASIBLE and not search.is_complete
             if solution.bound is not None and not any_plan:
                 self.bound = min(self.bound, solution.bound)
-            if solution.values is None:
+            values = solution.values if solution.refused is None else solution.refused
+            if values is None:
                 return
-            taken = model.families(solution.values)["x"].items()
+            taken = model.families(values)["x"].items()
             choice = data.choice(Plan({flight: level for (flight, level), x in taken if x > 0.5}))
             if not self._cut_off(data, choice, options):
                 return
@@ -103,11 +105,13 @@ class Exact:
 
     def _first_round(self, options: Options, by_cores: bool) -> KnapsackData:
         graph = self.search.graph
-        few = _FEW_FOR_CORES if by_cores and graph.rule.kind < DRAWS else _FEW_FOR_LP
+        few = _FEW_FOR_CORES if by_cores else _FEW_FOR_LP
         most = min(_MOST_GROUPS, _GROUPS_A_SECOND * (1 + options.remaining()))
         groups: set[Group] = set()
         crowded: Bools = np.zeros(len(graph.flight), bool)
-        for option, found, whole in groups_of(graph, np.ones(len(crowded), bool), few):
+        # Under a sampled estimate there are no rows to fall back on, and every question about a group takes long.
+        listed = np.full(len(crowded), graph.rule.kind < DRAWS)
+        for option, found, whole in groups_of(graph, listed, few):
             crowded[option] = not whole
             groups.update(found if whole else ())
             if len(groups) > most or options.remaining() <= 0:

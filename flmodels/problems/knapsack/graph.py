@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from flmodels.airspace.sampling import flight_keys
 from flmodels.core.arrays import Bools, Floats, Ints, group_starts, unfold
 from flmodels.problems.knapsack.rule import DRAWS, KINDS, LARGEST, Rule, overspending
-from flmodels.problems.knapsack.terms import FIT, Terms
+from flmodels.problems.knapsack.terms import Terms, most_that_fits
 
 OFF = 0  # the level of an option that leaves its flight out of the plan
 UNPLACED = -1  # in a choice
@@ -43,10 +43,11 @@ class BudgetGraph:
         payer, other, row = _between_options(names, flight, level, terms.payments)
         penalty, probability = (terms.payments[column].to_numpy(float)[row] for column in ("penalty", "probability"))
         budget = options["budget"].to_numpy(float)
+        order = np.lexsort((other, -probability, -penalty, payer))
         # Section IV-A: under the γ model a flight either faces the worst case, or nothing.
-        exempt = terms.flights["share"].to_numpy()[flight] * np.bincount(payer, penalty, len(flight)) <= budget + FIT
-        exempt &= terms.flights["share"].to_numpy()[flight] < 1
-        order = np.lexsort((other, -penalty, payer))
+        share = terms.flights["share"].to_numpy()[flight]
+        possible = np.bincount(payer[order], penalty[order], len(flight))
+        exempt = (share < 1) & (share * possible <= most_that_fits(budget))
         order = order[(penalty[order] > 0) & ~exempt[payer[order]]]
 
         intervals = terms.payments.get("intervals_s", [()] * len(terms.payments))
@@ -105,6 +106,11 @@ class BudgetGraph:
         """Those of these options that overspend, if all of them are taken."""
         options = np.flatnonzero(present)
         return options[overspending(self.rule, options, present)]
+
+    def could_overspend(self) -> Ints:
+        """The options that overspend among all their neighbours; or at worst, where it would take samples to tell."""
+        rule = self.rule._replace(kind=LARGEST) if self.rule.kind >= DRAWS else self.rule
+        return replace(self, rule=rule).overspent(np.ones(len(self.flight), bool))
 
     def components(self, payments: Bools | None = None) -> Ints:
         """Number the groups of flights that these payments, or all, hold together."""

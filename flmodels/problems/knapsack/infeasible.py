@@ -7,7 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Ints
+from flmodels.core.errors import SolverError
 from flmodels.core.options import Options
+from flmodels.dispatch.profiles import usable_profile
 from flmodels.problems.knapsack.exact import Exact
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.search import Search
@@ -15,7 +17,7 @@ from flmodels.problems.knapsack.search import Search
 _FIRST_SIZE, _GROWTH = 8, 1.5
 _MOST_SEEDS, _PROOFS_A_SIZE = 30, 2
 _SWEEPS = 300
-_SHARE_A_PROOF = 0.2  # of the time that is left
+_SHARE_A_PROOF = 0.4  # of the time that is left
 
 
 def infeasible_group(search: Search, options: Options, share: float = 1.0) -> list[str]:
@@ -25,7 +27,7 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
     each of its flights is needed or the time is up.
     """
     options = replace(options, gap=0.0, log=False, threads=1, progress=lambda _: None)
-    looking = replace(options, deadline=options.deadline - (1 - share) * options.remaining())
+    looking = options.for_share(share)
     graph = search.graph
     if search.is_complete or looking.remaining() <= 0:
         return []
@@ -39,6 +41,14 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
         if looking.remaining() <= 0:
             break
     return []
+
+
+def group_within(search: Search, options: Options) -> list[str]:
+    """For a graph that is proven to have no plan: a small group, or if none is found in time, all of its flights."""
+    group = infeasible_group(search, options)
+    if search.is_complete:
+        raise SolverError(f"{options.solver} claimed that no plan exists, but a search found one; try another solver")
+    return group or search.graph.names.tolist()
 
 
 def _candidates(graph: BudgetGraph, unplaced: Ints) -> Iterator[list[Ints]]:
@@ -91,8 +101,11 @@ def _unplaced(search: Search) -> int:
 
 def _has_no_plan(graph: BudgetGraph, flights: Ints, options: Options) -> bool:
     search = _searched(graph, flights, _SWEEPS, options)
-    options = replace(options, deadline=options.deadline - (1 - _SHARE_A_PROOF) * options.remaining())
-    # Too many flights for too few levels is an argument by counting, which the LP sees and cores do not.
-    exact = Exact(search, by_cores=False)
-    exact.solve(options, any_plan=True)
-    return exact.infeasible
+    # The LP sees that there are too many flights for their levels. Cores see through a sparser tangle.
+    ways = (True, False) if usable_profile(options.solver).cores else (False,)
+    for by_cores in ways:
+        exact = Exact(search, by_cores=by_cores)
+        exact.solve(options.for_share(_SHARE_A_PROOF / len(ways)), any_plan=True)
+        if exact.infeasible:
+            return True
+    return False

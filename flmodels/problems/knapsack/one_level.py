@@ -50,7 +50,10 @@ def _grow_protection(graph: BudgetGraph, fixed: Bools, options: Options) -> Bool
         risky = graph.overspent(placed)
         if not len(risky):
             return placed
-        riskiest_first = sorted(risky, key=lambda option: -risk(rule, option, placed))
+        if protected[risky].all():
+            # The tolerance on a budget has let in newcomers that a fixed flight's risk cannot bear.
+            return fixed
+        riskiest_first = sorted(risky[~protected[risky]], key=lambda option: -risk(rule, option, placed))
         protected[riskiest_first[: math.ceil(_FURTHER_SHARE * flights)]] = True
         # With no time left, the next round must be the last.
         protected |= options.remaining() <= 0

@@ -22,11 +22,15 @@ def search(data: KnapsackData, options: Options, start: Plan | None) -> Plan:
         options.warn("per-level builds its own plan, so the warm start has no effect")
     run = _Run(data.graph, options)
     graph = data.graph
-    run.offer_levels((graph.level == graph.requested[graph.flight]) & (graph.profit >= 0), graph.profit, "step 0")
-    # In P^l, a flight that does not get the level stays out.
-    run.taken |= (graph.level == OFF) & run.open
     # The profit alone is often 0, and a placement must always be worth making.
     reward = 1 + graph.profit - graph.profit.min(initial=0)
+    requested = graph.level == graph.requested[graph.flight]
+    if data.optional:
+        # In P^l, a flight that does not get the level stays out.
+        run.offer_levels(requested & (graph.profit >= 0), graph.profit, "step 0")
+        run.taken |= (graph.level == OFF) & run.open
+    else:
+        run.offer_levels(requested, graph.profit if (graph.profit[requested] > 0).all() else reward, "step 0")
     while run.open.any():
         run.offer_levels(np.ones(len(reward), bool), reward, "step 1")
         run.place_all_that_fit()
@@ -55,7 +59,7 @@ class _Run:
             if offered.any():
                 options.progress(f"{step}: level {level}")
                 inside = offered | (self.taken & (graph.level == level))
-                limited = replace(options, deadline=options.deadline - (1 - _SHARE_A_LEVEL) * options.remaining())
+                limited = options.for_share(_SHARE_A_LEVEL)
                 part = replace(graph, profit=np.where(offered, reward, 0.0)).part(inside)
                 self.taken[inside] = solve_level(part, self.taken[inside], limited)
 

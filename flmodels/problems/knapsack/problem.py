@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from flmodels.airspace.detection import detected_pairs
 from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
@@ -16,7 +17,7 @@ from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import BudgetGraph
 from flmodels.problems.knapsack.groups import groups_in
-from flmodels.problems.knapsack.infeasible import infeasible_group
+from flmodels.problems.knapsack.infeasible import group_within
 from flmodels.problems.knapsack.reduce import reduced_data
 from flmodels.problems.knapsack.rule import KINDS
 from flmodels.problems.knapsack.score import score_plan
@@ -30,7 +31,7 @@ _PENALTIES = ("angle", "unit")
 class Knapsack(Problem):
     """The sum of the worst penalties."""
 
-    maximise = True
+    maximise = in_rounds = True
 
     @dataclass(frozen=True, kw_only=True)
     class Parameters(Problem.Parameters):
@@ -57,6 +58,8 @@ class Knapsack(Problem):
                 "penalty": parameters.penalty != "angle",
             }
             self.notes += tuple(f"it lists its conflicts, so {name} has no effect" for name in idle if idle[name])
+        if instance.levels is not None and "cost" in instance.levels and "profit" not in instance.levels:
+            self.notes += ("levels.csv has a cost but no profit, so the requested level earns 1 and the others 0",)
 
     def _read_terms(self) -> Terms:
         return read_terms(self.instance, self.parameters)
@@ -101,7 +104,7 @@ class Knapsack(Problem):
         return data.plan(search.best) if search.is_complete else None
 
     def infeasible_flights(self, options: Options) -> list[str]:
-        return infeasible_group(Search(reduced_data(self.data()).graph, options.seed), options)
+        return group_within(Search(reduced_data(self.data()).graph, options.seed), options)
 
     def ideal(self) -> float:
         return float(self._graph.profit[self._graph.starts[:-1]].sum())
@@ -175,5 +178,19 @@ class Chance(Knapsack):
         self.sampled = given.estimate != "hoeffding"
         if self.sampled and given.epsilon * given.samples < 10:
             self.notes += (f"{count(int(given.samples), 'sample')} cannot show well that a risk is below epsilon",)
+        if not self.sampled and (given.samples, given.sample_seed) != (self.Parameters.samples, 0):
+            self.notes += ("the estimate hoeffding draws nothing, so samples and sample_seed have no effect",)
         chance = ChanceTerms(given.epsilon, given.estimate, int(given.samples), int(given.sample_seed), given.window)
-        return replace(read_terms(self.instance, given, intervals=given.estimate == "departures"), chance=chance)
+        terms = read_terms(self.instance, given, intervals=given.estimate == "departures")
+        if given.estimate == "departures" and self.instance.conflicts is not None:
+            self._note_unlisted_pairs(terms)
+        return replace(terms, chance=chance)
+
+    def _note_unlisted_pairs(self, terms: Terms) -> None:
+        window = self.parameters.window
+        meeting = detected_pairs(self.instance, window).itertuples(index=False, name=None)
+        if unlisted := set(meeting) - set(zip(terms.payments["payer"], terms.payments["other"], strict=True)):
+            self.notes += (
+                f"departures counts only the pairs in conflicts.csv, which lacks {count(len(unlisted), 'pair')}"
+                f" that can meet within the window of {window:g} minutes",
+            )

@@ -15,7 +15,7 @@ def reduced(graph: BudgetGraph) -> BudgetGraph:
     from it is always free to take, so its flight needs no worse one. Each step makes room for the other.
     """
     while True:
-        binding = graph.taken(graph.overspent(np.ones(len(graph.flight), bool)))[graph.payer]
+        binding = graph.taken(graph.could_overspend())[graph.payer]
         free = np.ones(len(graph.flight), bool)
         free[graph.payer[binding]] = free[graph.rule.other[binding]] = False
         best_free = np.full(len(graph.names), -np.inf)

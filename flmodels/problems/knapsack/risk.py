@@ -9,19 +9,25 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from flmodels.airspace.sampling import add_drawn_costs, add_flown_costs, flight_keys
-from flmodels.problems.knapsack.terms import FIT, ChanceTerms
+from flmodels.core.arrays import Floats
+from flmodels.problems.knapsack.terms import ChanceTerms, most_that_fits
 
 _CONFIDENCE = 0.95
+
+
+def running_sum(terms: Floats) -> float:
+    """Added one by one, in their order."""
+    return float(np.cumsum(terms)[-1])
 
 
 def risk_by_budget(flight: str, faced: pd.DataFrame, chance: ChanceTerms) -> Callable[[float], float]:
     """The flight's risk as the estimate judges it, as a function of its budget."""
     penalty, probability = faced["penalty"].to_numpy(), faced["probability"].to_numpy()
     if chance.estimate == "hoeffding":
-        worst, mean, squares = penalty.sum(), probability @ penalty / 2, penalty @ penalty
+        worst, mean, squares = map(running_sum, (penalty, penalty * probability / 2, penalty**2))
 
         def hoeffding(budget: float) -> float:
-            if worst <= budget + FIT:
+            if worst <= most_that_fits(budget):
                 return 0.0
             # An underflow must not pass for no risk at all.
             return 1.0 if budget <= mean else max(sys.float_info.min, math.exp(-2 * (budget - mean) ** 2 / squares))
@@ -36,7 +42,7 @@ def risk_by_budget(flight: str, faced: pd.DataFrame, chance: ChanceTerms) -> Cal
         else:
             intervals = np.array(faced["intervals_s"].iloc[row], float).reshape(-1, 2)
             add_flown_costs(totals, payer, other, penalty[row], intervals, 60.0 * chance.window_min)
-    return lambda budget: int(np.count_nonzero(totals > budget + FIT)) / chance.samples
+    return lambda budget: int(np.count_nonzero(totals > most_that_fits(budget))) / chance.samples
 
 
 def worst_risk_interval(worst: float, samples: int, flights: int) -> tuple[float, float]:

@@ -7,14 +7,14 @@ import numpy as np
 
 from flmodels.airspace.sampling import Keys, add_drawn_costs, add_flown_costs, scramble
 from flmodels.core.arrays import Bools, Floats, Ints, compiled
-from flmodels.problems.knapsack.terms import FIT
+from flmodels.problems.knapsack.terms import FIT, RELATIVE_FIT
 
 LARGEST, HOEFFDING, DRAWS, DEPARTURES = range(4)
 KINDS = {"hoeffding": HOEFFDING, "draws": DRAWS, "departures": DEPARTURES}
 
 
 class Rule(NamedTuple):
-    """Option o makes the payments from first[o] up to first[o + 1], the largest first."""
+    """Option o makes the payments from first[o] up to first[o + 1], the largest and then the likeliest first."""
 
     kind: int
     epsilon: float
@@ -36,6 +36,11 @@ class Rule(NamedTuple):
 
 
 @compiled
+def _most_that_fits(budget: float) -> float:
+    return budget + max(FIT, RELATIVE_FIT * budget)
+
+
+@compiled
 def overspends(rule: Rule, option: int, present: Bools) -> bool:
     charge, left = 0.0, rule.gamma[option]
     for payment in range(rule.first[option], rule.first[option + 1]):
@@ -44,7 +49,7 @@ def overspends(rule: Rule, option: int, present: Bools) -> bool:
             left -= 1
             if left <= 0:
                 break
-    if charge <= rule.budget[option] + FIT:
+    if charge <= _most_that_fits(rule.budget[option]):
         return False
     if rule.kind == LARGEST:
         return True
@@ -84,9 +89,9 @@ def risk(rule: Rule, option: int, present: Bools) -> float:
             else:
                 intervals = rule.intervals[rule.spans[payment, 0] : rule.spans[payment, 1]]
                 add_flown_costs(totals, payer, other, penalty, intervals, rule.window_s)
-    hits = 0
+    hits, most = 0, _most_that_fits(budget)
     for total in totals:
-        hits += total > budget + FIT
+        hits += int(total > most)
     return hits / rule.samples
 
 

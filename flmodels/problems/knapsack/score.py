@@ -12,8 +12,8 @@ import pandas as pd
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
 from flmodels.core.wording import count, examples
-from flmodels.problems.knapsack.risk import risk_by_budget, worst_risk_interval
-from flmodels.problems.knapsack.terms import FIT, Terms
+from flmodels.problems.knapsack.risk import risk_by_budget, running_sum, worst_risk_interval
+from flmodels.problems.knapsack.terms import Terms, most_that_fits
 from flmodels.problems.level_faults import level_faults
 
 
@@ -61,9 +61,10 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
 def exposed(terms: Terms, plan: Plan) -> Iterator[tuple[str, int, float, pd.DataFrame]]:
     """Each flight that could overspend at worst, with its level, its budget and the payments that it faces."""
     faced = _faced(terms, _taken(terms, plan))
-    faced = faced[faced.groupby("payer")["penalty"].transform("sum") > faced["budget"] + FIT]
-    for (flight, level, budget), payments in faced.groupby(["payer", "on", "budget"]):
-        yield flight, int(level), budget, payments
+    nearly = faced.groupby("payer")["penalty"].transform("sum") * (1 + 1e-12) > most_that_fits(faced["budget"])
+    for (flight, level, budget), payments in faced[nearly].groupby(["payer", "on", "budget"]):
+        if running_sum(payments["penalty"].to_numpy()) > most_that_fits(budget):
+            yield flight, int(level), budget, payments
 
 
 def _taken(terms: Terms, plan: Plan) -> pd.DataFrame:
@@ -72,25 +73,25 @@ def _taken(terms: Terms, plan: Plan) -> pd.DataFrame:
 
 
 def _faced(terms: Terms, options: pd.DataFrame) -> pd.DataFrame:
-    """The payments between these options, each `on` its level."""
+    """The payments between these options, each `on` its level, the largest first."""
     options = options.rename(columns={"level": "on"})
     faced = terms.payments.merge(options.rename(columns={"flight": "payer"}), on="payer")
     faced = faced.merge(options[["flight", "on"]].rename(columns={"flight": "other"}), on=["other", "on"])
     faced = faced[faced["level"].isna() | (faced["level"] == faced["on"])]
-    return faced.sort_values("level", na_position="last").drop_duplicates(["payer", "other", "on"])
+    faced = faced.sort_values("level", na_position="last").drop_duplicates(["payer", "other", "on"])
+    return faced.sort_values(["penalty", "probability"], ascending=False)
 
 
 def _charges(terms: Terms, plan: Plan) -> Iterator[_Account]:
     gammas, shares = terms.flights["gamma"].to_dict(), terms.flights["share"].to_dict()
     possible = None
     for flight, level, budget, faced in exposed(terms, plan):
-        largest_first = np.sort(faced["penalty"])[::-1]
-        charge = float(largest_first @ np.clip(gammas[flight] - np.arange(len(faced)), 0, 1))
+        charge = running_sum(faced["penalty"].to_numpy() * np.clip(gammas[flight] - np.arange(len(faced)), 0, 1))
         if shares[flight] < 1:
             if possible is None:
-                possible = _faced(terms, terms.options).groupby(["payer", "on"])["penalty"].sum()
-            charge = min(charge, shares[flight] * possible[flight, level])
-        yield _Account(flight, level, budget, charge, max(0, math.ceil(charge - budget - FIT)))
+                possible = _faced(terms, terms.options).groupby(["payer", "on"])["penalty"]
+            charge = min(charge, shares[flight] * running_sum(possible.get_group((flight, level)).to_numpy()))
+        yield _Account(flight, level, budget, charge, max(0, math.ceil(charge - most_that_fits(budget))))
 
 
 def _risks(terms: Terms, plan: Plan) -> Iterator[_Account]:

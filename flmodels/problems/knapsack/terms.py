@@ -11,7 +11,8 @@ from flmodels.airspace.levels import level_lists
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 
-FIT = 1e-9  # a sum fits a budget that it exceeds by no more than this
+# A sum fits a budget that it exceeds by no more than FIT, or by the noise of floats where that is more.
+FIT, RELATIVE_FIT = 1e-9, 1e-15
 DEFAULT_WINDOW = 15.0
 
 _ALPHA, _PER_HOUR = 3.0, 0.1  # section V
@@ -44,6 +45,11 @@ class Terms:
     payments: pd.DataFrame
     only_level: int | None  # P^l: a flight gets this level or none
     chance: ChanceTerms | None = None
+
+
+def most_that_fits(budget: Any) -> Any:
+    """The limit on a sum. Sums run from the largest penalty down, so that `solve` and `check` agree even on a tie."""
+    return budget + np.maximum(FIT, RELATIVE_FIT * budget)
 
 
 def read_terms(instance: Instance, parameters: Any, *, intervals: bool = False) -> Terms:
@@ -97,6 +103,10 @@ def _payments(instance: Instance, parameters: Any, intervals: bool) -> pd.DataFr
     payments = pd.concat(sides, ignore_index=True)
     if payments.duplicated(_KEY).any():
         payments = _once(instance.name, payments)
+    # What a row for one level leaves empty comes from the pair's row for all levels.
+    if (on_all := payments["level"].isna()).any() and not on_all.all():
+        general = payments[_KEY[:2]].merge(payments[on_all], how="left", on=_KEY[:2]).set_axis(payments.index)
+        payments = payments.fillna(general[["penalty", "probability"]])
     return payments.fillna({"penalty": 1.0, "probability": 1.0})
 
 

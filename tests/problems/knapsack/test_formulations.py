@@ -1,4 +1,5 @@
 import itertools
+import random
 
 import pytest
 
@@ -13,10 +14,15 @@ EXACT = [
     if method != "per-level"
 ]
 SEEDS = range(8)
+STRETCHES = {
+    "as drawn": lambda rng, amount: amount,
+    "large": lambda rng, amount: amount * 1e7,
+    "mixed": lambda rng, amount: amount * rng.choice([1, 1, 1, 1, 1e-6, 1e5, 1e8]),
+}
 
 
-def assert_as_enumerated(seed, problem, method, level=None, **options):
-    tiny = Tiny(seed, whole_gamma=method == "subsets")
+def assert_as_enumerated(seed, problem, method, level=None, stretch="as drawn", **options):
+    tiny = Tiny(seed, whole_gamma=method == "subsets", stretch=STRETCHES[stretch])
     best, result = tiny.optimum(problem, level=level), tiny.solve(problem, method=method, level=level, **options)
     if best is None:
         assert (result.status, result.plan) == ("infeasible", None), seed
@@ -52,6 +58,32 @@ def test_every_method_agrees_with_enumeration_on_every_solver(problem, method, s
 def test_one_level_reductions_and_warm_starts_agree_too(problem, method, options):
     for seed in range(8, 12):
         assert_as_enumerated(seed, problem, method, **options)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("stretch", ["large", "mixed"])
+@pytest.mark.parametrize(("problem", "method"), [("knapsack", "big-m"), ("robust", "dual"), ("chance", "hoeffding")])
+def test_extreme_numbers_mislead_no_solver(problem, method, stretch, solver):
+    for seed in range(6):
+        assert_as_enumerated(seed, problem, method, level=350, stretch=stretch, solver=solver)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_solve_and_check_agree_on_a_tie(problem):
+    rng = random.Random(0)
+    for scale, short in itertools.product([1] * 4 + [3_000_001] * 4, (0, 1e-9)):
+        tenths = [scale * rng.randint(1, 30) for _ in range(5)]
+        flights = [("A", 350, sum(tenths) / 10 * (0.6 if problem == "chance" else 1) - short)]
+        conflicts = [("A", f"N{n}", p / 10, 0, rng.random()) for n, p in enumerate(tenths)]
+        day = frames(flights + [(other, 350, 0) for _, other, *_ in conflicts], conflicts)
+        stay = fl.Plan(dict.fromkeys(day.flights["flight"], 350))
+        given = {"robust": {"gamma": 5}, "robust-share": {"share": 1}}.get(problem, {})
+        if problem == "chance":
+            given = {"epsilon": fl.check(day, stay, problem).metrics["worst_risk"]}
+        passes = not fl.check(day, stay, problem, **given).faults
+        assert passes or short
+        result = fl.solve(day, problem, **given)
+        assert (result.status, result.objective) == ("optimal", 5 + passes)
 
 
 @pytest.mark.parametrize(("seed", "problem", "method"), [(1531, "knapsack", "tight"), (2402, "chance", "hoeffding")])

@@ -2,6 +2,7 @@ import itertools
 import math
 
 import pandas as pd
+import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
@@ -118,3 +119,43 @@ def test_check_names_what_is_wrong():
         checked = fl.check(day, fl.Plan(levels), "knapsack", **given)
         assert (checked.status, checked.objective) == ("infeasible", None)
         assert "'B'" in checked.faults[0]
+
+
+def test_a_row_for_one_level_takes_what_it_lacks_from_the_pairs_row():
+    rows = {"flight_a": ["A", "B"], "flight_b": ["B", "A"], "level": [None, 350], "penalty_a": [2, 0]}
+    day = fl.from_frames(flights=frames(PAIR, []).flights, conflicts=pd.DataFrame(rows))
+    assert "charged 2 " in fl.check(day, fl.Plan({"A": 350, "B": 350}), "knapsack").faults[1]
+
+
+def test_no_column_is_ignored_in_silence(tmp_path):
+    write_folder(
+        tmp_path,
+        flights="flight,rfl,Budget (min),profit\nA,350,1,2\nB,350,1,2",
+        levels="flight,level,cost\nA,350,1",
+        conflicts="flight_a,flight_b,penalty\nA,B,2",
+    )
+    said = " ".join([*fl.load(tmp_path).notes, *fl.solve(tmp_path, "knapsack").messages])
+    for part in ("'budget_(min)', 'profit'", "'penalty_a' and 'penalty_b'", "a cost but no profit"):
+        assert part in said
+
+
+def test_a_formulation_with_the_wrong_sense_is_refused(own_registry):
+    def minimising(data):
+        model = fl.get_builder("knapsack", "tight")(data)
+        model.total.sense = pyo.minimize
+        return model
+
+    fl.register_formulation("knapsack", "minimising", minimising)
+    with pytest.raises(fl.InputError, match="must maximise"):
+        fl.solve("budgets", "knapsack", method="minimising")
+
+
+def test_a_false_claim_that_no_plan_exists_is_caught(own_registry):
+    def too_strict(data):
+        model = fl.get_builder("knapsack", "tight")(data)
+        model.nobody_moves = pyo.Constraint(data.flights, rule=lambda m, i: m.x[i, 350] == 1)
+        return model
+
+    fl.register_formulation("knapsack", "too-strict", too_strict, same_problem=True)
+    with pytest.raises(fl.SolverError, match="a search found one"):
+        fl.solve("budgets", "knapsack", method="too-strict")

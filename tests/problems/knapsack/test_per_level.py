@@ -62,3 +62,8 @@ def test_it_ends_where_only_a_placed_neighbour_bars_the_way():
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_it_gives_a_plan_with_no_time_at_all(problem):
     assert len(fl.solve("budgets", problem, method="per-level", time_limit=0).plan.levels) == 7
+
+
+def test_a_request_is_served_first_even_at_a_loss():
+    day = frames([("A", 350, 1), ("B", 340, 1), ("C", 340, 1)], [], [("A", 350, -1), ("A", 340, -5)])
+    assert fl.solve(day, "knapsack", method="per-level").metrics["moved"] == 0

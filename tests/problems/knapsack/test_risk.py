@@ -98,6 +98,13 @@ def test_departures_knows_that_conflicts_come_together(listed):
         assert found["worst_risk"] == pytest.approx(risk, abs=0.002)
 
 
+def test_departures_says_when_the_listed_pairs_are_too_few():
+    tracks, plan = crossing(late_s=120), fl.Plan({"A": 350, "B": 350})
+    for window, lacking in ((0, True), (15, False)):
+        day = fl.from_frames(trajectories=tracks, conflicts=fl.conflicts(tracks, window=window))
+        assert ("lacks 1 pair" in str(fl.check(day, plan, "chance", estimate="departures").messages)) == lacking
+
+
 @pytest.mark.parametrize("method", ["auto", "cuts"])
 def test_a_sampled_estimate_finds_the_best_plan_that_passes_and_proves_nothing(method):
     for tiny in map(Tiny, (1, 2, 4)):

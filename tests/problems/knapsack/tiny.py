@@ -30,7 +30,8 @@ def clique(names, budget, rfl=350, probability=1):
 class Tiny:
     """Seeds take turns in the kind of numbers: whole, tenths, floats and thirds."""
 
-    def __init__(self, seed, whole_gamma=False):
+    def __init__(self, seed, whole_gamma=False, stretch=lambda rng, amount: amount):
+        """`stretch` changes each budget and penalty."""
         rng = random.Random(seed)
         draw = [
             lambda low, high: rng.randint(low, high),
@@ -49,12 +50,13 @@ class Tiny:
         self.rfl, self.profit, self.budget, self.own = {}, {}, {}, {}
         flights, levels = [], []
         for name in names:
-            rfl, budget = self.rfl.setdefault(name, rng.choice([340, 350, 350, 350])), draw(1, 4)
+            rfl, budget = self.rfl.setdefault(name, rng.choice([340, 350, 350, 350])), stretch(rng, draw(1, 4))
             self.own[name] = {"gamma": rng.choice(gammas), "share": rng.random()} if rng.random() < 0.25 else {}
             flights.append({"flight": name, "rfl": rfl, "budget": budget, **self.own[name]})
             self.profit[name] = {}
             for level in sorted({rfl, *rng.sample([340, 350, 360], rng.choice([0, 1, 2, 2]))}):
                 profit, own = rng.choice([None, draw(-1, 4)]), rng.choice([None, None, None, draw(0, 4)])
+                own = own and stretch(rng, own)
                 levels.append((name, level, profit, own))
                 self.profit[name][level] = int(level == rfl) if profit is None else profit
                 self.budget[name, level] = budget if own is None else own
@@ -64,6 +66,7 @@ class Tiny:
             # A row for one level comes last here, so that it overrides the row for all.
             for only in rng.choice([[], [None], [None], [None], [None], [350], [None, 350]]):
                 probability, for_a, for_b = rng.choice([1, 0, rng.random(), rng.random() / 4]), draw(0, 3), draw(0, 3)
+                for_a, for_b = stretch(rng, for_a), stretch(rng, for_b)
                 conflicts.append((a, b, only, probability, for_a, for_b))
                 for level in [only] if only else [340, 350, 360]:
                     self.pays[a, b, level], self.pays[b, a, level] = (for_a, probability), (for_b, probability)
@@ -85,7 +88,7 @@ class Tiny:
             yield {name: k for name, k in zip(lists, levels, strict=True) if k}
 
     def holds(self, problem, plan, flight, more=0, level=None):
-        on, budget = plan[flight], self.budget[flight, plan[flight]] + more
+        on, budget = plan[flight], (self.budget[flight, plan[flight]] + more) * (1 + 1e-15)
         faced = [self.pays[flight, j, on] for j in plan if plan[j] == on and (flight, j, on) in self.pays]
         penalties, given = [p for p, _ in faced], {**self.settings[problem], **self.own[flight]}
         if sum(penalties) <= budget + 1e-9:
