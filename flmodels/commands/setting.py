@@ -41,13 +41,14 @@ def solver_for(method: Method, solver: str | None) -> str | None:
 
 
 @contextmanager
-def said_once() -> Iterator[None]:
-    """For a command that solves many times: a warning that repeats is shown the first time only."""
-    logger, said = logging.getLogger("flmodels"), set()
+def said_once(said: set[str], label: str = "") -> Iterator[None]:
+    """For a command that solves many times: show only the warnings that are not in `said` yet, after a label."""
+    logger = logging.getLogger("flmodels")
 
     def is_new(record: logging.LogRecord) -> bool:
         new = record.getMessage() not in said
         said.add(record.getMessage())
+        record.msg, record.args = label + record.getMessage(), ()
         return new
 
     logger.addFilter(is_new)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from flmodels.commands.setting import said_once
+from flmodels.commands.setting import pose, said_once
 from flmodels.commands.solving import solve
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.options import command_began
@@ -55,8 +55,9 @@ def sweep(
     if isinstance(values, str) or not isinstance(values, Iterable | None):
         raise InputError(f"values must be a list of numbers, not {values!r}")
     values = list(usual if values is None else values)
-    settings = [entry.problem_class.parse_parameters({**parameters, name: value}) for value in values]
-    if not settings:
+    for value in values:
+        entry.problem_class.parse_parameters({**parameters, name: value})
+    if not values:
         raise InputError("values is empty")
     require_number("runs", runs, 1, 10**7, whole=True)
     strategy = entry.method(method).kind == "strategy"
@@ -64,21 +65,21 @@ def sweep(
     folder = None if out is None else _folder(out, day.sources)
 
     results: dict[float, Result] = {}
+    said: set[str] = set()
+    run: dict[str, Any] = {"solver": solver, "time_limit": time_limit, "threads": threads, "seed": seed}
     rows, start = [], None
-    with said_once():
-        # A safer plan also passes for the next value, so starting from it keeps the curve monotone.
-        for value, parsed in sorted(
-            dict(zip(map(float, values), settings, strict=True)).items(), reverse=larger_is_safer
-        ):
-            command_began.set(None)
-            run: dict[str, Any] = {"solver": solver, "time_limit": time_limit, "threads": threads, "seed": seed}
-            given = {**parameters, name: value}
+    # A safer plan also passes for the next value, so starting from it keeps the curve monotone.
+    for value in sorted(set(map(float, values)), reverse=larger_is_safer):
+        given = {**parameters, name: value}
+        with said_once(said):
+            posed = pose(entry, day, None, given)
+        assert isinstance(posed, Knapsack)
+        command_began.set(None)
+        with said_once(said, f"{name} {value:g}: "):
             result = results[value] = solve(day, entry.name, method=method, warm_start=start, **run, **given)
-            if strategy and result.status in (Status.OPTIMAL, Status.FEASIBLE):
-                start = result.plan
-            posed = entry.problem_class(day, parsed)
-            assert isinstance(posed, Knapsack)
-            rows.append({name: value, **row_of(posed.terms, result, int(runs))})
+        if strategy and result.status in (Status.OPTIMAL, Status.FEASIBLE):
+            start = result.plan
+        rows.append({name: value, **row_of(posed.terms, result, int(runs))})
     table = pd.DataFrame(rows).sort_values(name, ignore_index=True)
     table = table.astype({column: float for column in table if column != "status"})
     table = table.astype({"moved": "Int64", "budgets_raised": "Int64"})
@@ -93,8 +94,8 @@ def sweep(
 def _folder(out: str | os.PathLike[str], inputs: Iterable[Path]) -> Path:
     folder = Path(os.path.expanduser(out))
     with explained_failure(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: is a file; a sweep is saved in a folder")
+        if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in (".csv", ".png")):
+            raise InputError(f"{folder}: names a file; a sweep is saved in a folder, as sweep.csv and sweep.png")
         folder.mkdir(parents=True, exist_ok=True)
     for name in ("sweep.csv", "sweep.png"):
         checked_output(folder / name, inputs)

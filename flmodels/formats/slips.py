@@ -36,7 +36,7 @@ def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[str]:
             yield f"ignored the column {name!r} of {table}; is it meant as {meant}?"
         # In these tables an absent column has a default, which would change the answer unseen.
         others = [name for name in sheet.cells.columns if name and name not in {*TABLES[table], *misses, *_FOR_READING}]
-        if others and table in ("flights", "levels", "conflicts"):
+        if others and table in ("flights", "levels", "conflicts") and sheet is not sheets.get("trajectories"):
             yield f"ignored {count(len(others), 'column')} of {table}: {examples(others, 10)}"
     for column in ("rfl", "ceiling"):
         if "trajectories" in sheets and column in sheets["trajectories"].cells:

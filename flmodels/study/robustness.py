@@ -74,29 +74,31 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     price, risk = figure.subplots(1, 2, sharey=True)
 
     price.plot(value, moved, color="0.3", zorder=1)
-    for status, face in (("optimal", "0.3"), ("feasible", "white"), ("relaxed", _PROMISED)):
+    for status, face in (("optimal", "0.3"), ("feasible", "white"), ("relaxed", "#cc79a7")):
         if (shown := (solved["status"] == status).to_numpy()).any():
             price.scatter(value[shown], moved[shown], facecolors=face, edgecolors="0.3", label=status, zorder=2)
     for place, unsolved in enumerate(table[name][table["moved"].isna()]):
         price.axvline(unsolved, color="0.7", linestyle=":", label=None if place else "no plan")
     price.set(xlabel=symbol, ylabel="flights moved")
     price.yaxis.set_major_locator(MaxNLocator(integer=True))
+    most = max(1.0, moved.max(initial=0))
+    price.set_ylim(-0.04 * most, 1.15 * most)
 
     promised, seen, low, high = (solved[column].to_numpy(float) for column in COLUMNS[-4:])
     risk.plot(promised, moved, "s-", color=_PROMISED, label="promised", clip_on=False)
     label = f"simulated {runs:,} times, with its 95% interval"
     risk.errorbar(seen, moved, xerr=[seen - low, high - seen], fmt="o-", color=_SIMULATED, label=label, capsize=3)
-    for point in dict.fromkeys(zip(promised, moved, strict=True)):
-        values = value[(promised == point[0]) & (moved == point[1])]
-        text = f"{symbol} = {', '.join(f'{one:g}' for one in values)}"
-        risk.annotate(text, point, xytext=(2, 5), textcoords="offset points", fontsize=8, color=_PROMISED, rotation=35)
+    # One label for each height, since values that move as many flights lie close together.
+    for height in np.unique(moved):
+        text = f"{symbol} = {', '.join(f'{one:g}' for one in value[moved == height])}"
+        point = promised[moved == height].max(), height
+        risk.annotate(text, point, xytext=(5, 4), textcoords="offset points", fontsize=8, color=_PROMISED)
     # Linear below one in `runs`, so that a risk of 0 has a place.
     smallest = 10.0 ** -np.ceil(np.log10(max(runs, 10)))
     risk.set_xscale("symlog", linthresh=smallest, linscale=0.5)
-    risk.set(xlabel="risk that the most exposed flight overspends", xlim=(-smallest / 4, 4))
+    risk.set(xlabel="risk that the most exposed flight overspends", xlim=(-smallest / 4, 9))
     for axes in (price, risk):
         axes.grid(color="0.92")
         axes.set_axisbelow(True)
-        axes.margins(y=0.15)
     figure.legend(loc="outside lower center", ncols=6, frameon=False)
     return figure

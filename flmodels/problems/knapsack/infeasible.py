@@ -17,7 +17,7 @@ from flmodels.problems.knapsack.search import Search
 _FIRST_SIZE, _GROWTH = 8, 1.5
 _MOST_SEEDS, _PROOFS_A_SIZE = 30, 2
 _SWEEPS = 300
-_SHARE_A_PROOF = 0.4  # of the time that is left
+_SHARE_FOR_LP, _SHARE_FOR_CORES = 0.1, 0.4  # of the time that is left, for one proof
 
 
 def infeasible_group(search: Search, options: Options, share: float = 1.0) -> list[str]:
@@ -34,7 +34,7 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
     search.run(_SWEEPS // 10, looking.remaining() / 10)
     for groups in _candidates(graph, np.flatnonzero(search.best == UNPLACED)):
         # The further a group is from a plan, the easier the proof that it has none.
-        unplaced = [_unplaced(_searched(graph, group, _SWEEPS // 10, looking)) for group in groups]
+        unplaced = [_unplaced(_searched(graph, group, _SWEEPS // 2, looking)) for group in groups]
         for place in np.argsort(unplaced, kind="stable")[::-1][:_PROOFS_A_SIZE]:
             if unplaced[place] and _has_no_plan(graph, groups[place], looking):
                 return graph.names[np.sort(_thinned(graph, groups[place], options))].tolist()
@@ -102,10 +102,10 @@ def _unplaced(search: Search) -> int:
 def _has_no_plan(graph: BudgetGraph, flights: Ints, options: Options) -> bool:
     search = _searched(graph, flights, _SWEEPS, options)
     # The LP sees that there are too many flights for their levels. Cores see through a sparser tangle.
-    ways = (True, False) if usable_profile(options.solver).cores else (False,)
-    for by_cores in ways:
+    has_cores = bool(usable_profile(options.solver).cores)
+    for by_cores, share in ((False, _SHARE_FOR_LP), (has_cores, _SHARE_FOR_CORES)):
         exact = Exact(search, by_cores=by_cores)
-        exact.solve(options.for_share(_SHARE_A_PROOF / len(ways)), any_plan=True)
+        exact.solve(options.for_share(share), any_plan=True)
         if exact.infeasible:
             return True
     return False

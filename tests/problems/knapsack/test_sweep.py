@@ -39,11 +39,12 @@ def test_the_promise_holds_and_safety_has_a_price(problem):
 
 
 @pytest.mark.parametrize(("method", "status"), [("auto", "infeasible"), ("per-level", "relaxed")])
-def test_a_value_with_no_plan_is_a_row(method, status):
+def test_a_value_with_no_plan_is_a_row(method, status, caplog):
     day = frames([("A", 350, 1), ("B", 350, 1)], [("A", "B", 2, 2, 1)], [("A", 350, 1), ("B", 350, 1)])
     sweep = fl.sweep(day, values=[0.5, 1], method=method)
     assert sweep.table["status"][1] == status
     assert status in str(sweep)
+    assert [message[:9] for message in caplog.messages] == ["gamma 1: "]
 
 
 @pytest.mark.parametrize(
@@ -54,6 +55,7 @@ def test_a_value_with_no_plan_is_a_row(method, status):
         ({"values": [1, -1]}, "gamma must be"),
         ({"values": []}, "empty"),
         ({"values": 2}, "list of numbers"),
+        ({"out": "price.png"}, "saved in a folder"),
         ({"runs": 0}, "runs must be"),
     ],
 )
