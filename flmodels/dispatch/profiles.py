@@ -25,6 +25,7 @@ class Profile:
     # The solver prunes nodes that come this close to its best plan, so its bounds are good only to that.
     absolute_tolerance: float
     relative_tolerance: float
+    cost_tolerance: float = 0.0  # relative to the largest cost, even one that no good solution pays
     options: dict[str, str]  # our name -> the solver's
     presets: dict[str, Any] = field(default_factory=dict)
     careful: dict[str, Any] = field(default_factory=dict)  # settings that switch presolve off

@@ -132,9 +132,9 @@ class _Best:
         if not math.isfinite(self.bound):
             return None
         payload, step, profile = self.model.payload, self.step, self.profile
-        # A solver scales the objective by its largest cost, even one that no good solution pays.
-        size = max(abs(self.bound), np.abs(payload.cost).max(initial=0) if isinstance(payload, Matrix) else 0)
-        slack = profile.absolute_tolerance + profile.relative_tolerance * float(size) + 1e-14 * abs(self.bound)
+        slack = profile.absolute_tolerance + (profile.relative_tolerance + 1e-14) * abs(self.bound)
+        if isinstance(payload, Matrix):
+            slack += profile.cost_tolerance * float(np.abs(payload.cost).max(initial=0))
         if step is None or isinstance(payload, CpText):
             return self.bound - slack
         # A thousandth of a step covers the error of the solver's LP bounds.

@@ -68,6 +68,15 @@ def test_extreme_numbers_mislead_no_solver(problem, method, stretch, solver):
         assert_as_enumerated(seed, problem, method, level=350, stretch=stretch, solver=solver)
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_huge_loss_hides_no_tiny_profit_from_the_bound(solver):
+    flights = [("A", 350, 1.1), ("B", 350, 1), ("C", 350, 3.2), ("D", 350, 2)]
+    conflicts = [("A", "B", 0.3, 0.5, 0.5), ("A", "D", 0.7, 2.3, 0), ("B", "C", 0.4, 1.2, 1), ("B", "D", 1.4, 2.7, 1)]
+    profits = [("A", 350, 0.001), ("B", 350, 0.002), ("C", 350, 0), ("D", 350, -1e6)]
+    day = frames(flights, [*conflicts, ("C", "D", 2.9, 2.7, 0.8)], profits)
+    assert fl.solve(day, "chance", method="hoeffding", level=350, epsilon=0.999999, solver=solver).bound > 0.0029
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_solve_and_check_agree_on_a_tie(problem):
     rng = random.Random(0)
