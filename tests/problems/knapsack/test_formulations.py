@@ -73,7 +73,7 @@ def test_a_huge_loss_hides_no_tiny_profit_from_the_bound(solver):
     flights = [("A", 350, 1.1), ("B", 350, 1), ("C", 350, 3.2), ("D", 350, 2)]
     conflicts = [("A", "B", 0.3, 0.5, 0.5), ("A", "D", 0.7, 2.3, 0), ("B", "C", 0.4, 1.2, 1), ("B", "D", 1.4, 2.7, 1)]
     profits = [("A", 350, 0.001), ("B", 350, 0.002), ("C", 350, 0), ("D", 350, -1e6)]
-    day = frames(flights, [*conflicts, ("C", "D", 2.9, 2.7, 0.8)], profits)
+    day = frames(flights, [*conflicts, ("C", "D", 2.9, 2.7, 0.7656622949188209)], profits)
     assert fl.solve(day, "chance", method="hoeffding", level=350, epsilon=0.999999, solver=solver).bound > 0.0029
 
 
