@@ -59,7 +59,7 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
 
 def _parts(graph: BudgetGraph) -> Ints:
     """A part for each flight, such that no payment joins two parts. The smallest come first."""
-    component = graph.components()
+    component = graph.components(graph.links)
     sizes = np.bincount(component[graph.flight[graph.payer]], minlength=component.max(initial=-1) + 1)
     part, number, filled = np.zeros(len(sizes), np.int64), 0, 0
     for one in np.argsort(sizes, kind="stable"):

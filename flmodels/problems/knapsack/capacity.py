@@ -23,7 +23,7 @@ def clique_capacities(graph: BudgetGraph) -> dict[Group, int]:
     place = csr_array((np.arange(len(graph.payer)) + 1, (graph.payer, rule.other)), (len(graph.flight),) * 2)
     penalty, mean = np.append(0, rule.penalty), np.append(0, rule.penalty * rule.probability / 2)
     capacities = {}
-    for clique in covering_cliques(np.column_stack([graph.payer, rule.other]).tolist()):
+    for clique in covering_cliques(graph.links.T.tolist()):
         if len(clique) > 3:
             members = np.array(clique)
             payments = place[members][:, members].toarray()

@@ -26,7 +26,7 @@ def conditioned(graph: BudgetGraph) -> Conditioned:
     smallest = np.full(len(everyone), np.inf)
     np.minimum.at(smallest, payer, rule.penalty)
     barring = _break_alone(graph, rule.penalty > _LARGEST_PENALTY * np.maximum(rule.budget, smallest)[payer])
-    pairs = np.sort(np.column_stack([payer, rule.other])[barring])
+    pairs = np.sort(graph.links.T[barring])
 
     largest = _largest(graph, ~barring)
     tiny = ~barring & (rule.penalty * _WIDEST_RATIO < largest[payer])

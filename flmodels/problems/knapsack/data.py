@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from flmodels.core.decimals import MOST_PLACES, decimal_places
 from flmodels.core.plan import Plan
 from flmodels.problems.knapsack.conditioning import Conditioned, conditioned
 from flmodels.problems.knapsack.graph import OFF, UNPLACED, BudgetGraph
-from flmodels.problems.knapsack.groups import Group
+from flmodels.problems.knapsack.groups import Group, groups_in
 from flmodels.problems.knapsack.terms import FIT
 
 Option = tuple[str, int]  # a flight and a level
@@ -103,6 +103,11 @@ class KnapsackData:
         """(level, flights) that cannot all take it, as earlier rounds or a huge penalty have shown."""
         options, groups = self.options, self.forbidden | self.stated.pairs
         return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(groups)]
+
+    def cut_off(self, choice: Ints) -> "KnapsackData | None":
+        """The data with groups that rule this choice out, or None if it shows no new one."""
+        forbidden = self.forbidden | groups_in(self.graph, choice)
+        return replace(self, forbidden=forbidden) if len(forbidden) > len(self.forbidden) else None
 
     def plan(self, choice: Ints) -> Plan:
         return Plan({**self.settled, **dict(self.options[o] for o in choice.tolist() if self.options[o][1] != OFF)})

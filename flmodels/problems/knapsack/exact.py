@@ -95,10 +95,9 @@ class Exact:
     def _cut_off(self, data: KnapsackData, choice: Ints, options: Options) -> bool:
         """Keep what is good in the solver's choice. Returns whether it overspends, so that a round must follow."""
         self.search.offer(choice)
-        forbidden = data.forbidden | groups_in(data.graph, choice)
-        if len(forbidden) == len(data.forbidden):
+        if (tighter := data.cut_off(choice)) is None:
             return False
-        self._data = replace(data, forbidden=forbidden)
+        self._data = tighter
         if not self.is_done:
             self.search.run(_REPAIR_SWEEPS, options.remaining() / 20, choice)
         return True

@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from flmodels.airspace.sampling import flight_keys
 from flmodels.core.arrays import Bools, Floats, Ints, group_starts, unfold
 from flmodels.problems.knapsack.rule import DRAWS, KINDS, LARGEST, Rule, overspending
 from flmodels.problems.knapsack.terms import Terms, most_that_fits
+from flmodels.problems.option_lists import OptionLists
 
 OFF = 0  # the level of an option that leaves its flight out of the plan
 UNPLACED = -1  # in a choice
@@ -20,13 +19,10 @@ _MEMO_SIZE = 2**18
 
 
 @dataclass(frozen=True, eq=False)
-class BudgetGraph:
+class BudgetGraph(OptionLists):
     """Options are ordered by flight, the most profitable first. A *choice* holds one option for each flight."""
 
-    names: np.ndarray
     requested: Ints
-    flight: Ints
-    level: Ints
     profit: Floats
     rule: Rule
 
@@ -69,17 +65,8 @@ class BudgetGraph:
             memo=np.zeros(1, np.uint64),
         )
         return cls(
-            names.to_numpy(object), requested, flight, level, options["profit"].to_numpy(float).copy(), _new(rule)
+            names.to_numpy(object), flight, level, requested, options["profit"].to_numpy(float).copy(), _new(rule)
         )
-
-    @cached_property
-    def starts(self) -> Ints:
-        return group_starts(self.flight, len(self.names))
-
-    @cached_property
-    def rank(self) -> Ints:
-        """Each option's place in its flight's list."""
-        return np.arange(len(self.flight)) - self.starts[self.flight]
 
     @cached_property
     def payer(self) -> Ints:
@@ -112,12 +99,10 @@ class BudgetGraph:
         rule = self.rule._replace(kind=LARGEST) if self.rule.kind >= DRAWS else self.rule
         return replace(self, rule=rule).overspent(np.ones(len(self.flight), bool))
 
-    def components(self, payments: Bools | None = None) -> Ints:
-        """Number the groups of flights that these payments, or all, hold together."""
-        ends = self.flight[[self.payer, self.rule.other]]
-        ends = ends if payments is None else ends[:, payments]
-        links = coo_array((np.ones(ends.shape[1], bool), tuple(ends)), (len(self.names),) * 2)
-        return connected_components(links, directed=False)[1].astype(np.int64)
+    @cached_property
+    def links(self) -> Ints:
+        """The two options of each payment, as two rows."""
+        return np.array([self.payer, self.rule.other])
 
     def part(self, keep: Bools, payments: Bools | None = None) -> "BudgetGraph":
         """The graph of some options, and of the flights that have any of them. It may drop further payments."""
@@ -131,7 +116,7 @@ class BudgetGraph:
             **{name: getattr(rule, name)[stay] for name in ("penalty", "probability", "spans")},
         )
         return BudgetGraph(
-            self.names[flights], self.requested[flights], flight, self.level[keep], self.profit[keep], _new(smaller)
+            self.names[flights], flight, self.level[keep], self.requested[flights], self.profit[keep], _new(smaller)
         )
 
     def optional(self, who: Bools) -> "BudgetGraph":
@@ -147,7 +132,7 @@ class BudgetGraph:
         )
         flight = np.insert(self.flight, ends, np.flatnonzero(who))
         level, profit = np.insert(self.level, ends, OFF), np.insert(self.profit, ends, 0.0)
-        return BudgetGraph(self.names, self.requested, flight, level, profit, _new(wider))
+        return BudgetGraph(self.names, flight, level, self.requested, profit, _new(wider))
 
     def with_budgets(self, budget: Floats) -> "BudgetGraph":
         return replace(self, rule=_new(self.rule._replace(budget=budget)))
@@ -166,13 +151,9 @@ def _between_options(names: pd.Index, flight: Ints, level: Ints, payments: pd.Da
     # Rows for one level come first, so that they win.
     rows = np.flatnonzero((a >= 0) & (b >= 0))
     rows = rows[np.argsort(np.isnan(only_on[rows]), kind="stable")]
-    starts = group_starts(flight, len(names))
-    item, place = unfold(np.diff(starts)[a[rows]])
-    row = rows[item]
-    payer = starts[a[row]] + place
-    span = level.max() + 1
-    other = pd.Index(flight * span + level).get_indexer(b[row] * span + level[payer]).astype(np.int64)
-    holds = (other >= 0) & (level[payer] != OFF) & (np.isnan(only_on[row]) | (only_on[row] == level[payer]))
-    payer, other, row = payer[holds], other[holds], row[holds]
+    options = OptionLists(names.to_numpy(object), flight, level)
+    payer, other, pair = options.on_shared_levels(a[rows], b[rows], only_on[rows])
+    holds = level[payer] != OFF
+    payer, other, row = payer[holds], other[holds], rows[pair[holds]]
     _, first = np.unique(payer * len(flight) + other, return_index=True)
     return payer[first], other[first], row[first]

@@ -9,7 +9,6 @@ from scipy.sparse import csr_array
 from flmodels.core.arrays import Ints
 from flmodels.core.errors import SolverError
 from flmodels.core.options import Options
-from flmodels.dispatch.profiles import usable_profile
 from flmodels.problems.knapsack.exact import Exact
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.search import Search
@@ -53,7 +52,7 @@ def group_within(search: Search, options: Options) -> list[str]:
 
 def _candidates(graph: BudgetGraph, unplaced: Ints) -> Iterator[list[Ints]]:
     """Ever larger groups around each of these flights. The next to join is the one most tied to those who are in."""
-    ends = graph.flight[[graph.payer, graph.rule.other]]
+    ends = graph.flight[graph.links]
     ties = csr_array((graph.rule.penalty, tuple(ends)), (len(graph.names),) * 2)
     ties = csr_array(ties + ties.T)
     seeds = unplaced[np.argsort(-ties.sum(axis=1)[unplaced], kind="stable")][:_MOST_SEEDS]
@@ -102,8 +101,7 @@ def _unplaced(search: Search) -> int:
 def _has_no_plan(graph: BudgetGraph, flights: Ints, options: Options) -> bool:
     search = _searched(graph, flights, _SWEEPS, options)
     # The LP sees that there are too many flights for their levels. Cores see through a sparser tangle.
-    has_cores = bool(usable_profile(options.solver).cores)
-    for by_cores, share in ((False, _SHARE_FOR_LP), (has_cores, _SHARE_FOR_CORES)):
+    for by_cores, share in ((False, _SHARE_FOR_LP), (True, _SHARE_FOR_CORES)):
         exact = Exact(search, by_cores=by_cores)
         exact.solve(options.for_share(share), any_plan=True)
         if exact.infeasible:

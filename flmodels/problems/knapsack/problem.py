@@ -16,7 +16,6 @@ from flmodels.core.problem import Problem, Score, Values
 from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import BudgetGraph
-from flmodels.problems.knapsack.groups import groups_in
 from flmodels.problems.knapsack.infeasible import group_within
 from flmodels.problems.knapsack.reduce import reduced_data
 from flmodels.problems.knapsack.rule import KINDS
@@ -94,8 +93,7 @@ class Knapsack(Problem):
         return reduced_data(data)
 
     def cut_off(self, data: KnapsackData, plan: Plan) -> KnapsackData | None:
-        forbidden = data.forbidden | groups_in(data.graph, data.choice(plan))
-        return replace(data, forbidden=forbidden) if len(forbidden) > len(data.forbidden) else None
+        return data.cut_off(data.choice(plan))
 
     def first_plan(self, options: Options) -> Plan | None:
         data = reduced_data(self.data())

@@ -31,7 +31,7 @@ def reduced(graph: BudgetGraph) -> BudgetGraph:
 def reduced_data(data: KnapsackData) -> KnapsackData:
     """Reduced, and without the flights that are then left with no decision."""
     graph = reduced(data.graph)
-    component = graph.components()
+    component = graph.components(graph.links)
     alone = (np.bincount(component) == 1)[component][graph.flight]
     settled = KnapsackData(graph).plan(np.flatnonzero(alone)).levels
     return KnapsackData(graph.part(~alone), settled=settled, settled_profit=math.fsum(graph.profit[alone]))

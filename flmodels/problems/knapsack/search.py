@@ -63,7 +63,7 @@ class Search:
             best = self.best
             either = graph.taken(choice) | graph.taken(best)
             differs = either & (choice != best)[graph.flight]
-            group = graph.components(either[graph.payer] & differs[graph.rule.other])
+            group = graph.components(graph.links[:, either[graph.payer] & differs[graph.rule.other]])
             placed = np.bincount(group, (choice != UNPLACED).astype(float) - (best != UNPLACED))
             gained = np.bincount(group, self._profits(choice) - self._profits(best))
             self.best = np.where(((placed > 0) | ((placed == 0) & (gained >= 0)))[group], choice, best)
