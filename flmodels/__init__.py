@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from flmodels.commands.describing import conflicts as conflicts
     from flmodels.commands.describing import info as info
     from flmodels.commands.describing import list_available
-    from flmodels.commands.exporting import build as build
     from flmodels.commands.exporting import export as export
+    from flmodels.commands.formulating import build as build
+    from flmodels.commands.formulating import describe as describe
     from flmodels.commands.generating import generate as generate
     from flmodels.commands.generating import network as network
+    from flmodels.commands.importing import read_solution as read_solution
     from flmodels.commands.plotting import plot as plot
     from flmodels.commands.solving import check as check
     from flmodels.commands.solving import solve as solve
@@ -43,8 +45,10 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "commands.describing": ("conflicts", "info"),
-    "commands.exporting": ("build", "export"),
+    "commands.exporting": ("export",),
+    "commands.formulating": ("build", "describe"),
     "commands.generating": ("generate", "network"),
+    "commands.importing": ("read_solution",),
     "commands.plotting": ("plot",),
     "commands.solving": ("check", "solve"),
     "commands.sweeping": ("sweep",),

@@ -1,47 +1,27 @@
-"""The command `export`, and the model behind it."""
+"""The command `export`."""
 
 import os
-import time
-from dataclasses import asdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import flmodels
-from flmodels.commands.setting import model_data, pose, solver_for
-from flmodels.core.errors import InputError, require_number
-from flmodels.core.options import Options, command_began
-from flmodels.core.problem import Problem
-from flmodels.core.registry import Method
-from flmodels.core.status import meets
-from flmodels.dispatch.compiler import CompiledMip
-from flmodels.dispatch.writers import WRITERS, Names
+from flmodels.commands.formulating import formulate, options_for_rounds
+from flmodels.commands.setting import pose
+from flmodels.core.errors import InputError
+from flmodels.core.registry import Kind
+from flmodels.dispatch.compiler import CompiledCp, CompiledMip
+from flmodels.dispatch.cp_file import BINARY, TEXT, cp_file
+from flmodels.dispatch.deadline import no_collecting
+from flmodels.dispatch.names import Names
+from flmodels.dispatch.writers import WRITERS
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, whole_file
 from flmodels.formats.text import format_suffix
 from flmodels.problems import registry
-from flmodels.problems.running import solve_in_rounds
 
-
-def build(
-    instance: Source,
-    problem: str = "colouring",
-    *,
-    method: str = "auto",
-    reduce: bool = False,
-    solver: str | None = None,
-    time_limit: float = 60.0,
-    colours: int | None = None,
-    **parameters: Any,
-) -> Any:
-    """A formulation's Pyomo or CP-SAT model, to read or to use with other tools.
-
-    `cuts` is solved first, by `solver` within `time_limit`, and gives the model of its last round.
-    """
-    began = time.monotonic()
-    entry = registry().problem(problem)
-    chosen = entry.formulation(method)
-    posed = pose(entry, instance, colours, parameters)
-    return _model(posed, chosen, reduce, _options(chosen, solver, began, time_limit))[0]
+_SUFFIXES: dict[Kind, tuple[str, ...]] = {"mip": tuple(WRITERS), "cp": (BINARY, *TEXT)}
+_NEGATED = "The problem maximises. This file minimises, so its objective is negated."
 
 
 def export(
@@ -56,59 +36,41 @@ def export(
     colours: int | None = None,
     **parameters: Any,
 ) -> Path:
-    """Write a MIP formulation as an .mps or .lp file, gzipped if the name ends in .gz. The file minimises.
+    """Write a MIP as .mps or .lp, or a CP model as CP-SAT's .pb or .pbtxt. Add .gz to compress it. The file minimises.
 
     `cuts` is solved first, by `solver` within `time_limit`, and the model of its last round is written.
     """
-    began = command_began.get() or time.monotonic()
     entry = registry().problem(problem)
-    chosen = entry.formulation(method, ("mip",))
     path = checked_output(out)
-    if format_suffix(path) not in WRITERS:
-        raise InputError(f"{path}: the name must end in {' or '.join(WRITERS)}, and may add .gz")
+    name = path.name.lower().removesuffix(".gz")
+    kinds = tuple(kind for kind, suffixes in _SUFFIXES.items() if name.endswith(suffixes))
+    advice = f"the name must end in .mps or .lp for a MIP, or in {BINARY} or {TEXT[0]} for a CP model, and may add .gz"
+    if not kinds or (method != "auto" and entry.formulation(method).kind not in kinds):
+        raise InputError(f"{path}: {advice}")
+    chosen = entry.formulation(method, kinds)
+    options = options_for_rounds(chosen, solver, time_limit)
     posed = pose(entry, instance, colours, parameters)
     checked_output(path, posed.instance.sources)
-    options = _options(chosen, solver, began, time_limit)
-    built, about_rounds = _model(posed, chosen, reduce, options)
-    model = CompiledMip(built)
-
-    settings = {**asdict(posed.parameters), "reduce": reduce}
     header = [
         f"flmodels {flmodels.__version__}: {entry.name}, {chosen.name} formulation",
         f"instance: {posed.instance.name}",
-        f"parameters: {', '.join(f'{name}={value}' for name, value in settings.items())}",
-        *posed.objective_notes(),
-        *about_rounds,
     ]
-    if model.sign < 0:
-        header.append("The problem maximises. This file minimises, so its objective is negated.")
-    with whole_file(path) as stream:
-        WRITERS[format_suffix(path)](
-            stream, model.payload, Names.of_components(model.variables, model.constraints), header
-        )
+    with no_collecting():
+        formulated = formulate(posed, chosen, reduce, options)
+        (write_cp if chosen.kind == "cp" else write_mip)(formulated.model, path, header + formulated.notes)
     return path
 
 
-def _options(method: Method, solver: str | None, began: float, time_limit: float) -> Options:
-    require_number("time_limit", time_limit, 0, 10**9)
-    # The rest is for building the last model again, and writing it.
-    return Options(deadline=began + 0.9 * time_limit, solver=solver_for(method, solver) or "")
+def write_mip(built: Any, path: Path, header: Sequence[str]) -> None:
+    model = CompiledMip(built)
+    names = Names.of_model(model.linear)
+    legend = [f"In names, {label} stands for '{text}'." for label, text in names.legend.items()]
+    with whole_file(path) as stream:
+        WRITERS[format_suffix(path)](stream, model.payload, names, [*header, *[_NEGATED] * (model.sign < 0), *legend])
 
 
-def _model(problem: Problem, method: Method, reduce: bool, options: Options) -> tuple[Any, list[str]]:
-    """The model, and for one that is solved in rounds, what its reader must know."""
-    data = model_data(problem, problem.data(), method, reduce)
-    model = method.function(data)
-    if not getattr(model, "in_rounds", False):
-        return model, []
-    outcome, data = solve_in_rounds(problem, method, data, options, None)
-    reached = None if outcome.plan is None else problem.score(outcome.plan).objective
-    if outcome.infeasible:
-        ending = "Like the problem, it has no solution."
-    elif reached is not None and meets(reached, outcome.bound, problem.objective_step()):
-        ending = "It has the problem's optimum, but not all of its optimal solutions need be plans: check them."
-    else:
-        ending = "The time limit ended the rounds, so its optimum is only a bound on the problem's."
-    notes = [f"This is the last round's model of {method.name}, and a relaxation of the problem.", ending]
-    options.warn(" ".join(notes))
-    return method.function(data), notes
+def write_cp(built: Any, path: Path, header: Sequence[str]) -> None:
+    model = CompiledCp(built)
+    content = cp_file(model, [*header, *[_NEGATED] * (model.sign < 0)], binary=format_suffix(path) == BINARY)
+    with whole_file(path) as stream:
+        stream.buffer.write(content)

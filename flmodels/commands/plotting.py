@@ -1,10 +1,9 @@
 """The command `plot`."""
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flmodels.commands.setting import pose
+from flmodels.commands.setting import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, whole_binary_file
@@ -50,7 +49,6 @@ def plot(
             raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")
     figure = congestion_figure(posed.instance.name, judge, flown, view)
     if path:
-        plan_file = [Path(plan).expanduser()] if isinstance(plan, str | os.PathLike) else []
-        with whole_binary_file(checked_output(path, [*posed.instance.sources, *plan_file])) as stream:
+        with whole_binary_file(checked_output(path, [*posed.instance.sources, *files_among(plan)])) as stream:
             figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
     return figure

@@ -1,17 +1,22 @@
 """The steps that the commands share."""
 
 import logging
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.assemble import warn_of
+from flmodels.formats.folder import refuse_as_table
 from flmodels.formats.loader import Source, load
+from flmodels.formats.output import checked_output
 
 
 def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: Mapping[str, Any]) -> Problem:
@@ -38,6 +43,16 @@ def solver_for(method: Method, solver: str | None) -> str | None:
     if method.kind == "cp":
         return usable_profile(solver or "cpsat", "cp").name
     return usable_profile(solver or method.solver or "highs").name
+
+
+def files_among(*given: object) -> list[Path]:
+    """Those of a command's inputs that are files, and so must not be written over."""
+    return [Path(source).expanduser() for source in given if isinstance(source, str | os.PathLike)]
+
+
+def plan_output(path: Path, source: Source, instance: Instance, *inputs: object) -> None:
+    checked_output(path, [*instance.sources, *files_among(*inputs)])
+    refuse_as_table(path, source)
 
 
 @contextmanager

@@ -5,12 +5,11 @@ import platform
 import time
 from dataclasses import asdict, replace
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import flmodels
 from flmodels.commands.progress import progress_display
-from flmodels.commands.setting import model_data, pose, solver_for
+from flmodels.commands.setting import model_data, plan_output, pose, solver_for
 from flmodels.commands.verdict import verdict
 from flmodels.core.errors import InputError, SolverError, require_number
 from flmodels.core.options import Options, command_began
@@ -18,9 +17,8 @@ from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.result import Result
 from flmodels.core.status import Status
-from flmodels.formats.folder import refuse_as_table
 from flmodels.formats.loader import Source
-from flmodels.formats.output import checked_output, table_output
+from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
@@ -74,9 +72,7 @@ def solve(
         show("loading")
         posed = pose(entry, instance, colours, parameters)
         if path:
-            start_file = [Path(warm_start).expanduser()] if isinstance(warm_start, str | os.PathLike) else []
-            checked_output(path, [*posed.instance.sources, *start_file])
-            refuse_as_table(path, instance)
+            plan_output(path, instance, posed.instance, warm_start)
         data = posed.data()
         loaded = time.monotonic()
         start = _start(posed, warm_start, options)
@@ -86,7 +82,7 @@ def solve(
             show("searching for flights that rule out every plan")
             culprits = posed.infeasible_flights(options)
 
-    plan = None if outcome.plan is None else _in_flight_order(outcome.plan, posed)
+    plan = None if outcome.plan is None else in_flight_order(outcome.plan, posed)
     if plan is None:
         score = Score(objective=None, metrics={"infeasible_flights": culprits} if culprits else {})
     elif (score := posed.score(plan)).faults and not (chosen.may_relax and score.relaxed):
@@ -128,11 +124,14 @@ def check(
     began = command_began.get() or time.monotonic()
     entry = registry().problem(problem)
     posed = pose(entry, instance, colours, parameters)
-    plan = load_plan(plan, posed.instance)
+    return checked_result(entry.name, posed, load_plan(plan, posed.instance), colours, began)
+
+
+def checked_result(name: str, posed: Problem, plan: Plan, colours: int | None, began: float) -> Result:
     loaded = time.monotonic()
     score = posed.score(plan)
     return Result(
-        problem=entry.name,
+        problem=name,
         method=None,
         solver=None,
         status=Status.INFEASIBLE if score.faults else Status.FEASIBLE,
@@ -170,7 +169,7 @@ def _start(problem: Problem, warm_start: PlanSource | None, options: Options) ->
     return plan
 
 
-def _in_flight_order(plan: Plan, problem: Problem) -> Plan:
+def in_flight_order(plan: Plan, problem: Problem) -> Plan:
     place = {flight: number for number, flight in enumerate(problem.instance.flights["flight"])}
     levels = dict(sorted(plan.levels.items(), key=lambda item: place.get(item[0], len(place))))
     return replace(plan, levels=levels)

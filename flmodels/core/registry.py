@@ -61,10 +61,12 @@ class ProblemEntry:
     def formulation(self, name: str, kinds: tuple[Kind, ...] = ("mip", "cp")) -> Method:
         """A method that is one model of the given kinds. Here `auto` means the first that was registered."""
         choices = [method.name for method in self.methods.values() if method.kind in kinds]
-        if name == "auto" and choices:
+        wanted = " or ".join(kinds).upper()
+        if not choices:
+            raise InputError(f"{self.name} has no {wanted} model")
+        if name == "auto":
             return self.methods[choices[0]]
         if self.method(name).kind not in kinds:
-            wanted = " or ".join(kinds).upper()
             raise InputError(f"method {name!r} is not a {wanted} model; choose from: {', '.join(choices)}")
         return self.method(name)
 

@@ -4,7 +4,8 @@ import ctypes
 import gc
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 _Value = TypeVar("_Value")
@@ -14,10 +15,27 @@ class _TimeIsUp(BaseException):
     """Not an Exception, so that the interrupted code does not take it for its own."""
 
 
+@contextmanager
+def no_collecting() -> Iterator[None]:
+    """A model is millions of objects that all stay, so collecting garbage meanwhile only costs time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def within(seconds: float, work: Callable[[], _Value]) -> _Value | None:
     """The result of `work`, or None if it was stopped after `seconds`. It works in any thread."""
     if seconds <= 0:
         return None
+    with no_collecting():
+        return _watched(seconds, work)
+
+
+def _watched(seconds: float, work: Callable[[], _Value]) -> _Value | None:
     thread = ctypes.c_ulong(threading.get_ident())
     finished, turn = threading.Event(), threading.Lock()
     expired = False
@@ -38,9 +56,6 @@ def within(seconds: float, work: Callable[[], _Value]) -> _Value | None:
     # Pyomo logs every exception that passes through a rule as an error of the model.
     pyomo_log = logging.getLogger("pyomo.core")
     pyomo_log.addFilter(unless_expired)
-    # A model is millions of objects that all stay, so collecting meanwhile only costs time.
-    collecting = gc.isenabled()
-    gc.disable()
     try:
         try:
             threading.Thread(target=watch, daemon=True).start()
@@ -54,5 +69,3 @@ def within(seconds: float, work: Callable[[], _Value]) -> _Value | None:
     finally:
         finished.set()
         pyomo_log.removeFilter(unless_expired)
-        if collecting:
-            gc.enable()

@@ -7,7 +7,10 @@ from flmodels.dispatch.compiler import Compiled, CompiledCp, CompiledMip
 from flmodels.dispatch.deadline import within
 
 
+def compile_model(kind: str, model: Any) -> Compiled:
+    return CompiledCp(model) if kind == "cp" else CompiledMip(model)
+
+
 def build_in_time(kind: str, builder: Callable[[Any], Any], data: Any, seconds: float) -> Compiled | None:
     """The compiled model, or None if building and compiling it would take longer than `seconds`."""
-    compiler = CompiledCp if kind == "cp" else CompiledMip
-    return within(seconds, lambda: compiler(builder(data)))
+    return within(seconds, lambda: compile_model(kind, builder(data)))

@@ -47,10 +47,10 @@ class Matrix:
         sizes = np.abs([self.lower, self.upper])
         return float(sizes[np.isfinite(sizes)].max(initial=0))
 
-    def relations(self, equal: str, less: str, greater: str) -> tuple[NDArray[np.str_], Floats]:
+    def relations(self, equal: str, less: str, greater: str) -> tuple[NDArray[np.object_], Floats]:
         """Each row's relation in the given words, and its right-hand side."""
         has_upper = np.isfinite(self.row_upper)
-        relation = np.where(self.row_lower == self.row_upper, equal, np.where(has_upper, less, greater))
+        relation = np.array([greater, less, equal], object)[has_upper * (1 + (self.row_lower == self.row_upper))]
         return relation, np.where(has_upper, self.row_upper, self.row_lower)
 
     def rounded(self, values: Floats) -> Floats:

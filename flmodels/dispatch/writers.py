@@ -4,54 +4,25 @@ Both always minimise, since some readers ignore OBJSENSE. An objective constant 
 fixed at 1, since readers disagree on its sign in MPS and some refuse it in LP. Every bound is written out.
 """
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TextIO
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack, vstack
 
-from flmodels.core.arrays import Floats
+from flmodels.core.arrays import Bools, Floats, Ints, unfold
 from flmodels.dispatch.matrix import Matrix
+from flmodels.dispatch.names import Names
 
-_LONGEST_NAME = 80  # CBC stops at 100
-_TERMS_A_LINE = 4
-_OBJECTIVE, _CONSTANT, _NOTHING = "objective", "objective_constant", "no_constraint"
-_ILLEGAL = re.compile(r"[^A-Za-z0-9_]")
+Texts = NDArray[np.object_]
 
-
-@dataclass(frozen=True)
-class Names:
-    columns: Sequence[str]
-    rows: Sequence[str]
-
-    @classmethod
-    def numbered(cls, matrix: Matrix) -> "Names":
-        height, width = matrix.rows.shape
-        return cls([f"x{column}" for column in range(width)], [f"r{row}" for row in range(height)])
-
-    @classmethod
-    def of_components(cls, variables: Iterable[Any], constraints: Iterable[Any]) -> "Names":
-        """Such as x(AF123,350), from Pyomo's variables and constraints."""
-        return cls(_legal_names(variables), _legal_names(constraints))
-
-
-def _legal_names(components: Iterable[Any]) -> list[str]:
-    """The brackets also keep a name from being a keyword of either format."""
-    names, seen = [], dict[str, int]()
-    for component in components:
-        family = _ILLEGAL.sub("_", component.parent_component().local_name) if component is not None else "failed"
-        # An LP reader takes these for the start of a number.
-        if re.match(r"(?i)\d|e\d|inf|nan", family):
-            family = f"_{family}"
-        index = component.index() if component is not None else None
-        parts = index if isinstance(index, tuple) else () if index is None else (index,)
-        inside = ",".join([_ILLEGAL.sub("_", str(part)) for part in parts])
-        name = f"{family[:30]}({inside}"[:_LONGEST_NAME] + ")"
-        seen[name] = repeats = seen.get(name, 0) + 1
-        names.append(name if repeats == 1 else f"{name}_{repeats}")
-    return names
+CONSTANT_COLUMN = "objective_constant"
+_TERMS_A_LINE, _LONGEST_COMMENT, _BATCH = 4, 200, 100_000
+_MARKER = " marker 'MARKER'"
+_OBJECTIVE, _NOTHING = "objective", "no_constraint"
 
 
 def _portable(matrix: Matrix, names: Names) -> tuple[Matrix, Names]:
@@ -67,7 +38,7 @@ def _portable(matrix: Matrix, names: Names) -> tuple[Matrix, Names]:
             upper=np.append(matrix.upper, 1.0),
             integer=np.append(matrix.integer, False),
         )
-        names = replace(names, columns=[*names.columns, _CONSTANT])
+        names = replace(names, columns=[*names.columns, CONSTANT_COLUMN])
     if not height:
         rows = csr_array(vstack([matrix.rows, csr_array((1, len(matrix.cost)))]))
         matrix = replace(matrix, rows=rows, row_lower=np.zeros(1), row_upper=np.full(1, np.inf))
@@ -75,95 +46,120 @@ def _portable(matrix: Matrix, names: Names) -> tuple[Matrix, Names]:
     return matrix, names
 
 
-def _texts(numbers: Floats, signed: bool = False) -> list[str]:
-    """The shortest text that reads back as each number. Models repeat few values, so each is formatted once."""
-    distinct, which = np.unique(numbers + 0.0, return_inverse=True)
-    texts = [repr(number).removesuffix(".0") for number in distinct.tolist()]
-    if signed:
-        texts = [f"- {text[1:]}" if text[0] == "-" else f"+ {text}" for text in texts]
-    return np.array(texts, dtype=object)[which].tolist()
+def _texts(numbers: Floats, form: Callable[[str], str] = str) -> Texts:
+    """`form` of the shortest text that reads back as each number. Models repeat few values, so each is made once."""
+    distinct = np.unique(numbers) + 0.0
+    texts = _pieces([form(repr(number).removesuffix(".0")) for number in distinct.tolist()])
+    return texts[np.searchsorted(distinct, numbers)]
 
 
-def _senses(matrix: Matrix, equal: str, less: str, greater: str) -> tuple[list[str], list[str]]:
-    relations, sides = matrix.relations(equal, less, greater)
-    return relations.tolist(), _texts(sides)
+def _pieces(texts: Sequence[str]) -> Texts:
+    return np.array(texts, dtype=object)
 
 
-def _comments(mark: str, header: Iterable[str]) -> Iterator[str]:
+def _choose(condition: Bools, yes: str, no: str = "") -> Texts:
+    return _pieces([no, yes])[condition.astype(np.intp)]
+
+
+def _write(stream: TextIO, *fields: Texts | str) -> None:
+    """The first piece of every field, then the second of each, and so on. No text is made for a single line."""
+    length = next(len(field) for field in fields if not isinstance(field, str))
+    for first in range(0, length, _BATCH):
+        batch = np.empty((min(_BATCH, length - first), len(fields)), object)
+        for place, field in enumerate(fields):
+            batch[:, place] = field if isinstance(field, str) else field[first : first + _BATCH]
+        stream.write("".join(batch.ravel().tolist()))
+
+
+def comments(mark: str, header: Iterable[str]) -> Iterator[str]:
+    """In ASCII, and in lines that fit every reader's buffer."""
     for line in header:
-        yield f"{mark} {line.encode('unicode_escape').decode()[:200]}\n"
+        for part in textwrap.wrap(line.encode("unicode_escape").decode(), _LONGEST_COMMENT):
+            yield f"{mark} {part}\n"
 
 
 def write_mps(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = ()) -> None:
     matrix, names = _portable(matrix, names)
-    senses, sides = _senses(matrix, "E", "L", "G")
-    stream.writelines(_comments("*", header))
+    columns, rows = _pieces(names.columns), _pieces([_OBJECTIVE, *names.rows])
+    relations, sides = matrix.relations(" E ", " L ", " G ")
+    stream.writelines(comments("*", header))
     stream.write(f"NAME flmodels FREE\nROWS\n N {_OBJECTIVE}\n")
-    stream.writelines(f" {sense} {row}\n" for sense, row in zip(senses, names.rows, strict=True))
+    _write(stream, relations, rows[1:], "\n")
 
     stream.write("COLUMNS\n")
-    by_column = matrix.rows.tocsc()
-    entries = [
-        f"{names.rows[row]} {text}\n"
-        for row, text in zip(by_column.indices.tolist(), _texts(by_column.data), strict=True)
-    ]
-    starts, integer, marked = by_column.indptr.tolist(), matrix.integer.tolist(), False
-    for column, (name, cost) in enumerate(zip(names.columns, _texts(matrix.cost), strict=True)):
-        if integer[column] != marked:
-            marked = not marked
-            stream.write(f" marker 'MARKER' '{'INTORG' if marked else 'INTEND'}'\n")
-        own = entries[starts[column] : starts[column + 1]]
-        if cost != "0" or not own:
-            own.insert(0, f"{_OBJECTIVE} {cost}\n")
-        stream.write(f" {name} ".join(["", *own]))
-    if marked:
-        stream.write(" marker 'MARKER' 'INTEND'\n")
+    # A column that no row has must appear with its cost, or a reader would not know it.
+    costed = np.flatnonzero((matrix.cost != 0) | (np.bincount(matrix.rows.indices, minlength=len(columns)) == 0))
+    entries = _under_objective(matrix, costed).tocsc()
+    indents = np.full(entries.nnz, " ", object)
+    turns = np.flatnonzero(np.diff(matrix.integer, prepend=False))
+    indents[entries.indptr[turns]] = _choose(matrix.integer[turns], f"{_MARKER} 'INTORG'\n ", f"{_MARKER} 'INTEND'\n ")
+    owners, values = np.repeat(columns, np.diff(entries.indptr)), _texts(entries.data, " {}\n".format)
+    _write(stream, indents, owners, " ", rows[entries.indices], values)
+    if matrix.integer[-1]:
+        stream.write(f"{_MARKER} 'INTEND'\n")
 
     stream.write("RHS\n")
-    stream.writelines(f" rhs {row} {side}\n" for row, side in zip(names.rows, sides, strict=True) if side != "0")
+    _write(stream, " rhs ", rows[1:][sides != 0], _texts(sides[sides != 0], " {}\n".format))
     stream.write("BOUNDS\n")
-    for name, lower, upper in zip(names.columns, _texts(matrix.lower), _texts(matrix.upper), strict=True):
-        if lower == upper:
-            stream.write(f" FX bound {name} {lower}\n")
-        elif (lower, upper) == ("-inf", "inf"):
-            stream.write(f" FR bound {name}\n")
-        else:
-            stream.write(f" MI bound {name}\n" if lower == "-inf" else f" LO bound {name} {lower}\n")
-            stream.write(f" PL bound {name}\n" if upper == "inf" else f" UP bound {name} {upper}\n")
+    fixed, below, above = matrix.lower == matrix.upper, np.isfinite(matrix.lower), np.isfinite(matrix.upper)
+    for kind, chosen, bound in (
+        ("FX", fixed, matrix.lower),
+        ("LO", below & ~fixed, matrix.lower),
+        ("MI", ~below & above, None),
+        ("UP", above & ~fixed, matrix.upper),
+        ("PL", below & ~above, None),
+        ("FR", ~below & ~above, None),
+    ):
+        ending = "\n" if bound is None else _texts(bound[chosen], " {}\n".format)
+        _write(stream, f" {kind} bound ", columns[chosen], ending)
     stream.write("ENDATA\n")
+
+
+def _under_objective(matrix: Matrix, costed: Ints) -> csr_array:
+    """The rows, below one that has the costs of these columns, be they 0."""
+    rows = matrix.rows
+    data, indices = np.append(matrix.cost[costed], rows.data), np.append(costed, rows.indices)
+    return csr_array((data, indices, np.append(0, len(costed) + rows.indptr)), (rows.shape[0] + 1, rows.shape[1]))
 
 
 def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = ()) -> None:
     matrix, names = _portable(matrix, names)
-
-    def terms(columns: Iterable[int], coefficients: Floats) -> list[str]:
-        return [f"{text} {names.columns[c]}" for c, text in zip(columns, _texts(coefficients, True), strict=True)]
-
-    def lines(own: list[str]) -> str:
-        own = own or [f"+ 0 {names.columns[0]}"]
-        return "\n   ".join(" ".join(own[k : k + _TERMS_A_LINE]) for k in range(0, len(own), _TERMS_A_LINE))
-
-    stream.writelines(_comments("\\", header))
-    # A column that no row has must appear here, or a reader may not know it.
-    costed = np.flatnonzero((matrix.cost != 0) | (np.bincount(matrix.rows.indices, minlength=len(matrix.cost)) == 0))
-    stream.write(f"Minimize\n {_OBJECTIVE}: {lines(terms(costed.tolist(), matrix.cost[costed]))}\nSubject To\n")
-    entries, starts = terms(matrix.rows.indices.tolist(), matrix.rows.data), matrix.rows.indptr.tolist()
-    for row, (name, sense, side) in enumerate(zip(names.rows, *_senses(matrix, "=", "<=", ">="), strict=True)):
-        stream.write(f" {name}: {lines(entries[starts[row] : starts[row + 1]])} {sense} {side}\n")
+    columns = _pieces(names.columns)
+    stream.writelines(comments("\\", header))
+    # The objective has every column, so that a reader numbers them as it does in the MPS file.
+    rows = _under_objective(matrix, np.arange(len(columns)))
+    # Each row is a label, its terms, and a relation with a side: two pieces each. One with no term gets 0 x.
+    lengths = np.maximum(1, np.diff(rows.indptr))
+    ends = np.cumsum(lengths + 2)
+    left, right = np.full(ends[-1], " + 0 ", object), np.full(ends[-1], columns[0], object)
+    left[ends - lengths - 2], right[ends - lengths - 2] = _pieces([_OBJECTIVE, *names.rows]), ":"
+    relations, sides = matrix.relations(" = ", " <= ", " >= ")
+    left[ends - 1] = np.append(_pieces(["\nSubject To"]), relations)
+    right[ends - 1] = np.append("\n ", _texts(sides, "{}\n ".format))
+    right[-1] = right[-1].rstrip(" ")
+    row, place = unfold(np.diff(rows.indptr))
+    terms, wrapped = (ends - lengths - 1)[row] + place, (place > 0) & (place % _TERMS_A_LINE == 0)
+    left[terms], right[terms] = _texts(rows.data, _signed), columns[rows.indices]
+    left[terms[wrapped]] = _texts(rows.data[wrapped], lambda text: f"\n  {_signed(text)}")
+    stream.write("Minimize\n ")
+    _write(stream, left, right)
 
     stream.write("Bounds\n")
-    for name, lower, upper in zip(names.columns, _texts(matrix.lower), _texts(matrix.upper), strict=True):
-        if lower == upper:
-            stream.write(f" {name} = {lower}\n")
-        elif (lower, upper) == ("-inf", "inf"):
-            stream.write(f" {name} free\n")
-        else:
-            stream.write(f" {lower} <= {name} <= {'+inf' if upper == 'inf' else upper}\n")
+    fixed, free = matrix.lower == matrix.upper, np.isinf(matrix.lower) & np.isinf(matrix.upper)
+    _write(stream, " ", columns[fixed], _texts(matrix.lower[fixed], " = {}\n".format))
+    _write(stream, " ", columns[free], " free\n")
+    others = ~fixed & ~free
+    upper = _texts(matrix.upper[others], lambda text: f" <= {'+inf' if text == 'inf' else text}\n")
+    _write(stream, _texts(matrix.lower[others], " {} <= ".format), columns[others], upper)
     if matrix.integer.any():
         # CBC passes over the short headings "gen" and "bin", and then solves the relaxation.
         stream.write("Generals\n")
-        stream.writelines(f" {names.columns[column]}\n" for column in np.flatnonzero(matrix.integer).tolist())
+        _write(stream, " ", columns[matrix.integer], "\n")
     stream.write("End\n")
+
+
+def _signed(text: str) -> str:
+    return f" - {text[1:]} " if text[0] == "-" else f" + {text} "
 
 
 WRITERS = {".mps": write_mps, ".lp": write_lp}

@@ -14,6 +14,7 @@ from flmodels.formats.assemble import warn_of
 from flmodels.formats.cells import Column, convert
 from flmodels.formats.schema import KEY, NAME, TABLES
 from flmodels.formats.sheet import Sheet, read_sheet
+from flmodels.formats.text import format_suffix
 
 PlanSource: TypeAlias = Plan | pd.DataFrame | str | os.PathLike[str]
 
@@ -27,6 +28,8 @@ def load_plan(source: PlanSource, instance: Instance | None = None) -> Plan:
             raise InputError(f"the plan has unknown flights: {examples(sorted(unknown))}")
         return source
     if isinstance(source, str | os.PathLike):
+        if format_suffix(Path(source)) == ".sol":
+            raise InputError(f"{source}: a plan is a CSV file; read-solution makes one from a solver's solution")
         sheet = read_sheet(Path(os.path.expanduser(source)), _COLUMNS)
     else:
         sheet = Sheet.from_frame(source, "the plan")

@@ -13,7 +13,7 @@ readings = pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suf
 def written(model, path):
     compiled = CompiledMip(model)
     with path.open("w", encoding="ascii") as stream:
-        names = Names.of_components(compiled.variables, compiled.constraints)
+        names = Names.of_model(compiled.linear)
         WRITERS[path.suffix](stream, compiled.payload, names, ["a header\nwith é and a second line"])
     return path
 

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from flmodels.core.errors import SolverError
 from flmodels.dispatch.job import Job
-from flmodels.dispatch.writers import Names, write_mps
+from flmodels.dispatch.names import Names
+from flmodels.dispatch.writers import write_mps
 
 MODEL_FILE, SOLUTION_FILE = "model.mps", "solution.txt"
 NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"

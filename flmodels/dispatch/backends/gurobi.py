@@ -17,7 +17,8 @@ def solve(job: Job, report: Report) -> Answer:
         kinds = np.where(matrix.integer, GRB.INTEGER, GRB.CONTINUOUS)
         x = model.addMVar(len(matrix.cost), matrix.lower, matrix.upper, matrix.cost, kinds)
         model.ObjCon = matrix.offset
-        model.addMConstr(matrix.rows, x, *matrix.relations(GRB.EQUAL, GRB.LESS_EQUAL, GRB.GREATER_EQUAL))
+        senses, sides = matrix.relations(GRB.EQUAL, GRB.LESS_EQUAL, GRB.GREATER_EQUAL)
+        model.addMConstr(matrix.rows, x, senses.astype(str), sides)
         if job.start is not None:
             x.Start = job.start
         for name, value in job.timed_settings().items():

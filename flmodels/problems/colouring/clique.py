@@ -17,7 +17,7 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
         # So the edge rows stay to count them, and the larger cliques are added for their bound.
         model, cliques = edge.build(data), [(k, flights) for k, flights in data.cliques if len(flights) > 2]
     model.name = "colouring, clique"
-    model.CLIQUES = pyo.Set(initialize=range(len(cliques)))
+    model.CLIQUES = pyo.Set(initialize=range(len(cliques)), doc="flights Q that all conflict on one level k")
 
     @model.Constraint(model.CLIQUES, doc="(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1 + Σ_{i,j∈Q} y_ijk")
     def clique(model: pyo.ConcreteModel, q: int) -> object:

@@ -18,8 +18,8 @@ def build(data: ColouringData) -> Any:
     }
     x = {(i, k): model.new_bool_var(f"x[{i},{k}]") for i, k in data.cost}
     for (i, k), takes in x.items():
-        model.add(level[i] == k).only_enforce_if(takes)
-        model.add(level[i] != k).only_enforce_if(~takes)
+        model.add(level[i] == k).with_name("takes").only_enforce_if(takes)
+        model.add(level[i] != k).with_name("takes").only_enforce_if(~takes)
 
     # (4): FL_i ≠ FL_j, unless the pair is left in conflict.
     pairs = defaultdict(list)
@@ -29,14 +29,23 @@ def build(data: ColouringData) -> Any:
     for (i, j), levels in pairs.items():
         resolved = [] if data.conflict_free else [~conflict[i, j]]
         if set(levels) == set(data.levels[i]) & set(data.levels[j]):
-            model.add(level[i] != level[j]).only_enforce_if(resolved)
+            model.add(level[i] != level[j]).with_name("apart").only_enforce_if(resolved)
         else:
             for k in levels:
-                model.add_bool_or(~x[i, k], ~x[j, k]).only_enforce_if(resolved)
+                model.add_bool_or(~x[i, k], ~x[j, k]).with_name("apart_on").only_enforce_if(resolved)
 
     # Section IV-B: (conflicts, cost) in lexicographic order.
     weights = [data.conflict_weight] * len(conflict) + list(data.cost.values())
     model.minimize(cp_model.LinearExpr.weighted_sum([*conflict.values(), *x.values()], weights) + data.settled_cost)
 
     model.level, model.x, model.conflict = level, x, conflict
+    model.doc = {
+        "level": "(3): L_i, the level of flight i",
+        "x": "flight i takes level k",
+        "conflict": "y_ij: i and j are left in conflict",
+        "objective": "W Σ_ij y_ij + Σ_ik c_ik x_ik",
+        "takes": "x_ik = 1 ⇔ L_i = k",
+        "apart": "(4): L_i ≠ L_j, unless y_ij = 1",
+        "apart_on": "(4) where only some levels conflict: x_ik + x_jk ≤ 1, unless y_ij = 1",
+    }
     return model

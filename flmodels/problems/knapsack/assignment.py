@@ -12,9 +12,11 @@ def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name)
     model.in_rounds = data.stated.is_relaxed
     # P^l has no (3): a flight may go without the level.
-    model.FLIGHTS = pyo.Set(initialize=[i for i in data.flights if i not in data.optional])
-    model.OPTIONS = pyo.Set(initialize=list(data.profit), dimen=2)
-    model.GROUPS = pyo.Set(initialize=range(len(data.groups)))
+    model.FLIGHTS = pyo.Set(
+        initialize=[i for i in data.flights if i not in data.optional], doc="flight i, which must have one level"
+    )
+    model.OPTIONS = pyo.Set(initialize=list(data.profit), dimen=2, doc="flight i, and a level k that it may take")
+    model.GROUPS = pyo.Set(initialize=range(len(data.groups)), doc="flights G that cannot all take one level k")
 
     model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="(4), (7): flight i takes level k")
 

@@ -11,7 +11,7 @@ from flmodels.problems.knapsack.data import KnapsackData
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     model = assignment_model(data, "knapsack, big-m")
-    model.PAYERS = pyo.Set(initialize=list(data.penalty), dimen=2)
+    model.PAYERS = pyo.Set(initialize=list(data.penalty), dimen=2, doc="the options that may pay for conflicts")
 
     @model.Constraint(model.PAYERS, doc="(2), (6): Σ_j p_ij x_jk + M_ik x_ik ≤ M_ik + P_ik, with M_ik = Σ_j p_ij")
     def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:

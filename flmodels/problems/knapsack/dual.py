@@ -8,8 +8,12 @@ from flmodels.problems.knapsack.data import KnapsackData
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     model = assignment_model(data, "robust, dual")
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2)
-    model.PAYMENTS = pyo.Set(initialize=[(i, k, j) for i, k in data.binding for j in data.penalty[i, k]], dimen=3)
+    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="the options that could overspend")
+    model.PAYMENTS = pyo.Set(
+        initialize=[(i, k, j) for i, k in data.binding for j in data.penalty[i, k]],
+        dimen=3,
+        doc="i pays for meeting j on level k",
+    )
 
     model.z = pyo.Var(
         model.PAYERS,

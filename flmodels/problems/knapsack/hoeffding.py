@@ -27,9 +27,11 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     most_mean = {o: sum(mean[o].values()) for o in hopeful}
 
     model = assignment_model(data, "chance, hoeffding")
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2)
-    model.HOPEFUL = pyo.Set(initialize=hopeful, dimen=2)
-    model.PAYMENTS = pyo.Set(initialize=[(i, k, j) for i, k in hopeful for j in mean[i, k]], dimen=3)
+    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="the options that could overspend")
+    model.HOPEFUL = pyo.Set(initialize=hopeful, dimen=2, doc="the payers that Hoeffding's bound could save")
+    model.PAYMENTS = pyo.Set(
+        initialize=[(i, k, j) for i, k in hopeful for j in mean[i, k]], dimen=3, doc="i pays for meeting j on level k"
+    )
 
     model.h = pyo.Var(model.HOPEFUL, within=pyo.Binary, doc="i relies on Hoeffding's bound, not on the worst case")
     model.w = pyo.Var(model.PAYMENTS, bounds=lambda _, i, k, j: (0, min(most_mean[i, k], 1)), doc="at most μ_ik x_jk")

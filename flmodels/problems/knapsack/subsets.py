@@ -22,7 +22,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
         if tidy_sum(p for _, p in subset) > data.room[i, k]
     }
     model = assignment_model(data, "robust, subsets")
-    model.SUBSETS = pyo.Set(initialize=list(subsets), dimen=3)
+    model.SUBSETS = pyo.Set(initialize=list(subsets), dimen=3, doc="flight i, level k, and the number of the subset S")
 
     @model.Constraint(model.SUBSETS, doc="Σ_{j∈S} p̄_ij x_jk + M x_ik ≤ M + P_ik, for each S of Γ_i neighbours")
     def budget(model: pyo.ConcreteModel, i: str, k: int, number: int) -> object:

@@ -8,7 +8,7 @@ from flmodels.problems.knapsack.data import KnapsackData
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     model = assignment_model(data, "knapsack, tight")
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2)
+    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="the options that could overspend")
 
     @model.Constraint(model.PAYERS, doc="(2), (6): Σ_j p_ij x_jk + M_ik x_ik ≤ M_ik + P_ik, M_ik = Σ_j p_ij − P_ik")
     def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:

@@ -22,8 +22,8 @@ def build(data: RouteLevelData) -> pyo.ConcreteModel:
         "cost": pyo.quicksum(cost * model.x[option] for option, cost in data.cost.items()) + data.settled_cost,
     }
     model.goals = pyo.Expression(list(goals), initialize=goals)
-    # R + α Σy + β Σ c x
     model.total = pyo.Objective(
-        expr=sum(weight * model.goals[name] for weight, name in zip(data.goal_weights, goals, strict=True))
+        expr=sum(weight * model.goals[name] for weight, name in zip(data.goal_weights, goals, strict=True)),
+        doc="R + α Σ_ktl y_ktl + β Σ_fjls c_fjls x_fjls",
     )
     return model

@@ -9,7 +9,7 @@ from flmodels.problems.routing.data import RoutingData
 
 def assignment_model(data: RoutingData, name: str) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name)
-    model.FLIGHTS = pyo.Set(initialize=list(data.options))
+    model.FLIGHTS = pyo.Set(initialize=list(data.options), doc="flight f")
     model.OPTIONS = pyo.Set(initialize=list(data.cost), dimen=4, doc="flight f, route j, level l, slot s")
     # A cell that no option reaches has an empty row, so it is left out.
     model.CELLS = pyo.Set(initialize=list(data.weight), dimen=3, doc="area k, period t, level l")

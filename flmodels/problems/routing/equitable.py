@@ -11,11 +11,15 @@ from flmodels.problems.routing.data import EquitableData
 def build(data: EquitableData) -> pyo.ConcreteModel:
     model = assignment_model(data, f"equitable, arc-path, {data.count}")
     most = {row: sum(data.weight[cell] for cell in cells) for row, cells in data.counted.items()}
-    model.ROUTES = pyo.Set(initialize=list(most), dimen=4 if data.count == "flown" else 2)
+    model.ROUTES = pyo.Set(
+        initialize=list(most),
+        dimen=4 if data.count == "flown" else 2,
+        doc="an option, or as printed a flight and its route",
+    )
 
     model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell holds a conflict")
     model.Z = pyo.Var(within=pyo.Integers, bounds=(0, max(most.values(), default=0)), doc="the most on one route")
-    model.total = pyo.Objective(expr=model.Z)
+    model.total = pyo.Objective(expr=model.Z, doc="Z")
 
     @model.Constraint(model.CELLS, doc="(7): N z_ktl ≥ y_ktl")
     def conflict(model: pyo.ConcreteModel, *cell: Any) -> object:
