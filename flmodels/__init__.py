@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from flmodels.commands.generating import network as network
     from flmodels.commands.importing import read_solution as read_solution
     from flmodels.commands.plotting import plot as plot
+    from flmodels.commands.simulating import apply as apply
+    from flmodels.commands.simulating import simulate as simulate
     from flmodels.commands.solving import check as check
     from flmodels.commands.solving import solve as solve
     from flmodels.commands.sweeping import sweep as sweep
@@ -50,6 +52,7 @@ _EXPORTS = {
     "commands.generating": ("generate", "network"),
     "commands.importing": ("read_solution",),
     "commands.plotting": ("plot",),
+    "commands.simulating": ("apply", "simulate"),
     "commands.solving": ("check", "solve"),
     "commands.sweeping": ("sweep",),
     "core.errors": ("FlmodelsError", "InputError", "SolverError"),

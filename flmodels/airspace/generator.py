@@ -10,6 +10,7 @@ from scipy.sparse import coo_array
 from flmodels.airspace.airways import generate_network
 from flmodels.airspace.demand import REGIONS, draw_schedule, region_demand
 from flmodels.airspace.geometry import along, coordinates, distance_nm, heads_east
+from flmodels.airspace.vertical import CLIMB_NM_PER_LEVEL, DESCENT_NM_PER_LEVEL, LEAST_CRUISE_SHARE
 from flmodels.core.arrays import Floats, Ints, unfold
 from flmodels.core.errors import require_number, unknown_choice
 
@@ -29,8 +30,6 @@ _FLEET = pd.DataFrame(
     ],
     columns=["aircraft", "speed_kt", "ceiling", "usual", "range_nm", "share"],
 )
-_CLIMB_NM_PER_LEVEL, _DESCENT_NM_PER_LEVEL = 0.33, 0.30  # for each 100 ft
-_LEAST_CRUISE_SHARE = 0.2
 _SPEED_SHARE_OFF_CRUISE = 0.75
 _LEVEL_SPREAD = 18.0
 _POINT_SPACING_NM = 100.0
@@ -64,7 +63,7 @@ def generate_tables(region: str, flights: int, seed: int) -> dict[str, pd.DataFr
 
 def _requested_levels(aircraft: pd.DataFrame, miles: Floats, east: np.ndarray, rng: np.random.Generator) -> Ints:
     """The semicircular rule: odd levels eastbound and even ones westbound, up to FL410."""
-    room = miles * (1 - _LEAST_CRUISE_SHARE) / (_CLIMB_NM_PER_LEVEL + _DESCENT_NM_PER_LEVEL)
+    room = miles * (1 - LEAST_CRUISE_SHARE) / (CLIMB_NM_PER_LEVEL + DESCENT_NM_PER_LEVEL)
     highest = np.minimum(np.minimum(aircraft["ceiling"].to_numpy(), 410), room)
     wish = np.minimum(aircraft["usual"].to_numpy(), 0.9 * room) + rng.normal(0, _LEVEL_SPREAD, len(miles))
     parity = 10 * east
@@ -75,8 +74,8 @@ def _requested_levels(aircraft: pd.DataFrame, miles: Floats, east: np.ndarray, r
 def _fly(flights: pd.DataFrame, origin: Floats, destination: Floats, miles: Floats) -> pd.DataFrame:
     """Take-off, the cruise from top of climb to top of descent in even steps, and landing."""
     level, speed = flights["rfl"].to_numpy(), flights["speed_kt"].to_numpy()
-    climb = _CLIMB_NM_PER_LEVEL * level
-    cruise = miles - climb - _DESCENT_NM_PER_LEVEL * level
+    climb = CLIMB_NM_PER_LEVEL * level
+    cruise = miles - climb - DESCENT_NM_PER_LEVEL * level
     steps = np.ceil(cruise / _POINT_SPACING_NM).astype(np.int64)
     flight, place = unfold(steps + 3)
     cruised = cruise[flight] * np.clip((place - 1) / steps[flight], 0, 1)

@@ -17,6 +17,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import count, examples
 
+USUAL_ROUTES, USUAL_OVERLAP = 3, 0.6
 _NM_A_UNIT_OF_COST = 5.0
 
 
@@ -43,6 +44,16 @@ class RoutedDay:
 def routed_day(instance: Instance, k: int, overlap: float) -> RoutedDay:
     notes: list[str] = []
     flights, tables = complete_network(instance, notes)
+    network, routes, paths = candidate_routes(instance, flights, tables, k, overlap, notes)
+    areas, passages = conflict_areas(network, paths, network.names.get_indexer(flights[list(ENDS)].stack().unique()))
+    midnight = float(flights["departure"].min() // DAY_S * DAY_S)
+    return RoutedDay(flights, midnight, network, routes, paths, areas, passages, tuple(notes))
+
+
+def candidate_routes(
+    instance: Instance, flights: pd.DataFrame, tables: dict[str, pd.DataFrame], k: int, overlap: float, notes: list[str]
+) -> tuple[Network, pd.DataFrame, list[Ints]]:
+    """The network, routes and paths of a RoutedDay, from what `complete_network` gives."""
     network = Network.of(tables["waypoints"], tables.get("airways"))
     listed = instance.tables.get("routes", pd.DataFrame(columns=["flight", "route", "waypoints"]))
     unlisted = flights[~flights["flight"].isin(listed["flight"])]
@@ -58,7 +69,7 @@ def routed_day(instance: Instance, k: int, overlap: float) -> RoutedDay:
     routes = routes.iloc[order].reset_index(drop=True)
     alike = routes["flight"][routes.duplicated(["flight", "label"])].drop_duplicates()
     refuse_flights(instance, alike, "has two routes that read the same; take the spaces out of the waypoints' names")
-    routes["miles"] = _lengths(network, paths)[routes["path"]]
+    routes["miles"] = path_lengths(network, paths)[routes["path"]]
     extra = routes["miles"] - routes.groupby("flight")["miles"].transform("min")
     # Two mirror-image routes cost the same, whatever the last bits of their lengths.
     routes["cost"] = routes["cost"].astype(float).fillna((extra / _NM_A_UNIT_OF_COST).round(9))
@@ -67,9 +78,7 @@ def routed_day(instance: Instance, k: int, overlap: float) -> RoutedDay:
         notes.append(
             f"found no route to fly for {count(len(who), 'flight')} from an airport to itself ({examples(who)})"
         )
-    areas, passages = conflict_areas(network, paths, network.names.get_indexer(flights[list(ENDS)].stack().unique()))
-    midnight = float(flights["departure"].min() // DAY_S * DAY_S)
-    return RoutedDay(flights, midnight, network, routes, paths, areas, passages, tuple(notes))
+    return network, routes, paths
 
 
 def complete_network(instance: Instance, notes: list[str]) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
@@ -125,7 +134,7 @@ def _shortest(
     return pd.DataFrame({"flight": flights["flight"].array[flight], **columns})
 
 
-def _lengths(network: Network, paths: list[Ints]) -> Floats:
+def path_lengths(network: Network, paths: list[Ints]) -> Floats:
     path, place = unfold(np.array([len(nodes) for nodes in paths]))
     at = network.position[np.concatenate(paths)]
     return np.bincount(path, distance_nm(np.roll(at, 1, axis=0), at) * (place > 0)).astype(float)

@@ -10,7 +10,7 @@ from hashlib import blake2b
 import numpy as np
 from numpy.typing import NDArray
 
-from flmodels.core.arrays import Floats, compiled
+from flmodels.core.arrays import Floats, Ints, compiled
 
 Keys = NDArray[np.uint64]
 
@@ -56,3 +56,26 @@ def add_flown_costs(
             if intervals[span, 0] <= later <= intervals[span, 1]:
                 totals[scenario] += penalty * _uniform(key, scenario)
                 break
+
+
+@compiled
+def count_meetings(keys: Keys, a: Ints, b: Ints, intervals: Floats, window_s: float, runs: int) -> Ints:
+    """For each scenario of take-off errors, how many of the intervals of t_a − t_b hold the difference."""
+    counts, late = np.zeros(runs, np.int64), np.empty(len(keys))
+    for scenario in range(runs):
+        for flight in range(len(keys)):
+            late[flight] = window_s * _uniform(keys[flight], scenario)
+        for span in range(len(a)):
+            counts[scenario] += intervals[span, 0] <= late[b[span]] - late[a[span]] <= intervals[span, 1]
+    return counts
+
+
+@compiled
+def count_occurrences(a: Keys, b: Keys, probability: Floats, runs: int) -> Ints:
+    """For each scenario, how many of these independent conflicts occur."""
+    counts = np.zeros(runs, np.int64)
+    for pair in range(len(a)):
+        key = scramble(min(a[pair], b[pair])) ^ max(a[pair], b[pair])
+        for scenario in range(runs):
+            counts[scenario] += _uniform(key, scenario) < probability[pair]
+    return counts

@@ -1,15 +1,13 @@
 """The commands `generate` and `network`."""
 
 import os
-from pathlib import Path
 
 from flmodels.airspace.generator import generate_tables
 from flmodels.airspace.routes import complete_network
+from flmodels.commands.setting import instance_output
 from flmodels.core.instance import Instance
 from flmodels.formats.assemble import from_frames, in_order, warn_of
-from flmodels.formats.folder import instance_files
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import checked_output
 from flmodels.formats.writers import save
 
 _CREDIT = "Synthetic traffic from flmodels; airport positions from the airportsdata package (MIT)."
@@ -36,9 +34,8 @@ def generate(
 def network(instance: Source, *, out: str | os.PathLike[str] | None = None, force: bool = False) -> Instance:
     """The instance as `route-level` completes it: with a network, and every flight's airports, departure and speed."""
     day, notes = load(instance), list[str]()
-    if out is not None and (folder := Path(out).expanduser()).is_dir():
-        for path in instance_files(folder):
-            checked_output(path, day.sources)
+    if out is not None:
+        instance_output(out, day.sources)
     schedule, tables = complete_network(day, notes)
     warn_of(day.name, notes)
     tables = in_order({**day.tables, **tables, "flights": day.flights.assign(**dict(schedule.items()))})

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.assemble import warn_of
-from flmodels.formats.folder import refuse_as_table
+from flmodels.formats.folder import instance_files, refuse_as_table
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import checked_output
 
@@ -53,6 +53,13 @@ def files_among(*given: object) -> list[Path]:
 def plan_output(path: Path, source: Source, instance: Instance, *inputs: object) -> None:
     checked_output(path, [*instance.sources, *files_among(*inputs)])
     refuse_as_table(path, source)
+
+
+def instance_output(out: str | os.PathLike[str], inputs: Sequence[Path]) -> None:
+    """Saving an instance replaces the one in its folder, which must then not be an input."""
+    if (folder := Path(out).expanduser()).is_dir():
+        for path in instance_files(folder):
+            checked_output(path, inputs)
 
 
 @contextmanager

@@ -104,7 +104,8 @@ class _Mip:
         rows, first = self._matrix.rows, family.first
         if not family.indices:
             return _part(family, "", 0)
-        own = slice(rows.indptr[first], rows.indptr[first + 1])
+        own = np.arange(rows.indptr[first], rows.indptr[first + 1])
+        own = own[np.argsort(rows.data[own] < 0, kind="stable")]
         lower, upper = self._matrix.row_lower[first], self._matrix.row_upper[first]
         relation, side = ("=", upper) if lower == upper else ("≤", upper) if upper < np.inf else ("≥", lower)
         row = f"{self._sum(rows.indices[own], rows.data[own])} {relation} {_number(side)}"

@@ -32,7 +32,9 @@ _SYMBOL = re.compile(
     rf"(?P<letter>[^\W\d_²])(?P<bar>{_BAR})?(?:_(?P<under>\{{[^{{}}]*\}}|[A-Za-z0-9]+))?(?P<square>²)?"
 )
 _TOKEN = re.compile(
-    rf"(?P<prose>\([\d, ()]+\)(?=[:,] | [a-z]{{2}})|[^\W\d_²ΣΠ]{{2,}}[\w'{_BAR}]*|'s\b)|{_SYMBOL.pattern}|.", re.S
+    rf"(?P<prose>\([\d, ()]+\)(?=[:,] | [a-z]{{2}})"
+    rf"|[^\W\d_²ΣΠ]{{2,}}[\w'{_BAR}]*|'s\b|\ba(?= [a-z]{{2}}))|{_SYMBOL.pattern}|.",
+    re.S,
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from flmodels.airspace.levels import level_lists
-from flmodels.airspace.routes import routed_day
+from flmodels.airspace.routes import USUAL_OVERLAP, USUAL_ROUTES, routed_day
 from flmodels.core.arrays import Floats
 from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError, require_number, unknown_choice
@@ -38,8 +38,8 @@ class Routing(Problem):
         max_shift: int = 1
         level_step: int = 20
         period: float = 5.0
-        routes: int = 3
-        overlap: float = 0.6
+        routes: int = USUAL_ROUTES
+        overlap: float = USUAL_OVERLAP
         widen: int = 0
         slots: int = 0
 

@@ -1,0 +1,133 @@
+"""A day as a plan flies it, whichever problem the plan came from."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from flmodels.airspace.cleaning import HIGHEST_FT
+from flmodels.airspace.rerouting import Rerouting
+from flmodels.airspace.schedule import refuse_flights
+from flmodels.airspace.vertical import on_levels
+from flmodels.core.errors import InputError
+from flmodels.core.instance import Instance
+from flmodels.core.plan import Plan
+from flmodels.core.wording import count, examples
+
+_LONGEST_DELAY_S = 366 * 86_400
+
+
+class FlownDay:
+    """A flight follows its route where the plan gives one, and otherwise its own track.
+
+    `before` is the day with no plan, but on first routes where the plan has routes, so that the two compare.
+    `after` has the plan's routes and times. Its altitudes are still the requested ones, beside `levels`.
+    """
+
+    def __init__(self, instance: Instance, plan: Plan, *, partial: bool = False) -> None:
+        self.notes: list[str] = []
+        self._plan, day = plan, _flights_of(instance, plan, partial, self.notes)
+        names = day.flights["flight"]
+        self.levels = names.map(dict(plan.levels)).to_numpy(np.int64)
+        on_network = list(plan.routes)
+        if day.trajectories is None and (plan.routes or (day.conflicts is None and "departure" in day.flights)):
+            on_network = names.tolist()
+            if unrouted := len(names) - len(plan.routes):
+                self.notes.append(f"has no trajectories, so the first route is flown by {count(unrouted, 'flight')}")
+        self.before = self.after = day
+        self._routes = None
+        if on_network:
+            # The network is that of the whole day, even if only some of it flies.
+            routes = self._routes = Rerouting(instance, on_network, plan.routes, self.notes)
+            self.before, self.after = (
+                _on_network(day, routes, routes.points(ways)) for ways in (routes.first, routes.planned)
+            )
+        if any(plan.delays.values()):
+            self.after = _delayed(self.after, plan)
+
+    @property
+    def on_network(self) -> bool:
+        return self._routes is not None
+
+    def paid(self) -> dict[str, float]:
+        """Levels are thousands of feet, and miles are beyond the first routes. An advance counts as a delay does."""
+        shifts = np.abs(self.levels - self.before.flights["rfl"].to_numpy())
+        delays = np.abs(np.array(list(self._plan.delays.values()), float))
+        return {
+            "moved": int(np.count_nonzero(shifts)),
+            "levels": float(shifts.sum() / 10),
+            "rerouted": len(self._routes.rerouted()) if self._routes else 0,
+            "miles": round(self._routes.extra_miles(), 1) + 0.0 if self._routes else 0.0,
+            "delayed": int(np.count_nonzero(delays)),
+            "minutes": round(float(delays.sum() / 60), 3),
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Of the instance in which what was planned is what is requested."""
+        tables, flights = self.after.tables, self.after.flights
+        tables["flights"] = flights.assign(rfl=self.levels)
+        if (points := tables.get("trajectories")) is not None and len(points):
+            too_high = flights["flight"][100 * self.levels > HIGHEST_FT]
+            refuse_flights(self.after, too_high, f"is planned above {HIGHEST_FT:,.0f} ft")
+            tables["trajectories"], misread = on_levels(points, flights, self.levels)
+            if len(who := flights["flight"][misread]):
+                self.notes.append(
+                    f"on their new levels, the cruise of {count(len(who), 'flight')} ({examples(who)}) is inferred"
+                    " to begin or end elsewhere, so their conflicts can differ from the plan's"
+                )
+        if self._routes and (routes := self._routes.route_table(self.notes)) is not None:
+            tables["routes"] = routes[routes["flight"].isin(flights["flight"])]
+        if "conflicts" in tables and (self._routes or any(self._plan.delays.values())):
+            del tables["conflicts"]
+            self.notes.append("left out conflicts.csv, which does not hold for other routes or times")
+        return tables
+
+
+def on_first_routes(instance: Instance, notes: list[str]) -> Instance:
+    """The day with every flight's track along its first route, and no conflicts but those of the tracks."""
+    routes = Rerouting(instance, instance.flights["flight"].tolist(), {}, notes)
+    tables = _on_network(instance, routes, routes.points(routes.first)).tables
+    tables.pop("conflicts", None)
+    return replace(instance, _tables=tables)
+
+
+def _flights_of(instance: Instance, plan: Plan, partial: bool, notes: list[str]) -> Instance:
+    names = instance.flights["flight"]
+    missing = names[~names.isin(list(plan.levels))]
+    if not partial:
+        refuse_flights(instance, missing, "is not in the plan (--partial flies only those that are)")
+    strays = sorted({*plan.routes, *plan.delays} - set(plan.levels))
+    refuse_flights(instance, pd.Series(strays), "has a route or a delay in the plan, but no level")
+    refuse_flights(instance, pd.Series(sorted(plan.vias)), "has virtual waypoints, which no problem uses yet")
+    absurd = [flight for flight, delay in plan.delays.items() if not abs(delay) <= _LONGEST_DELAY_S]
+    refuse_flights(instance, pd.Series(absurd), "has a delay that is no number of seconds within a year")
+    if not plan.levels:
+        raise InputError(f"{instance.name}: the plan has no flights")
+    if missing.empty:
+        return instance
+    notes.append(f"left out {count(len(missing), 'flight')} that the plan does not have")
+    tables = {
+        name: table[~table.filter(["flight", "flight_a", "flight_b"]).isin(set(missing)).any(axis=1)]
+        for name, table in instance.tables.items()
+    }
+    return replace(instance, _tables={name: table.reset_index(drop=True) for name, table in tables.items()})
+
+
+def _on_network(day: Instance, routes: Rerouting, points: pd.DataFrame) -> Instance:
+    own = day.trajectories
+    if own is not None and len(own := own[~own["flight"].isin(list(routes.first))]):
+        points = pd.concat([own, points], ignore_index=True)
+    schedule = routes.schedule.set_index("flight").loc[day.flights["flight"]].reset_index()
+    network = {name: table for name, table in routes.tables.items() if name != "routes"}
+    flights = day.flights.assign(**dict(schedule.items()))
+    return replace(day, _tables={**day.tables, **network, "flights": flights, "trajectories": points})
+
+
+def _delayed(day: Instance, plan: Plan) -> Instance:
+    tables = day.tables
+    if "trajectories" not in tables:
+        raise InputError(f"{day.name}: the plan has delays, but there is no trajectories.csv to fly them on")
+    for name, column in (("trajectories", "time"), ("flights", "departure")):
+        if column in tables[name]:
+            tables[name][column] += tables[name]["flight"].map(dict(plan.delays)).astype(float).fillna(0)
+    return replace(day, _tables=tables)

@@ -1,0 +1,95 @@
+"""What a simulation shows, with its confidence intervals."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from flmodels.airspace.simulation import Conflicts
+from flmodels.core.arrays import Ints
+from flmodels.core.wording import count
+from flmodels.problems.knapsack.risk import worst_risk_interval
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Conflicts in a run. `low` and `high` are the ends of a 95% interval."""
+
+    mean: float
+    low: float | None
+    high: float | None
+    expected: float  # exact, from each pair's probability
+    most: int
+    on_time: int | None
+    clear: float  # the share of runs with no conflict
+    clear_low: float
+    clear_high: float
+
+    @classmethod
+    def of(cls, conflicts: Conflicts) -> "Estimate":
+        counts, chances = conflicts.counts, conflicts.probabilities
+        runs, mean, clear = len(counts), float(counts.mean()), float((counts == 0).mean())
+        certain = bool(((chances == 0) | (chances == 1)).all() and np.ptp(counts) == 0)
+        low, high = (mean, mean) if certain else _mean_interval(counts)
+        clear_ends = (clear, clear) if certain else worst_risk_interval(clear, runs, 1)
+        return cls(
+            mean, low, high, round(float(chances.sum()), 6), int(counts.max()), conflicts.on_time, clear, *clear_ends
+        )
+
+
+def _mean_interval(counts: Ints) -> tuple[float | None, float | None]:
+    """Student's, but never narrower than an event that no run showed could make it."""
+    runs, mean = len(counts), float(counts.mean())
+    if runs < 2:
+        return None, None
+    half = float(stdtrit(runs - 1, 0.975) * counts.std(ddof=1)) / math.sqrt(runs)
+    half = max(half, worst_risk_interval(0.0, runs, 1)[1])
+    return max(0.0, mean - half), mean + half
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Simulation:
+    """`conflicts` are under the plan, and `conflicts_before` without it. `counts` has the former for each run."""
+
+    instance: str
+    flights: int
+    flown_on: str  # "trajectories", "airways" or "listed conflicts"
+    jitter: float | None
+    runs: int
+    seed: int
+    conflicts: Estimate
+    conflicts_before: Estimate
+    paid: dict[str, float]
+    counts: Ints = field(compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {name: value for name, value in asdict(self).items() if name != "counts"}
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.instance}: {self.conflicts.mean:,.4g} conflicts in a run>"
+
+    def __str__(self) -> str:
+        names = ["", "conflicts on time", "conflicts, mean", "  95% interval", "  exact mean", "  most in a run"]
+        names += ["runs with none", "  95% interval"]
+        columns = (names, ["before", *_cells(self.conflicts_before)], ["after", *_cells(self.conflicts)])
+        rows = [row for row in zip(*columns, strict=True) if row[2]]
+        rows += [(name, "", f"{value:,.10g}") for name, value in self.paid.items() if value or name == "levels"]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        errors = "" if self.jitter is None else f", take-offs within ± {self.jitter:g} min"
+        title = f"{count(self.flights, 'flight')} on {self.flown_on}, {count(self.runs, 'run')}{errors}"
+        return "\n".join([title, *(f"{a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}" for a, b, c in rows)])
+
+
+def _cells(seen: Estimate) -> list[str]:
+    return [
+        "" if seen.on_time is None else f"{seen.on_time:,}",
+        f"{seen.mean:,.3f}",
+        "unknown" if seen.low is None else f"{seen.low:,.3f} to {seen.high:,.3f}",
+        f"{seen.expected:,.3f}",
+        f"{seen.most:,}",
+        f"{seen.clear:.1%}",
+        f"{seen.clear_low:.1%} to {seen.clear_high:.1%}",
+    ]
