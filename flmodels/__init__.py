@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from flmodels.commands.comparing import compare as compare
+    from flmodels.commands.comparing import report as report
     from flmodels.commands.describing import conflicts as conflicts
     from flmodels.commands.describing import info as info
     from flmodels.commands.describing import list_available
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from flmodels.commands.generating import generate as generate
     from flmodels.commands.generating import network as network
     from flmodels.commands.importing import read_solution as read_solution
+    from flmodels.commands.measuring import yardstick as yardstick
     from flmodels.commands.plotting import plot as plot
     from flmodels.commands.simulating import apply as apply
     from flmodels.commands.simulating import simulate as simulate
@@ -46,11 +49,13 @@ if TYPE_CHECKING:
     list = list_available
 
 _EXPORTS = {
+    "commands.comparing": ("compare", "report"),
     "commands.describing": ("conflicts", "info"),
     "commands.exporting": ("export",),
     "commands.formulating": ("build", "describe"),
     "commands.generating": ("generate", "network"),
     "commands.importing": ("read_solution",),
+    "commands.measuring": ("yardstick",),
     "commands.plotting": ("plot",),
     "commands.simulating": ("apply", "simulate"),
     "commands.solving": ("check", "solve"),

@@ -3,7 +3,11 @@
 import csv
 import inspect
 import json
-from collections.abc import Callable
+import os
+import re
+import runpy
+import traceback
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from typing import Annotated, Any
 
@@ -22,6 +26,12 @@ Solver = Annotated[str | None, Option(metavar="NAME", help="[default: highs, unl
 Threads = Annotated[int | None, Option(metavar="N", help="[default: all cores]")]
 Seed = Annotated[int | None, Option(metavar="N", help="For the search and the solver.")]
 Force = Annotated[bool, Option("--force", help="Replace another instance in that folder.")]
+Plan = Annotated[str, Argument(metavar="PLAN.csv")]
+InstanceOut = Annotated[str, Option(metavar="DIR", help="The instance folder to write.")]
+Reduce = Annotated[bool | None, Option("--reduce/--no-reduce", help="Shrink the data first.  [default: only for auto]")]
+Jitter = Annotated[float, Option(metavar="MIN", help="Each take-off is early or late by up to so many minutes.")]
+Runs = Annotated[int, Option(metavar="N", help="How many times the day is flown.")]
+Partial = Annotated[bool, Option("--partial", help="Fly only the flights that the plan has.")]
 
 
 def _flag(kind: Any, metavar: str, text: str) -> Any:
@@ -58,6 +68,7 @@ _PARAMETERS = {
     "extra": Annotated[
         list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter of a plugin's problem.")
     ],
+    "plugin": _flag(list[str], "FILE.py", "Run this file first, for the methods and problems that it registers."),
 }
 
 
@@ -74,10 +85,31 @@ def with_parameters(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def parameters(problem: str, extra: list[str] | None, **flags: Any) -> dict[str, Any]:
+def parameters(problem: str, **flags: Any) -> dict[str, Any]:
     """Only what was given."""
     from flmodels.problems import registry
 
+    given = _given(**flags)
+    entry = registry().problem(problem)
+    own = {parameter.name for parameter in fields(entry.problem_class.Parameters)}
+    if foreign := [name for name in given if name not in own and flags.get(name) is not None]:
+        raise InputError(f"--{foreign[0].replace('_', '-')} is not a flag of --problem {entry.name}; see --help")
+    # Checked here, so that a name such as "out" cannot reach the command as one of its own arguments.
+    entry.problem_class.parse_parameters(given)
+    return given
+
+
+def of_any_problem(command: Callable[..., Any], **flags: Any) -> dict[str, Any]:
+    """For a command that finds its problems itself, and checks their parameters then."""
+    given = _given(**flags)
+    if own := sorted(given.keys() & inspect.signature(command).parameters.keys()):
+        raise InputError(f"--param is for a problem's parameters, and {own[0]} is none")
+    return given
+
+
+def _given(extra: list[str] | None, plugin: list[str] | None, **flags: Any) -> dict[str, Any]:
+    for path in plugin or ():
+        _run_plugin(path)
     given = {name: value for name, value in flags.items() if value is not None}
     if "level" in given:
         if not (level := given["level"].upper().removeprefix("FL").strip()).isdecimal():
@@ -87,22 +119,41 @@ def parameters(problem: str, extra: list[str] | None, **flags: Any) -> dict[str,
         # As a row of a CSV file, so that a name with a comma can be quoted.
         row = next(csv.reader([",".join(given["protect"]).replace("\n", ",")], skipinitialspace=True))
         given["protect"] = [name.strip() for name in row if name.strip()]
-    for setting in extra or ():
+    return given | {name: _value(text) for name, text in _settings("--param", "VALUE", extra)}
+
+
+def _run_plugin(path: str) -> None:
+    if not os.path.isfile(path):
+        raise InputError(f"{path}: no such file")
+    try:
+        runpy.run_path(path)
+    except Exception as error:
+        lines = [
+            f", line {frame.lineno}" for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path
+        ]
+        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from None
+
+
+def _settings(flag: str, shape: str, settings: list[str] | None) -> Iterator[tuple[str, str]]:
+    for setting in settings or ():
         name, equals, text = setting.partition("=")
         if not equals:
-            raise InputError(f"--param takes NAME=VALUE, not {setting!r}")
-        try:
-            value = json.loads(text)
-        except ValueError:
-            value = text
-        given[name.replace("-", "_")] = value
-    entry = registry().problem(problem)
-    own = {parameter.name for parameter in fields(entry.problem_class.Parameters)}
-    if foreign := [name for name, value in flags.items() if value is not None and name not in own]:
-        raise InputError(f"--{foreign[0].replace('_', '-')} is not a flag of --problem {entry.name}; see --help")
-    # Checked here, so that a name such as "out" cannot reach the command as one of its own arguments.
-    entry.problem_class.parse_parameters(given)
-    return given
+            raise InputError(f"{flag} takes NAME={shape}, not {setting!r}")
+        yield name.strip().replace("-", "_"), text
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text.lower() if text.lower() in ("true", "false") else re.sub(r"^\.", "0.", text))
+    except ValueError:
+        return text
+
+
+def varied(settings: list[str] | None) -> dict[str, list[Any]]:
+    values: dict[str, list[Any]] = {}
+    for name, text in _settings("--vary", "A,B,...", settings):
+        values.setdefault(name, []).extend(_value(part.strip()) for part in text.split(","))
+    return values
 
 
 def numbers(flag: str, text: str | None) -> list[float] | None:

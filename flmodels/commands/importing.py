@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from flmodels.commands.attempting import in_flight_order
 from flmodels.commands.setting import model_data, plan_output, pose
-from flmodels.commands.solving import checked_result, in_flight_order
+from flmodels.commands.solving import checked_result
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.options import Options, command_began

@@ -30,19 +30,21 @@ def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: M
 def model_data(problem: Problem, data: Any, method: Method, reduce: bool, start: Plan | None = None) -> Any:
     if reduce not in (True, False):
         raise unknown_choice("reduce", reduce, (True, False))
-    if reduce and not method.same_problem:
-        raise InputError(f"reductions need a formulation registered with same_problem=True, and {method.name!r} is not")
+    require_reducible(method, reduce)
     return problem.reduce(data, start) if reduce else data
 
 
+def require_reducible(method: Method, reduce: bool) -> None:
+    if reduce and not method.same_problem:
+        raise InputError(f"reductions need a formulation registered with same_problem=True, and {method.name!r} is not")
+
+
 def solver_for(method: Method, solver: str | None) -> str | None:
-    if method.kind == "heuristic" and method.solver is None:
+    if method.default_solver is None:
         if solver is not None:
             raise InputError(f"the heuristic {method.name} takes no solver")
         return None
-    if method.kind == "cp":
-        return usable_profile(solver or "cpsat", "cp").name
-    return usable_profile(solver or method.solver or "highs").name
+    return usable_profile(solver or method.default_solver, "cp" if method.kind == "cp" else "mip").name
 
 
 def files_among(*given: object) -> list[Path]:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,7 +13,7 @@ from flmodels.core.options import command_began
 from flmodels.core.result import Result
 from flmodels.core.status import Status
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import checked_output, explained_failure, whole_binary_file
+from flmodels.formats.output import output_folder, whole_binary_file
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 from flmodels.problems.knapsack.problem import Knapsack
@@ -62,7 +61,7 @@ def sweep(
     require_number("runs", runs, 1, 10**7, whole=True)
     strategy = entry.method(method).kind == "strategy"
     day = load(instance, colours=colours)
-    folder = None if out is None else _folder(out, day.sources)
+    folder = None if out is None else output_folder(out, ("sweep.csv", "sweep.png"), day.sources)
 
     results: dict[float, Result] = {}
     said: set[str] = set()
@@ -89,14 +88,3 @@ def sweep(
         with whole_binary_file(folder / "sweep.png") as stream:
             figure.savefig(stream, format="png", dpi=150)
     return Sweep(table, figure, dict(sorted(results.items())))
-
-
-def _folder(out: str | os.PathLike[str], inputs: Iterable[Path]) -> Path:
-    folder = Path(os.path.expanduser(out))
-    with explained_failure(folder):
-        if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in (".csv", ".png")):
-            raise InputError(f"{folder}: names a file; a sweep is saved in a folder, as sweep.csv and sweep.png")
-        folder.mkdir(parents=True, exist_ok=True)
-    for name in ("sweep.csv", "sweep.png"):
-        checked_output(folder / name, inputs)
-    return folder

@@ -41,7 +41,7 @@ def verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) 
         weaker = max if problem.maximise else min
         return Status.OPTIMAL, score.objective if step else weaker(score.objective, bound)
     if (bound < score.objective) == problem.maximise:
-        options.warn(_BEATEN)
+        options.refute(_BEATEN)
         return Status.FEASIBLE, None
     return Status.FEASIBLE, lifted
 
@@ -66,7 +66,7 @@ def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Option
         if meets(reached, least, stage.step):
             least = reached
         elif least is not None and least > reached:
-            options.warn(_BEATEN)
+            options.refute(_BEATEN)
             return Status.FEASIBLE, None
         else:
             open_stages.append(

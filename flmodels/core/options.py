@@ -7,6 +7,8 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
+from flmodels.core.observer import Observer
+
 _logger = logging.getLogger("flmodels")
 
 # The command line sets this before it imports the library, so that the time limit covers that too.
@@ -28,6 +30,7 @@ class Options:
     seed: int | None = None
     log: bool = False
     progress: Callable[[str], None] = _show_nothing
+    observer: Observer = field(default_factory=Observer)
     # Copies made with dataclasses.replace share this list.
     messages: list[str] = field(default_factory=list)
 
@@ -48,3 +51,8 @@ class Options:
         if message not in self.messages:
             self.messages.append(message)
             _logger.warning(message)
+
+    def refute(self, message: str) -> None:
+        """Warn that a proof was dropped."""
+        self.warn(message)
+        self.observer.refuted(message)

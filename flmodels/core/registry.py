@@ -32,6 +32,11 @@ class Method:
     def function(self) -> Callable[..., Any]:
         return _resolve(self.target)
 
+    @property
+    def default_solver(self) -> str | None:
+        """None where it takes no solver."""
+        return self.solver or {"heuristic": None, "cp": "cpsat"}.get(self.kind, "highs")
+
 
 @dataclass(frozen=True)
 class ProblemEntry:

@@ -29,11 +29,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """|objective − bound| / |objective|, or None where that is unknown."""
-        if self.objective is None or self.bound is None:
-            return None
-        if self.status == Status.OPTIMAL or self.objective == self.bound:
-            return 0.0
-        return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
+        return relative_gap(self.status, self.objective, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -74,6 +70,14 @@ class Result:
         if size and (level := self.parameters.get("level")):
             size += f" on level {level}"
         return "\n".join([f"{self.problem}, {how}{size}", *lines])
+
+
+def relative_gap(status: Status, objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    if status == Status.OPTIMAL or objective == bound:
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else None
 
 
 def _figure(value: Any) -> str:

@@ -51,6 +51,7 @@ class Answer:
     bound: float | None = None
     infeasible: bool = False
     version: str | None = None
+    nodes: int | None = None
     messages: list[str] = field(default_factory=list)
 
 

@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -10,7 +12,6 @@ from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.core.options import Options
 from flmodels.core.status import Status, meets
-from flmodels.dispatch.compiler import Compiled
 from flmodels.dispatch.job import Answer, CpText, Job
 from flmodels.dispatch.matrix import Matrix
 from flmodels.dispatch.process import run_job
@@ -20,6 +21,19 @@ _GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _DENSE_COLUMN = 20_000  # entries
 _NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
+
+
+Watch = Callable[[float | None, float | None], None]
+
+
+class Solvable(Protocol):
+    """`payload` always minimises: its objective is `sign` × the model's."""
+
+    @property
+    def payload(self) -> Matrix | CpText: ...
+
+    @property
+    def sign(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -35,12 +49,22 @@ class Solution:
     refused: Floats | None = None  # the solver's own best, where it breaks a row once it is rounded
 
 
-def solve_model(model: Compiled, options: Options, start: Floats | None = None, *, by_cores: bool = False) -> Solution:
-    """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback."""
+def solve_model(
+    model: Solvable,
+    options: Options,
+    start: Floats | None = None,
+    *,
+    by_cores: bool = False,
+    watch: Watch | None = None,
+) -> Solution:
+    """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback.
+
+    `watch` is told the objective and the bound whenever the solver reports.
+    """
     profile = usable_profile(options.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
     if by_cores:
         profile = replace(profile, presets=profile.presets | profile.cores)
-    best = _Best(model, profile, options)
+    best = _Best(model, profile, options, watch)
     if isinstance(model.payload, Matrix) and best.settle_without_solver(model.payload):
         return best.solution()
     if start is not None:
@@ -60,8 +84,8 @@ def solve_model(model: Compiled, options: Options, start: Floats | None = None, 
 class _Best:
     """The best checked solution and the best bound so far, as a minimisation."""
 
-    def __init__(self, model: Compiled, profile: Profile, options: Options) -> None:
-        self.model, self.profile, self.options = model, profile, options
+    def __init__(self, model: Solvable, profile: Profile, options: Options, watch: Watch | None = None) -> None:
+        self.model, self.profile, self.options, self._watch = model, profile, options, watch
         self.step = model.payload.objective_step() if isinstance(model.payload, Matrix) else None
         self.values: Floats | None = None
         self.refused: Floats | None = None
@@ -69,6 +93,7 @@ class _Best:
         self.bound = -math.inf
         self.infeasible = False
         self.version: str | None = None
+        self.nodes: int | None = None
 
     def settle_without_solver(self, matrix: Matrix) -> bool:
         """Solvers differ on empty models and on bounds that cross, and some refuse them."""
@@ -101,12 +126,16 @@ class _Best:
             self.bound = answer.bound
         self.infeasible = answer.infeasible
         self.version = answer.version or self.version
+        self.nodes = self.nodes if answer.nodes is None else answer.nodes
         for message in answer.messages:
             self.options.warn(message)
         best, bound = (
             f"{self.model.sign * x:,.6g}" if math.isfinite(x) else "none" for x in (self.objective, self.bound)
         )
         self.options.progress(f"{self.profile.name}: objective {best}, bound {bound}")
+        if self._watch:
+            figures = (None if self.values is None else self.objective, self._safe_bound())
+            self._watch(*(None if x is None else self.model.sign * x for x in figures))
 
     def solution(self) -> Solution:
         bound = None if self.infeasible else self._safe_bound()
@@ -118,7 +147,7 @@ class _Best:
         else:
             status = Status.FEASIBLE
             if self.infeasible or (bound is not None and bound > self.objective):
-                self.options.warn(
+                self.options.refute(
                     f"{self.profile.name} claimed a proof that a checked solution refutes; it was dropped"
                 )
                 bound = None
@@ -180,3 +209,6 @@ def _run(best: _Best, start: Floats | None, *, fix_start: bool = False, careful:
         if best.values is None:
             raise SolverError(f"{profile.name} failed: {error}") from None
         options.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")
+    if best.nodes is not None:
+        options.observer.searched(best.nodes)
+        best.nodes = None

@@ -13,7 +13,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.options import Options
 from flmodels.core.status import TOLERANCE, Stage, Status, meets
 from flmodels.dispatch.compiler import Compiled, CompiledMip
-from flmodels.dispatch.solve import solve_model
+from flmodels.dispatch.solve import Watch, solve_model
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,12 @@ def solve_in_stages(
     start: Floats | None,
     restate: Callable[[Floats], Floats],
     limits: Mapping[str, float] | None = None,
+    watch: Watch | None = None,
 ) -> StagedSolution:
     """Minimise the members of the model's Expression `goals` that `stages` name, with others held to `limits`.
 
     A stage leaves slack in the variables that it does not price. `restate` gives the same plan without it, as a start.
+    `watch` sees the stage that is the objective.
     """
     if not isinstance(model, CompiledMip):
         raise InputError("only a MIP can be solved in stages")
@@ -57,7 +59,9 @@ def solve_in_stages(
             # Later stages keep a share of the time, unless there is no solution to go on from.
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
                 limited = options.for_share(share)
-                solution = solve_model(part, limited, start if best is None else best)
+                solution = solve_model(
+                    part, limited, start if best is None else best, watch=watch if stage.is_objective else None
+                )
                 version = solution.version or version
                 if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:
                     break

@@ -4,7 +4,7 @@ import gzip
 import io
 import os
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -38,6 +38,18 @@ def table_output(out: str | os.PathLike[str]) -> Path:
     if format_suffix(path) in _NOT_CSV:
         raise InputError(f"{path}: this output is CSV, so name it .csv")
     return path
+
+
+def output_folder(out: str | os.PathLike[str], names: Sequence[str], inputs: Sequence[Path] = ()) -> Path:
+    """Make the folder, and find out that these files can be written in it."""
+    folder = Path(os.path.expanduser(out))
+    with explained_failure(folder):
+        if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in {Path(name).suffix for name in names}):
+            raise InputError(f"{folder}: names a file; give a folder, for {names[0]} and what goes with it")
+        folder.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        checked_output(folder / name, inputs)
+    return folder
 
 
 def scratch_beside(path: Path) -> Path:

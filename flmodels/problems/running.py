@@ -75,6 +75,7 @@ def _solve_once(problem: Problem, method: Method, data: Any, options: Options, s
     if (model.sign < 0) != problem.maximise:
         wanted = "maximise" if problem.maximise else "minimise"
         raise InputError(f"the objective of {method.name!r} has the wrong sense; this problem must {wanted}")
+    options.observer.built(model)
     options.progress(f"solving with {options.solver}")
 
     def vector(plan: Plan) -> Floats:
@@ -83,15 +84,19 @@ def _solve_once(problem: Problem, method: Method, data: Any, options: Options, s
     def read(values: Floats) -> Plan:
         return problem.read_plan(data, model.families(values))
 
+    def watch(objective: float | None, bound: float | None) -> None:
+        # What solves a relaxation need be no plan.
+        options.observer.reached(None if model.in_rounds else objective, bound)
+
     first = None if start is None else vector(start)
     if stages := problem.stages():
-        staged = solve_in_stages(model, stages, options, first, lambda values: vector(read(values)))
+        staged = solve_in_stages(model, stages, options, first, lambda values: vector(read(values)), watch=watch)
         values, outcome = (
             staged.values,
             Outcome(None, None, staged.infeasible, build_seconds, staged.version, staged.bounds),
         )
     else:
-        solution = solve_model(model, options, first)
+        solution = solve_model(model, options, first, watch=watch)
         infeasible = solution.status == Status.INFEASIBLE
         values, outcome = solution.values, Outcome(None, solution.bound, infeasible, build_seconds, solution.version)
         if problem.in_rounds and solution.refused is not None:

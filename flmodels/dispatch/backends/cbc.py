@@ -38,7 +38,8 @@ def solve(job: Job, report: Report) -> Answer:
         )
 
     version = re.search(r"Version: (\S+)", log)
-    answer = Answer(version=version[1] if version else None)
+    nodes = re.search(r"Enumerated nodes:\s+(\d+)", log)
+    answer = Answer(version=version[1] if version else None, nodes=int(nodes[1]) if nodes else None)
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         # CBC also says this when its time runs out in preprocessing.
         answer.infeasible = job.seconds_left() > 0.01

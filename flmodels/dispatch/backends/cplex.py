@@ -50,4 +50,6 @@ def solve(job: Job, report: Report) -> Answer:
         if ended not in stops:
             raise SolverError(f"it ended with: {solution.get_status_string()}")
         values = np.array(solution.get_values()) if solution.is_primal_feasible() else None
-        return Answer(values, bound=solution.MIP.get_best_objective())
+        return Answer(
+            values, bound=solution.MIP.get_best_objective(), nodes=solution.progress.get_num_nodes_processed()
+        )

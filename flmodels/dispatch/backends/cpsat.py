@@ -110,5 +110,7 @@ def _search(
     if ended == cp_model.MODEL_INVALID:
         raise SolverError(f"it refused the model: {solver.solution_info()[:300]}")
     if ended in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return solution(solver.response_proto)
-    return translate(Answer(infeasible=ended == cp_model.INFEASIBLE))
+        last = solution(solver.response_proto)
+    else:
+        last = translate(Answer(infeasible=ended == cp_model.INFEASIBLE))
+    return replace(last, nodes=solver.num_branches)

@@ -21,6 +21,9 @@ def solve(job: Job, report: Report) -> Answer:
 
     version = re.search(r"Solver,? v?(\d\S*)", log)
     answer = Answer(version=version[1] if version else None)
+    # A line of progress ends with the nodes that are open and those that are done.
+    if tree := re.findall(r"(?m)^\+.*\((\d+); (\d+)\)$", log):
+        answer.nodes = sum(map(int, tree[-1]))
     if re.search(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION", log):
         answer.infeasible = True
         return answer

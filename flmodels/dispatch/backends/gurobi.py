@@ -34,4 +34,4 @@ def solve(job: Job, report: Report) -> Answer:
         if model.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT):
             raise SolverError(f"it ended with status {model.Status}; the model may be unbounded")
         bound = model.ObjBound if model.IsMIP else model.ObjVal if model.Status == GRB.OPTIMAL else None
-        return Answer(np.array(x.X) if model.SolCount else None, bound=bound)
+        return Answer(np.array(x.X) if model.SolCount else None, bound=bound, nodes=int(model.NodeCount))

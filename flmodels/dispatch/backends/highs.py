@@ -38,7 +38,7 @@ def solve(job: Job, report: Report) -> Answer:
         nonlocal last_report
         if time.monotonic() > last_report + 0.5:
             last_report = time.monotonic()
-            report(Answer(bound=event.data_out.mip_dual_bound))
+            report(Answer(bound=event.data_out.mip_dual_bound, nodes=event.data_out.mip_node_count))
 
     report(Answer(version=highs.version()))
     highs.cbMipImprovingSolution.subscribe(lambda event: report(Answer(np.array(event.data_out.mip_solution))))
@@ -46,10 +46,11 @@ def solve(job: Job, report: Report) -> Answer:
     highs.run()
 
     ended, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(0, info.mip_node_count)
     if ended == _Ended.kUnboundedOrInfeasible and matrix.is_boxed():
         ended = _Ended.kInfeasible
     if ended == _Ended.kInfeasible:
-        return Answer(infeasible=True)
+        return Answer(infeasible=True, nodes=nodes)
     if ended not in _STOPS:
         raise SolverError(f"it ended with: {highs.modelStatusToString(ended)}")
     solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
@@ -57,4 +58,4 @@ def solve(job: Job, report: Report) -> Answer:
         bound = info.mip_dual_bound
     else:
         bound = info.objective_function_value if ended == _Ended.kOptimal else None
-    return Answer(np.array(highs.getSolution().col_value) if solved else None, bound=bound)
+    return Answer(np.array(highs.getSolution().col_value) if solved else None, bound=bound, nodes=nodes)

@@ -1,11 +1,17 @@
 """SCIP, as OR-Tools bundles it. It gives its answer only when it ends."""
 
+import os
+import re
+import tempfile
+from collections.abc import Callable
+
 import numpy as np
 import ortools
 from ortools.linear_solver.python import model_builder_helper as helper
 from scipy.sparse import csr_matrix
 
 from flmodels.core.errors import SolverError
+from flmodels.dispatch.child import flush_output
 from flmodels.dispatch.job import Answer, Job, Report
 from flmodels.dispatch.matrix import Matrix
 
@@ -30,12 +36,18 @@ def solve(job: Job, report: Report) -> Answer:
         for column, value in enumerate(job.start.tolist()):
             model.add_hint(column, value)
     solver = helper.ModelSolverHelper("scip")
-    solver.enable_output(job.log)
+    solver.enable_output(True)
     # SCIP's clock starts after OR-Tools has copied the model, and stops before it is freed.
     copying = 2e-6 * job.matrix.rows.nnz
     settings = {**job.settings, job.time_option: max(0.01, job.seconds_left() - copying)}
     solver.set_solver_specific_parameters("\n".join(f"{name} = {value}" for name, value in settings.items()))
-    solver.solve(model)
+    if job.log:
+        solver.solve(model)
+    else:
+        # OR-Tools does not give the nodes, but the log does.
+        log = _printed(lambda: solver.solve(model))
+        nodes = re.search(r"Solving Nodes +: (?:.*total of )?(\d+)", log)
+        report(Answer(nodes=int(nodes[1]) if nodes else None))
 
     ended = solver.status()
     if ended in (_Ended.OPTIMAL, _Ended.FEASIBLE):
@@ -46,3 +58,16 @@ def solve(job: Job, report: Report) -> Answer:
     if "INFORUNBD" in solver.status_string() and not job.matrix.is_boxed():
         raise SolverError("the model is infeasible or unbounded")
     return Answer(infeasible=ended == _Ended.INFEASIBLE)
+
+
+def _printed(work: Callable[[], None]) -> str:
+    """What goes to standard output meanwhile, from C too."""
+    with tempfile.TemporaryFile() as kept, os.fdopen(os.dup(1), "wb") as usual:
+        os.dup2(kept.fileno(), 1)
+        try:
+            work()
+        finally:
+            flush_output()
+            os.dup2(usual.fileno(), 1)
+        kept.seek(0)
+        return kept.read().decode(errors="replace")

@@ -82,6 +82,8 @@ class _Run:
 
     def _show(self) -> None:
         conflicts, cost, bound = self._figures()
+        penalty = self._data.conflict_weight * conflicts
+        self._options.observer.reached(cost + penalty, bound + penalty)
         self._options.progress(
             f"{conflicts:,} conflicts, cost {cost:,.6g}" + (f", bound {bound:,.6g}" if bound > 0 else "")
         )

@@ -126,4 +126,5 @@ class _Run:
 
     def _show(self) -> None:
         profit = self._profit()
+        self._options.observer.reached(profit, self.bound)
         self._options.progress("no plan yet" if profit is None else f"profit {profit:,.6g}")

@@ -144,6 +144,8 @@ class _Run:
         bounds, reached = self.bounds(best), dict(zip(self._goals, self._data.rank(best), strict=False))
         shown = (f"{goal.name} {value:,.6g} (≥ {bounds[goal.name]:,.6g})" for goal, value in reached.items())
         options.progress(", ".join(shown))
+        objective = next(goal for goal in self._goals if goal.is_objective)
+        options.observer.reached(reached[objective], bounds[objective.name])
         for goal, value in reached.items():
             if goal.is_objective and options.gap and value - bounds[goal.name] <= options.gap * abs(value):
                 break

@@ -1,0 +1,129 @@
+"""The commands on plans."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import flmodels as fl
+from flmodels.cli import flags
+from flmodels.cli.frame import show, show_check, working
+from flmodels.core.wording import count
+
+commands = typer.Typer()
+
+
+@commands.command()
+@flags.with_parameters
+def solve(
+    instance: flags.Instance,
+    problem: flags.Problem = "colouring",
+    method: flags.Method = "auto",
+    solver: flags.Solver = None,
+    out: Annotated[str | None, Option(metavar="PLAN.csv", help="Where to write the plan.")] = None,
+    time_limit: Annotated[float, Option(metavar="SEC", help="For the whole command.")] = 60,
+    gap: Annotated[float, Option(metavar="SHARE", help="Stop at this relative gap, such as 0.01.")] = 0,
+    threads: flags.Threads = None,
+    seed: flags.Seed = None,
+    warm_start: Annotated[
+        str | None, Option(metavar="PLAN.csv|auto", help="Start from a plan, or from a quick search.")
+    ] = None,
+    reduce: flags.Reduce = None,
+    log: Annotated[bool, Option("--log", help="Show the solver's log, on standard error.")] = False,
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Find a plan, and a bound on how good it can be."""
+    with working():
+        result = fl.solve(
+            instance,
+            problem,
+            method=method,
+            solver=solver,
+            out=out,
+            time_limit=time_limit,
+            gap=gap,
+            threads=threads,
+            seed=seed,
+            warm_start=warm_start,
+            reduce=reduce,
+            log=log,
+            colours=colours,
+            **flags.parameters(problem, **given),
+        )
+    show(as_json, result.to_dict(), str(result))
+    if result.plan is None:
+        if result.status == "unknown":
+            other = "--warm-start auto" if result.method != "auto" else "a larger --max-shift, or --method per-level"
+            print(f"no plan was found; try a longer --time-limit, or {other}", file=sys.stderr)
+        elif "infeasible_flights" not in result.metrics:
+            print("no plan exists", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+@commands.command()
+@flags.with_parameters
+def check(
+    instance: flags.Instance,
+    plan: flags.Plan,
+    problem: flags.Problem = "colouring",
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Score a plan, under the flags that it was made with."""
+    with working():
+        result = fl.check(instance, plan, problem, colours=colours, **flags.parameters(problem, **given))
+    show_check(as_json, result)
+
+
+@commands.command()
+@flags.with_parameters
+def plot(
+    instance: flags.Instance,
+    out: Annotated[str, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
+    plan: Annotated[str | None, Argument(metavar="[PLAN.csv]")] = None,
+    problem: flags.Problem = "route-level",
+    view: Annotated[str, Option(metavar="all|map|day", help="The network, the course of the day, or both.")] = "all",
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Draw the conflict points, before and after a plan."""
+    with working():
+        fl.plot(instance, plan, problem, view=view, out=out, **flags.parameters(problem, **given))
+    show(as_json, {"out": out}, f"wrote {out}")
+
+
+@commands.command()
+def simulate(
+    instance: flags.Instance,
+    plan: flags.Plan,
+    jitter: flags.Jitter = 3,
+    runs: flags.Runs = 1_000,
+    seed: Annotated[int, Option(metavar="N", help="For the take-off errors.")] = 0,
+    partial: flags.Partial = False,
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Fly any plan with random take-off errors, and count the conflicts."""
+    with working():
+        flown = fl.simulate(instance, plan, jitter=jitter, runs=runs, seed=seed, partial=partial, colours=colours)
+    show(as_json, flown.to_dict(), str(flown))
+
+
+@commands.command()
+def apply(
+    instance: flags.Instance,
+    plan: flags.Plan,
+    out: flags.InstanceOut,
+    force: flags.Force = False,
+    partial: flags.Partial = False,
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Write the instance as a plan flies it."""
+    with working():
+        day = fl.apply(instance, plan, out=out, force=force, partial=partial, colours=colours)
+    show(as_json, {"flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")

@@ -1,0 +1,87 @@
+"""The steps of one run of a method, which `solve` and each run of `compare` share."""
+
+import os
+import platform
+import time
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+import flmodels
+from flmodels.commands.setting import model_data
+from flmodels.core.errors import InputError, SolverError, require_number
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem, Score
+from flmodels.core.registry import Method
+from flmodels.formats.plans import PlanSource, load_plan
+from flmodels.problems.running import Outcome, run_method
+
+
+def run_options(
+    began: float, time_limit: float, solver: str | None, gap: float, threads: int | None, seed: int | None, **more: Any
+) -> Options:
+    return Options(
+        # The rest is for scoring and writing the plan.
+        deadline=began + time_limit - min(3.0, time_limit / 20),
+        solver=solver or "",
+        gap=gap,
+        threads=None if threads is None else int(threads),
+        seed=None if seed is None else int(seed),
+        **more,
+    )
+
+
+def attempt(
+    problem: Problem, data: Any, method: Method, reduce: bool, warm_start: PlanSource | None, options: Options
+) -> Outcome:
+    start = _start(problem, warm_start, options)
+    return run_method(problem, method, model_data(problem, data, method, reduce, start), options, start)
+
+
+def scored(problem: Problem, method: Method, outcome: Outcome) -> tuple[Plan | None, Score]:
+    if outcome.plan is None:
+        return None, Score(objective=None)
+    plan = in_flight_order(outcome.plan, problem)
+    score = problem.score(plan)
+    if score.faults and not (method.may_relax and score.relaxed):
+        raise SolverError(f"method {method.name} gave a plan that fails its check: {'; '.join(score.faults)}")
+    return plan, score
+
+
+def check_options(time_limit: float, gap: float, threads: int | None, seed: int | None) -> None:
+    require_number("time_limit", time_limit, 0, 10**9)
+    require_number("gap", gap, 0, 1)
+    if threads is not None:
+        require_number("threads", threads, 1, 1024, whole=True)
+    if seed is not None:
+        require_number("seed", seed, 0, 2_000_000_000, whole=True)
+
+
+def _start(problem: Problem, warm_start: PlanSource | None, options: Options) -> Plan | None:
+    if warm_start is None:
+        return None
+    search = isinstance(warm_start, str) and warm_start == "auto"
+    plan = problem.first_plan(options) if search else load_plan(warm_start, problem.instance)
+    if plan is None:
+        options.warn("no warm start was found")
+    elif faults := problem.score(plan).faults:
+        where = warm_start if isinstance(warm_start, str | os.PathLike) else "the warm start"
+        raise InputError(f"{where}: cannot start from a plan that fails its check: {'; '.join(faults)}")
+    return plan
+
+
+def in_flight_order(plan: Plan, problem: Problem) -> Plan:
+    place = {flight: number for number, flight in enumerate(problem.instance.flights["flight"])}
+    levels = dict(sorted(plan.levels.items(), key=lambda item: place.get(item[0], len(place))))
+    return replace(plan, levels=levels)
+
+
+def seconds_spent(began: float, loaded: float, build: float) -> dict[str, float]:
+    parts = {"load": loaded - began, "build": build, "solve": time.monotonic() - loaded - build}
+    return {name: round(seconds, 3) for name, seconds in parts.items()}
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("pyomo", "highspy", "ortools", "numpy", "numba")}
+    return {"flmodels": flmodels.__version__, "python": platform.python_version(), **libraries}

@@ -1,0 +1,144 @@
+"""A child process that trades pickled messages with us, and cannot outlive us.
+
+It is a fresh interpreter and never a fork. It does not import the user's main module, so scripts need no guard.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import IO, Any
+
+_END_OF_LOG = b"\0end of job\n"
+_LAUNCH = "import sys; sys.path[:] = sys.argv[2:]; from {} import main; main(sys.argv[1])"
+
+
+class Child:
+    """The parent's end. The child runs `main(scratch)` of a module, which makes a `Parent`."""
+
+    def __init__(self, module: str, more_paths: Sequence[str] = ()) -> None:
+        self._owner = os.getpid()
+        # A killed child cannot remove its files, so it keeps them where we can.
+        self._scratch = tempfile.mkdtemp(prefix="flmodels-")
+        paths = dict.fromkeys([*map(os.path.abspath, sys.path), *more_paths])
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _LAUNCH.format(module), self._scratch, *paths],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={**os.environ, "TMPDIR": self._scratch},
+            start_new_session=True,
+        )
+        self.pid = self._process.pid
+        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._log_ended = threading.Event()
+        self._log_tail: deque[str] = deque(maxlen=3)
+        self._show_log = False
+        threading.Thread(target=self._read_replies, args=(self._process.stdout,), daemon=True).start()
+        threading.Thread(target=self._read_log, args=(self._process.stderr,), daemon=True).start()
+
+    def is_usable(self) -> bool:
+        return self._owner == os.getpid() and self._process.poll() is None
+
+    def send(self, job: Any, *, show_log: bool = False) -> None:
+        self._show_log = show_log
+        self._log_ended.clear()
+        self._log_tail.clear()
+        assert self._process.stdin
+        # A child that has died says so through its replies.
+        with contextlib.suppress(OSError):
+            pickle.dump(job, self._process.stdin, pickle.HIGHEST_PROTOCOL)
+            self._process.stdin.flush()
+
+    def reply(self, seconds: float) -> tuple[str, Any] | None:
+        """The next kind of message and its content, if one comes in time. A death is an "error"."""
+        try:
+            kind, content = self._replies.get(timeout=max(0.0, seconds))
+        except queue.Empty:
+            return None
+        if kind in ("done", "error", "died"):
+            self._log_ended.wait(1)
+        if kind == "died":
+            return "error", f"its process ended with code {self._process.wait()}. {' '.join(self._log_tail)}".strip()
+        return kind, content
+
+    def kill(self) -> None:
+        if self._owner != os.getpid():
+            return
+        with contextlib.suppress(OSError):
+            if os.name == "posix":
+                os.killpg(self.pid, signal.SIGKILL)  # with CBC or GLPK, if it runs one
+            else:
+                self._process.kill()
+        self._process.wait()
+        assert self._process.stdin
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _read_replies(self, stream: IO[bytes]) -> None:
+        with stream, contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._replies.put(pickle.load(stream))
+        self._replies.put(("died", None))
+
+    def _read_log(self, stream: IO[bytes]) -> None:
+        with stream:
+            for line in stream:
+                if text := line.removesuffix(_END_OF_LOG).decode(errors="replace"):
+                    self._log_tail.append(text.strip())
+                    if self._show_log:
+                        sys.stderr.write(text)
+                if line.endswith(_END_OF_LOG):
+                    self._log_ended.set()
+        self._log_ended.set()
+
+
+class Parent:
+    """The child's end."""
+
+    def __init__(self, scratch: str) -> None:
+        # Solvers print from C, so the replies move off standard output, and that joins the log.
+        self._replies = os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)
+        self._sending = threading.Lock()
+        jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.next_job: Callable[[], Any] = jobs.get
+        threading.Thread(target=_receive, args=(jobs.put, scratch), daemon=True).start()
+
+    def send(self, kind: str, content: Any) -> None:
+        """A job's last message is "done" or "error"."""
+        if kind in ("done", "error"):
+            flush_output()
+            os.write(2, _END_OF_LOG)
+        with self._sending:
+            pickle.dump((kind, content), self._replies, pickle.HIGHEST_PROTOCOL)
+            self._replies.flush()
+
+
+def flush_output() -> None:
+    sys.stdout.flush()
+    if os.name == "posix":
+        import ctypes
+
+        ctypes.CDLL(None).fflush(None)
+
+
+def _receive(take: Callable[[Any], None], scratch: str) -> None:
+    """The input closes when the parent dies, however it dies."""
+    try:
+        while True:
+            take(pickle.load(sys.stdin.buffer))
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        if os.name == "posix" and os.getpgrp() == os.getpid():
+            os.killpg(0, signal.SIGKILL)
+        os._exit(0)

@@ -1,0 +1,71 @@
+"""Hold every run's claims against every checked plan of the same case."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from flmodels.core.status import Status, meets
+from flmodels.study.comparison.records import FAILED_CHECK, Row
+
+_LP_TOLERANCE = 1e-6
+
+
+@dataclass
+class Audit:
+    contradictions: list[str] = field(default_factory=list)
+    # The same, where the claim is from a model that may rule plans out on purpose.
+    remarks: list[str] = field(default_factory=list)
+    wrong: set[str] = field(default_factory=set)  # the runs whose claims fell
+    claims: int = 0  # how many runs made one
+
+
+def by_case(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    cases = defaultdict(list)
+    for row in rows:
+        cases[row.case].append(row)
+    return cases
+
+
+def audit(rows: Sequence[Row]) -> Audit:
+    found = Audit()
+    for case, own in by_case(rows).items():
+        witnesses = sorted(
+            (row for row in own if row.measured.rank is not None), key=lambda row: row.measured.rank or ()
+        )
+        for row in own:
+            measured = row.measured
+            claims = [measured.model_lp_bound, *(bound for _, _, bound in measured.goals)]
+            found.claims += measured.status == Status.INFEASIBLE or any(claim is not None for claim in claims)
+            faults = [f"{row}: {message}" for message in measured.refuted]
+            faults += [f"{row}: {measured.reason}"] * (measured.status == FAILED_CHECK)
+            bound_by = [other for other in witnesses if row.run.same_problem or other.run.method == row.run.method]
+            if faults := faults or _refutation(row, bound_by):
+                found.contradictions += [f"{case}: {fault}" for fault in faults]
+                found.wrong.add(row.run.key)
+            elif differs := _refutation(row, witnesses):
+                found.remarks.append(f"{case}: {differs[0]}")
+    return found
+
+
+def _refutation(row: Row, witnesses: Sequence[Row]) -> list[str]:
+    """By the best plan that gives one, if any does."""
+    return next(([f"{row} {fault}"] for witness in witnesses if (fault := _fault(row, witness))), [])
+
+
+def _fault(row: Row, witness: Row) -> str | None:
+    claimed, shown = row.measured, witness.measured
+    if claimed.status == Status.INFEASIBLE:
+        return f"says that no plan exists, but {witness} has a checked one"
+    sign = -1 if claimed.maximise else 1
+    for (goal, own, bound), (_, value, _) in zip(claimed.goals, shown.goals, strict=False):
+        assert value is not None
+        if bound is not None and sign * (bound - value) > 0 and not meets(bound, value):
+            claim = "the optimum" if claimed.status == Status.OPTIMAL else "a bound of"
+            other = "proves the optimum" if shown.status == Status.OPTIMAL else "has a checked plan with"
+            return f"claims {claim} {bound:,.12g} for {goal}, but {witness} {other} {value:,.12g}"
+        if own is None or (sign * (value - own) > 0 and not meets(own, value)):
+            break
+    lp_bound, value = claimed.model_lp_bound, shown.model_objective
+    if lp_bound is not None and value is not None and sign * (lp_bound - value) > _LP_TOLERANCE * max(10, abs(value)):
+        return f"has the LP bound {lp_bound:,.12g}, but {witness} has a checked plan with {value:,.12g}"
+    return None

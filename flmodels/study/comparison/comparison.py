@@ -1,0 +1,120 @@
+"""What `compare` returns."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from flmodels.core.wording import count
+from flmodels.study.comparison.audit import audit
+from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
+from flmodels.study.comparison.statistics import lp_table, results_table, summary_table, times_to_solve
+from flmodels.study.comparison.store import Study
+from flmodels.study.tables import Column, Table, records_of
+
+REPORT = "report.html"
+RESTRICTED = (
+    "These models may rule plans out, so the difference is no error."
+    " If one is meant to be exact, register it with same_problem=True."
+)
+
+_SIZES = {"rows": Column("rows"), "columns": Column("columns"), "nonzeros": Column("non-zeros")}
+_SUMMARY = {
+    **{name: Column(name.replace("_", " ")) for name in ("contender", "runs", "solved", "with_plan", "best_plan")},
+    "failed": Column("failed"),
+    "mean_seconds": Column("mean s", ",.2f"),
+    "ratio": Column("ratio", ",.2f"),
+    "mean_nodes": Column("mean nodes"),
+    "peak_mb": Column("peak MB"),
+}
+_LP_BOUNDS = {
+    **{"case": Column("case"), "formulation": Column("formulation"), **_SIZES},
+    **{"lp_bound": Column("LP bound"), "best_plan": Column("best plan")},
+    **{"lp_gap": Column("LP gap", ".1%"), "gap_closed": Column("gap closed", ".1%")},
+}
+_RESULTS = {
+    **{name: Column(name) for name in ("objective", "bound")},
+    **{"gap": Column("gap", ".2%"), "lp_bound": Column("LP bound"), **_SIZES, "nodes": Column("nodes")},
+    **{"build_seconds": Column("build s", ",.2f"), "solve_seconds": Column("solve s", ",.2f"), "peak_mb": Column("MB")},
+}
+
+
+def rows_of(study: Study, ended: Mapping[str, Measured]) -> list[Row]:
+    return [Row.of(run, ended[run.key], study.varied) for run in study.runs if run.key in ended]
+
+
+class Analysis:
+    """All that is drawn from a study's rows."""
+
+    def __init__(self, study: Study, ended: Mapping[str, Measured]) -> None:
+        self.rows = rows_of(study, ended)
+        self.missing = len(study.runs) - len(self.rows)
+        self.audit = audit(self.rows)
+        self.times = times_to_solve(self.rows, self.audit.wrong)
+        self.results = results_table(self.rows)
+        self.summary = summary_table(self.rows, self.times)
+        self.lp_bounds = lp_table(self.rows)
+
+    def reasons(self, statuses: tuple[str, ...]) -> list[str]:
+        found = Counter((row.contender, row.measured.reason) for row in self.rows if row.measured.status in statuses)
+        return [f"{contender}, {count(runs, 'run')}: {reason}" for (contender, reason), runs in found.items()]
+
+    def shown(self) -> dict[str, Table]:
+        """The tables for a reader, by the names of their files."""
+        labelled = self.results.assign(case=[r.case for r in self.rows], contender=[r.contender for r in self.rows])
+        head = {name: Column(name) for name in ("case", "contender", "seed", "status")}
+        # These rank above the objective, which alone would mislead.
+        for metric in ("conflicts", "max_cluster"):
+            if f"metric_{metric}" in labelled:
+                head[f"metric_{metric}"] = Column(metric.replace("_", " "))
+        return {
+            "summary": Table(self.summary, _SUMMARY),
+            "lp_bounds": Table(self.lp_bounds, _LP_BOUNDS),
+            "results": Table(labelled, head | _RESULTS),
+        }
+
+
+class Comparison:
+    """`table` has a row for each run, `summary` one for each method and solver, and `lp_bounds` one for each model.
+
+    `contradictions` are the claims that a checked plan refutes. `missing` counts the runs that have not ended.
+    """
+
+    def __init__(self, analysis: Analysis, folder: Path | None) -> None:
+        self._analysis, self.folder = analysis, folder
+        self.table, self.summary, self.lp_bounds = analysis.results, analysis.summary, analysis.lp_bounds
+        self.contradictions, self.missing = tuple(analysis.audit.contradictions), analysis.missing
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        tables = {"summary": self.summary, "lp_bounds": self.lp_bounds, "rows": self.table}
+        return {
+            "contradictions": [*self.contradictions],
+            "remarks": self._analysis.audit.remarks,
+            "missing": self.missing,
+            **{name: records_of(table) for name, table in tables.items()},
+            "out": self.folder and str(self.folder),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {count(len(self.table), 'run')}: {count(len(self.contradictions), 'contradiction')}>"
+
+    def __str__(self) -> str:
+        analysis = self._analysis
+        sections = {
+            "CONTRADICTIONS: do not trust these results": self.contradictions,
+            RESTRICTED: analysis.audit.remarks,
+            "Skipped": analysis.reasons((SKIPPED,)),
+            "Failed": analysis.reasons(FAILURES),
+        }
+        parts = ["\n  - ".join([heading, *lines]) for heading, lines in sections.items() if lines]
+        parts += [analysis.shown()["summary"].to_text()] if len(self.summary) else []
+        parts += [f"{count(self.missing, 'run')} still to go; compare resumes the study"] if self.missing else []
+        return "\n\n".join([*parts, f"wrote {self.folder / REPORT}"] if self.folder else parts)
+
+
+def row_in_brief(row: Row) -> str:
+    measured = row.measured
+    objective = "" if measured.objective is None else f" {measured.objective:,.8g}"
+    ending = f": {measured.reason}" if measured.reason else f"{objective} in {measured.seconds or 0:.2f} s"
+    return f"{row.case}, {row}: {measured.status}{ending}"

@@ -1,0 +1,112 @@
+"""What a study is to run, from keywords or from its TOML file."""
+
+import glob
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from flmodels.core.errors import InputError, unknown_choice
+from flmodels.formats.folder import ABOUT
+from flmodels.formats.loader import catalogue
+from flmodels.formats.text import format_suffix, read_text
+
+_LISTS, _TABLES = ("instances", "methods", "solvers", "seeds"), ("parameters", "vary")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """Its fields are the keys of a study file. No `methods` means every formulation; no `solvers`, each one's own."""
+
+    instances: list[Any] = field(default_factory=list)
+    problem: str = "colouring"
+    methods: list[str] | None = None
+    solvers: list[str] | None = None
+    seeds: list[int] = field(default_factory=lambda: [0])
+    parameters: dict[str, Any] = field(default_factory=dict)
+    vary: dict[str, list[Any]] = field(default_factory=dict)
+    reduce: bool | None = None
+    warm_start: bool | str = False  # "auto" is true, as in solve
+    time_limit: float = 60.0
+    memory_limit: float | None = None  # MB
+    threads: int = 1
+    gap: float = 0.0
+    lp_bound: bool = True
+    colours: int | None = None
+    out: str | os.PathLike[str] | None = None
+
+
+def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
+    """`keywords` are None where they were not given. Those that were come before the study file's."""
+    sources = _as_list("instances", instances)
+    given = {name: value for name, value in keywords.items() if value is not None}
+    given |= {name: _as_table(name, given.get(name, {})) for name in _TABLES}
+    if not any(map(_is_study_file, sources)):
+        given["instances"] = sources
+    elif len(sources) > 1:
+        raise InputError("give one study file, or instances; a study file lists its own")
+    else:
+        filed = _read_study(Path(sources[0]).expanduser())
+        overruled = {*given, *given["parameters"], *given["vary"]}
+        for table in _TABLES:
+            given[table] |= {name: value for name, value in filed.get(table, {}).items() if name not in overruled}
+        given = {name: value for name, value in filed.items() if name not in overruled} | given
+    if twice := sorted(given["vary"].keys() & {*given, *given["parameters"]}):
+        raise InputError(f"{twice[0]} is both varied and fixed; give it once")
+    given["vary"] = {name: _as_list(name, values) for name, values in given["vary"].items()}
+    return Design(**given | {name: _as_list(name, given[name]) for name in _LISTS if name in given})
+
+
+def _is_study_file(source: Any) -> bool:
+    return (
+        isinstance(source, str | os.PathLike)
+        and format_suffix(Path(source)) == ".toml"
+        and Path(source).name.lower() != ABOUT
+    )
+
+
+def _as_list(name: str, values: Any) -> list[Any]:
+    """One value stands for a list of one, and so does a table or a graph. Names may also be separated by commas."""
+    if isinstance(values, str) and name in ("methods", "solvers"):
+        values = [part.strip() for part in values.split(",") if part.strip()]
+    single = isinstance(values, str | Mapping) or hasattr(values, "columns") or hasattr(values, "nodes")
+    if not (listed := [values] if single or not isinstance(values, Iterable) else list(values)):
+        raise InputError(f"{name} is empty")
+    return listed
+
+
+def _as_table(name: str, table: Any) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"{name} must map names to values, not be {table!r}")
+    return {str(key).strip().lower().replace("-", "_"): value for key, value in table.items()}
+
+
+def _read_study(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        study = _as_table("a study", tomllib.loads(text))
+        known = [key.name for key in fields(Design)]
+        if unknown := [name for name in study if name not in known]:
+            raise InputError(f"{unknown_choice('key', unknown[0], known)}; a problem's own go under [parameters]")
+        study |= {name: _as_table(name, study[name]) for name in _TABLES if name in study}
+        names = _as_list("instances", study.get("instances", []))
+        if not all(isinstance(name, str) for name in (*names, study.get("out", ""), study.get("problem", ""))):
+            raise InputError("instances, out and problem must be text, in quotes")
+        study["instances"] = [source for name in names for source in _beside(path, name)]
+    except (tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(f"{path}: {error}") from None
+    return study | ({"out": path.parent / os.path.expanduser(study["out"])} if "out" in study else {})
+
+
+def _beside(study: Path, name: str) -> list[Path]:
+    """Paths start at the study file's folder, wherever the command is run."""
+    pattern = os.path.expanduser(name)
+    if (study.parent / pattern).exists():
+        return [study.parent / pattern]
+    if name in catalogue():
+        return [catalogue()[name]]
+    if matches := sorted(glob.glob(pattern, root_dir=study.parent)):
+        return [study.parent / match for match in matches]
+    raise InputError(f"{name!r} is no bundled instance, and no file or folder beside the study file")

@@ -1,0 +1,98 @@
+"""From a design to its runs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, fields
+from itertools import product
+from typing import Any
+
+from flmodels.core.errors import InputError, require_number, unknown_choice
+from flmodels.core.instance import Instance
+from flmodels.core.registry import Method, ProblemEntry
+from flmodels.dispatch.profiles import profiles
+from flmodels.study.comparison.design import Design
+from flmodels.study.comparison.fingerprints import code_digest, digest, instance_digest, plain
+from flmodels.study.comparison.records import Run
+
+_SWITCHES = ("reduce", "warm_start")
+
+
+@dataclass(frozen=True)
+class _Setting:
+    given: dict[str, Any]
+    complete: dict[str, Any]
+    reduce: bool | None
+    warm_start: bool
+
+
+class Grid:
+    """Making one checks the design, so that a slip shows before anything is loaded."""
+
+    def __init__(self, design: Design, entry: ProblemEntry) -> None:
+        self._design, self._entry = design, entry
+        for name in (*(design.methods or ()), *(design.solvers or ())):
+            if not isinstance(name, str):
+                raise InputError(f"methods and solvers are given by name, not as {name!r}")
+        for solver in design.solvers or ():
+            if solver not in profiles():
+                raise unknown_choice("solver", solver, profiles())
+        if design.memory_limit is not None:
+            require_number("memory_limit", design.memory_limit, 1)
+        _require_switch("lp_bound", design.lp_bound)
+        formulations = [method for method in entry.methods.values() if method.kind in ("mip", "cp")]
+        self.methods = [entry.method(name) for name in design.methods or ()] or formulations or [entry.method("auto")]
+        self._settings = [
+            self._setting(dict(zip(design.vary, values, strict=True))) for values in product(*design.vary.values())
+        ]
+
+    def _setting(self, varied: dict[str, Any]) -> _Setting:
+        design, problem = self._design, self._entry.problem_class
+        reduce, warm_start = (varied.pop(name, getattr(design, name)) for name in _SWITCHES)
+        warm_start = {"auto": True, "none": False}.get(str(warm_start), warm_start)
+        _require_switch("reduce", reduce or False)
+        _require_switch("warm_start", warm_start)
+        given = {**design.parameters, **varied}
+        try:
+            parsed = problem.parse_parameters(given)
+        except InputError as error:
+            listed = any(isinstance(value, list | tuple) for value in design.parameters.values())
+            raise InputError(f"{error}{'; to try several values, give them under vary' * listed}") from None
+        return _Setting(given, plain(asdict(parsed)), None if reduce is None else bool(reduce), bool(warm_start))
+
+    def runs(self, instances: Mapping[str, Instance]) -> list[tuple[Run, dict[str, Any]]]:
+        """Each with its parameters as they were given. What is asked for twice runs once."""
+        return list({run.key: (run, given) for run, given in self._runs(instances)}.values())
+
+    def _runs(self, instances: Mapping[str, Instance]) -> Iterator[tuple[Run, dict[str, Any]]]:
+        design, entry = self._design, self._entry
+        defaults = plain({parameter.name: parameter.default for parameter in fields(entry.problem_class.Parameters)})
+        code = {
+            method.name: [
+                code_digest(target) for target in (entry.target, method.target) if not isinstance(target, str)
+            ]
+            for method in self.methods
+        }
+        for name, instance in instances.items():
+            content = instance_digest(instance)
+            for setting, seed, method in product(self._settings, design.seeds, self.methods):
+                for solver in self._solvers(method):
+                    asked = {
+                        **{"instance": name, "instance_digest": content, "problem": entry.name},
+                        **{"method": method.name, "solver": solver, "seed": seed, "same_problem": method.same_problem},
+                        "reduce": method.kind == "strategy" if setting.reduce is None else setting.reduce,
+                        "warm_start": setting.warm_start,
+                        **{limit: getattr(design, limit) for limit in ("time_limit", "memory_limit", "threads", "gap")},
+                    }
+                    # Defaults stay out of the key, so that a parameter added by a later version changes none.
+                    own = {key: value for key, value in setting.complete.items() if value != defaults[key]}
+                    key = digest([asked, own, code[method.name]])
+                    yield Run(key=key, parameters=setting.complete, **plain(asked)), setting.given
+
+    def _solvers(self, method: Method) -> list[str | None]:
+        if method.default_solver is None:
+            return [None]
+        return [*(self._design.solvers or [method.default_solver])]
+
+
+def _require_switch(name: str, value: Any) -> None:
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}")

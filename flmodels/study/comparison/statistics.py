@@ -1,0 +1,142 @@
+"""A study's tables: its rows, a summary for each contender, and the strength of the LP bounds."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flmodels.core.status import Status, meets
+from flmodels.study.comparison.audit import by_case
+from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
+
+SHIFT_S, SHIFT_NODES = 1.0, 100.0
+
+_COUNTS = ("rows", "columns", "nonzeros", "nodes", "peak_mb")
+_FIGURES = ("objective", "bound", "gap", "lp_bound")
+_SECONDS = ("seconds", "load_seconds", "build_seconds", "solve_seconds")
+_MODEL_FIGURES = ("model_objective", "model_bound", "model_lp_bound")
+_COLUMNS = (
+    *("instance", "problem", "method", "solver", "seed", "status", *_FIGURES, *_COUNTS, *_SECONDS, *_MODEL_FIGURES),
+    *("reduce", "warm_start", "reason", "messages", "time_limit", "memory_limit", "threads", "gap_limit"),
+    *("solver_version", "solver_options", "versions", "machine", "instance_digest", "plan"),
+)
+
+
+def results_table(rows: Sequence[Row]) -> pd.DataFrame:
+    cells = [_cells(row) for row in rows]
+    names = dict.fromkeys(name for own in cells for name in own)
+    more = [name for prefix in ("param_", "metric_") for name in names if name.startswith(prefix)]
+    table = pd.DataFrame(cells, columns=[*_COLUMNS, *more])
+    numbers = dict.fromkeys((*_FIGURES, *_SECONDS, *_MODEL_FIGURES, "memory_limit"), float)
+    return table.astype(numbers | dict.fromkeys(_COUNTS, "Int64"))
+
+
+def _cells(row: Row) -> dict[str, Any]:
+    run, measured = row.run, row.measured
+    parameters = {name: json.dumps(v) if isinstance(v, list | dict) else v for name, v in run.parameters.items()}
+    return {
+        **asdict(run),
+        **vars(measured),
+        "gap_limit": run.gap,
+        "seconds": measured.seconds,
+        "messages": "; ".join(measured.messages),
+        "solver_options": json.dumps(measured.solver_options) if measured.solver_options else "",
+        "versions": ", ".join(f"{name} {version}" for name, version in measured.versions.items()),
+        **{f"param_{name}": value for name, value in parameters.items()},
+        **{f"metric_{name}": value for name, value in measured.metrics.items() if not isinstance(value, list | dict)},
+    }
+
+
+def shifted_geometric_mean(values: Any, shift: float) -> float:
+    return float(np.expm1(np.log1p(np.asarray(values, float) / shift).mean()) * shift) if len(values) else np.nan
+
+
+def is_solved(row: Row) -> bool:
+    """Proven, or within the gap that the study asked for."""
+    measured = row.measured
+    if measured.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        return True
+    if not row.run.gap or measured.rank is None or measured.model_objective is None or measured.model_bound is None:
+        return False
+    return abs(measured.model_objective - measured.model_bound) <= row.run.gap * abs(measured.model_objective)
+
+
+def times_to_solve(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
+    """A row for each case and seed, and a column for each contender: its seconds, or NaN where it did not solve it.
+
+    Contenders and cases that never ran are left out, and so are those cases of a stopped study that some have not run.
+    """
+    ran = [row for row in rows if row.measured.status != SKIPPED]
+    contenders = list(dict.fromkeys(row.contender for row in ran))
+    ended = {(row.case, row.run.seed, row.contender) for row in rows}
+    trials = dict.fromkeys((row.case, row.run.seed) for row in ran)
+    whole = [trial for trial in trials if all((*trial, contender) in ended for contender in contenders)]
+    solved = {
+        (row.case, row.run.seed, row.contender): row.measured.seconds
+        for row in ran
+        if is_solved(row) and row.run.key not in wrong
+    }
+    seconds = [[solved.get((*trial, contender), np.nan) for contender in contenders] for trial in whole]
+    return pd.DataFrame(seconds, pd.Index(whole, tupleize_cols=False), contenders, dtype=float)
+
+
+def best_plans(rows: Sequence[Row]) -> dict[str, Measured]:
+    planned = by_case(row for row in rows if row.measured.rank is not None)
+    return {case: min((row.measured for row in own), key=lambda m: m.rank or ()) for case, own in planned.items()}
+
+
+def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
+    """An unsolved run counts with the time limit. Nodes count where all that solve anything have solved the case."""
+    best, lines = best_plans(rows), []
+    all_solved = set(times.index[times.dropna(axis=1, how="all").notna().all(axis=1)])
+    for contender in times:
+        own = [row for row in rows if row.contender == contender and (row.case, row.run.seed) in times.index]
+        seconds = times[contender].fillna(own[0].run.time_limit if own else np.nan)
+        nodes = [row.measured.nodes for row in own if (row.case, row.run.seed) in all_solved]
+        planned = [row for row in own if row.measured.rank is not None]
+        lines.append(
+            {
+                "contender": contender,
+                "runs": len(own),
+                "solved": int(times[contender].notna().sum()),
+                "with_plan": len(planned),
+                "best_plan": sum(
+                    all(map(meets, row.measured.rank or (), best[row.case].rank or ())) for row in planned
+                ),
+                "failed": sum(row.measured.status in FAILURES for row in own),
+                "mean_seconds": shifted_geometric_mean(seconds, SHIFT_S),
+                "ratio": np.nan,
+                "mean_nodes": shifted_geometric_mean(
+                    [] if None in nodes or times[contender].isna().all() else nodes, SHIFT_NODES
+                ),
+                "peak_mb": max((row.measured.peak_mb or 0 for row in own), default=0),
+            }
+        )
+    columns = ["contender", "runs", "solved", "with_plan", "best_plan", "failed", "mean_seconds", "ratio"]
+    table = pd.DataFrame(lines, columns=[*columns, "mean_nodes", "peak_mb"])
+    table["ratio"] = table["mean_seconds"] / max(1e-3, table["mean_seconds"].min()) if lines else []
+    table = table.round({"mean_seconds": 3, "ratio": 3, "mean_nodes": 0})
+    return table.sort_values(["mean_seconds", "best_plan"], ascending=[True, False], kind="stable", ignore_index=True)
+
+
+def lp_table(rows: Sequence[Row]) -> pd.DataFrame:
+    """On the models' objective. Where a formulation's runs differ, as the last rounds of cuts can, the first counts."""
+    best, lines = best_plans(rows), dict[tuple[str, str], list[Any]]()
+    for row in rows:
+        measured = row.measured
+        if measured.model_lp_bound is None or (row.case, row.formulation) in lines:
+            continue
+        lp_bound, reached = measured.model_lp_bound, best[row.case].model_objective if row.case in best else None
+        gap = closed = None
+        if reached is not None:
+            gap = 0.0 if meets(reached, lp_bound) else abs(reached - lp_bound) / abs(reached) if reached else None
+            if measured.ideal is not None and not meets(reached, measured.ideal):
+                closed = max(0.0, (lp_bound - measured.ideal) / (reached - measured.ideal))
+        sizes = [measured.rows, measured.columns, measured.nonzeros]
+        lines[row.case, row.formulation] = [row.case, row.formulation, *sizes, lp_bound, reached, gap, closed]
+    figures = ["lp_bound", "best_plan", "lp_gap", "gap_closed"]
+    table = pd.DataFrame(list(lines.values()), columns=["case", "formulation", "rows", "columns", "nonzeros", *figures])
+    return table.astype(dict.fromkeys(figures, float))

@@ -1,0 +1,89 @@
+"""A study's folder: study.json lists its runs, and runs/ and plans/ have a file for each that has ended."""
+
+import json
+import logging
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from flmodels.core.errors import InputError
+from flmodels.core.plan import Plan
+from flmodels.formats.output import explained_failure, output_folder, whole_file
+from flmodels.formats.text import read_text
+from flmodels.formats.writers import write_table
+from flmodels.study.comparison.fingerprints import plain
+from flmodels.study.comparison.records import Measured, Run
+
+FORMAT_VERSION = 1
+_INDEX = "study.json"
+
+
+@dataclass(frozen=True)
+class Study:
+    runs: list[Run]
+    varied: list[str]
+
+
+class Store:
+    def __init__(self, out: str | os.PathLike[str]) -> None:
+        self.folder = Path(os.path.expanduser(out))
+
+    def begin(self, study: Study, outputs: Sequence[str]) -> None:
+        """`outputs` are the files that the study will write, and that must be nobody else's."""
+        folder = output_folder(self.folder, outputs)
+        if (folder / _INDEX).exists():
+            self.study()
+        elif taken := [name for name in outputs if (folder / name).exists()]:
+            raise InputError(f"{folder}: has a {taken[0]} that is from no study; choose another folder")
+        with explained_failure(folder):
+            for part in ("runs", "plans"):
+                (folder / part).mkdir(exist_ok=True)
+        _write(folder / _INDEX, {"varied": study.varied, "runs": [asdict(run) for run in study.runs]})
+
+    def study(self) -> Study:
+        path = self.folder / _INDEX
+        if not path.exists():
+            raise InputError(f"{self.folder}: is not the folder of a study; it has no {_INDEX}")
+        try:
+            index = _read(path)
+            return Study([Run(**run) for run in index["runs"]], list(index["varied"]))
+        except (KeyError, TypeError, json.JSONDecodeError) as error:
+            raise InputError(f"{path}: is damaged, or from no study ({error}); choose another folder") from None
+
+    def saved(self, runs: Iterable[Run]) -> dict[str, Measured]:
+        found = {}
+        for run in runs:
+            if (path := self._file(run.key)).exists():
+                try:
+                    found[run.key] = Measured(**_read(path)["measured"])
+                except (KeyError, TypeError, json.JSONDecodeError, InputError) as error:
+                    logging.getLogger("flmodels").warning("%s: is damaged (%s), and counts as not run", path, error)
+        return found
+
+    def others(self, runs: Iterable[Run]) -> int:
+        """How many saved runs are not among these."""
+        return len(set(self.folder.glob("runs/*.json")) - {self._file(run.key) for run in runs})
+
+    def save(self, run: Run, measured: Measured, plan: Plan | None) -> Measured:
+        if plan is not None:
+            measured = replace(measured, plan=f"plans/{run.key}.csv")
+            write_table(plan.to_frame(), self.folder / f"plans/{run.key}.csv")
+        _write(self._file(run.key), {"run": asdict(run), "measured": asdict(measured)})
+        return measured
+
+    def _file(self, key: str) -> Path:
+        return self.folder / "runs" / f"{key}.json"
+
+
+def _write(path: Path, content: dict[str, Any]) -> None:
+    with whole_file(path) as stream:
+        stream.write(json.dumps(plain({"format_version": FORMAT_VERSION, **content})) + "\n")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    content = json.loads(read_text(path))
+    if (version := content["format_version"]) > FORMAT_VERSION:
+        raise InputError(f"{path}: format_version {version} needs a newer flmodels; this one reads {FORMAT_VERSION}")
+    return content

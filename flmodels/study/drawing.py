@@ -1,0 +1,70 @@
+"""What the figures that set contenders side by side share."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from io import BytesIO
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from flmodels.core.wording import harmless
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Markers and dashes do so in grey print.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS, _DASHES = "os^Dv<>PX*", ("-", "--", "-.")
+_LONGEST_LABEL = 48
+_NO_DATES: dict[str, dict[str, None]] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+
+class Styles:
+    """A name looks the same in every figure."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+
+    def line(self, name: str) -> dict[str, Any]:
+        place = self._places[name]
+        return {
+            "color": _COLOURS[place % len(_COLOURS)],
+            "marker": _MARKERS[place % len(_MARKERS)],
+            "linestyle": _DASHES[place % len(_DASHES)],
+            "markersize": 5,
+            "linewidth": 1.5,
+            "alpha": 0.85,
+        }
+
+
+def label_of(name: str) -> str:
+    """Cut in the middle, since names often differ at either end."""
+    text, half = harmless(name).replace("\n", " "), _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
+
+
+def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:
+    legend = figure.legend(
+        list(handles.values()),
+        ["-"] * len(handles),
+        loc="outside right upper",
+        frameon=False,
+        fontsize=9,
+        ncols=1 + len(handles) // 18,
+    )
+    # Set afterwards, so that no name is taken for mathematics, or hidden for its underscore.
+    for text, name in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=label_of(name), parse_math=False)
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    """In SVG, text stays text. In PDF, fonts are those that journals accept."""
+    stream = BytesIO()
+    with (
+        rc_context({"svg.fonttype": "none", "svg.hashsalt": "flmodels", "pdf.fonttype": 42}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(stream, format=kind, dpi=150, metadata=_NO_DATES.get(kind))
+    return stream.getvalue()

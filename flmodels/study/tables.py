@@ -1,0 +1,90 @@
+"""A table for a reader: as text, Markdown or LaTeX."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_numeric_dtype
+
+from flmodels.core.wording import harmless
+from flmodels.formats.output import whole_file
+from flmodels.study import latex
+
+_ROWS_A_PAGE = 40
+_MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    form: str = ",.8g"  # of a number
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` says which of the frame's are shown, and how."""
+
+    frame: pd.DataFrame
+    columns: Mapping[str, Column]
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns.values()]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [is_numeric_dtype(self.frame[name]) and not is_bool_dtype(self.frame[name]) for name in self.columns]
+
+    def cells(self) -> Iterator[list[tuple[str, float | None]]]:
+        """For each row, each cell's text, and its value where that is a number."""
+        kinds = list(zip(self.columns.values(), self.numeric, strict=True))
+        for values in self.frame[list(self.columns)].itertuples(index=False):
+            yield [_cell(value, column.form, numeric) for value, (column, numeric) in zip(values, kinds, strict=True)]
+
+    def _texts(self) -> list[list[str]]:
+        return [self.headings, *([text for text, _ in row] for row in self.cells())]
+
+    def to_text(self) -> str:
+        rows = self._texts()
+        forms = [
+            f"{'>' if numeric else '<'}{max(map(len, column))}"
+            for numeric, column in zip(self.numeric, zip(*rows, strict=True), strict=True)
+        ]
+        return "\n".join("  ".join(map(format, row, forms)).rstrip() for row in rows)
+
+    def to_markdown(self) -> str:
+        rows = [[re.sub(r"([\\`*_\[\]<>|&~$!@])", r"\\\1", text) for text in row] for row in self._texts()]
+        rows.insert(1, ["---:" if numeric else "---" for numeric in self.numeric])
+        return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+    def to_latex(self) -> str:
+        head, *body = (" & ".join(map(latex.text, row)).replace(_MISSING, "--") + r" \\" for row in self._texts())
+        long = len(body) > _ROWS_A_PAGE
+        kind, sides = "longtable" if long else "tabular", "".join("r" if numeric else "l" for numeric in self.numeric)
+        opening = [f"% Needs booktabs{' and longtable' * long}.", f"\\begin{{{kind}}}{{{sides}}}", r"\toprule", head]
+        lines = [*opening, r"\midrule", *[r"\endhead"] * long, *body, r"\bottomrule", f"\\end{{{kind}}}"]
+        return "\n".join(lines) + "\n"
+
+    def write(self, folder: Path, stem: str) -> None:
+        """As Markdown and as LaTeX."""
+        for suffix, text in ((".md", self.to_markdown()), (".tex", self.to_latex())):
+            with whole_file(folder / f"{stem}{suffix}") as stream:
+                stream.write(text)
+
+
+def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Its rows as JSON holds them."""
+    return json.loads(frame.to_json(orient="records", double_precision=15))
+
+
+def _cell(value: Any, form: str, numeric: bool) -> tuple[str, float | None]:
+    if pd.isna(value):
+        return _MISSING, None
+    if numeric:
+        whole = form.endswith("g") and float(value).is_integer()
+        return format(value + 0, ",.0f" if whole else form), float(value)
+    return harmless(str(value)).replace("\n", " "), None
