@@ -21,6 +21,16 @@ def solver_param(name, *before):
 
 
 SOLVERS = [solver_param(name) for name in fl.list()["solvers"]]
+FORMULATIONS = [
+    (problem, name)
+    for problem, about in fl.list()["problems"].items()
+    for name, method in about["methods"].items()
+    if method["kind"] == "mip"
+]
+SMALL = {
+    **dict.fromkeys(fl.list()["problems"], "budgets"),
+    **{"colouring": "crowded", "route-level": "junction", "equitable": "junction"},
+}
 
 
 def write_folder(folder, **tables):
@@ -28,6 +38,13 @@ def write_folder(folder, **tables):
     for name, text in tables.items():
         (folder / f"{name}.csv").write_text(text, encoding="utf-8")
     return folder
+
+
+def renamed(instance, names):
+    """The same day, with its first flights under these names."""
+    new = dict(zip(instance.flights["flight"], names, strict=False))
+    columns = dict.fromkeys(("flight", "flight_a", "flight_b"), new)
+    return fl.from_frames(**{name: table.replace(columns) for name, table in instance.tables.items()})
 
 
 def points(**flights):

@@ -54,7 +54,7 @@ def on_levels(points: pd.DataFrame, flights: pd.DataFrame, levels: Ints) -> tupl
         anew = infer_cruise(replace(tracks, altitude=altitude), levels.astype(float)).segments
         return np.bincount(tracks.flight[np.setxor1d(segments, anew)], minlength=len(levels)) > 0
 
-    flat = _joined(tracks, cruising, 100.0 * levels[tracks.flight], stretched)
+    flat = _joined(tracks, cruising, 100 * levels.astype(float)[tracks.flight], stretched)
     moved = _joined(tracks, cruising, tracks.altitude + 100 * (levels - requested)[tracks.flight], stretched)
     altitude = np.where((misread(flat) & ~misread(moved))[tracks.flight], moved, flat)
     return points.iloc[tracks.row].assign(altitude=altitude), misread(altitude)

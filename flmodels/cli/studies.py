@@ -62,10 +62,10 @@ def compare(
             "out": out,
         }
         own |= {"vary": flags.varied(vary), "reduce": reduce, "warm_start": warm_start, "lp_bound": lp_bound}
-        limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads, "gap": gap}
-        running = {"retry": retry, "jobs": jobs, "scheduler": scheduler, "progress": True, "colours": colours}
+        own |= {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads, "gap": gap}
+        own |= {"retry": retry, "jobs": jobs, "scheduler": scheduler, "progress": True, "colours": colours}
         parameters = flags.of_any_problem(fl.compare, **given)
-        compared = fl.compare(instances, problem, **parameters | own | limits | running)
+        compared = fl.compare(instances, problem, **parameters | own)
     _conclude(as_json, compared)
 
 

@@ -61,6 +61,7 @@ def export(
     return path
 
 
+@no_collecting()
 def write_mip(built: Any, path: Path, header: Sequence[str]) -> None:
     model = CompiledMip(built)
     names = Names.of_model(model.linear)

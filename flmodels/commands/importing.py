@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from flmodels.commands.solving import checked_result
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.options import Options, command_began
+from flmodels.core.problem import Values
 from flmodels.core.result import Result
 from flmodels.core.wording import count, examples
 from flmodels.dispatch.compiler import Compiled, CompiledMip
@@ -63,6 +65,8 @@ def read_solution(
     if isinstance(model, CompiledMip):
         values = _whole(source, model.payload, values)
         _compare_with_model(found, model.payload, values, notes)
+    if isinstance(entry.target, str):
+        _refuse_two_levels(source, model.families(values))
     plan = in_flight_order(posed.read_plan(data, model.families(values)), posed)
     result = checked_result(entry.name, posed, plan, colours, began)
     if path and not result.faults:
@@ -94,6 +98,13 @@ def _whole(source: Path, matrix: Matrix, values: Floats) -> Floats:
             " the solver may have solved only the LP relaxation"
         )
     return rounded
+
+
+def _refuse_two_levels(source: Path, values: Values) -> None:
+    """A plan has room for only one, so the other would be lost unseen. A user's own problem may mean another x."""
+    flights = Counter(index[0] for index, taken in values.get("x", {}).items() if taken > 0.5)
+    if twice := [flight for flight, levels in flights.items() if levels > 1]:
+        raise InputError(f"{source}: gives {examples(twice)} more than one level")
 
 
 def _compare_with_model(found: SolutionFile, matrix: Matrix, values: Floats, notes: Options) -> None:

@@ -8,7 +8,7 @@ import subprocess
 import highspy
 import numpy as np
 import pyomo.core as pyo
-from ortools.linear_solver.python import model_builder_helper
+import pyscipopt
 from scipy.optimize import linprog
 
 
@@ -67,10 +67,11 @@ def read_with_highs(path):
 
 
 def read_with_scip(path):
-    model, solver = model_builder_helper.ModelBuilderHelper(), model_builder_helper.ModelSolverHelper("scip")
-    assert model.import_from_mps_file(str(path))
-    solver.solve(model)
-    return solver.objective_value() if solver.has_solution() else None
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return model.getObjVal() if model.getStatus() == "optimal" else None
 
 
 def read_with_cbc(path):
@@ -89,5 +90,4 @@ def read_with_glpk(path):
 
 
 READERS = {"highs": read_with_highs, "scip": read_with_scip, "cbc": read_with_cbc, "glpk": read_with_glpk}
-# OR-Tools has no reader for CPLEX LP files.
-READINGS = [(suffix, name) for name in READERS for suffix in (".mps", ".lp") if (suffix, name) != (".lp", "scip")]
+READINGS = [(suffix, name) for name in READERS for suffix in (".mps", ".lp")]

@@ -14,7 +14,7 @@ from flmodels.study.comparison.records import Row
 from flmodels.study.drawing import Styles, add_legend, label_of
 
 _CLOCK_S = 0.01  # shorter times count as this, so that noise makes no ratio
-_SIZE = (8.0, 3.8)
+_SIZE = (7.0, 3.5)
 
 
 def performance_profile(times: pd.DataFrame, styles: Styles) -> Figure:
@@ -25,10 +25,9 @@ def performance_profile(times: pd.DataFrame, styles: Styles) -> Figure:
     for name, own in ratios.items():
         steps = np.sort(own.dropna().to_numpy())
         shares = np.arange(len(steps) + 1) / len(own)
-        marked = slice(1, -1)
-        axes.step([1, *steps, end], [*shares, shares[-1]], where="post", markevery=marked, **styles.line(name))
-    _log_scale(axes)
-    axes.set(xlim=(0.97, end), ylim=(-0.03, 1.03))
+        axes.step([1, *steps, end], [*shares, shares[-1]], where="post", markevery=slice(1, -1), **styles.line(name))
+    _log_scale(axes, 0.97, end)
+    axes.set(ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     add_legend(figure, {name: Line2D([], [], **styles.line(name)) for name in times})
     return figure
@@ -47,10 +46,8 @@ def cactus(times: pd.DataFrame, styles: Styles, time_limit: float) -> Figure:
         if len(steps := np.sort(own.dropna().to_numpy())):
             solved = [*range(1, len(steps) + 1), len(steps)]
             axes.step([*steps, end], solved, where="post", markevery=slice(0, -1), **styles.line(name))
-    _log_scale(axes)
-    axes.set(
-        xlim=(0.8 * float(np.nanmin(floored.to_numpy(), initial=end / 2)), 1.05 * end), ylim=(0, 1.05 * len(times))
-    )
+    _log_scale(axes, 0.8 * float(np.nanmin(floored.to_numpy(), initial=end / 2)), 1.05 * end)
+    axes.set_ylim(0, 1.05 * len(times))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     add_legend(figure, {name: Line2D([], [], **styles.line(name)) for name in times})
     return figure
@@ -82,11 +79,11 @@ def course(case: str, rows: Sequence[Row], styles: Styles) -> Figure:
     axes.set_title(label_of(case), parse_math=False, fontsize=10)
     for row in rows:
         seconds, plan, bound = np.array(row.measured.trace, float).T
-        style, seconds = styles.line(row.contender), np.maximum(seconds, _CLOCK_S)
+        style = styles.line(row.contender)
         axes.step(seconds, plan, where="post", markevery=[-1], **style | {"linestyle": "-"})
         hollow = {"linestyle": ":", "markerfacecolor": "none", "markersize": 8}
         axes.step(seconds, bound, where="post", markevery=[-1], **style | hollow)
-    _log_scale(axes)
+    axes.set_xlim(left=0)
     _focus(axes, [value for row in rows for value in row.measured.trace[-1][1:] if value is not None])
     handles = {row.contender: Line2D([], [], **styles.line(row.contender) | {"linestyle": "-"}) for row in rows}
     kinds = {"best plan": "-", "bound": ":"}
@@ -116,9 +113,10 @@ def _figure(across: str, up: str, height: float = _SIZE[1]) -> tuple[Figure, Axe
     return figure, axes
 
 
-def _log_scale(axes: Axes) -> None:
-    axes.set_xscale("log")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+def _log_scale(axes: Axes, least: float, most: float) -> None:
+    axes.set(xscale="log", xlim=(least, most))
+    ticks = (1, 1.5, 2, 3, 5, 7) if most < 20 * least else (1, 2, 5) if most < 1_000 * least else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=ticks))
     axes.xaxis.set_major_formatter(FuncFormatter(_plain))
     axes.xaxis.set_minor_formatter(NullFormatter())
 

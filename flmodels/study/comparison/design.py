@@ -56,7 +56,8 @@ def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
     if twice := sorted(given["vary"].keys() & {*given, *given["parameters"]}):
         raise InputError(f"{twice[0]} is both varied and fixed; give it once")
     given["vary"] = {name: _as_list(name, values) for name, values in given["vary"].items()}
-    return Design(**given | {name: _as_list(name, given[name]) for name in _LISTS if name in given})
+    given |= {name: _as_list(name, given[name]) for name in _LISTS if name in given}
+    return Design(**given)
 
 
 def _is_study_file(source: Any) -> bool:

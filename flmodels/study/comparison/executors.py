@@ -21,7 +21,7 @@ _CONNECTING_S = 15
 @contextmanager
 def submitting(executor: Executor | None, scheduler: str | None, jobs: int) -> Iterator[Submit]:
     if executor is not None:
-        yield partial(executor.submit, run_isolated)
+        yield lambda task: executor.submit(run_isolated, task)
     elif scheduler is not None:
         with _client(scheduler) as client:
             yield partial(client.get_executor(pure=False).submit, run_isolated)
@@ -30,7 +30,7 @@ def submitting(executor: Executor | None, scheduler: str | None, jobs: int) -> I
         stop = threading.Event()
         with ThreadPoolExecutor(jobs) as pool:
             try:
-                yield partial(pool.submit, run_isolated, stop=stop)
+                yield lambda task: pool.submit(run_isolated, task, stop)
             finally:
                 stop.set()
 

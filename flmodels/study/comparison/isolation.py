@@ -36,14 +36,15 @@ def run_isolated(task: Task, stop: threading.Event | None = None) -> tuple[Measu
     allowed = 1.1 * task.time_limit + 10
     most_mb = task.memory_limit or _USUAL_MEMORY_SHARE * psutil.virtual_memory().total / 1e6 / task.neighbours
     measured, plan, solved, peak = Measured(), None, False, 0.0
-    child, failure = Child(task.module, task.paths), None
+    failure: tuple[str, str] | None = None
+    child = Child(task.module, task.paths)
     process, deadline = psutil.Process(child.pid), time.monotonic() + _STARTING_S
     try:
         child.send(task.payload)
         while failure is None and not (stop and stop.is_set()):
-            kind, content = child.reply(_SAMPLE_S) or (None, None)
+            kind, content = child.reply(_SAMPLE_S) or ("", {})
             memory = _megabytes(process)
-            peak = peak if solved else max(peak, memory)
+            peak = memory if kind == "started" else peak if solved else max(peak, memory)
             if kind in ("started", "solved"):
                 deadline = time.monotonic() + allowed
             if kind == "solved":
@@ -53,7 +54,7 @@ def run_isolated(task: Task, stop: threading.Event | None = None) -> tuple[Measu
             if kind == "done":
                 break
             if kind == "error":
-                failure = CRASHED, content
+                failure = CRASHED, str(content)
             elif memory > most_mb:
                 failure = OUT_OF_MEMORY, f"it was stopped at {memory:,.0f} MB, over the limit of {most_mb:,.0f} MB"
             elif time.monotonic() > deadline:
@@ -82,11 +83,13 @@ def _family(process: psutil.Process) -> list[psutil.Process]:
 
 def _megabytes(process: psutil.Process) -> float:
     """Resident memory, with that of the solver's processes."""
-    total = 0
+    # By address space, since a process that is just being started still shows its parent's.
+    spaces = {}
     for member in _family(process):
         with contextlib.suppress(psutil.Error):
-            total += member.memory_info().rss
-    return total / 1e6
+            memory = member.memory_info()
+            spaces[memory.vms] = memory.rss
+    return sum(spaces.values()) / 1e6
 
 
 def _machine() -> str:
