@@ -73,7 +73,8 @@ def yardstick(
 
     def flown(name: str, plan: Plan) -> dict[str, Any]:
         with said_once(said):
-            return {"plan": name, **figures_of(simulate(day, plan, jitter=jitter, runs=runs, seed=seed))}
+            figures = figures_of(simulate(day, plan, jitter=jitter, runs=runs, seed=seed))
+        return {"plan": name, **figures, **({"flown_on": "airways"} if on_airways else {})}
 
     rows = [{**flown(name, plan), "status": "given"} for name, plan in given.items()]
     found = dict(given)

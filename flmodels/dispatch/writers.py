@@ -57,6 +57,11 @@ def _pieces(texts: Sequence[str]) -> Texts:
     return np.array(texts, dtype=object)
 
 
+def _repeated(text: str, times: int) -> Texts:
+    """np.full would make a new string for each place."""
+    return _pieces([text]).repeat(times)
+
+
 def _choose(condition: Bools, yes: str, no: str = "") -> Texts:
     return _pieces([no, yes])[condition.astype(np.intp)]
 
@@ -90,7 +95,7 @@ def write_mps(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str
     # A column that no row has must appear with its cost, or a reader would not know it.
     costed = np.flatnonzero((matrix.cost != 0) | (np.bincount(matrix.rows.indices, minlength=len(columns)) == 0))
     entries = _under_objective(matrix, costed).tocsc()
-    indents = np.full(entries.nnz, " ", object)
+    indents = _repeated(" ", entries.nnz)
     turns = np.flatnonzero(np.diff(matrix.integer, prepend=False))
     indents[entries.indptr[turns]] = _choose(matrix.integer[turns], f"{_MARKER} 'INTORG'\n ", f"{_MARKER} 'INTEND'\n ")
     owners, values = np.repeat(columns, np.diff(entries.indptr)), _texts(entries.data, " {}\n".format)
@@ -131,7 +136,7 @@ def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str]
     # Each row is a label, its terms, and a relation with a side: two pieces each. One with no term gets 0 x.
     lengths = np.maximum(1, np.diff(rows.indptr))
     ends = np.cumsum(lengths + 2)
-    left, right = np.full(ends[-1], " + 0 ", object), np.full(ends[-1], columns[0], object)
+    left, right = _repeated(" + 0 ", ends[-1]), _repeated(columns[0], ends[-1])
     left[ends - lengths - 2], right[ends - lengths - 2] = _pieces([_OBJECTIVE, *names.rows]), ":"
     relations, sides = matrix.relations(" = ", " <= ", " >= ")
     left[ends - 1] = np.append(_pieces(["\nSubject To"]), relations)
