@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def working() -> Iterator[None]:
+def working(interrupted: str = "interrupted") -> Iterator[None]:
     """Keep standard output for the result, and turn our errors into exit codes."""
     clock = command_began.set(time.monotonic())
     try:
@@ -28,7 +28,7 @@ def working() -> Iterator[None]:
         print(f"error: {harmless(str(error))}", file=sys.stderr)
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        print(interrupted, file=sys.stderr)
         raise typer.Exit(130) from None
     finally:
         command_began.reset(clock)

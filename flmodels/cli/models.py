@@ -1,5 +1,6 @@
 """The commands on models and their files."""
 
+import sys
 from typing import Annotated, Any
 
 import typer
@@ -61,6 +62,8 @@ def read_solution(
     with working():
         own: dict[str, Any] = {"method": method, "reduce": reduce, "out": out, "colours": colours}
         result = fl.read_solution(instance, solution, problem, **flags.parameters(problem, **given) | own)
+    # A solution does not always show that a flag of its export was forgotten.
+    print("checked with", ", ".join(f"{name}={value}" for name, value in result.parameters.items()), file=sys.stderr)
     show_check(as_json, result)
 
 

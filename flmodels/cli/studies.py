@@ -54,7 +54,7 @@ def compare(
     **given: Any,
 ) -> None:
     """Compare methods and solvers, and write a report."""
-    with working():
+    with working(interrupted="interrupted; the same command resumes a study that has a folder"):
         own: dict[str, Any] = {
             "methods": methods,
             "solvers": solvers,
@@ -66,6 +66,8 @@ def compare(
         own |= {"retry": retry, "jobs": jobs, "scheduler": scheduler, "progress": True, "colours": colours}
         parameters = flags.of_any_problem(fl.compare, **given)
         compared = fl.compare(instances, problem, **parameters | own)
+    if compared.folder is None:
+        print("nothing was saved; --out DIR keeps the rows and writes a report", file=sys.stderr)
     _conclude(as_json, compared)
 
 
@@ -81,10 +83,14 @@ def report(
 
 def _conclude(as_json: bool, compared: "Comparison") -> None:
     from flmodels.core.status import Status
+    from flmodels.study.comparison.records import LOST
 
     show(as_json, compared.to_dict(), str(compared))
     if compared.contradictions:
         print(f"the results have {count(len(compared.contradictions), 'contradiction')}", file=sys.stderr)
+        raise typer.Exit(1)
+    if (compared.table["status"] == LOST).any():
+        print("some runs were lost; the same compare tries them again", file=sys.stderr)
         raise typer.Exit(1)
     if not compared.table["status"].isin(list(Status)).any():
         print("no run gave a result", file=sys.stderr)

@@ -97,12 +97,14 @@ def compare(
     days = _loaded(design)
     asked = grid.runs(days)
     runs = {run.key: run for run, _ in asked}
-    study = Study(list(runs.values()), list(design.vary))
+    study = Study(
+        list(runs.values()), list(design.vary), [f"{name}: {note}" for name, day in days.items() for note in day.notes]
+    )
     store = None if design.out is None else Store(design.out)
     shown = sys.stderr is not None and sys.stderr.isatty() if progress is None else progress
 
     with submitting(executor, scheduler, int(jobs)) as submit:
-        ended = {} if store is None else _resumed(store, study, retry)
+        ended = {} if store is None else _resumed(store, study, retry, design.lp_bound)
         if ended and shown:
             print(f"{count(len(ended), 'run')} of {len(runs):,} had ended already", file=sys.stderr)
 
@@ -177,7 +179,7 @@ def _packed(entry: ProblemEntry, needed: list[str]) -> bytes:
     return cloudpickle.dumps(replace(entry, methods=able))
 
 
-def _resumed(store: Store, study: Study, retry: bool) -> dict[str, Measured]:
+def _resumed(store: Store, study: Study, retry: bool, lp_bound: bool) -> dict[str, Measured]:
     """What was skipped or lost is always tried again, since its cause may have gone."""
     store.begin(study, OUTPUTS)
     if others := store.others(study.runs):
@@ -186,7 +188,11 @@ def _resumed(store: Store, study: Study, retry: bool) -> dict[str, Measured]:
             *(store.folder, count(others, "run")),
         )
     again = (SKIPPED, *(FAILURES if retry else (LOST,)))
-    ended = {key: measured for key, measured in store.saved(study.runs).items() if measured.status not in again}
+    ended = {
+        key: measured
+        for key, measured in store.saved(study.runs).items()
+        if measured.status not in again and not (lp_bound and measured.lp_skipped)
+    }
     withdraw(store.folder)
     write_results(store.folder, study, ended)
     return ended

@@ -45,8 +45,10 @@ def export(
     name = path.name.lower().removesuffix(".gz")
     kinds = tuple(kind for kind, suffixes in _SUFFIXES.items() if name.endswith(suffixes))
     advice = f"the name must end in .mps or .lp for a MIP, or in {BINARY} or {TEXT[0]} for a CP model, and may add .gz"
-    if not kinds or (method != "auto" and entry.formulation(method).kind not in kinds):
+    if not kinds:
         raise InputError(f"{path}: {advice}")
+    if method != "auto" and (kind := entry.formulation(method).kind) not in kinds:
+        raise InputError(f"{path}: {method} is a {kind.upper()} model, and {advice}")
     chosen = entry.formulation(method, kinds)
     options = options_for_rounds(chosen, solver, time_limit)
     posed = pose(entry, instance, colours, parameters)

@@ -135,11 +135,17 @@ def _settings(problems: list[str], given: Mapping[str, Any], usual: Mapping[str,
 def _solved(
     day: Instance, problem: str, run: Mapping[str, Any], parameters: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Plan | None]:
-    row = {"plan": problem, "parameters": ", ".join(f"{name}={value}" for name, value in parameters.items())}
+    row = {"plan": problem}
     command_began.set(None)
     try:
         result = solve(day, problem, **run, **parameters)
     except InputError as error:
         _logger.warning("skipped: %s", error)
         return row | {"status": "skipped", "reason": str(error)}, None
-    return row | {"status": result.status.value}, result.plan
+    used = result.parameters
+    return {
+        **row,
+        "status": result.status.value,
+        "reach": used["max_shift"] * used["level_step"] / 10,
+        "parameters": ", ".join(f"{name}={value}" for name, value in used.items()),
+    }, result.plan

@@ -19,7 +19,7 @@ from flmodels.core.instance import Instance
 from flmodels.core.observer import Observer
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Score
+from flmodels.core.problem import Problem, Score
 from flmodels.core.registry import ProblemEntry
 from flmodels.core.result import relative_gap
 from flmodels.core.status import Status
@@ -32,7 +32,7 @@ from flmodels.formats.loader import catalogue
 from flmodels.problems import registry
 from flmodels.problems.running import Outcome
 from flmodels.study.comparison.fingerprints import plain
-from flmodels.study.comparison.records import CRASHED, FAILED_CHECK, OUT_OF_MEMORY, SKIPPED, Measured, Run
+from flmodels.study.comparison.records import CRASHED, FAILED_CHECK, FAILURES, OUT_OF_MEMORY, SKIPPED, Measured, Run
 
 _WARM_UP_INSTANCE, _WARM_UP_S = "crossing", 30.0
 _MOST_POINTS = 300
@@ -51,12 +51,10 @@ def main(scratch: str) -> None:
         registry().add(entry, replace=True)
         measured, plan = trial.run(instance, entry, run, parameters)
     except Exception as error:
-        status = (
-            SKIPPED if isinstance(error, InputError) else OUT_OF_MEMORY if isinstance(error, MemoryError) else CRASHED
-        )
-        measured, plan, wants_lp = Measured(status=status, reason=_cause(error), **trial.size), None, False
+        measured, plan = Measured(status=trial.failure(error), reason=_cause(error), **trial.size), None
     parent.send("solved", (replace(measured, versions=versions()), plan))
-    parent.send("done", trial.lp_bound(measured, run.time_limit) if wants_lp else {})
+    failed = measured.status in (SKIPPED, *FAILURES)
+    parent.send("done", {} if failed else trial.lp_bound(measured, run.time_limit if wants_lp else None))
     # The parent ends this process, and the solver's with it.
     parent.next_job()
 
@@ -96,6 +94,7 @@ class _Trial(Observer):
         self._trace: list[tuple[float, float | None, float | None]] = []
         self._relaxation: Relaxation | None = None
         self._penalty: float | None = None
+        self._in_users_method = False
 
     def run(
         self, instance: Instance, entry: ProblemEntry, run: Run, parameters: dict[str, Any]
@@ -107,7 +106,7 @@ class _Trial(Observer):
         options = run_options(began, run.time_limit, solver, run.gap, run.threads, run.seed, observer=self)
         problem = self._problem = pose(entry, instance, None, parameters)
         data = problem.data()
-        self._loaded = time.monotonic()
+        self._loaded, self._in_users_method = time.monotonic(), callable(method.target)
         outcome = attempt(problem, data, method, run.reduce, _start(run), options)
         seconds = seconds_spent(began, self._loaded, outcome.build_seconds)
         try:
@@ -123,6 +122,7 @@ class _Trial(Observer):
             load_seconds=seconds["load"],
             build_seconds=seconds["build"],
             solve_seconds=seconds["solve"],
+            heuristic=method.kind == "heuristic",
             nodes=self._nodes,
             solver_version=outcome.solver_version,
             solver_options=profiles()[solver].settings(replace(options, messages=[])) if solver else {},
@@ -130,6 +130,12 @@ class _Trial(Observer):
             refuted=list(dict.fromkeys(self._refuted)),
             trace=_thinned(self._trace),
         ), plan
+
+    def failure(self, error: Exception) -> str:
+        """A refusal by one of our methods is a skip. From a user's method it is more likely a slip."""
+        if isinstance(error, MemoryError):
+            return OUT_OF_MEMORY
+        return SKIPPED if isinstance(error, InputError) and not self._in_users_method else CRASHED
 
     def _judged(self, outcome: Outcome, score: Score, options: Options) -> Measured:
         problem = self._problem
@@ -143,7 +149,9 @@ class _Trial(Observer):
             proven = reached if status == Status.OPTIMAL else [outcome.stage_bounds.get(s.name) for s in stages]
             goals = [*zip((stage.name for stage in stages), reached, proven, strict=True)]
         else:
-            model_bound = total if status == Status.OPTIMAL else outcome.bound if problem.ranked else bound
+            model_bound = (
+                total if status == Status.OPTIMAL else outcome.bound if problem.ranked or problem.sampled else bound
+            )
             goals = [("the models' objective" if problem.ranked else "the objective", total, model_bound)]
         return Measured(
             status=status.value,
@@ -153,15 +161,18 @@ class _Trial(Observer):
             model_objective=plain(total),
             model_bound=plain(model_bound),
             metrics=plain(score.metrics),
+            stated_on=_stated_on(problem),
             maximise=problem.maximise,
             ideal=plain(problem.ideal()),
             goals=plain(goals),
         )
 
-    def lp_bound(self, measured: Measured, seconds: float) -> dict[str, Any]:
+    def lp_bound(self, measured: Measured, seconds: float | None) -> dict[str, Any]:
         """`lp_bound` is on the same terms as `bound`: for the plans that are no worse in the higher goals."""
         if self._relaxation is None or self._problem.sampled:
             return {}
+        if seconds is None:
+            return {"lp_skipped": True}
         value, remark = self._relaxation.solve(seconds)
         if value is None:
             return {"messages": [*measured.messages, f"there is no LP bound: {remark}"]}
@@ -171,11 +182,10 @@ class _Trial(Observer):
         return {"model_lp_bound": value, "lp_bound": bound}
 
     def built(self, model: Compiled) -> None:
-        self.size = model_size(model)
+        self.size = {**model_size(model), "in_rounds": model.in_rounds}
         self._parent.send("built", self.size)
         if isinstance(model, CompiledMip):
-            goal = next((stage.name for stage in self._problem.stages() if stage.is_objective), None)
-            self._relaxation = Relaxation(model, goal)
+            self._relaxation = Relaxation(model, _objective_stage(self._problem))
 
     def reached(self, objective: float | None, bound: float | None) -> None:
         with self._lock:
@@ -194,6 +204,16 @@ class _Trial(Observer):
 
     def refuted(self, claim: str) -> None:
         self._refuted.append(claim)
+
+
+def _stated_on(problem: Problem) -> str:
+    if goal := _objective_stage(problem):
+        return goal
+    return "".join(problem.objective_notes()[:1]).removeprefix("objective = ") if problem.ranked else ""
+
+
+def _objective_stage(problem: Problem) -> str | None:
+    return next((stage.name for stage in problem.stages() if stage.is_objective), None)
 
 
 def _thinned(points: list[Any]) -> list[Any]:

@@ -16,7 +16,7 @@ from pyomo.common.errors import PyomoException
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, SumExpression
-from pyomo.repn.standard_repn import generate_standard_repn
+from pyomo.repn.linear import LinearRepnVisitor
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
@@ -25,7 +25,8 @@ from flmodels.dispatch.matrix import Matrix
 
 _PLAIN = (int, float)
 _SUMS = (LinearExpression, SumExpression)
-_ROUNDING = 1e-9
+_DEEPEST = 20  # sums within sums; Pyomo's visitor takes any depth
+_ROUNDING, _SOLVER_ROUNDING = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,9 @@ class _Terms:
     def __init__(self) -> None:
         self.ids: list[int] = []
         self.coefficients: list[float] = []
+        self._visitor = LinearRepnVisitor({})
 
-    def add(self, expression: Any, scale: float = 1) -> float:
+    def add(self, expression: Any, scale: float = 1, depth: int = 0) -> float:
         """Append the terms of scale × expression, and return its constant."""
         ids, coefficients, constant = self.ids, self.coefficients, 0.0
         for term in expression.args if expression.__class__ in _SUMS else (expression,):
@@ -62,17 +64,17 @@ class _Terms:
                 coefficients.append(scale * (factor if factor.__class__ in _PLAIN else pyo.value(factor)))
             elif kind in _PLAIN:
                 constant += scale * term
-            elif kind in _SUMS:
-                constant += self.add(term, scale)
-            elif kind is NegationExpression:
-                constant += self.add(term.args[0], -scale)
+            elif kind in _SUMS and depth < _DEEPEST:
+                constant += self.add(term, scale, depth + 1)
+            elif kind is NegationExpression and depth < _DEEPEST:
+                constant += self.add(term.args[0], -scale, depth + 1)
             else:
-                form = generate_standard_repn(term, quadratic=False)
-                if not form.is_linear():
+                form = self._visitor.walk_expression(term)
+                if form.nonlinear is not None:
                     raise ValueError("it has a nonlinear term")
-                ids += map(id, form.linear_vars)
-                coefficients += (scale * factor for factor in form.linear_coefs)
-                constant += scale * form.constant
+                ids += form.linear
+                coefficients += (scale * float(factor) for factor in form.linear.values())
+                constant += scale * float(form.constant)
         return constant
 
 
@@ -89,8 +91,9 @@ class LinearModel:
 
         costs, terms = _Terms(), _Terms()
         offset = _constant_of(self.objective, costs, self.sign)
-        read = [(part, *_read_rows(part, terms)) for part in model.component_objects(pyo.Constraint, active=True)]
-        parts = [part for part in model.component_objects(pyo.Var) if not part.is_reference()]
+        families = model.component_objects(pyo.Constraint, active=True)
+        read = [(part, *_read_rows(part, terms)) for part in families if not _is_alias(part, model)]
+        parts = list(declared_variables(model))
         variables = [variable for part in parts for variable in part.values()]
         ids = np.fromiter(map(id, variables), np.int64, len(variables))
         self._ids, self._column = np.unique(ids, return_index=True)
@@ -131,6 +134,24 @@ class LinearModel:
         return np.bincount(columns, np.array(terms.coefficients, float), len(self._ids)).astype(float)
 
 
+def declared_variables(block: Any) -> Iterator[Any]:
+    """In every kind of block, such as the disjuncts that a transformation has left behind."""
+    for part in block.component_objects(descend_into=False):
+        if part.ctype is pyo.Var and not part.is_reference():
+            yield part
+        elif isinstance(part, pyo.Block) and not part.is_reference():
+            for inner in part.values():
+                yield from declared_variables(inner)
+
+
+def _is_alias(constraints: Any, model: Any) -> bool:
+    """Whether it only refers to rows that are read where they stand."""
+    if not constraints.is_reference():
+        return False
+    read = {id(block) for block in model.block_data_objects(active=True)}
+    return all(id(row.parent_block()) in read for row in constraints.values())
+
+
 def _refuse_other_components(model: Any) -> None:
     """An SOS or a disjunction would otherwise be left out unseen."""
     known = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
@@ -142,7 +163,7 @@ def _refuse_other_components(model: Any) -> None:
 def _constant_of(named: Any, terms: _Terms, scale: int) -> float:
     try:
         return float(terms.add(named.expr, scale))
-    except (PyomoException, ValueError) as error:
+    except (PyomoException, TypeError, ValueError) as error:
         raise InputError(f"the model is not a linear program: {named.name}: {error}") from None
 
 
@@ -159,7 +180,7 @@ def _read_rows(constraints: Any, terms: _Terms) -> tuple[list[Any], Floats]:
                 ends.append(len(ids))
                 lowers.append(-np.inf if lower is None else lower if lower.__class__ in _PLAIN else pyo.value(lower))
                 uppers.append(np.inf if upper is None else upper if upper.__class__ in _PLAIN else pyo.value(upper))
-    except (PyomoException, ValueError) as error:
+    except (PyomoException, TypeError, ValueError) as error:
         raise InputError(f"the model is not a linear program: {constraints.name}: {error}") from None
     numbers = np.array([ends, lowers, uppers], float)
     with np.errstate(invalid="ignore"):
@@ -202,6 +223,9 @@ def _domain(variable: Any) -> tuple[float, float, bool]:
     if variable.fixed and variable.value is None:
         raise InputError(f"variable {variable.name} is fixed, but has no value")
     lower, upper = (variable.value, variable.value) if variable.fixed else variable.bounds
+    # It may have been fixed at what a solver gave.
+    if variable.fixed and integer and abs(lower - np.rint(lower)) <= _SOLVER_ROUNDING:
+        lower = upper = np.rint(lower)
     return -np.inf if lower is None else lower, np.inf if upper is None else upper, integer
 
 

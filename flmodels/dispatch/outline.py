@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from flmodels.dispatch.compiler import Compiled, CompiledCp, CompiledMip
-from flmodels.dispatch.linear import Family
+from flmodels.dispatch.linear import Family, declared_variables
 
 _MOST_TERMS = 6
 
@@ -88,7 +88,7 @@ class _Mip:
             for each in model.component_objects((pyo.Set, pyo.RangeSet))
             if each.is_indexed() or each.isfinite()
         ]
-        declared = [id(part) for part in model.component_objects(pyo.Var)]
+        declared = [id(part) for part in declared_variables(model)]
         families = sorted(linear.column_families, key=lambda family: declared.index(id(family.component)))
         variables = [
             _part(f, _domain(*(side[f.places].tolist() for side in (matrix.lower, matrix.upper, matrix.integer))))

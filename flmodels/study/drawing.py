@@ -65,6 +65,8 @@ def rendered(figure: Figure, kind: str) -> bytes:
         rc_context({"svg.fonttype": "none", "svg.hashsalt": "flmodels", "pdf.fonttype": 42}),
         warnings.catch_warnings(),
     ):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # A browser draws an SVG's text with its own fonts.
+        if kind == "svg":
+            warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(stream, format=kind, dpi=150, metadata=_NO_DATES.get(kind))
     return stream.getvalue()

@@ -27,9 +27,9 @@ _SYMBOLS = {
 _BAR = "\u0304"
 _END_OF_COMMAND = "\0"  # becomes a space where a letter follows
 _AS_THEY_ARE = "+-=<>()[]|/,.*"
-# A symbol is one letter, perhaps with a bar, a subscript and a square.
+# A symbol is one letter, perhaps with a bar, a subscript and a superscript.
 _SYMBOL = re.compile(
-    rf"(?P<letter>[^\W\d_²])(?P<bar>{_BAR})?(?:_(?P<under>\{{[^{{}}]*\}}|[A-Za-z0-9]+))?(?P<square>²)?"
+    rf"(?P<letter>[^\W\d_²])(?P<bar>{_BAR})?(?:_(?P<under>\{{[^{{}}]*\}}|[A-Za-z0-9]+))?(?:(?P<square>²)|\^(?P<over>\{{[^{{}}]*\}}|[A-Za-z0-9]+))?"
 )
 _TOKEN = re.compile(
     rf"(?P<prose>\([\d, ()]+\)(?=[:,] | [a-z]{{2}})"
@@ -65,9 +65,13 @@ def _formula(token: re.Match[str]) -> str | None:
         return _sign(token[0])
     if (base := _sign(letter)) is None:
         return None
-    under = [_sign(sign) or f"\\text{{{text(sign)}}}" for sign in (token["under"] or "").strip("{}")]
     base = f"\\bar{{{base}}}" if token["bar"] else base
-    return base + (f"_{{{''.join(under)}}}" if under else "") + "^2" * bool(token["square"])
+    return base + _script("_", token["under"]) + _script("^", token["over"]) + "^2" * bool(token["square"])
+
+
+def _script(mark: str, written: str | None) -> str:
+    signs = [_sign(sign) or f"\\text{{{text(sign)}}}" for sign in (written or "").strip("{}")]
+    return f"{mark}{{{''.join(signs)}}}" if signs else ""
 
 
 def _sign(sign: str) -> str | None:

@@ -15,7 +15,20 @@ from flmodels.study.simulated import Simulation
 from flmodels.study.tables import Column, Table
 
 _PAID = {"levels": "levels paid, in 1,000 ft", "miles": "extra NM flown", "minutes": "minutes of delay"}
-_FIGURES = ("on_time", "mean", "low", "high", "expected", "before", "removed", *_PAID, "moved", "rerouted", "delayed")
+_FIGURES = (
+    "on_time",
+    "mean",
+    "low",
+    "high",
+    "expected",
+    "before",
+    "removed",
+    "reach",
+    *_PAID,
+    "moved",
+    "rerouted",
+    "delayed",
+)
 _SHOWN = {
     **{name: Column(name.replace("_", " ")) for name in ("plan", "status", "flown_on")},
     "before": Column("before", ",.2f"),
@@ -23,7 +36,8 @@ _SHOWN = {
     "low": Column("95% low", ",.2f"),
     "high": Column("95% high", ",.2f"),
     "removed": Column("removed", ".1%"),
-    "on_time": Column("on time"),
+    "on_time": Column("without jitter"),
+    "reach": Column("levels each way"),
     **{name: Column(name) for name in _PAID},
 }
 

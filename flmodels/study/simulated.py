@@ -72,7 +72,7 @@ class Simulation:
         return f"<Simulation of {self.instance}: {self.conflicts.mean:,.4g} conflicts in a run>"
 
     def __str__(self) -> str:
-        names = ["", "conflicts on time", "conflicts, mean", "  95% interval", "  exact mean", "  most in a run"]
+        names = ["", "conflicts, no jitter", "conflicts, mean", "  95% interval", "  exact mean", "  most in a run"]
         names += ["runs with none", "  95% interval"]
         columns = (names, ["before", *_cells(self.conflicts_before)], ["after", *_cells(self.conflicts)])
         rows = [row for row in zip(*columns, strict=True) if row[2]]

@@ -63,10 +63,17 @@ class Table:
 
     def to_latex(self) -> str:
         head, *body = (" & ".join(map(latex.text, row)).replace(_MISSING, "--") + r" \\" for row in self._texts())
-        long = len(body) > _ROWS_A_PAGE
-        kind, sides = "longtable" if long else "tabular", "".join("r" if numeric else "l" for numeric in self.numeric)
-        opening = [f"% Needs booktabs{' and longtable' * long}.", f"\\begin{{{kind}}}{{{sides}}}", r"\toprule", head]
-        lines = [*opening, r"\midrule", *[r"\endhead"] * long, *body, r"\bottomrule", f"\\end{{{kind}}}"]
+        sides, top = "".join("r" if numeric else "l" for numeric in self.numeric), [r"\toprule", head, r"\midrule"]
+        if len(body) > _ROWS_A_PAGE:
+            opening = ["% Needs booktabs and longtable.", r"{\tiny\setlength{\tabcolsep}{2pt}"]
+            kind, top = "longtable", [*top, r"\endhead"]
+        else:
+            fitted = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+            kind, opening = (
+                "tabular",
+                ["% Needs booktabs and graphicx. It shrinks if it is wider than the text.", fitted],
+            )
+        lines = [*opening, f"\\begin{{{kind}}}{{{sides}}}", *top, *body, r"\bottomrule", f"\\end{{{kind}}}}}"]
         return "\n".join(lines) + "\n"
 
     def write(self, folder: Path, stem: str) -> None:

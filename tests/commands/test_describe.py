@@ -45,6 +45,7 @@ def test_the_cp_model():
     [
         ("(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1", r"(4) for a clique $Q$: $\sum_{i\in Q} x_{ik} \le 1$"),
         ("λ Σ_j p̄_ij² x_jk − μ, if h_i = 1", r"$\lambda \sum_{j} \bar{p}_{ij}^2 x_{jk} - \mu,$ if $h_{i} = 1$"),
+        ("x_ij^k ≥ y^{k+1}", r"$x_{ij}^{k} \ge y^{k+1}$"),
         (r"50% of \input{x_{\y}}", r"$50$\% of \textbackslash{}input\{$x_{\text{\textbackslash{}}y}$\}"),
     ],
 )

@@ -197,7 +197,8 @@ def test_the_yardstick_sets_problems_and_plans_side_by_side(tmp_path):
     table = measured.table.set_index("plan")
     assert list(table.index) == ["idle", *problems]
     assert table["before"].tolist() == pytest.approx([table["expected"]["idle"]] * 4)
-    assert (table["mean"]["colouring"], table["parameters"]["colouring"]) == (0, "window=4")
+    assert (table["mean"]["colouring"], "window=4," in table["parameters"]["colouring"]) == (0, True)
+    assert list(table["reach"][problems]) == [3, 2, 1]
     assert table["levels"]["colouring"] > 0 < table["minutes"]["route-level"]
     alone = fl.simulate(day, tmp_path / "plan-route-level.csv", jitter=2)
     assert (table["mean"]["route-level"], table["miles"]["route-level"]) == (alone.conflicts.mean, alone.paid["miles"])

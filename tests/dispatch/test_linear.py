@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pyomo.core as pyo
 import pytest
+from pyomo.environ import TransformationFactory
 from pyomo.gdp import Disjunction
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
@@ -76,6 +77,40 @@ def test_every_formulation(problem, method):
 def test_other_models():
     for model in (odd_model(), *(RandomMip(seed).model() for seed in (1, 2, 5, 7, 8))):
         assert_as_pyomo_has_it(model)
+
+
+def test_expressions_of_any_depth():
+    model = odd_model()
+    model.chain = pyo.Expression(range(1_200), rule=lambda m, k: m.x[0] + (m.chain[k - 1] if k else 0))
+    alternating = growing = model.x[1]
+    for _ in range(1_200):
+        alternating, growing = model.x[2] - alternating + 1, 1.0001 * growing + model.x[3]
+    model.deep = pyo.Constraint(range(3), rule=lambda m, k: (m.chain[1_199], alternating, growing)[k] <= 1)
+    assert_as_pyomo_has_it(model)
+
+
+@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
+def test_a_transformed_disjunction_is_a_mip(own_registry, transformation):
+    def build(data):
+        model = fl.get_builder("colouring", "clique")(data)
+        model.either = Disjunction(expr=[[model.x["HUB", 350] >= 1], [model.x["HUB", 380] >= 1]])
+        TransformationFactory(transformation).apply_to(model)
+        return model
+
+    fl.register_formulation("colouring", "either", build)
+    assert (fl.solve("wheel", method="either").objective, "either" in str(fl.describe("wheel", method="either"))) == (
+        6,
+        True,
+    )
+
+
+def test_a_reference_to_rows_adds_none_and_a_solvers_value_can_be_fixed():
+    model = odd_model()
+    rows = LinearModel(model).matrix.rows.shape[0]
+    model.again = pyo.Reference(model.rows)
+    model.unused.fix(0.9999999, skip_validation=True)
+    matrix = LinearModel(model).matrix
+    assert (matrix.rows.shape[0], matrix.lower[-1], matrix.upper[-1]) == (rows, 1, 1)
 
 
 def test_a_fixed_factor_is_a_constant():

@@ -88,3 +88,34 @@ def test_the_share_of_the_gap_that_an_lp_bound_closes():
     given = {"maximise": True, "ideal": 100}
     table = analysed(row("a", "feasible", 70, model_lp_bound=95, **given), row("b", "optimal", 80, **given)).lp_bounds
     assert table[["best_plan", "lp_gap", "gap_closed"]].to_numpy().tolist() == [[80, 15 / 80, 0.25]]
+
+
+def test_an_lp_bound_is_measured_against_plans_that_its_model_allows():
+    table = analysed(
+        row("cuts", "optimal", 5, model_lp_bound=4, ideal=0, in_rounds=True),
+        row("mine", "optimal", 10, model_lp_bound=8, ideal=0, same=False),
+        row("wrong", "optimal", 10, model_lp_bound=5, ideal=0),
+    ).lp_bounds
+    assert table[["formulation", "gap_closed"]].to_numpy().tolist() == [
+        ["cuts (last round)", 0.8],
+        ["mine (own plans)", 0.8],
+    ]
+
+
+def test_within_a_gap_means_on_every_goal():
+    def solved(*bounds):
+        goals = list(zip(("R", "excess", "cost"), (2, 10, 50), bounds, strict=True))
+        return analysed(row("a", "feasible", 10, 9, goals=goals, asked_gap=0.2)).summary["solved"][0]
+
+    assert [solved(2, 9, 45), solved(1, 9, 45), solved(2, 9, None)] == [1, 0, 0]
+
+
+def test_a_lost_run_is_charged_to_nobody_and_a_heuristic_shows_its_own_time():
+    analysis = analysed(
+        row("quick", "feasible", 5, seconds=0.5, heuristic=True),
+        row("a", "optimal", 5, seconds=2),
+        row("quick", "feasible", 5, seconds=9, heuristic=True, seed=1),
+        row("a", "lost", seed=1),
+    )
+    summary = analysis.summary[["contender", "mean_seconds", "ratio"]].fillna(0).to_numpy().tolist()
+    assert (summary, analysis.missing) == ([["a on highs", 2, 1], ["quick on highs", 0.5, 0]], 1)

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
 import highspy
@@ -156,9 +156,9 @@ def wait_for(condition):
     return found
 
 
-def waiting_process(folder, seed):
-    marker = folder / f"waiting-{seed}"
-    return psutil.Process(int(wait_for(lambda: marker.exists() and marker.read_text())))
+def waiting_process(study, marker):
+    wait_for(lambda: study.poll() is not None or (marker.exists() and marker.read_text()))
+    return psutil.Process(int(marker.read_text()))
 
 
 def has_ended(process):
@@ -187,7 +187,7 @@ WAITING = "compare wheel --plugin mine.py --methods waits --seeds 0,1 --out stud
 @pytest.mark.parametrize(("how", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_stopped_study_leaves_no_process_and_is_resumed(tmp_path, how, code):
     with started("flmodels", *WAITING.split()) as study:
-        child = waiting_process(tmp_path, 1)
+        child = waiting_process(study, tmp_path / "waiting-1")
         study.send_signal(how)
         assert study.wait(60) == code
     wait_for(lambda: has_ended(child))
@@ -206,7 +206,7 @@ def test_a_dask_cluster_loses_a_worker_and_no_run(tmp_path):
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**settings, local_directory=tmp_path / "dask") as cluster:
         with started("flmodels", *WAITING.split(), "--scheduler", cluster.scheduler_address) as study:
-            child = waiting_process(tmp_path, 1)
+            child = waiting_process(study, tmp_path / "waiting-1")
             worker = child.parent()
             assert worker.pid in [nanny.pid for nanny in cluster.workers.values()]
             worker.kill()
@@ -225,6 +225,31 @@ def test_a_run_that_its_executor_loses_is_tried_again():
     with Losing() as executor:
         assert list(fl.compare("wheel", methods=["cp"], executor=executor, out="study").table["status"]) == ["lost"]
     assert list(fl.compare("wheel", methods=["cp"], out="study").table["status"]) == ["optimal"]
+
+
+def test_an_executor_that_goes_away_ends_the_study():
+    class Cancelling(Executor):
+        def submit(self, function, task):
+            future = Future()
+            future.cancel()
+            future.set_running_or_notify_cancel()
+            return future
+
+    with pytest.raises(fl.SolverError, match="the same command resumes"):
+        fl.compare("wheel", executor=Cancelling(), out="study")
+    assert fl.report("study").missing == 3
+    with pytest.raises(fl.InputError, match="holds a study of colouring"):
+        fl.compare("budgets", "robust", out="study")
+
+
+def test_an_lp_bound_that_was_left_out_is_added():
+    first, second = (fl.compare("wheel", methods=["edge"], out="study", lp_bound=wanted) for wanted in (False, True))
+    assert (first.table["lp_bound"].isna()[0], second.table["lp_bound"][0]) == (True, 3)
+
+
+def test_a_proof_on_samples_counts_as_solved():
+    compared = fl.compare("budgets", "chance", methods=["cuts"], estimate="draws")
+    assert (compared.table["status"][0], compared.summary["solved"][0]) == ("feasible", 1)
 
 
 def test_files_that_are_not_a_studys_stay(tmp_path):

@@ -74,6 +74,7 @@ def test_defaults():
         ('instances = ["days/*"]', "no file or folder beside the study file"),
         ("instances = [3]", "must be text"),
         ("instances = [wheel]", r"study.toml: .*line 1"),
+        ('instances = ["wheel"]\n[vary]\nseeds = [1]', "move it above the first heading"),
         ("seeds = [0]", "instances is empty"),
     ],
 )
@@ -108,3 +109,24 @@ def test_a_users_method_has_a_digest_that_follows_its_code_and_data():
     digests += [digest(source, partial(partial, most=most)) for most in (4, 5)]
     assert len(set(digests)) == 7
     assert digest(f"# A remark.\n{source}") == digests[0]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "data = range(350, 400)",
+        "import argparse; data = argparse.Namespace(level=350)",
+        "import networkx; data = networkx.Graph([(1, 350)])",
+        "import numpy; data = numpy.arange(2000) == 350",
+        "class Rules:\n    @property\n    def level(self): return 350\ndata = Rules()",
+        "import functools\n@functools.cache\ndef data(): return 350",
+        "import dataclasses\n@dataclasses.dataclass(slots=True)\nclass Rules:\n    level: int\ndata = Rules(350)",
+    ],
+)
+def test_the_digest_follows_any_kind_of_setting(source):
+    def digest(text):
+        module = {"__name__": "__main__"}
+        exec(f"{text}\ndef build(model): return data, model.unused", module)
+        return code_digest(module["build"])
+
+    assert digest(source) == digest(f"{source}\nunused = 1") != digest(source.replace("350", "360"))

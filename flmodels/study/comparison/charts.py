@@ -75,7 +75,7 @@ def lp_strength(table: pd.DataFrame) -> Figure | None:
 
 def course(case: str, rows: Sequence[Row], styles: Styles) -> Figure:
     """Each contender's plan and bound through its run."""
-    figure, axes = _figure("seconds", "the models' objective")
+    figure, axes = _figure("seconds", label_of(rows[0].measured.stated_on or "objective"))
     axes.set_title(label_of(case), parse_math=False, fontsize=10)
     for row in rows:
         seconds, plan, bound = np.array(row.measured.trace, float).T
@@ -84,6 +84,7 @@ def course(case: str, rows: Sequence[Row], styles: Styles) -> Figure:
         hollow = {"linestyle": ":", "markerfacecolor": "none", "markersize": 8}
         axes.step(seconds, bound, where="post", markevery=[-1], **style | hollow)
     axes.set_xlim(left=0)
+    axes.xaxis.set_major_locator(MaxNLocator(6))
     _focus(axes, [value for row in rows for value in row.measured.trace[-1][1:] if value is not None])
     handles = {row.contender: Line2D([], [], **styles.line(row.contender) | {"linestyle": "-"}) for row in rows}
     kinds = {"best plan": "-", "bound": ":"}
@@ -107,7 +108,8 @@ def _focus(axes: Axes, final: Iterable[float]) -> None:
 def _figure(across: str, up: str, height: float = _SIZE[1]) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(_SIZE[0], height), layout="constrained")
     axes = figure.subplots()
-    axes.set(xlabel=across, ylabel=up, axisbelow=True)
+    axes.set(xlabel=across, axisbelow=True)
+    axes.set_ylabel(up, parse_math=False)
     axes.grid(color="0.92")
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes

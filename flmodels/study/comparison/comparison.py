@@ -7,7 +7,7 @@ from typing import Any
 
 from flmodels.core.wording import count
 from flmodels.study.comparison.audit import audit
-from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
+from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
 from flmodels.study.comparison.statistics import lp_table, results_table, summary_table, times_to_solve
 from flmodels.study.comparison.store import Study
 from flmodels.study.tables import Column, Table, records_of
@@ -29,7 +29,7 @@ _SUMMARY = {
 }
 _LP_BOUNDS = {
     **{"case": Column("case"), "formulation": Column("formulation"), **_SIZES},
-    **{"lp_bound": Column("LP bound"), "best_plan": Column("best plan")},
+    **{"stated_on": Column("on"), "lp_bound": Column("LP bound"), "best_plan": Column("best plan")},
     **{"lp_gap": Column("LP gap", ".1%"), "gap_closed": Column("gap closed", ".1%")},
 }
 _RESULTS = {
@@ -48,12 +48,13 @@ class Analysis:
 
     def __init__(self, study: Study, ended: Mapping[str, Measured]) -> None:
         self.rows = rows_of(study, ended)
-        self.missing = len(study.runs) - len(self.rows)
+        self.missing = len(study.runs) - sum(row.measured.status != LOST for row in self.rows)
+        self.notes = study.notes
         self.audit = audit(self.rows)
         self.times = times_to_solve(self.rows, self.audit.wrong)
         self.results = results_table(self.rows)
         self.summary = summary_table(self.rows, self.times)
-        self.lp_bounds = lp_table(self.rows)
+        self.lp_bounds = lp_table(self.rows, self.audit.wrong)
 
     def reasons(self, statuses: tuple[str, ...]) -> list[str]:
         found = Counter((row.contender, row.measured.reason) for row in self.rows if row.measured.status in statuses)
@@ -63,8 +64,9 @@ class Analysis:
         """The tables for a reader, by the names of their files."""
         labelled = self.results.assign(case=[r.case for r in self.rows], contender=[r.contender for r in self.rows])
         head = {name: Column(name) for name in ("case", "contender", "seed", "status")}
-        # These rank above the objective, which alone would mislead.
-        for metric in ("conflicts", "max_cluster"):
+        # The other goals that rank plans. Without them, the objective would mislead.
+        staged = [name for row in self.rows if len(row.measured.goals) > 1 for name, _, _ in row.measured.goals]
+        for metric in ("conflicts", *staged):
             if f"metric_{metric}" in labelled:
                 head[f"metric_{metric}"] = Column(metric.replace("_", " "))
         return {

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
-from flmodels.formats.folder import ABOUT
+from flmodels.formats.folder import ABOUT, instance_files
 from flmodels.formats.loader import catalogue
 from flmodels.formats.text import format_suffix, read_text
+from flmodels.study.comparison.store import INDEX
 
 _LISTS, _TABLES = ("instances", "methods", "solvers", "seeds"), ("parameters", "vary")
 
@@ -43,6 +44,9 @@ def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
     sources = _as_list("instances", instances)
     given = {name: value for name, value in keywords.items() if value is not None}
     given |= {name: _as_table(name, given.get(name, {})) for name in _TABLES}
+    for source in sources:
+        if isinstance(source, str | os.PathLike) and Path(source, INDEX).exists() and not instance_files(Path(source)):
+            raise InputError(f"{source}: is a study; the command that began it resumes it, and report opens it")
     if not any(map(_is_study_file, sources)):
         given["instances"] = sources
     elif len(sources) > 1:
@@ -92,6 +96,10 @@ def _read_study(path: Path) -> dict[str, Any]:
         if unknown := [name for name in study if name not in known]:
             raise InputError(f"{unknown_choice('key', unknown[0], known)}; a problem's own go under [parameters]")
         study |= {name: _as_table(name, study[name]) for name in _TABLES if name in study}
+        for table in _TABLES:
+            switches = ("reduce", "warm_start") if table == "vary" else ()
+            if stray := [name for name in study.get(table, ()) if name in known and name not in switches]:
+                raise InputError(f"{stray[0]} stands under [{table}]; move it above the first heading")
         names = _as_list("instances", study.get("instances", []))
         if not all(isinstance(name, str) for name in (*names, study.get("out", ""), study.get("problem", ""))):
             raise InputError("instances, out and problem must be text, in quotes")

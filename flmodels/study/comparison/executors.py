@@ -1,5 +1,6 @@
 """Where runs go: to processes here, to a Dask cluster, or to any `concurrent.futures.Executor`."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
@@ -16,6 +17,7 @@ from flmodels.study.comparison.records import LOST, Measured
 Submit = Callable[[Task], Future[Any]]
 
 _CONNECTING_S = 15
+_GONE = "the scheduler or executor has gone away; the same command resumes the study"
 
 
 @contextmanager
@@ -23,8 +25,13 @@ def submitting(executor: Executor | None, scheduler: str | None, jobs: int) -> I
     if executor is not None:
         yield lambda task: executor.submit(run_isolated, task)
     elif scheduler is not None:
-        with _client(scheduler) as client:
+        client = _client(scheduler)
+        try:
+            if not client.nthreads():
+                logging.getLogger("flmodels").warning("the scheduler has no workers yet; the runs wait for one")
             yield partial(client.get_executor(pure=False).submit, run_isolated)
+        finally:
+            _close(client)
     else:
         # A thread only watches over its run's process.
         stop = threading.Event()
@@ -49,6 +56,16 @@ def _client(scheduler: str) -> Any:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
 
 
+def _close(client: Any) -> None:
+    """A client that has lost its scheduler logs a traceback as it closes, and our own error says all there is."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        client.close()
+    finally:
+        log.disabled = was_disabled
+
+
 def as_they_finish(
     submit: Submit, tasks: Iterable[tuple[str, Task]], jobs: int
 ) -> Iterator[tuple[str, Measured, Plan | None]]:
@@ -63,7 +80,9 @@ def as_they_finish(
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 try:
                     measured, plan = future.result()
-                except (Exception, CancelledError) as error:
+                except CancelledError:
+                    raise SolverError(_GONE) from None
+                except Exception as error:
                     cause = f"{type(error).__name__}: {error}".removesuffix(": ")
                     measured, plan = Measured(status=LOST, reason=f"the executor lost the run: {cause}"), None
                 yield running.pop(future), measured, plan
@@ -76,4 +95,4 @@ def _handed_over(submit: Submit, task: Task) -> Future[Any]:
     try:
         return submit(task)
     except Exception as error:
-        raise SolverError(f"the executor takes no more runs ({error}); the same command resumes the study") from None
+        raise SolverError(f"{_GONE} ({error})") from None

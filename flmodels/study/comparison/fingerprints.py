@@ -1,15 +1,26 @@
 """Short digests that tell whether a saved run is the one that a study asks for."""
 
+import dis
 import hashlib
 import json
-from functools import partial
-from types import CodeType, FunctionType, MethodType
+from functools import cached_property, partial
+from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 
 from flmodels.core.instance import Instance
+
+_WRAPPERS: dict[type, tuple[str, ...]] = {
+    partial: ("func", "args", "keywords"),
+    MethodType: ("__func__", "__self__"),
+    staticmethod: ("__func__",),
+    classmethod: ("__func__",),
+    property: ("fget",),
+    cached_property: ("func",),
+}
 
 
 def plain(value: Any) -> Any:
@@ -37,7 +48,7 @@ def _table_digest(table: pd.DataFrame | pd.Series) -> str:
 
 
 def code_digest(target: Any) -> str:
-    """Of a user's function or class, with the helpers and plain data of its own module that it names."""
+    """Of a user's function or class, with the helpers of its own module and the data that it names."""
     return digest(_parts(target, getattr(getattr(target, "func", target), "__module__", None), set()))
 
 
@@ -47,33 +58,47 @@ def _parts(item: Any, home: str | None, seen: set[int]) -> Any:
 
     if item is None or isinstance(item, str | bytes | int | float | np.generic):
         return repr(item)
-    if isinstance(item, pd.DataFrame | pd.Series | np.ndarray):
-        return _table_digest(pd.Series(item.ravel()) if isinstance(item, np.ndarray) else item)
+    if isinstance(item, Instance):
+        return instance_digest(item)
+    if isinstance(item, pd.DataFrame | pd.Series):
+        return _table_digest(item)
     if isinstance(item, tuple):
         return parts(*item)
     if isinstance(item, set | frozenset):
         return sorted(parts(*item), key=str)
-    if isinstance(item, partial):
-        return parts(item.func, item.args, item.keywords)
-    if isinstance(item, MethodType | staticmethod | classmethod):
-        return parts(item.__func__, getattr(item, "__self__", None))
     if isinstance(item, CodeType):
         return parts(item.co_code, item.co_names, item.co_consts)
+    for kind, names in _WRAPPERS.items():
+        if isinstance(item, kind):
+            return parts(*(getattr(item, name) for name in names))
     if id(item) in seen:
         return "again"
     seen.add(id(item))
     if isinstance(item, list | dict):
         return parts(*(item.items() if isinstance(item, dict) else item))
     if getattr(item, "__module__", None) != home or home is None:
-        return getattr(item, "__name__", type(item).__name__)
+        return _foreign(item)
     if isinstance(item, FunctionType):
-        named = [item.__globals__[name] for name in _names(item.__code__) if name in item.__globals__]
+        named = [item.__globals__[name] for name in _globals_of(item.__code__) if name in item.__globals__]
         enclosed = [cell.cell_contents for cell in item.__closure__ or ()]
         return parts(item.__code__, item.__defaults__, item.__kwdefaults__, *named, *enclosed)
-    own = [(name, value) for name, value in getattr(item, "__dict__", {}).items() if name != "__firstlineno__"]
+    if callable(item) and hasattr(item, "__wrapped__"):
+        return parts(item.__wrapped__)
+    members = getattr(item, "__dict__", None) or {name: getattr(item, name) for name in getattr(item, "__slots__", ())}
+    own = [(name, value) for name, value in members.items() if callable(value) or not name.startswith("__")]
     return parts(*own, *getattr(item, "__bases__", (type(item),)))
 
 
-def _names(code: CodeType) -> list[str]:
-    inner = (name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant))
-    return [*code.co_names, *inner]
+def _foreign(item: Any) -> str:
+    """Another module's code goes by its name, and its data by their bytes. Where those vary, a run is only repeated."""
+    if isinstance(item, ModuleType | MemberDescriptorType) or (callable(item) and hasattr(item, "__name__")):
+        return item.__name__
+    try:
+        return hashlib.sha256(cloudpickle.dumps(item)).hexdigest()
+    except Exception:
+        return type(item).__name__
+
+
+def _globals_of(code: CodeType) -> list[str]:
+    own = [step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+    return own + [name for inner in code.co_consts if isinstance(inner, CodeType) for name in _globals_of(inner)]

@@ -55,7 +55,9 @@ class Grid:
             parsed = problem.parse_parameters(given)
         except InputError as error:
             listed = any(isinstance(value, list | tuple) for value in design.parameters.values())
-            raise InputError(f"{error}{'; to try several values, give them under vary' * listed}") from None
+            raise InputError(
+                f"{self._entry.name}: {error}{'; to try several values, give them under vary' * listed}"
+            ) from None
         return _Setting(given, plain(asdict(parsed)), None if reduce is None else bool(reduce), bool(warm_start))
 
     def runs(self, instances: Mapping[str, Instance]) -> list[tuple[Run, dict[str, Any]]]:

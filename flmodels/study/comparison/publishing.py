@@ -17,7 +17,7 @@ from flmodels.study.comparison import charts
 from flmodels.study.comparison.audit import by_case
 from flmodels.study.comparison.comparison import REPORT, RESTRICTED, Analysis, rows_of
 from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
-from flmodels.study.comparison.statistics import SHIFT_NODES, SHIFT_S, results_table
+from flmodels.study.comparison.statistics import SHIFT_NODES, SHIFT_S, is_solved, results_table
 from flmodels.study.comparison.store import Study
 from flmodels.study.drawing import Styles, rendered
 
@@ -72,9 +72,10 @@ def publish(folder: Path, analysis: Analysis) -> None:
         maximise=any(row.measured.maximise for row in rows),
         skipped=analysis.reasons((SKIPPED,)),
         failed=analysis.reasons(FAILURES),
+        sampled=any(row.measured.bound is None and row.measured.rank and is_solved(row) for row in rows),
         restricted=RESTRICTED,
         messages=_distinct(f"{row.case}, {row.contender}: {text}" for row in rows for text in row.measured.messages),
-        setup=_setup(rows),
+        setup=_setup(rows) | {"What the loader changed or assumed": analysis.notes},
         shifts=(SHIFT_S, SHIFT_NODES),
     )
     with whole_file(folder / REPORT) as stream:

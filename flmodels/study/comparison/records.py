@@ -60,6 +60,10 @@ class Measured:
     metrics: dict[str, Any] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
     refuted: list[str] = field(default_factory=list)  # the proofs that the run itself had to drop
+    heuristic: bool = False
+    in_rounds: bool = False  # its size and LP bound are the last round's
+    lp_skipped: bool = False
+    stated_on: str = ""  # what the models' objective is, where it is not simply the problem's
     maximise: bool = False
     ideal: float | None = None
     # Goal -> the checked plan's value, and a bound for the plans that are no worse in the goals before it.

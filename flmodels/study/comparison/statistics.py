@@ -10,7 +10,7 @@ import pandas as pd
 
 from flmodels.core.status import Status, meets
 from flmodels.study.comparison.audit import by_case
-from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
+from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
 
 SHIFT_S, SHIFT_NODES = 1.0, 100.0
 
@@ -55,23 +55,26 @@ def shifted_geometric_mean(values: Any, shift: float) -> float:
 
 
 def is_solved(row: Row) -> bool:
-    """Proven, or within the gap that the study asked for."""
+    """Every goal is proven, if only on the samples, or is within the gap that the study asked for."""
     measured = row.measured
     if measured.status in (Status.OPTIMAL, Status.INFEASIBLE):
         return True
-    if not row.run.gap or measured.rank is None or measured.model_objective is None or measured.model_bound is None:
-        return False
-    return abs(measured.model_objective - measured.model_bound) <= row.run.gap * abs(measured.model_objective)
+    return measured.rank is not None and all(
+        value is not None
+        and bound is not None
+        and (meets(value, bound) or abs(value - bound) <= row.run.gap * abs(value))
+        for _, value, bound in measured.goals
+    )
 
 
 def times_to_solve(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
     """A row for each case and seed, and a column for each contender: its seconds, or NaN where it did not solve it.
 
-    Contenders and cases that never ran are left out, and so are those cases of a stopped study that some have not run.
+    Contenders and cases that never ran are left out, and so is a trial that some contender has yet to run.
     """
     ran = [row for row in rows if row.measured.status != SKIPPED]
     contenders = list(dict.fromkeys(row.contender for row in ran))
-    ended = {(row.case, row.run.seed, row.contender) for row in rows}
+    ended = {(row.case, row.run.seed, row.contender) for row in rows if row.measured.status != LOST}
     trials = dict.fromkeys((row.case, row.run.seed) for row in ran)
     whole = [trial for trial in trials if all((*trial, contender) in ended for contender in contenders)]
     solved = {
@@ -89,12 +92,17 @@ def best_plans(rows: Sequence[Row]) -> dict[str, Measured]:
 
 
 def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
-    """An unsolved run counts with the time limit. Nodes count where all that solve anything have solved the case."""
+    """An unsolved run counts with the time limit, but a heuristic's with its own time, and then has no ratio.
+
+    Nodes count on the trials that were solved by all who solve any.
+    """
     best, lines = best_plans(rows), []
     all_solved = set(times.index[times.dropna(axis=1, how="all").notna().all(axis=1)])
     for contender in times:
         own = [row for row in rows if row.contender == contender and (row.case, row.run.seed) in times.index]
         seconds = times[contender].fillna(own[0].run.time_limit if own else np.nan)
+        if heuristic := any(row.measured.heuristic for row in own):
+            seconds = [row.run.time_limit if row.measured.seconds is None else row.measured.seconds for row in own]
         nodes = [row.measured.nodes for row in own if (row.case, row.run.seed) in all_solved]
         planned = [row for row in own if row.measured.rank is not None]
         lines.append(
@@ -108,7 +116,7 @@ def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
                 ),
                 "failed": sum(row.measured.status in FAILURES for row in own),
                 "mean_seconds": shifted_geometric_mean(seconds, SHIFT_S),
-                "ratio": np.nan,
+                "ratio": np.nan if heuristic else 1.0,
                 "mean_nodes": shifted_geometric_mean(
                     [] if None in nodes or times[contender].isna().all() else nodes, SHIFT_NODES
                 ),
@@ -117,26 +125,33 @@ def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
         )
     columns = ["contender", "runs", "solved", "with_plan", "best_plan", "failed", "mean_seconds", "ratio"]
     table = pd.DataFrame(lines, columns=[*columns, "mean_nodes", "peak_mb"])
-    table["ratio"] = table["mean_seconds"] / max(1e-3, table["mean_seconds"].min()) if lines else []
+    exact = table["mean_seconds"].astype(float) * table["ratio"].astype(float)
+    table["ratio"] = exact / max(1e-3, exact.min())
     table = table.round({"mean_seconds": 3, "ratio": 3, "mean_nodes": 0})
-    return table.sort_values(["mean_seconds", "best_plan"], ascending=[True, False], kind="stable", ignore_index=True)
+    return table.sort_values(["ratio", "best_plan"], ascending=[True, False], kind="stable", ignore_index=True)
 
 
-def lp_table(rows: Sequence[Row]) -> pd.DataFrame:
+def lp_table(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
     """On the models' objective. Where a formulation's runs differ, as the last rounds of cuts can, the first counts."""
     best, lines = best_plans(rows), dict[tuple[str, str], list[Any]]()
+    # A model that may rule plans out is measured against its own.
+    restricted = {row.run.method for row in rows if not row.run.same_problem}
+    own_best = {method: best_plans([row for row in rows if row.run.method == method]) for method in restricted}
     for row in rows:
         measured = row.measured
-        if measured.model_lp_bound is None or (row.case, row.formulation) in lines:
+        if measured.model_lp_bound is None or row.run.key in wrong or (row.case, row.formulation) in lines:
             continue
-        lp_bound, reached = measured.model_lp_bound, best[row.case].model_objective if row.case in best else None
+        plan = own_best.get(row.run.method, best).get(row.case)
+        lp_bound, reached = measured.model_lp_bound, plan.model_objective if plan else None
         gap = closed = None
         if reached is not None:
             gap = 0.0 if meets(reached, lp_bound) else abs(reached - lp_bound) / abs(reached) if reached else None
             if measured.ideal is not None and not meets(reached, measured.ideal):
                 closed = max(0.0, (lp_bound - measured.ideal) / (reached - measured.ideal))
+        name = row.formulation + " (last round)" * measured.in_rounds + " (own plans)" * (not row.run.same_problem)
         sizes = [measured.rows, measured.columns, measured.nonzeros]
-        lines[row.case, row.formulation] = [row.case, row.formulation, *sizes, lp_bound, reached, gap, closed]
+        stated_on = measured.stated_on or "objective"
+        lines[row.case, row.formulation] = [row.case, name, *sizes, stated_on, lp_bound, reached, gap, closed]
     figures = ["lp_bound", "best_plan", "lp_gap", "gap_closed"]
-    table = pd.DataFrame(list(lines.values()), columns=["case", "formulation", "rows", "columns", "nonzeros", *figures])
-    return table.astype(dict.fromkeys(figures, float))
+    columns = ["case", "formulation", "rows", "columns", "nonzeros", "stated_on", *figures]
+    return pd.DataFrame(list(lines.values()), columns=columns).astype(dict.fromkeys(figures, float))

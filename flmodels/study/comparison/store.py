@@ -4,7 +4,7 @@ import json
 import logging
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +17,14 @@ from flmodels.study.comparison.fingerprints import plain
 from flmodels.study.comparison.records import Measured, Run
 
 FORMAT_VERSION = 1
-_INDEX = "study.json"
+INDEX = "study.json"
 
 
 @dataclass(frozen=True)
 class Study:
     runs: list[Run]
     varied: list[str]
+    notes: list[str] = field(default_factory=list)  # what the loader changed in the instances
 
 
 class Store:
@@ -33,22 +34,23 @@ class Store:
     def begin(self, study: Study, outputs: Sequence[str]) -> None:
         """`outputs` are the files that the study will write, and that must be nobody else's."""
         folder = output_folder(self.folder, outputs)
-        if (folder / _INDEX).exists():
-            self.study()
+        if (folder / INDEX).exists():
+            if (other := self.study().runs[0].problem) != study.runs[0].problem:
+                raise InputError(f"{folder}: holds a study of {other}; choose another folder")
         elif taken := [name for name in outputs if (folder / name).exists()]:
             raise InputError(f"{folder}: has a {taken[0]} that is from no study; choose another folder")
         with explained_failure(folder):
             for part in ("runs", "plans"):
                 (folder / part).mkdir(exist_ok=True)
-        _write(folder / _INDEX, {"varied": study.varied, "runs": [asdict(run) for run in study.runs]})
+        _write(folder / INDEX, asdict(study))
 
     def study(self) -> Study:
-        path = self.folder / _INDEX
+        path = self.folder / INDEX
         if not path.exists():
-            raise InputError(f"{self.folder}: is not the folder of a study; it has no {_INDEX}")
+            raise InputError(f"{self.folder}: is not the folder of a study; it has no {INDEX}")
         try:
             index = _read(path)
-            return Study([Run(**run) for run in index["runs"]], list(index["varied"]))
+            return Study([Run(**run) for run in index["runs"]], list(index["varied"]), list(index["notes"]))
         except (KeyError, TypeError, json.JSONDecodeError) as error:
             raise InputError(f"{path}: is damaged, or from no study ({error}); choose another folder") from None
 
