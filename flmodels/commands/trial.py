@@ -73,12 +73,16 @@ def _warm_up(entry: ProblemEntry, run: Run, parameters: dict[str, Any]) -> None:
         return
     ours = registry().problem(entry.name)
     method = entry.method(run.method)
-    with suppress(FlmodelsError):
-        method = method if isinstance(method.target, str) else ours.formulation("auto")
-        posed = pose(ours, catalogue()[_WARM_UP_INSTANCE], None, parameters)
-        options = run_options(time.monotonic(), _WARM_UP_S, run.solver, 0.0, run.threads, 0)
-        if run.solver or method.default_solver is None:
-            scored(posed, method, attempt(posed, posed.data(), method, run.reduce, _start(run), options))
+    steps = [(method, reduce) for reduce in {False, run.reduce}] if isinstance(method.target, str) else []
+    # A search may settle so small a day without its solver.
+    if not steps or (run.solver and method.kind not in ("mip", "cp")):
+        steps.append((ours.formulation("auto"), False))
+    for step, reduce in steps:
+        with suppress(FlmodelsError):
+            posed = pose(ours, catalogue()[_WARM_UP_INSTANCE], None, parameters)
+            data, options = posed.data(), run_options(time.monotonic(), _WARM_UP_S, run.solver, 0.0, run.threads, 0)
+            if run.solver or step.default_solver is None:
+                scored(posed, step, attempt(posed, data, step, reduce, _start(run), options))
 
 
 def _start(run: Run) -> str | None:

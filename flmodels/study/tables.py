@@ -65,7 +65,10 @@ class Table:
         head, *body = (" & ".join(map(latex.text, row)).replace(_MISSING, "--") + r" \\" for row in self._texts())
         sides, top = "".join("r" if numeric else "l" for numeric in self.numeric), [r"\toprule", head, r"\midrule"]
         if len(body) > _ROWS_A_PAGE:
-            opening = ["% Needs booktabs and longtable.", r"{\tiny\setlength{\tabcolsep}{2pt}"]
+            opening = [
+                "% Needs booktabs and longtable, and may need a landscape page.",
+                r"{\tiny\setlength{\tabcolsep}{2pt}",
+            ]
             kind, top = "longtable", [*top, r"\endhead"]
         else:
             fitted = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"

@@ -1,6 +1,6 @@
 """The figures of a study."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -85,14 +85,18 @@ def course(case: str, rows: Sequence[Row], styles: Styles) -> Figure:
         axes.step(seconds, bound, where="post", markevery=[-1], **style | hollow)
     axes.set_xlim(left=0)
     axes.xaxis.set_major_locator(MaxNLocator(6))
-    _focus(axes, [value for row in rows for value in row.measured.trace[-1][1:] if value is not None])
+    _focus(
+        axes,
+        [value for row in rows for value in row.measured.trace[-1][1:] if value is not None],
+        rows[0].measured.ideal,
+    )
     handles = {row.contender: Line2D([], [], **styles.line(row.contender) | {"linestyle": "-"}) for row in rows}
     kinds = {"best plan": "-", "bound": ":"}
     add_legend(figure, handles | {name: Line2D([], [], color="0.4", linestyle=line) for name, line in kinds.items()})
     return figure
 
 
-def _focus(axes: Axes, final: Iterable[float]) -> None:
+def _focus(axes: Axes, final: Sequence[float], ideal: float | None) -> None:
     """First plans can be a thousand times worse than the last, so the scale is set by how the runs ended."""
     least, most = min(final), max(final)
     if least >= 0 and most > 20 * max(least, 1):
@@ -100,7 +104,9 @@ def _focus(axes: Axes, final: Iterable[float]) -> None:
         axes.set_ylim(0.5 * least - 0.1, 3 * most)
     else:
         shown_least, shown_most = axes.get_ylim()
-        room = max(most - least, 0.25 * abs(most), 1.0)
+        # A profit of thousands may be a few units from its ideal, and only those matter.
+        near = min(0.25 * abs(most), 1.2 * abs(most - (ideal or 0)))
+        room = max(most - least, near, 1.0)
         axes.set_ylim(max(shown_least, least - room), min(shown_most, most + room))
     axes.yaxis.set_major_formatter(FuncFormatter(_plain))
 
