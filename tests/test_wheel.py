@@ -11,6 +11,7 @@ def test_the_wheel_has_one_top_level_name_and_works_away_from_the_checkout(tmp_p
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert {name.split("/")[0] for name in archive.namelist() if ".dist-info" not in name} == {"flmodels"}
+        assert "flmodels/study/comparison/report.html.jinja" in archive.namelist()
         archive.extractall(tmp_path / "site")
     script = "import flmodels as fl; print(fl.__file__, fl.solve('france', method='edge').status)"
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
