@@ -56,8 +56,9 @@ def on_levels(points: pd.DataFrame, flights: pd.DataFrame, levels: Ints) -> tupl
 
     flat = _joined(tracks, cruising, 100 * levels.astype(float)[tracks.flight], stretched)
     moved = _joined(tracks, cruising, tracks.altitude + 100 * (levels - requested)[tracks.flight], stretched)
-    altitude = np.where((misread(flat) & ~misread(moved))[tracks.flight], moved, flat)
-    return points.iloc[tracks.row].assign(altitude=altitude), misread(altitude)
+    if_flat, if_moved = misread(flat), misread(moved)
+    altitude = np.where((if_flat & ~if_moved)[tracks.flight], moved, flat)
+    return points.iloc[tracks.row].assign(altitude=altitude), if_flat & if_moved
 
 
 def _joined(tracks: Tracks, cruising: Bools, in_cruise: Floats, elsewhere: Floats) -> Floats:

@@ -9,6 +9,7 @@ from typer import Argument, Option
 import flmodels as fl
 from flmodels.cli import flags
 from flmodels.cli.frame import show, show_check, working
+from flmodels.core.wording import assignments
 
 commands = typer.Typer()
 
@@ -34,14 +35,17 @@ def export(
 ) -> None:
     """Write a formulation for another solver."""
     with working():
-        own: dict[str, Any] = {
-            "method": method,
-            "reduce": reduce,
-            "solver": solver,
-            "time_limit": time_limit,
-            "colours": colours,
-        }
-        fl.export(instance, problem, out=out, **flags.parameters(problem, **given) | own)
+        fl.export(
+            instance,
+            problem,
+            out=out,
+            method=method,
+            reduce=reduce,
+            solver=solver,
+            time_limit=time_limit,
+            colours=colours,
+            **flags.parameters(problem, **given),
+        )
     show(as_json, {"out": out}, f"wrote {out}")
 
 
@@ -60,10 +64,18 @@ def read_solution(
 ) -> None:
     """Check another solver's solution, under the flags of its export."""
     with working():
-        own: dict[str, Any] = {"method": method, "reduce": reduce, "out": out, "colours": colours}
-        result = fl.read_solution(instance, solution, problem, **flags.parameters(problem, **given) | own)
+        result = fl.read_solution(
+            instance,
+            solution,
+            problem,
+            method=method,
+            reduce=reduce,
+            out=out,
+            colours=colours,
+            **flags.parameters(problem, **given),
+        )
     # A solution does not always show that a flag of its export was forgotten.
-    print("checked with", ", ".join(f"{name}={value}" for name, value in result.parameters.items()), file=sys.stderr)
+    print("checked with", assignments(result.parameters), file=sys.stderr)
     show_check(as_json, result)
 
 
@@ -83,13 +95,15 @@ def describe(
 ) -> None:
     """Print a formulation's sets, variables and constraints."""
     with working():
-        own: dict[str, Any] = {
-            "method": method,
-            "reduce": reduce,
-            "solver": solver,
-            "time_limit": time_limit,
-            "colours": colours,
-        }
-        described = fl.describe(instance, problem, **flags.parameters(problem, **given) | own)
+        described = fl.describe(
+            instance,
+            problem,
+            method=method,
+            reduce=reduce,
+            solver=solver,
+            time_limit=time_limit,
+            colours=colours,
+            **flags.parameters(problem, **given),
+        )
     text = described.to_latex() if latex else str(described)
     show(as_json, described.to_dict() | ({"latex": text} if latex else {}), text)

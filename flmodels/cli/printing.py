@@ -4,15 +4,13 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
-from flmodels.core.wording import count
+from flmodels.core.wording import aligned, count
 
 _FIRST_DATE_S = 1e8  # smaller times are plain seconds, and no date in 1970
 
 
 def _aligned(rows: Iterable[tuple[str, str]], indent: str = "") -> list[str]:
-    rows = list(rows)
-    width = max((len(name) for name, _ in rows), default=0)
-    return [f"{indent}{name:<{width}}  {text}".rstrip() for name, text in rows]
+    return [indent + line for line in aligned(list(rows), "<<")]
 
 
 def listing(found: dict[str, Any]) -> str:

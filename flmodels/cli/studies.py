@@ -1,7 +1,7 @@
 """The commands that solve many times."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 from typer import Argument, Option
@@ -55,17 +55,28 @@ def compare(
 ) -> None:
     """Compare methods and solvers, and write a report."""
     with working(interrupted="interrupted; the same command resumes a study that has a folder"):
-        own: dict[str, Any] = {
-            "methods": methods,
-            "solvers": solvers,
-            "seeds": flags.numbers("--seeds", seeds),
-            "out": out,
-        }
-        own |= {"vary": flags.varied(vary), "reduce": reduce, "warm_start": warm_start, "lp_bound": lp_bound}
-        own |= {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads, "gap": gap}
-        own |= {"retry": retry, "jobs": jobs, "scheduler": scheduler, "progress": True, "colours": colours}
-        parameters = flags.of_any_problem(fl.compare, **given)
-        compared = fl.compare(instances, problem, **parameters | own)
+        compared = fl.compare(
+            instances,
+            problem,
+            methods=methods,
+            solvers=solvers,
+            seeds=cast(Any, flags.numbers("--seeds", seeds)),  # compare refuses a fraction
+            vary=flags.varied(vary),
+            reduce=reduce,
+            warm_start=warm_start,
+            lp_bound=lp_bound,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            threads=threads,
+            gap=gap,
+            out=out,
+            retry=retry,
+            jobs=jobs,
+            scheduler=scheduler,
+            colours=colours,
+            progress=True,
+            **flags.of_any_problem(fl.compare, **given),
+        )
     if compared.folder is None:
         print("nothing was saved; --out DIR keeps the rows and writes a report", file=sys.stderr)
     _conclude(as_json, compared)
@@ -118,15 +129,20 @@ def yardstick(
 ) -> None:
     """Set the plans of different problems side by side."""
     with working():
-        own: dict[str, Any] = {
-            "problems": problems,
-            "jitter": jitter,
-            "runs": runs,
-            "seed": seed,
-            "on_airways": on_airways,
-        }
-        own |= {"time_limit": time_limit, "threads": threads, "out": out, "colours": colours}
-        measured = fl.yardstick(instance, plans or [], **flags.of_any_problem(fl.yardstick, **given) | own)
+        measured = fl.yardstick(
+            instance,
+            plans or [],
+            problems=problems,
+            jitter=jitter,
+            runs=runs,
+            seed=seed,
+            on_airways=on_airways,
+            time_limit=time_limit,
+            threads=threads,
+            out=out,
+            colours=colours,
+            **flags.of_any_problem(fl.yardstick, **given),
+        )
     show(as_json, {"rows": _records(measured.table), "out": out}, str(measured))
     if not measured.plans:
         raise typer.Exit(1)

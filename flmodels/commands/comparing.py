@@ -14,6 +14,7 @@ import cloudpickle
 
 from flmodels.commands import trial
 from flmodels.commands.attempting import check_options
+from flmodels.commands.progress import is_shown
 from flmodels.commands.setting import require_reducible, solver_for
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
@@ -101,7 +102,7 @@ def compare(
         list(runs.values()), list(design.vary), [f"{name}: {note}" for name, day in days.items() for note in day.notes]
     )
     store = None if design.out is None else Store(design.out)
-    shown = sys.stderr is not None and sys.stderr.isatty() if progress is None else progress
+    shown = is_shown(progress)
 
     with submitting(executor, scheduler, int(jobs)) as submit:
         ended = {} if store is None else _resumed(store, study, retry, design.lp_bound)

@@ -57,9 +57,8 @@ def export(
         f"flmodels {flmodels.__version__}: {entry.name}, {chosen.name} formulation",
         f"instance: {posed.instance.name}",
     ]
-    with no_collecting():
-        formulated = formulate(posed, chosen, reduce, options)
-        (write_cp if chosen.kind == "cp" else write_mip)(formulated.model, path, header + formulated.notes)
+    formulated = formulate(posed, chosen, reduce, options)
+    (write_cp if chosen.kind == "cp" else write_mip)(formulated.model, path, header + formulated.notes)
     return path
 
 

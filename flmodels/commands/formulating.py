@@ -10,6 +10,7 @@ from flmodels.core.options import Options, command_began
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method
 from flmodels.core.status import meets
+from flmodels.core.wording import assignments
 from flmodels.dispatch.deadline import no_collecting
 from flmodels.dispatch.formulation import compile_model
 from flmodels.dispatch.outline import model_size, outline
@@ -76,8 +77,7 @@ def options_for_rounds(method: Method, solver: str | None, time_limit: float) ->
 
 
 def formulate(problem: Problem, method: Method, reduce: bool, options: Options) -> Formulated:
-    settings = {**asdict(problem.parameters), "reduce": reduce}
-    notes = [f"parameters: {', '.join(f'{name}={value}' for name, value in settings.items())}"]
+    notes = [f"parameters: {assignments({**asdict(problem.parameters), 'reduce': reduce})}"]
     data = model_data(problem, problem.data(), method, reduce)
     notes += problem.objective_notes()
     with no_collecting():

@@ -23,7 +23,7 @@ from flmodels.dispatch.deadline import no_collecting
 from flmodels.dispatch.formulation import compile_model
 from flmodels.dispatch.matrix import Matrix
 from flmodels.dispatch.names import Names
-from flmodels.dispatch.writers import CONSTANT_COLUMN
+from flmodels.dispatch.writers import CONSTANT_COLUMN, has_constant_column
 from flmodels.formats.loader import Source
 from flmodels.formats.output import table_output
 from flmodels.formats.solutions import SolutionFile, read_solution_file
@@ -76,7 +76,7 @@ def read_solution(
 
 def _vector(source: Path, found: SolutionFile, model: Compiled) -> Floats:
     if found.in_order is not None:
-        constant = isinstance(model, CompiledMip) and bool(model.payload.offset or not model.width)
+        constant = isinstance(model, CompiledMip) and has_constant_column(model.payload)
         if len(found.in_order) != model.width + constant:
             sizes = (
                 f"has {count(len(found.in_order), 'value')}, and the model {count(model.width + constant, 'column')}"

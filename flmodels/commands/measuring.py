@@ -17,6 +17,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
+from flmodels.core.wording import assignments
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import output_folder, whole_binary_file
@@ -147,5 +148,5 @@ def _solved(
         **row,
         "status": result.status.value,
         "reach": used["max_shift"] * used["level_step"] / 10,
-        "parameters": ", ".join(f"{name}={value}" for name, value in used.items()),
+        "parameters": assignments(used),
     }, result.plan

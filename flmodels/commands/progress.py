@@ -5,10 +5,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
+def is_shown(wanted: bool | None) -> bool:
+    """By default only a terminal gets progress."""
+    return sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted
+
+
 @contextmanager
 def progress_display(time_limit: float, wanted: bool | None) -> Iterator[Callable[[str], None]]:
-    """One line on standard error that goes when the work is done. By default only a terminal gets it."""
-    if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
+    """One line on standard error that goes when the work is done."""
+    if not is_shown(wanted):
         yield lambda text: None
         return
 

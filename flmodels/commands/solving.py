@@ -51,7 +51,7 @@ def solve(
     chosen = entry.method(method)
     solver = solver_for(chosen, solver)
     check_options(time_limit, gap, threads, seed)
-    reduce = chosen.kind == "strategy" if reduce is None else reduce
+    reduce = chosen.reduces(reduce)
     path = None if out is None else table_output(out)
 
     with progress_display(time_limit, False if log else progress) as show:

@@ -144,7 +144,7 @@ class _Trial(Observer):
     def _judged(self, outcome: Outcome, score: Score, options: Options) -> Measured:
         problem = self._problem
         status, bound = verdict(problem, outcome, score, options)
-        checked = status in (Status.OPTIMAL, Status.FEASIBLE) and score.objective is not None
+        checked = status in (Status.OPTIMAL, Status.FEASIBLE)
         total = score.objective + score.penalty if checked and score.objective is not None else None
         self._penalty = score.penalty if checked or not problem.ranked else None
         if stages := problem.stages():

@@ -37,6 +37,10 @@ class Method:
         """None where it takes no solver."""
         return self.solver or {"heuristic": None, "cp": "cpsat"}.get(self.kind, "highs")
 
+    def reduces(self, asked: bool | None) -> bool:
+        """Unless it is asked for, only a strategy reduces its data."""
+        return self.kind == "strategy" if asked is None else asked
+
 
 @dataclass(frozen=True)
 class ProblemEntry:

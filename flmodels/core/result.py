@@ -5,7 +5,7 @@ from typing import Any
 
 from flmodels.core.plan import Plan
 from flmodels.core.status import Status
-from flmodels.core.wording import count
+from flmodels.core.wording import aligned, count
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,12 +64,10 @@ class Result:
             rows.append(("bound", "", _figure(self.bound)))
             rows.append(("gap", "", "unknown" if self.gap is None else f"{self.gap:.2%}"))
         rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [f"{name:<{widths[0]}}  {before:>{widths[1]}}  {after:>{widths[2]}}" for name, before, after in rows]
         size = "" if self.plan is None else f", {count(len(self.plan), 'flight')}"
         if size and (level := self.parameters.get("level")):
             size += f" on level {level}"
-        return "\n".join([f"{self.problem}, {how}{size}", *lines])
+        return "\n".join([f"{self.problem}, {how}{size}", *aligned(rows, "<>>")])
 
 
 def relative_gap(status: Status, objective: float | None, bound: float | None) -> float | None:

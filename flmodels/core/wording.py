@@ -1,6 +1,6 @@
 """Small helpers for messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 
@@ -12,6 +12,16 @@ def examples(items: Iterable[object], most: int = 3) -> str:
     """The first few items, quoted so that odd characters show and do no harm."""
     first = [repr(str(item)) for item in islice(items, most + 1)]
     return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
+
+
+def assignments(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in values.items())
+
+
+def aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
+    """Rows as lines of columns. `sides` has a "<" or a ">" for each column."""
+    forms = [f"{side}{max(map(len, column))}" for side, column in zip(sides, zip(*rows, strict=True), strict=False)]
+    return ["  ".join(map(format, row, forms)).rstrip() for row in rows]
 
 
 def harmless(text: str) -> str:

@@ -80,6 +80,7 @@ def _domain(lower: Sequence[float], upper: Sequence[float], integer: Sequence[bo
 class _Mip:
     def __init__(self, model: CompiledMip) -> None:
         self._model, self._matrix = model, model.payload
+        self._relations, self._sides = model.payload.relations("=", "≤", "≥")
 
     def outline(self) -> Outline:
         model, matrix, linear = self._model.model, self._matrix, self._model.linear
@@ -106,9 +107,7 @@ class _Mip:
             return _part(family, "", 0)
         own = np.arange(rows.indptr[first], rows.indptr[first + 1])
         own = own[np.argsort(rows.data[own] < 0, kind="stable")]
-        lower, upper = self._matrix.row_lower[first], self._matrix.row_upper[first]
-        relation, side = ("=", upper) if lower == upper else ("≤", upper) if upper < np.inf else ("≥", lower)
-        row = f"{self._sum(rows.indices[own], rows.data[own])} {relation} {_number(side)}"
+        row = f"{self._sum(rows.indices[own], rows.data[own])} {self._relations[first]} {_number(self._sides[first])}"
         return _part(family, row, int(rows.indptr[family.places.stop] - rows.indptr[first]))
 
     def _sum(self, columns: Any, factors: Any, constant: float = 0.0) -> str:

@@ -25,10 +25,14 @@ _MARKER = " marker 'MARKER'"
 _OBJECTIVE, _NOTHING = "objective", "no_constraint"
 
 
+def has_constant_column(matrix: Matrix) -> bool:
+    return bool(matrix.offset or not len(matrix.cost))
+
+
 def _portable(matrix: Matrix, names: Names) -> tuple[Matrix, Names]:
     """Give the constant its column; and since some readers want a row and a column, give them one."""
-    height, width = matrix.rows.shape
-    if matrix.offset or not width:
+    height = matrix.rows.shape[0]
+    if has_constant_column(matrix):
         matrix = replace(
             matrix,
             cost=np.append(matrix.cost, matrix.offset),
@@ -46,7 +50,7 @@ def _portable(matrix: Matrix, names: Names) -> tuple[Matrix, Names]:
     return matrix, names
 
 
-def _texts(numbers: Floats, form: Callable[[str], str] = str) -> Texts:
+def _texts(numbers: Floats, form: Callable[[str], str]) -> Texts:
     """`form` of the shortest text that reads back as each number. Models repeat few values, so each is made once."""
     distinct = np.unique(numbers) + 0.0
     texts = _pieces([form(repr(number).removesuffix(".0")) for number in distinct.tolist()])
@@ -62,7 +66,7 @@ def _repeated(text: str, times: int) -> Texts:
     return _pieces([text]).repeat(times)
 
 
-def _choose(condition: Bools, yes: str, no: str = "") -> Texts:
+def _choose(condition: Bools, yes: str, no: str) -> Texts:
     return _pieces([no, yes])[condition.astype(np.intp)]
 
 

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from flmodels.airspace.simulation import Conflicts
 from flmodels.core.arrays import Ints
-from flmodels.core.wording import count
+from flmodels.core.wording import aligned, count
 from flmodels.problems.knapsack.risk import worst_risk_interval
 
 
@@ -77,10 +77,9 @@ class Simulation:
         columns = (names, ["before", *_cells(self.conflicts_before)], ["after", *_cells(self.conflicts)])
         rows = [row for row in zip(*columns, strict=True) if row[2]]
         rows += [(name, "", f"{value:,.10g}") for name, value in self.paid.items() if value or name == "levels"]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         errors = "" if self.jitter is None else f", take-offs within ± {self.jitter:g} min"
         title = f"{count(self.flights, 'flight')} on {self.flown_on}, {count(self.runs, 'run')}{errors}"
-        return "\n".join([title, *(f"{a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}" for a, b, c in rows)])
+        return "\n".join([title, *aligned(rows, "<>>")])
 
 
 def _cells(seen: Estimate) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from flmodels.core.wording import harmless
+from flmodels.core.wording import aligned, harmless
 from flmodels.formats.output import whole_file
 from flmodels.study import latex
 
@@ -49,12 +49,7 @@ class Table:
         return [self.headings, *([text for text, _ in row] for row in self.cells())]
 
     def to_text(self) -> str:
-        rows = self._texts()
-        forms = [
-            f"{'>' if numeric else '<'}{max(map(len, column))}"
-            for numeric, column in zip(self.numeric, zip(*rows, strict=True), strict=True)
-        ]
-        return "\n".join("  ".join(map(format, row, forms)).rstrip() for row in rows)
+        return "\n".join(aligned(self._texts(), "".join(">" if numeric else "<" for numeric in self.numeric)))
 
     def to_markdown(self) -> str:
         rows = [[re.sub(r"([\\`*_\[\]<>|&~$!@])", r"\\\1", text) for text in row] for row in self._texts()]

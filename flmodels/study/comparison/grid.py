@@ -80,7 +80,7 @@ class Grid:
                     asked = {
                         **{"instance": name, "instance_digest": content, "problem": entry.name},
                         **{"method": method.name, "solver": solver, "seed": seed, "same_problem": method.same_problem},
-                        "reduce": method.kind == "strategy" if setting.reduce is None else setting.reduce,
+                        "reduce": method.reduces(setting.reduce),
                         "warm_start": setting.warm_start,
                         **{limit: getattr(design, limit) for limit in ("time_limit", "memory_limit", "threads", "gap")},
                     }
