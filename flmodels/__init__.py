@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from flmodels.core.plan import Plan as Plan
     from flmodels.core.problem import Problem as Problem
     from flmodels.core.problem import Score as Score
+    from flmodels.core.result import Interrupted as Interrupted
     from flmodels.core.result import Result as Result
     from flmodels.core.status import Status as Status
     from flmodels.formats.assemble import from_frames as from_frames
@@ -64,7 +65,7 @@ _EXPORTS = {
     "core.instance": ("Instance",),
     "core.plan": ("Plan",),
     "core.problem": ("Problem", "Score"),
-    "core.result": ("Result",),
+    "core.result": ("Interrupted", "Result"),
     "core.status": ("Status",),
     "formats.assemble": ("from_frames",),
     "formats.graphs": ("from_networkx",),

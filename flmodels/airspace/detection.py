@@ -77,6 +77,16 @@ def conflict_intervals(instance: Instance, pairs: pd.DataFrame) -> list[Interval
     return _encounters(_cruise_pieces(instance), a, b, 0.0)[0]
 
 
+def meeting_groups(instance: Instance, group: Ints) -> tuple[Ints, Ints]:
+    """The pairs of groups, numbered from 0, in which two flights cruise within 5 NM at any two times of day."""
+    pieces = _cruise_pieces(instance)
+    owner = group[pieces.flight]
+    order = np.argsort(owner, kind="stable")
+    rows, owner = pieces.rows[order], owner[order]
+    rows[:, TIME] = 0
+    return _meeting_pairs(Pieces(owner, rows, group_starts(owner, int(group.max()) + 1)), 2 * LONGEST_S)
+
+
 def _cruise_pieces(instance: Instance) -> Pieces:
     tracks = Tracks.from_table(instance.trajectories, instance.flights["flight"])
     return Pieces.cut(tracks, infer_cruise(tracks, instance.flights["rfl"].to_numpy(float)).segments)

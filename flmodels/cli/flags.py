@@ -25,6 +25,9 @@ Method = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'.")]
 Solver = Annotated[str | None, Option(metavar="NAME", help="[default: highs, unless the method has its own]")]
 Threads = Annotated[int | None, Option(metavar="N", help="[default: all cores]")]
 Seed = Annotated[int | None, Option(metavar="N", help="For the search and the solver.")]
+Moves = Annotated[
+    int | None, Option(metavar="N", help="colouring: end the search after so many moves, so that it can be repeated.")
+]
 Force = Annotated[bool, Option("--force", help="Replace another instance in that folder.")]
 Plan = Annotated[str, Argument(metavar="PLAN.csv")]
 InstanceOut = Annotated[str, Option(metavar="DIR", help="The instance folder to write.")]
@@ -47,7 +50,11 @@ _PARAMETERS = {
     "window": _flag(
         float, "MIN", "Flights conflict if they pass within so many minutes.  [default: 0; knapsack family 15]"
     ),
-    "cost": _flag(str, "levels", "colouring: what a change of level costs."),
+    "cost": _flag(str, "NAME", "colouring: levels, fuel or fuel-change.  [default: levels]"),
+    "flows": Annotated[
+        bool | None, Option("--flows", help="colouring: one level all day for each city pair and requested level.")
+    ],
+    "airline_share": _flag(float, "SHARE", "colouring: the most of the cost that one airline may bear, such as 0.1."),
     "period": _flag(float, "MIN", "route-level, equitable: the length of a period.  [default: 5]"),
     "routes": _flag(int, "K", "route-level, equitable: candidate routes for each city pair.  [default: 3]"),
     "overlap": _flag(float, "SHARE", "route-level, equitable: the most that two routes share.  [default: 0.6]"),

@@ -34,6 +34,17 @@ def working(interrupted: str = "interrupted") -> Iterator[None]:
         command_began.reset(clock)
 
 
+@contextmanager
+def best_so_far(as_json: bool) -> Iterator[None]:
+    """Around `working`: print the result of a search that was interrupted."""
+    try:
+        yield
+    except typer.Exit as ending:
+        if result := getattr(ending.__context__, "result", None):
+            show(as_json, result.to_dict(), str(result))
+        raise
+
+
 def show(as_json: bool, content: dict[str, Any], text: str) -> None:
     print(json.dumps(content, indent=2, allow_nan=False) if as_json else harmless(text))
 

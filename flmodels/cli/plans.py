@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import flmodels as fl
 from flmodels.cli import flags
-from flmodels.cli.frame import show, show_check, working
+from flmodels.cli.frame import best_so_far, show, show_check, working
 from flmodels.core.wording import count
 
 commands = typer.Typer()
@@ -26,6 +26,7 @@ def solve(
     gap: Annotated[float, Option(metavar="SHARE", help="Stop at this relative gap, such as 0.01.")] = 0,
     threads: flags.Threads = None,
     seed: flags.Seed = None,
+    moves: flags.Moves = None,
     warm_start: Annotated[
         str | None, Option(metavar="PLAN.csv|auto", help="Start from a plan, or from a quick search.")
     ] = None,
@@ -36,7 +37,7 @@ def solve(
     **given: Any,
 ) -> None:
     """Find a plan, and a bound on how good it can be."""
-    with working():
+    with best_so_far(as_json), working():
         result = fl.solve(
             instance,
             problem,
@@ -47,6 +48,7 @@ def solve(
             gap=gap,
             threads=threads,
             seed=seed,
+            moves=moves,
             warm_start=warm_start,
             reduce=reduce,
             log=log,

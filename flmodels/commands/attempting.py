@@ -58,6 +58,15 @@ def check_options(time_limit: float, gap: float, threads: int | None, seed: int 
         require_number("seed", seed, 0, 2_000_000_000, whole=True)
 
 
+def checked_moves(method: Method, moves: int | None) -> int | None:
+    if moves is None:
+        return None
+    if not method.counts_moves:
+        raise InputError(f"method {method.name} does not count moves; auto and tabucol of colouring do")
+    require_number("moves", moves, 0, 10**15, whole=True)
+    return int(moves)
+
+
 def _start(problem: Problem, warm_start: PlanSource | None, options: Options) -> Plan | None:
     if warm_start is None:
         return None

@@ -5,20 +5,29 @@ import time
 from dataclasses import asdict
 from typing import Any
 
-from flmodels.commands.attempting import attempt, check_options, run_options, scored, seconds_spent, versions
+from flmodels.commands.attempting import (
+    attempt,
+    check_options,
+    checked_moves,
+    run_options,
+    scored,
+    seconds_spent,
+    versions,
+)
 from flmodels.commands.progress import progress_display
 from flmodels.commands.setting import plan_output, pose, solver_for
 from flmodels.commands.verdict import verdict
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
-from flmodels.core.result import Result
+from flmodels.core.result import Interrupted, Result
 from flmodels.core.status import Status
 from flmodels.formats.loader import Source
 from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
+from flmodels.problems.running import Stopped
 
 
 def solve(
@@ -31,6 +40,7 @@ def solve(
     gap: float = 0.0,
     threads: int | None = None,
     seed: int | None = None,
+    moves: int | None = None,
     warm_start: PlanSource | None = None,
     reduce: bool | None = None,
     log: bool = False,
@@ -42,6 +52,7 @@ def solve(
     """Solve a problem on an instance, or on anything that `load` takes.
 
     `time_limit` is in seconds, and covers loading and building. `gap` is the relative gap at which to stop.
+    `moves` ends a search after so many, and not by the clock, so that a seed gives the same plan every time.
     `warm_start` is a plan, a plan's file, or "auto" for a quick search. A named formulation is solved as it is
     written, unless `reduce` or `warm_start` is given. `log` sends the solver's log to standard error.
     `progress` is on by default where that is a terminal. Further keywords are the problem's own parameters.
@@ -51,18 +62,22 @@ def solve(
     chosen = entry.method(method)
     solver = solver_for(chosen, solver)
     check_options(time_limit, gap, threads, seed)
+    moves = checked_moves(chosen, moves)
     reduce = chosen.reduces(reduce)
     path = None if out is None else table_output(out)
 
     with progress_display(time_limit, False if log else progress) as show:
-        options = run_options(began, time_limit, solver, gap, threads, seed, log=log, progress=show)
+        options = run_options(began, time_limit, solver, gap, threads, seed, moves=moves, log=log, progress=show)
         show("loading")
         posed = pose(entry, instance, colours, parameters)
         if path:
             plan_output(path, instance, posed.instance, warm_start)
         data = posed.data()
         loaded = time.monotonic()
-        outcome = attempt(posed, data, chosen, reduce, warm_start, options)
+        try:
+            outcome, stopped = attempt(posed, data, chosen, reduce, warm_start, options), False
+        except Stopped as stop:
+            outcome, stopped = stop.outcome, True
         culprits = outcome.infeasible_flights
         if outcome.infeasible and culprits is None and chosen.same_problem:
             show("searching for flights that rule out every plan")
@@ -72,6 +87,9 @@ def solve(
     if plan is None and culprits:
         score = Score(objective=None, metrics={"infeasible_flights": culprits})
     status, bound = verdict(posed, outcome, score, options)
+    metrics = score.metrics
+    if status == Status.FEASIBLE and bound is not None and outcome.bound is not None:
+        metrics = metrics | posed.higher_bounds(outcome.bound, score)
     if path and plan is not None:
         write_table(plan.to_frame(), path)
     run = {
@@ -81,8 +99,9 @@ def solve(
         "seed": options.seed,
         "reduce": reduce,
         "warm_start": warm_start is not None,
+        **({} if moves is None else {"moves": moves}),
     }
-    return Result(
+    result = Result(
         problem=entry.name,
         method=chosen.name,
         solver=solver,
@@ -90,12 +109,15 @@ def solve(
         plan=plan,
         objective=score.objective,
         bound=bound,
-        metrics=score.metrics,
+        metrics=metrics,
         seconds=seconds_spent(began, loaded, outcome.build_seconds),
         parameters={**_parameters(posed, colours), **run},
         versions={**versions(), **({solver: outcome.solver_version} if solver and outcome.solver_version else {})},
         messages=(*posed.notes, *options.messages),
     )
+    if stopped:
+        raise Interrupted(result)
+    return result
 
 
 def check(

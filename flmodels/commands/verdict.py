@@ -43,6 +43,11 @@ def verdict(problem: Problem, outcome: Outcome, score: Score, options: Options) 
     if (bound < score.objective) == problem.maximise:
         options.refute(_BEATEN)
         return Status.FEASIBLE, None
+    if (own := outcome.objective_bound) is not None and own > lifted:
+        if own > score.objective and not meets(score.objective, own, step):
+            options.refute(_BEATEN)
+            return Status.FEASIBLE, None
+        return Status.FEASIBLE, min(own, score.objective)
     return Status.FEASIBLE, lifted
 
 

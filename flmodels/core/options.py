@@ -28,6 +28,7 @@ class Options:
     gap: float = 0.0
     threads: int | None = None
     seed: int | None = None
+    moves: int | None = None  # a search makes just so many, so that it can be repeated
     log: bool = False
     progress: Callable[[str], None] = _show_nothing
     observer: Observer = field(default_factory=Observer)

@@ -99,6 +99,10 @@ class Problem(ABC):
         """The goals that a MIP is solved for in turn, in place of its one objective. Usually there are none."""
         return ()
 
+    def higher_bounds(self, bound: float, score: Score) -> dict[str, Any]:
+        """Metrics for a plan that is not optimal: what a bound on the models' objective says of higher goals."""
+        return {}
+
     def ideal(self) -> float | None:
         """An objective that no plan can beat, where one is plain without solving."""
         return None

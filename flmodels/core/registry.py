@@ -27,6 +27,7 @@ class Method:
     same_problem: bool = True  # it allows every plan that passes the problem's check
     solver: str | None = None  # its default, if it has its own; a heuristic with none takes none
     may_relax: bool = False  # its plan may fit only budgets that it raised
+    counts_moves: bool = False  # it keeps to Options.moves
 
     @property
     def function(self) -> Callable[..., Any]:

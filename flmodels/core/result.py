@@ -70,6 +70,14 @@ class Result:
         return "\n".join([f"{self.problem}, {how}{size}", *aligned(rows, "<>>")])
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. `result` holds its best plan, which is written already if a file was asked for."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(f"{result!r} is this exception's attribute `result`")
+        self.result = result
+
+
 def relative_gap(status: Status, objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None

@@ -19,10 +19,12 @@ def _built_in() -> Registry:
     home = "flmodels.problems.colouring"
     summary = "fewest conflicts, then least cost"
     colouring = known.add(ProblemEntry("colouring", f"{home}.problem:Colouring", summary, ("coloring",)))
-    colouring.add(Method("auto", "strategy", f"{home}.auto:solve", "annealing, with bounds from growing lists"))
+    summary = "annealing and exact parts, with bounds from cuts and growing lists"
+    colouring.add(Method("auto", "strategy", f"{home}.auto:solve", summary, counts_moves=True))
     colouring.add(Method("clique", "mip", f"{home}.clique:build", "a row for each clique and level"))
     colouring.add(Method("edge", "mip", f"{home}.edge:build", "a row for each pair and level"))
     colouring.add(Method("cp", "cp", f"{home}.cp:build", "a variable for each flight, a ≠ for each pair"))
+    colouring.add(Method("tabucol", "heuristic", f"{home}.tabucol:search", "the paper's search", counts_moves=True))
 
     home = "flmodels.problems.routing"
     summary = "routes and levels for the smallest cluster, the fewest conflicts, the least cost"

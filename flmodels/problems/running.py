@@ -28,6 +28,16 @@ class Outcome:
     # In place of `bound`, for a problem in stages. Each holds for plans that are no worse in the earlier stages.
     stage_bounds: dict[str, float] = field(default_factory=dict)
     infeasible_flights: list[str] | None = None  # None where the method did not look for them
+    # Where goals are ranked: a bound on the objective alone, for plans that are no worse in the higher goals.
+    objective_bound: float | None = None
+
+
+class Stopped(KeyboardInterrupt):
+    """A method was interrupted, and had this ready."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__()
+        self.outcome = outcome
 
 
 def run_method(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:

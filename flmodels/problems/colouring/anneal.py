@@ -1,75 +1,141 @@
-"""Simulated annealing on an option graph, with moves that push other flights aside."""
+"""Simulated annealing by the heat bath: each flight in turn draws one of all its levels, by how good they are.
 
-import math
+Conflicts and cost each have a temperature. A level has the weight exp(−conflicts / the one − cost / the other).
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from flmodels.core.arrays import Floats, Ints, compiled
-from flmodels.core.draws import draw
+from flmodels.core.draws import draw, new_state
+from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.graph import Indices
 
-_LONGEST_CHAIN = 4
-_HOPE = 3.0  # in temperatures: what the flights that are yet to be pushed might gain
+# The share of a run that has passed, the temperature of cost in steps between levels, and that of conflicts.
+Schedule = tuple[tuple[float, float, float], ...]
+
+_STAGES = 100
+_MOVES_BETWEEN_CHECKS = 400_000
+_MOST_RIVALS = 128  # more conflicts than the flight's fewest; a level with more than this has no weight
+_PRICE_STEP, _HIGHEST_PRICE = 0.15, 20.0
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A run cools faster if `seconds` would not hold its sweeps, and ends at once when `stop` says so."""
+
+    sweeps: int
+    seconds: float
+    stop: Callable[[], bool]
+
+
+class Annealer:
+    def __init__(self, data: ColouringData) -> None:
+        self._graph, self._shares = graph, shares = data.graph, data.shares
+        steps = np.diff(graph.cost)[graph.rank[1:] > 0]
+        # Where steps of cost differ, a run must be hot enough for the large ones and cold enough for the small.
+        self._small, self._large = map(float, np.quantile(steps[steps > 0] if steps.any() else 1.0, [0.2, 0.8]))
+        self._prices = np.zeros(len(shares.airlines) if shares else 0)
+
+    def cost(self) -> Floats:
+        """With a surcharge for the airlines that have been over their share."""
+        if not self._shares:
+            return self._graph.cost
+        return self._graph.cost + self._shares.unit * self._shares.surcharge(self._prices)
+
+    def cool(
+        self, start: Ints, movable: Ints, schedule: Schedule, effort: Effort, rng: np.random.Generator
+    ) -> tuple[Ints, int]:
+        """Where the run ends, and how many moves it made."""
+        if not len(movable):
+            return start, 0
+        graph, state = self._graph, new_state(rng)
+        lists = graph.starts.astype(np.uint32), *graph.neighbours
+        choice, load, flights = start.astype(np.uint32), graph.load(start), movable.astype(np.uint32)
+        _sweep(lists, choice, load, flights, 0, graph.cost, 1.0, 1.0, state)  # compiling is no part of the schedule
+        shares, temperatures, conflict_temperatures = np.array(schedule).T
+        batch = 1 + min(_MOVES_BETWEEN_CHECKS // len(movable), effort.sweeps // _STAGES)
+        began, done, made = time.monotonic(), 0.0, 0
+        while done < 1 and made < effort.sweeps and effort.seconds > 0 and not effort.stop():
+            step = self._large * (self._small / self._large) ** done
+            for_cost = step * np.exp(np.interp(done, shares, np.log(temperatures)))
+            for_conflicts = np.interp(done, shares, conflict_temperatures) * step / self._large
+            sweeps = min(batch, effort.sweeps - made)
+            _sweep(lists, choice, load, flights, sweeps, self.cost(), for_cost, for_conflicts, state)
+            self._reprice(choice, done)
+            made += sweeps
+            done = max(done + sweeps / effort.sweeps, (time.monotonic() - began) / effort.seconds)
+        _descend(lists, choice, load, flights, self.cost())
+        return choice.astype(np.int64), made * len(movable)
+
+    def _reprice(self, choice: Indices, done: float) -> None:
+        if self._shares:
+            sums = self._shares.sums(choice.astype(np.int64))
+            over = np.clip(sums[:-1] / max(1.0, float(self._shares.limit) * sums.sum()) - 1, -1, 1)
+            self._prices = np.clip(self._prices + _PRICE_STEP * over, 0, _HIGHEST_PRICE)
 
 
 @compiled
-def anneal(
-    lists: tuple[Ints, Ints, Floats],
-    neighbours: tuple[Ints, Ints],
-    choice: Ints,
-    load: Ints,
-    movable: Ints,
-    moves: int,
-    temperature: float,
-    penalty: float,
+def _sweep(
+    lists: tuple[Indices, Indices, Indices],
+    choice: Indices,
+    load: np.ndarray,
+    movable: Indices,
+    sweeps: int,
+    cost: Floats,
+    for_cost: float,
+    for_conflicts: float,
     state: np.ndarray,
 ) -> None:
-    """Try `moves` moves on cost + penalty × conflicts. `load` counts the chosen neighbours of each option.
+    """`load` counts the chosen options that each option clashes with."""
+    starts, first, others = lists
+    # Both weights are relative to the flight's best, and kept above the range in which floats are slow.
+    by_conflicts = np.exp(-np.arange(_MOST_RIVALS + 1) / for_conflicts)
+    by_conflicts[by_conflicts < 1e-50] = by_conflicts[-1] = 0
+    by_cost, running = np.empty(len(cost)), np.empty(len(cost))
+    for flight in movable:
+        cheapest = cost[starts[flight] : starts[flight + 1]].min()
+        for option in range(starts[flight], starts[flight + 1]):
+            by_cost[option] = np.exp(max(-570.0, (cheapest - cost[option]) / for_cost))
+    for _ in range(sweeps):
+        for flight in movable:
+            begin, end = starts[flight], starts[flight + 1]
+            fewest, total = load[begin], 0.0
+            for option in range(begin, end):
+                fewest = min(fewest, load[option])
+            for option in range(begin, end):
+                total += by_conflicts[np.uint32(min(load[option] - fewest, _MOST_RIVALS))] * by_cost[option]
+                running[np.uint32(option - begin)] = total
+            drawn, new = draw(state) * total, np.int64(begin)
+            for place in range(end - begin - 1):
+                new += running[place] <= drawn
+            old = choice[flight]
+            if new != old:
+                choice[flight] = new
+                for entry in range(first[old], first[old + 1]):
+                    load[others[entry]] -= 1
+                for entry in range(first[new], first[new + 1]):
+                    load[others[entry]] += 1
 
-    A move gives a flight a random level. While that lands on exactly one other flight, that one goes on to
-    its best other level. So a cheap level can change hands with no conflict in between.
-    """
-    starts, flight, cost = lists
-    first, others = neighbours
-    left = np.empty(_LONGEST_CHAIN, np.int64)
-    for _ in range(moves):
-        mover = movable[int(draw(state) * len(movable))]
-        old = choice[mover]
-        # A flight that has its wish moves only when it is pushed, or now and then.
-        if old == starts[mover] and load[old] == 0 and draw(state) > 0.1:
-            continue
-        new = starts[mover] + int(draw(state) ** 2 * (starts[mover + 1] - starts[mover] - 1))
-        new += new >= old
-        allowance = -temperature * math.log(1.0 - draw(state))
-        length = 0
-        while True:
-            allowance -= cost[new] - cost[old] + penalty * (load[new] - load[old])
-            if allowance + penalty * min(load[new], 1) + _HOPE * temperature < 0:
-                break
-            for other in others[first[old] : first[old + 1]]:
-                load[other] -= 1
-            pushed = -1
-            for other in others[first[new] : first[new + 1]]:
-                load[other] += 1
-                if choice[flight[other]] == other:
-                    pushed = flight[other]
-            choice[mover], left[length] = new, old
-            length += 1
-            if allowance >= 0 or pushed < 0 or length == _LONGEST_CHAIN:
-                break
-            mover, old, least = pushed, choice[pushed], math.inf
-            for option in range(starts[mover], starts[mover + 1]):
-                if cost[option] > least:
-                    break
-                price = cost[option] + penalty * load[option] + temperature * draw(state)
-                if option != old and price < least:
-                    new, least = option, price
-            if least == math.inf:
-                break
-        if allowance < 0:
-            for step in range(length - 1, -1, -1):
-                old, new = left[step], choice[flight[left[step]]]
-                for other in others[first[new] : first[new + 1]]:
-                    load[other] -= 1
-                for other in others[first[old] : first[old + 1]]:
-                    load[other] += 1
-                choice[flight[old]] = old
+
+@compiled
+def _descend(
+    lists: tuple[Indices, Indices, Indices], choice: Indices, load: np.ndarray, movable: Indices, cost: Floats
+) -> None:
+    """Move flights to better levels until none has one. Here no saving is worth a conflict."""
+    starts, first, others = lists
+    moved = True
+    while moved:
+        moved = False
+        for flight in movable:
+            for new in range(starts[flight], starts[flight + 1]):
+                old = choice[flight]
+                if load[new] < load[old] or (load[new] == load[old] and cost[new] < cost[old]):
+                    choice[flight], moved = new, True
+                    for entry in range(first[old], first[old + 1]):
+                        load[others[entry]] -= 1
+                    for entry in range(first[new], first[new + 1]):
+                        load[others[entry]] += 1

@@ -1,5 +1,8 @@
 """What the two MIP formulations share: all but the rows that keep flights apart."""
 
+from fractions import Fraction
+from typing import Any
+
 import pyomo.core as pyo
 
 from flmodels.problems.colouring.data import ColouringData
@@ -30,4 +33,25 @@ def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
     def one_level(model: pyo.ConcreteModel, i: str) -> object:
         return sum(model.x[i, k] for k in data.levels[i]) == 1
 
+    if data.shares:
+        _limit_shares(model, data, data.shares.limit)
     return model
+
+
+def _limit_shares(model: pyo.ConcreteModel, data: ColouringData, limit: Fraction) -> None:
+    def burden(airline: str | None) -> Any:
+        borne, added = data.burdens[airline]
+        return borne + pyo.quicksum(amount * model.x[option] for option, amount in added.items())
+
+    model.AIRLINES = pyo.Set(initialize=[airline for airline in data.burdens if airline], doc="airline a")
+    model.burden = pyo.Var(
+        within=pyo.NonNegativeIntegers,
+        bounds=(0, data.most_burden),
+        doc="B: what all flights pay beyond their cheapest",
+    )
+    model.all_burden = pyo.Constraint(expr=model.burden == sum(map(burden, data.burdens)), doc="B = Σ_ik b_ik x_ik")
+
+    @model.Constraint(model.AIRLINES, doc="Σ_{i∈a} Σ_k b_ik x_ik ≤ s B")
+    def share(model: pyo.ConcreteModel, a: str) -> object:
+        # In whole numbers, so that no solver's tolerance lets a plan through.
+        return limit.denominator * burden(a) <= limit.numerator * model.burden

@@ -1,89 +1,200 @@
-"""The best that we have for colouring: annealing for the plan, and the clique model on growing lists for the bound."""
+"""The best that we have for colouring. Spare cores anneal, while this one raises the bound and solves parts exactly."""
 
+import math
 import threading
+import time
 from dataclasses import replace
 
 from flmodels.core.decimals import common_step
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.status import meets
+from flmodels.problems.colouring.anneal import Effort
+from flmodels.problems.colouring.cut_bound import CutBound
 from flmodels.problems.colouring.data import ColouringData
-from flmodels.problems.colouring.relaxation import GrowingLists
+from flmodels.problems.colouring.exact import solve_part
+from flmodels.problems.colouring.growing_lists import GrowingLists
+from flmodels.problems.colouring.neighbourhoods import Neighbourhoods
 from flmodels.problems.colouring.search import Search
-from flmodels.problems.running import Outcome
+from flmodels.problems.running import Outcome, Stopped
 from flmodels.problems.threads import searching_meanwhile
 
-_FIRST_SWEEPS, _MOST_SWEEPS, _REPAIR_SWEEPS = 1_000, 30_000, 300
-_FIRST_SHARE = 0.15  # of the time that is left, for one round of the bound
+# In clashes: a tiny graph goes straight to the solver, and on a small one a proof is always worth trying.
+_TINY, _SMALL, _LARGEST_WHOLE_MODEL = 2_000, 20_000, 100_000
+_NEAR = 0.03  # a gap at which a proof is worth trying on any graph
+# Shares of the time that is left.
+_FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
+_LONG_SWEEPS, _MOST_SWEEPS = 20_000, 300_000
+_MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
 
 
 def solve(data: ColouringData, options: Options, start: Plan | None) -> Outcome:
-    search = Search(data.graph, options.seed, None if start is None else data.choice(start))
     if not data.flights:
-        return Outcome(data.plan(search.best), data.settled_cost)
-    search.first(options)
-    run = _Run(data, options, search)
-    with searching_meanwhile(options, run.keep_searching, run.over) as helpers:
-        run.raise_bound(alone=not helpers)
-    return Outcome(data.plan(search.best), run.bound + data.settled_cost, solver_version=run.lists.solver_version)
+        return Outcome(data.whole_plan({}), data.settled_cost)
+    run = _Run(data, options, start)
+    try:
+        run.search.first(options)
+        if options.moves is None:
+            with searching_meanwhile(options, lambda: run.search.rounds(options, run.over.is_set), run.over) as helpers:
+                run.work(alone=not helpers)
+        else:
+            run.repeatably()
+    except KeyboardInterrupt:
+        raise Stopped(run.outcome()) from None
+    return run.outcome()
 
 
 class _Run:
-    def __init__(self, data: ColouringData, options: Options, search: Search) -> None:
-        self._data, self._options, self._search = data, options, search
-        self.lists = GrowingLists(data)
-        self.bound = float(data.graph.cost[data.graph.starts[:-1]].sum())
-        self.over = threading.Event()
-        self._sweeps = _FIRST_SWEEPS
-        self._step = common_step(data.graph.cost)
-
-    def raise_bound(self, *, alone: bool) -> None:
-        options = self._options
+    def __init__(self, data: ColouringData, options: Options, start: Plan | None) -> None:
+        self._data, self._options = data, options
         # The gap is for the whole plan; a part that stopped short could not be built on.
-        exact = replace(options, gap=0.0, threads=1, progress=lambda _: self._show())
-        share = _FIRST_SHARE
-        while not self._is_done():
-            self._show()
-            limited = exact.for_share(share)
-            bound, relaxed, proven = self.lists.solve(self._search.best, limited)
-            rose, self.bound = bound > self.bound, max(self.bound, bound)
-            self._search.offer(relaxed)
+        self._exact = replace(options, gap=0.0, threads=1, progress=lambda _: self._show(self._figures()))
+        self.search = Search(data, options.seed, None if start is None else data.choice(start))
+        self.over = threading.Event()
+        self._step = common_step(data.graph.cost)
+        self._clashes = data.graph.clashes.shape[1]
+        self._of_cost = CutBound(data, options.seed)
+        self._of_conflicts: CutBound | None = None
+        self._model_bound = data.graph.cheapest  # on weight × conflicts + cost, without the settled flights
+        self._lists = GrowingLists(data)
+        self._neighbourhoods = Neighbourhoods(data, options.seed)
+        self._solver_version: str | None = None
+        self._search_to_exact = 1.0
+        self._infeasible = False
+
+    def work(self, *, alone: bool) -> None:
+        options, search = self._options, self.search
+        if self._clashes > _TINY:
+            self._raise_cost_bound(options.for_share(_FOR_COST_BOUND))
             if not self._is_done():
-                self._search.run(_REPAIR_SWEEPS, options.remaining() / 20, relaxed)
-            grew = self.lists.widen(relaxed, self._search.best)
-            if proven and not grew:
+                # Where the relaxation is nearly whole, it is better than any run so far.
+                search.offer(self._of_cost.rounded())
+                search.reheat(options.remaining(), self._is_late, self._of_cost.rounded())
+            if not self._is_done() and not self._is_provable():
+                search.afresh(Effort(_MOST_SWEEPS, _FOR_A_LONG_RUN * options.remaining(), self._is_late))
+            self._raise_conflict_bound(options.for_share(_FOR_CONFLICT_BOUND))
+        proof_tried, gaining = False, self._clashes > _SMALL
+        while not self._is_done():
+            if not proof_tried and not gaining and self._is_provable():
+                proof_tried = True
+                self._prove(alone=alone)
+                continue
+            before = self._figures()
+            self._improve()
+            gaining = self._figures() != before
+            # The bound on cost rises as the conflicts that it must allow for fall.
+            if self._clashes > _TINY and self._of_cost.is_for != self._figures()[0]:
+                self._raise_cost_bound(options.for_share(_FOR_A_ROUND / 3))
+
+    def repeatably(self) -> None:
+        """One thread anneals for the given moves. Nothing that depends on the clock then touches the plan."""
+        self.search.rounds(self._options, self._is_late)
+        if self._is_late():
+            self._options.warn("the time limit came before the moves were made, so the plan cannot be repeated")
+        self._raise_conflict_bound(self._options.for_share(0.5))
+        self._raise_cost_bound(self._options)
+
+    def outcome(self) -> Outcome:
+        data, (_, _, fewest, least_cost) = self._data, self._figures()
+        versions = self._solver_version, self._lists.solver_version, self._neighbourhoods.solver_version
+        version = next(filter(None, versions), None)
+        if not self.search.passes:
+            return Outcome(None, infeasible=self._infeasible, solver_version=version)
+        # A plan with more conflicts than ours is worse than ours, whatever it costs.
+        bound = max(self._model_bound + data.settled_cost, data.conflict_weight * fewest + least_cost)
+        return Outcome(data.plan(self.search.best), bound, solver_version=version, objective_bound=least_cost)
+
+    def _improve(self) -> None:
+        """Solve a neighbourhood, and reheat. Whichever has been gaining gets more of the time."""
+        search, graph, began = self.search, self._data.graph, time.monotonic()
+        if search.passes:
+            best = search.best
+            search.offer(solved := self._neighbourhoods.improved(best, self._exact))
+            gained = graph.figures(solved) < graph.figures(best)
+            self._search_to_exact = min(
+                _MOST_SEARCH, max(1 / _MOST_SEARCH, self._search_to_exact * (0.5 if gained else 2))
+            )
+        until = time.monotonic() + self._search_to_exact * (time.monotonic() - began)
+        search.reheat(self._options.remaining(), self._is_late)
+        while time.monotonic() < until and not self._is_done():
+            search.reheat(self._options.remaining(), self._is_late)
+
+    def _raise_cost_bound(self, limited: Options) -> None:
+        while limited.remaining() > 0 and not self._is_done():
+            conflicts = self._figures()[0] if self.search.passes else len(self.search.best)
+            if self._of_cost.has_stalled and self._of_cost.is_for == conflicts:
                 return
-            if not proven:
+            self._of_cost.step(conflicts, limited)
+
+    def _raise_conflict_bound(self, limited: Options) -> None:
+        while limited.remaining() > 0 and not self._is_done() and (figures := self._figures())[0] > figures[2]:
+            bound = self._of_conflicts = self._of_conflicts or CutBound(self._data, limited.seed, of_conflicts=True)
+            if bound.has_stalled:
+                return
+            bound.step(0, limited)
+
+    def _is_provable(self) -> bool:
+        if self._data.shares:
+            return self._clashes <= _LARGEST_WHOLE_MODEL
+        conflicts, cost, fewest, least_cost = self._figures()
+        paid = cost - self._data.settled_cost - self._data.graph.cheapest
+        return self._clashes <= _SMALL or (conflicts == fewest and cost - least_cost <= _NEAR * paid)
+
+    def _prove(self, *, alone: bool) -> None:
+        options, search = self._options, self.search
+        if self._data.shares:
+            # The limit ties all flights together, so nothing falls into components.
+            whole = replace(self._data, settled_cost=0.0)
+            solved = solve_part(whole, search.best, self._exact.for_share(0.5 if alone else 1.0))
+            self._model_bound, self._solver_version = max(self._model_bound, solved.bound), solved.solver_version
+            self._infeasible = solved.infeasible and not search.passes
+            search.offer(solved.choice)
+            if solved.finished:
+                self.over.set()
+            return
+        share = _FOR_A_ROUND
+        while not self._is_done():
+            bound, relaxed, proven = self._lists.solve(search.best, self._exact.for_share(share), self._is_done)
+            rose, self._model_bound = bound > self._model_bound, max(self._model_bound, bound)
+            search.offer(relaxed)
+            if not self._is_done():
+                search.reheat(options.remaining() / 20, start=relaxed)
+            grew = self._lists.widen(relaxed, search.best)
+            if proven and not grew:
+                self.over.set()
+            elif not proven:
                 # Longer lists raise the bound more than a proof for short ones would, while they still raise it.
                 share = min(1.0, share if rose else 2 * share) if grew else 1.0
-                if alone:
-                    self._anneal(options.remaining() / 4)
+                if alone and not self._is_done():
+                    search.afresh(Effort(_LONG_SWEEPS, options.remaining() / 4, self._is_late))
 
-    def keep_searching(self) -> None:
-        while not self._is_done():
-            self._anneal(self._options.remaining())
+    def _figures(self) -> tuple[int, float, int, float]:
+        """The best plan's conflicts and cost; bounds on any plan's conflicts, and on the cost with no more of them."""
+        data, graph = self._data, self._data.graph
+        conflicts, cost = graph.figures(self.search.best)
+        least_cost = max(graph.cheapest, self._of_cost.bound(conflicts))
+        if self._step:
+            least_cost = self._step * math.ceil(least_cost / self._step - 1e-6)
+        least_cost = max(least_cost, self._model_bound - data.conflict_weight * conflicts)
+        fewest = math.ceil(max(0.0, self._of_conflicts.bound() - 1e-6)) if self._of_conflicts else 0
+        fewest = max(fewest, data.fewest_conflicts(self._model_bound + data.settled_cost))
+        return conflicts, cost + data.settled_cost, fewest, least_cost + data.settled_cost
 
-    def _anneal(self, seconds: float) -> None:
-        self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
-        self._search.run(self._sweeps, seconds, stop=self.over.is_set)
-
-    def _figures(self) -> tuple[int, float, float]:
-        """The best plan's conflicts and cost, and the bound on the cost of plans with no more conflicts."""
-        data, best = self._data, self._search.best
-        conflicts = data.graph.conflicts(best).shape[1]
-        cost = float(data.graph.cost[best].sum()) + data.settled_cost
-        return conflicts, cost, self.bound + data.settled_cost - data.conflict_weight * conflicts
+    def _is_late(self) -> bool:
+        return self._options.remaining() <= 0
 
     def _is_done(self) -> bool:
-        if self.over.is_set() or self._options.remaining() <= 0:
+        if self.over.is_set() or self._is_late() or self._infeasible:
             return True
-        _, cost, bound = self._figures()
-        return meets(cost, bound, self._step) or cost - bound <= self._options.gap * abs(cost)
+        figures = conflicts, cost, fewest, least_cost = self._figures()
+        self._show(figures)
+        close = meets(cost, least_cost, self._step) or cost - least_cost <= self._options.gap * abs(cost)
+        return self.search.passes and conflicts <= fewest and close
 
-    def _show(self) -> None:
-        conflicts, cost, bound = self._figures()
-        penalty = self._data.conflict_weight * conflicts
-        self._options.observer.reached(cost + penalty, bound + penalty)
-        self._options.progress(
-            f"{conflicts:,} conflicts, cost {cost:,.6g}" + (f", bound {bound:,.6g}" if bound > 0 else "")
-        )
+    def _show(self, figures: tuple[int, float, int, float]) -> None:
+        conflicts, cost, fewest, least_cost = figures
+        if self.search.passes:
+            weight = self._data.conflict_weight
+            self._options.observer.reached(cost + weight * conflicts, least_cost + weight * fewest)
+            at_least = f" (at least {fewest:,})" if conflicts else ""
+            self._options.progress(f"{conflicts:,} conflicts{at_least}, cost {cost:,.9g}, bound {least_cost:,.9g}")

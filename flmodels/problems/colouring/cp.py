@@ -34,6 +34,16 @@ def build(data: ColouringData) -> Any:
             for k in levels:
                 model.add_bool_or(~x[i, k], ~x[j, k]).with_name("apart_on").only_enforce_if(resolved)
 
+    if data.shares:
+        burden = {
+            airline: borne + cp_model.LinearExpr.weighted_sum([x[option] for option in added], list(added.values()))
+            for airline, (borne, added) in data.burdens.items()
+        }
+        total, limit = model.new_int_var(0, data.most_burden, "burden"), data.shares.limit
+        model.add(total == sum(burden.values())).with_name("all_burden")
+        for airline in filter(None, burden):
+            model.add(limit.denominator * burden[airline] <= limit.numerator * total).with_name("share")
+
     # Section IV-B: (conflicts, cost) in lexicographic order.
     weights = [data.conflict_weight] * len(conflict) + list(data.cost.values())
     model.minimize(cp_model.LinearExpr.weighted_sum([*conflict.values(), *x.values()], weights) + data.settled_cost)
@@ -47,5 +57,7 @@ def build(data: ColouringData) -> Any:
         "takes": "x_ik = 1 ⇔ L_i = k",
         "apart": "(4): L_i ≠ L_j, unless y_ij = 1",
         "apart_on": "(4) where only some levels conflict: x_ik + x_jk ≤ 1, unless y_ij = 1",
+        "all_burden": "B = Σ_ik b_ik x_ik",
+        "share": "Σ_{i∈a} Σ_k b_ik x_ik ≤ s B",
     }
     return model

@@ -1,5 +1,6 @@
 """What a colouring builder is given."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from flmodels.core.arrays import Ints
 from flmodels.core.plan import Plan
 from flmodels.problems.cliques import covering_cliques
 from flmodels.problems.colouring.graph import OptionGraph
+from flmodels.problems.colouring.shares import Shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,9 @@ class ColouringData:
 
     graph: OptionGraph
     conflict_weight: float
+    requested: Mapping[str, int] = field(default_factory=dict)
+    shares: Shares | None = None
+    followers: Mapping[str, str] = field(default_factory=dict)  # the rest of each flow -> the flight that stands for it
     # Reductions set these three.
     conflict_free: bool = False  # a plan with no conflict is known, so a model may forbid them
     settled: Mapping[str, int] = field(default_factory=dict)  # flights that need no decision
@@ -57,8 +62,45 @@ class ColouringData:
             for clique in covering_cliques(self.graph.clashes.T.tolist())
         ]
 
+    @cached_property
+    def burdens(self) -> dict[str | None, tuple[int, dict[tuple[str, int], int]]]:
+        """Airline, or None for the rest -> what it bears anyway, and (flight, level) -> what that option adds."""
+        if not self.shares:
+            return {}
+        options, rows = list(self.cost), self.shares.burden.tocsr()
+        columns, amounts = (np.split(values, rows.indptr[1:-1]) for values in (rows.indices, rows.data))
+        return {
+            airline: (int(borne), {options[option]: int(amount) for option, amount in zip(own, added, strict=True)})
+            for airline, borne, own, added in zip(
+                [*self.shares.airlines, None], self.shares.borne, columns, amounts, strict=True
+            )
+            if borne or len(own)
+        }
+
+    @property
+    def most_burden(self) -> int:
+        if not self.shares:
+            return 0
+        return int(self.shares.borne.sum() + np.maximum.reduceat(self.shares.total, self.graph.starts[:-1]).sum())
+
+    def fewest_conflicts(self, bound: float) -> int:
+        """What a bound on the models' objective says of every plan's conflicts."""
+        dearest = self.settled_cost + float(np.maximum.reduceat(self.graph.cost, self.graph.starts[:-1]).sum())
+        # Half a unit of cost is far more than any solver's tolerance, and less than the weight has to spare.
+        return max(0, math.ceil((bound - dearest - 0.5) / self.conflict_weight))
+
     def plan(self, choice: Ints) -> Plan:
-        return Plan({**self.settled, **dict(zip(self.flights, self.graph.level[choice].tolist(), strict=True))})
+        return self.whole_plan(dict(zip(self.flights, self.graph.level[choice].tolist(), strict=True)))
+
+    def whole_plan(self, levels: Mapping[str, int]) -> Plan:
+        known = {**self.settled, **levels}
+        return Plan(known | {flight: known[leader] for flight, leader in self.followers.items() if leader in known})
+
+    def requested_choice(self) -> Ints:
+        """A flight that may not take its requested level has the nearest that it may."""
+        graph = self.graph
+        wanted = np.array([self.requested[flight] for flight in self.flights], dtype=np.int64)
+        return np.lexsort((np.abs(graph.level - wanted[graph.flight]), graph.flight))[graph.starts[:-1]]
 
     def choice(self, plan: Plan) -> Ints:
         wanted = np.array([plan.levels[flight] for flight in self.flights], dtype=np.int64)

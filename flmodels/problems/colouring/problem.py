@@ -1,9 +1,8 @@
 """List colouring: give each flight one of its levels, for the fewest conflicts and then the least cost."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
-from flmodels.airspace.detection import conflict_table
-from flmodels.airspace.levels import level_lists
 from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
@@ -15,6 +14,8 @@ from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.reduce import reduced
 from flmodels.problems.colouring.score import score_plan
 from flmodels.problems.colouring.search import Search
+from flmodels.problems.colouring.shares import Shares
+from flmodels.problems.colouring.terms import COSTS, Terms
 from flmodels.problems.spread import refuse_tiny_spread
 
 
@@ -25,18 +26,27 @@ class Colouring(Problem):
     class Parameters(Problem.Parameters):
         window: float = 0.0
         cost: str = "levels"
+        flows: bool = False
+        airline_share: float | None = None
 
         def __post_init__(self) -> None:
             super().__post_init__()
             require_number("window", self.window, 0)
-            if self.cost != "levels":
-                raise unknown_choice("cost", self.cost, ("levels",))
+            if self.cost not in COSTS:
+                raise unknown_choice("cost", self.cost, COSTS)
+            if self.flows not in (True, False):
+                raise unknown_choice("flows", self.flows, (True, False))
+            if self.airline_share is not None:
+                require_number("airline_share", self.airline_share, 0, 1)
 
     def __init__(self, instance: Instance, parameters: Parameters) -> None:
         super().__init__(instance, parameters)
-        self._lists = level_lists(instance, parameters.max_shift, parameters.level_step)
-        self._pairs = conflict_table(instance, parameters.window)
-        costs = self._lists.groupby("flight")["cost"]
+        notes: list[str] = []
+        self.terms = Terms.of(instance, notes, **asdict(parameters))
+        self.notes = tuple(notes)
+        # The models colour flows in place of flights, where there are any.
+        self._coloured = self.terms.flows or self.terms
+        costs = self._coloured.lists.groupby("flight")["cost"]
         self._cheapest = float(costs.min().sum())
         self._spreads = costs.max() - costs.min()
         # One conflict outweighs any difference in cost, so one objective serves for both.
@@ -44,13 +54,18 @@ class Colouring(Problem):
         self._data: ColouringData | None = None
 
     def score(self, plan: Plan) -> Score:
-        return score_plan(self.instance.flights, self._lists, self._pairs, plan, self._conflict_weight)
+        return score_plan(self.terms, plan, self._conflict_weight)
 
     def data(self) -> ColouringData:
         refuse_tiny_spread(self.instance.name, "costs", self._spreads.max())
         if self._data is None:
-            graph = OptionGraph.of(self.instance.flights["flight"], self._lists, self._pairs)
-            self._data = ColouringData(graph, self._conflict_weight)
+            terms, flights = self.terms, self.instance.flights
+            leaders = terms.flows.leader.to_dict() if terms.flows else {}
+            followers = {flight: leader for flight, leader in leaders.items() if flight != leader}
+            names = flights["flight"][~flights["flight"].isin(followers)]
+            graph = OptionGraph.of(names, self._coloured.lists, self._coloured.pairs)
+            requested = flights.set_index("flight")["rfl"].to_dict()
+            self._data = ColouringData(graph, self._conflict_weight, requested, Shares.of(terms, graph), followers)
         return self._data
 
     def read_plan(self, data: ColouringData, values: Values) -> Plan:
@@ -60,7 +75,7 @@ class Colouring(Problem):
             levels = {flight: round(level) for flight, level in values["level"].items()}
         else:
             raise InputError("a colouring model needs variables x[flight, level] or level[flight]")
-        return Plan({**data.settled, **levels})
+        return data.whole_plan(levels)
 
     def start_values(self, data: ColouringData, plan: Plan) -> Values:
         return {**super().start_values(data, plan), "level": plan.levels}
@@ -68,17 +83,23 @@ class Colouring(Problem):
     def reduce(self, data: ColouringData, start: Plan | None) -> ColouringData:
         return reduced(data, start)
 
-    def first_plan(self, options: Options) -> Plan:
+    def first_plan(self, options: Options) -> Plan | None:
         data = reduced(self.data(), None)
-        search = Search(data.graph, options.seed)
+        search = Search(data, options.seed)
         search.first(options)
-        return data.plan(search.best)
+        return data.plan(search.best) if search.passes else None
+
+    def higher_bounds(self, bound: float, score: Score) -> dict[str, Any]:
+        fewest = self.data().fewest_conflicts(bound)
+        name = "flow_conflicts" if self.terms.flows else "conflicts"
+        return {f"{name}_bound": fewest} if 0 < score.metrics[name] >= fewest else {}
 
     def ideal(self) -> float:
         return self._cheapest
 
     def objective_step(self) -> float | None:
-        return common_step(self._lists["cost"].to_numpy(float))
+        return common_step(self.terms.lists["cost"].to_numpy(float))
 
     def objective_notes(self) -> list[str]:
-        return [f"objective = {self._conflict_weight:.0f} * conflicts + cost"]
+        conflicts = "conflicts between flows" if self.terms.flows else "conflicts"
+        return [f"objective = {self._conflict_weight:.0f} * {conflicts} + cost"]

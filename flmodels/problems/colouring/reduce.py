@@ -1,8 +1,10 @@
 """Reductions that keep the optimum."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from flmodels.core.arrays import Bools, distinct
+from flmodels.core.arrays import Bools
 from flmodels.core.plan import Plan
 from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.graph import OptionGraph
@@ -18,6 +20,9 @@ def reduced(data: ColouringData, start: Plan | None) -> ColouringData:
     graph = data.graph
     kept = np.zeros(len(graph.flight), bool) if start is None else graph.taken(data.choice(start))
     conflict_free = data.conflict_free or (start is not None and not graph.conflicts(np.flatnonzero(kept)).size)
+    if data.shares:
+        # Under a limit on shares, a dear level can be needed so that another airline's share falls.
+        return replace(data, conflict_free=conflict_free)
     while True:
         needed = _needed(graph) | kept
         graph, kept = graph.part(needed), kept[needed]
@@ -26,20 +31,31 @@ def reduced(data: ColouringData, start: Plan | None) -> ColouringData:
 
     settled = (np.diff(graph.starts) == 1)[graph.flight] & (np.diff(graph.neighbours[0]) == 0)
     levels = zip(graph.names[graph.flight[settled]].tolist(), graph.level[settled].tolist(), strict=True)
-    return ColouringData(
-        graph.part(~settled),
-        data.conflict_weight,
-        conflict_free,
-        {**data.settled, **dict(levels)},
-        data.settled_cost + float(graph.cost[settled].sum()),
+    return replace(
+        data,
+        graph=graph.part(~settled),
+        conflict_free=conflict_free,
+        settled={**data.settled, **dict(levels)},
+        settled_cost=data.settled_cost + float(graph.cost[settled].sum()),
     )
+
+
+def hard_core(graph: OptionGraph) -> Bools:
+    """The flights that decide the number of conflicts. The others find a free level after these have chosen.
+
+    A flight with fewer rivals than levels is no part of it, and without that flight another may have fewer too.
+    """
+    levels, core = np.diff(graph.starts), np.ones(len(graph.names), bool)
+    core[graph.flight[np.diff(graph.neighbours[0]) == 0]] = False
+    while (
+        easy := core & (graph.rivals @ core.astype(np.int32) < levels)
+    ).sum() > _WORTH_ANOTHER_ROUND * core.sum() / 10:
+        core &= ~easy
+    return core
 
 
 def _needed(graph: OptionGraph) -> Bools:
     """A flight with d rivals finds one of its d + 1 cheapest levels free, and never passes over a safe one."""
-    flights = len(graph.names)
-    a, b = graph.flight[graph.clashes]
-    last = np.bincount(np.concatenate(np.divmod(distinct(a * flights + b), max(1, flights))), minlength=flights)
-    safe = np.bincount(graph.clashes.ravel(), minlength=len(graph.flight)) == 0
+    last, safe = np.diff(graph.rivals.indptr).astype(np.int64), np.diff(graph.neighbours[0]) == 0
     np.minimum.at(last, graph.flight[safe], graph.rank[safe])
     return graph.rank <= last[graph.flight]

@@ -1,40 +1,62 @@
 """Score a colouring plan from the tables alone. Nothing here is shared with a builder or a search."""
 
 import math
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.fuel import CO2_PER_KG
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
+from flmodels.core.wording import count, examples
+from flmodels.problems.colouring.terms import Terms
 from flmodels.problems.level_faults import level_faults
 
 
-def score_plan(
-    flights: pd.DataFrame, lists: pd.DataFrame, pairs: pd.DataFrame, plan: Plan, conflict_weight: float
-) -> Score:
-    requested = flights.set_index("flight")["rfl"]
+def score_plan(terms: Terms, plan: Plan, conflict_weight: float) -> Score:
+    flights, lists = terms.flights.set_index("flight"), terms.lists
+    requested = flights["rfl"]
     given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
     taken = lists[lists["level"] == lists["flight"].map(given)]
     faults = level_faults(requested.index, lists, plan)
-    ends = np.array([requested.index.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")])
-    only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
-    conflicts = _conflicts(ends, only_on, given.to_numpy())
-    cost = None if faults else _plain(math.fsum(taken["cost"]))
-    metrics = {
-        "conflicts": None if given.isna().any() else conflicts,
-        "conflicts_before": _conflicts(ends, only_on, requested.to_numpy()),
-        "cost": cost,
+    whole, priced = not given.isna().any(), not faults
+    ranked = _conflicts(terms.pairs, given)
+    metrics: dict[str, Any] = {
+        "conflicts": ranked if whole else None,
+        "conflicts_before": _conflicts(terms.pairs, requested),
+        "cost": _plain(math.fsum(taken["cost"])) if priced else None,
         "moved": int((given.notna() & (given != requested)).sum()),
     }
-    return Score(objective=cost, metrics=metrics, faults=faults, penalty=conflict_weight * conflicts)
+    if "fuel_kg" in lists:
+        fuel = int(taken["fuel_kg"].sum())
+        metrics |= {"fuel_kg": fuel if priced else None, "co2_kg": round(CO2_PER_KG * fuel) if priced else None}
+    if flows := terms.flows:
+        ranked = _conflicts(flows.pairs, given)
+        metrics |= {
+            "flows": flows.leader.nunique(),
+            "flow_conflicts": ranked if whole else None,
+            "flow_conflicts_before": _conflicts(flows.pairs, requested),
+        }
+        if whole and len(strays := given.index[given != flows.leader.map(given)]):
+            faults += (f"{count(len(strays), 'flight')} not on the level of its flow: {examples(strays)}",)
+    if terms.airline_share is not None:
+        borne = taken["burden"].groupby(taken["flight"].map(flights["airline"])).sum()
+        largest = Fraction(int(borne.to_numpy().max(initial=0)), max(1, int(taken["burden"].sum())))
+        metrics["largest_share"] = float(largest) if priced else None
+        if priced and largest > terms.airline_share:
+            limit = float(terms.airline_share)
+            faults += (f"airline {borne.idxmax()!r} bears {float(largest):.6g} of the cost, and may bear {limit:g}",)
+    return Score(objective=metrics["cost"], metrics=metrics, faults=faults, penalty=conflict_weight * ranked)
 
 
-def _conflicts(ends: np.ndarray, only_on: np.ndarray, levels: np.ndarray) -> int:
+def _conflicts(pairs: pd.DataFrame, levels: pd.Series) -> int:
     """A pair counts once, however often and in whichever order the table lists it."""
-    a, b = levels[ends]
-    shared = (a == b) & (np.isnan(only_on) | (only_on == a))
-    return len({frozenset(pair) for pair in ends.T[shared].tolist()})
+    a, b = (pairs[end].map(levels).to_numpy(float) for end in ("flight_a", "flight_b"))
+    only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
+    shared = pairs[(a == b) & (np.isnan(only_on) | (only_on == a))]
+    return len(set(map(frozenset, zip(shared["flight_a"].tolist(), shared["flight_b"].tolist(), strict=True))))
 
 
 def _plain(cost: float) -> float:

@@ -1,78 +1,9 @@
 import networkx as nx
-import numpy as np
 import pytest
 
 import flmodels as fl
-from flmodels.problems.colouring.anneal import anneal
-from flmodels.problems.colouring.problem import Colouring
-from flmodels.problems.colouring.relaxation import GrowingLists
-from flmodels.problems.colouring.search import Search
-from tests.dispatch.test_solve import options
+from flmodels.problems.colouring import auto
 from tests.support import DATA, TinyColouring, needs_data
-
-
-def data_of(instance, **parameters):
-    return Colouring(instance, Colouring.Parameters(**parameters)).data()
-
-
-def random_choice(graph, rng):
-    return rng.integers(graph.starts[:-1], graph.starts[1:])
-
-
-def test_every_round_of_growing_lists_is_a_bound_and_the_last_is_the_optimum(monkeypatch):
-    # With no annealing, the bounds cannot lean on a plan that is already optimal.
-    monkeypatch.setattr(Search, "run", lambda *_: None)
-    rounds = 0
-    for seed in range(100, 160):
-        case = TinyColouring(seed)
-        data = data_of(case.instance, **case.parameters)
-        conflicts, cost = case.optimum()
-        optimum = data.conflict_weight * conflicts + cost
-        lists, start = GrowingLists(data), random_choice(data.graph, np.random.default_rng(seed))
-        while True:
-            bound, relaxed, proven = lists.solve(start, options("highs"))
-            rounds += 1
-            assert proven
-            assert bound <= optimum + 1e-9
-            if not lists.widen(relaxed, start):
-                break
-        assert bound == pytest.approx(optimum, abs=1e-5)
-        assert case.score(data.plan(relaxed).levels) == (conflicts, pytest.approx(cost))
-    assert rounds > 90
-
-
-def test_merging_two_plans_is_never_worse_than_either_and_often_better():
-    graph = data_of(fl.load(nx.gnm_random_graph(60, 45, seed=1), colours=3)).graph
-    rng, better = np.random.default_rng(0), 0
-
-    def score(choice):
-        return graph.conflicts(choice).shape[1], graph.cost[choice].sum()
-
-    for _ in range(50):
-        one, other = random_choice(graph, rng), random_choice(graph, rng)
-        search = Search(graph, 0)
-        search.best = one
-        search.offer(other)
-        assert score(search.best) <= min(score(one), score(other))
-        better += score(search.best) < min(score(one), score(other))
-    assert better > 40
-
-
-@pytest.mark.parametrize("temperature", [0.0, 0.5, 5.0])
-def test_annealing_keeps_its_counts_right(temperature):
-    graph = data_of(fl.load(nx.gnm_random_graph(40, 160, seed=2), colours=4)).graph
-    first, others = graph.neighbours
-
-    def counts(choice):
-        return np.array([np.isin(others[first[o] : first[o + 1]], choice).sum() for o in range(len(graph.flight))])
-
-    choice = graph.starts[:-1].copy()
-    load, state = counts(choice), np.array([7], np.uint64)
-    lists = graph.starts, graph.flight, graph.cost
-    anneal(lists, graph.neighbours, choice, load, np.arange(40), 20_000, temperature, 3.0, state)
-    assert graph.conflicts(choice).shape[1] < 80
-    assert (graph.flight[choice] == np.arange(40)).all()
-    assert (load == counts(choice)).all()
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -82,6 +13,47 @@ def test_auto_agrees_with_the_whole_model_on_a_generated_day(threads):
     assert auto.metrics["conflicts_before"] > 100
     assert (auto.status, auto.objective, auto.metrics["conflicts"]) == ("optimal", whole.objective, 0)
     assert whole.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(200, 212))
+def test_the_steps_for_large_graphs_also_reach_the_enumerated_optimum(monkeypatch, seed):
+    monkeypatch.setattr(auto, "_TINY", -1)
+    case = TinyColouring(seed)
+    result = fl.solve(case.instance, threads=1, time_limit=4, **case.parameters)
+    conflicts, cost = case.optimum()
+    assert (result.status, result.metrics["conflicts"], result.objective) == ("optimal", conflicts, pytest.approx(cost))
+
+
+@pytest.mark.parametrize("method", ["auto", "tabucol"])
+def test_a_seed_and_a_number_of_moves_give_one_plan(method):
+    day = fl.load(nx.gnm_random_graph(200, 1500, seed=1), colours=4)
+    moves = 1_000_000 if method == "auto" else 5_000
+    plans = [fl.solve(day, method=method, seed=seed, moves=moves).plan for seed in (1, 1, 2)]
+    assert plans[0] == plans[1] != plans[2]
+
+
+def test_a_method_that_counts_no_moves_refuses_them():
+    with pytest.raises(fl.InputError, match="clique does not count moves"):
+        fl.solve("wheel", method="clique", moves=10)
+
+
+def test_an_over_constrained_day_gets_a_bound_on_its_conflicts():
+    # Six flights that all meet have two conflicts on four levels, and their row says so. The rest is too hard to prove.
+    day = nx.disjoint_union_all([*[nx.complete_graph(6)] * 5, nx.gnm_random_graph(150, 1200, seed=3)])
+    result = fl.solve(day, colours=4, moves=200_000, time_limit=20)
+    assert result.status == "feasible"
+    assert 10 <= result.metrics["conflicts_bound"] < result.metrics["conflicts"]
+    assert 0 < result.bound < result.objective
+
+
+@pytest.mark.parametrize("window", [1, 6])
+def test_a_plan_with_no_conflict_meets_none_within_half_the_window(window):
+    day = fl.generate("france", 1500, seed=4)
+    for method in ("auto", "tabucol"):
+        result = fl.solve(day, method=method, window=window)
+        assert result.metrics["conflicts"] == 0
+        assert fl.simulate(day, result.plan, jitter=window / 2, runs=300).counts.max() == 0
+        assert fl.simulate(day, result.plan, jitter=3 * window, runs=300).counts.max() > 0
 
 
 def test_a_gap_stops_auto_without_a_claim_of_optimality():

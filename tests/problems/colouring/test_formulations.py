@@ -16,7 +16,9 @@ from tests.dispatch.test_solve import options
 from tests.support import TinyColouring, solver_param
 
 FOUND = fl.list()
-METHODS = FOUND["problems"]["colouring"]["methods"]
+METHODS = {
+    name: about for name, about in FOUND["problems"]["colouring"]["methods"].items() if about["kind"] != "heuristic"
+}
 MIPS = [name for name, method in METHODS.items() if method["kind"] == "mip"]
 # A new formulation or solver joins these tests by being registered.
 PAIRINGS = [

@@ -6,22 +6,22 @@ falls into components, which the clique formulation solves one by one. Flights t
 longer lists. When nobody needs to, the relaxed plan is a true plan, and optimal.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.options import Options
-from flmodels.dispatch.formulation import build_in_time
-from flmodels.dispatch.solve import solve_model
-from flmodels.problems.colouring import clique
+from flmodels.problems.colouring.anneal import Effort
 from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.exact import solve_part
 from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.search import Search
 
 # Small components share a model of about this many clashes, since each call of a solver has its price.
 _CLASHES_A_BATCH = 500
+_SWEEPS = 200
 _FEW = 0.1  # of the flights that move
 _NEARLY_ALL = 0.4  # of the clashes: from here the whole problem is hardly harder than its relaxation
 
@@ -40,13 +40,14 @@ class GrowingLists:
         self._solved: dict[bytes, _Solved] = {}
         self.solver_version: str | None = None
 
-    def solve(self, incumbent: Ints, options: Options) -> tuple[float, Ints, bool]:
+    def solve(self, incumbent: Ints, options: Options, stop: Callable[[], bool]) -> tuple[float, Ints, bool]:
         """A bound, the best relaxed choice that was found, and whether that is the relaxation's optimum."""
         full = self._graph
         graph = full.part(full.rank <= self._width[full.flight], self._real_clashes())
         component = graph.components(graph.clashes)
-        search = Search(graph, options.seed, graph.starts[:-1] + np.minimum(full.rank[incumbent], self._width))
-        search.run(100, options.remaining() / 10)
+        start = graph.starts[:-1] + np.minimum(full.rank[incumbent], self._width)
+        search = Search(ColouringData(graph, self._weight), options.seed, start)
+        search.afresh(Effort(_SWEEPS, options.remaining() / 10, lambda: False))
         choice = search.best
 
         cheapest = np.bincount(component, graph.cost[graph.starts[:-1]])
@@ -66,7 +67,7 @@ class GrowingLists:
             # Each batch may take its share of the time, and a small one somewhat more.
             share = min(1.0, 0.1 + sizes[batch].sum() / waiting)
             waiting -= int(sizes[batch].sum())
-            limited = options.for_share(share)
+            limited = options.for_share(0.0 if stop() else share)
             bound, optimal = self._solve_batch(graph, np.isin(component, batch), choice, limited)
             proven &= optimal
             if optimal:
@@ -115,19 +116,11 @@ class GrowingLists:
         if options.remaining() <= 0:
             return -np.inf, False
         inside = flights[graph.flight]
-        part, start = graph.part(inside), graph.taken(choice)[inside]
-        data = ColouringData(part, self._weight, conflict_free=not part.conflicts(np.flatnonzero(start)).size)
-        model = build_in_time("mip", clique.build, data, options.remaining())
-        if model is None:
-            return -np.inf, False
-        chosen = {option: 1.0 for option, taken in zip(data.cost, start, strict=True) if taken}
-        left = dict.fromkeys((data.clashes[clash] for clash in np.flatnonzero(start[part.clashes].all(axis=0))), 1.0)
-        solution = solve_model(model, options, model.start_vector({"x": chosen, "y": left}))
-        self.solver_version = solution.version or self.solver_version
-        if solution.values is not None:
-            x = model.families(solution.values)["x"]
-            choice[flights] = np.flatnonzero(inside)[[x[option] > 0.5 for option in data.cost]]
-        return -np.inf if solution.bound is None else solution.bound, solution.finished
+        part = ColouringData(graph.part(inside), self._weight)
+        solved = solve_part(part, np.flatnonzero(graph.taken(choice)[inside]), options)
+        self.solver_version = solved.solver_version or self.solver_version
+        choice[flights] = np.flatnonzero(inside)[solved.choice]
+        return solved.bound, solved.finished
 
 
 def _batches(components: list[int], sizes: Ints) -> Iterator[list[int]]:

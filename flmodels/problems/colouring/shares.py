@@ -1,0 +1,122 @@
+"""The limit on the share of the cost that one airline bears, as arrays."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csc_array
+
+from flmodels.core.arrays import Bools, Floats, Ints, compiled
+from flmodels.core.decimals import common_step
+from flmodels.problems.colouring.graph import Indices, OptionGraph
+from flmodels.problems.colouring.terms import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    """A burden is a cost beyond the flight's cheapest, in whole units. The last row is for those with no airline."""
+
+    limit: Fraction
+    unit: float  # of cost
+    airlines: list[str]
+    burden: csc_array  # airlines × options
+    borne: Ints  # by each row already, through flights that are not in the graph
+
+    @classmethod
+    def of(cls, terms: Terms, graph: OptionGraph) -> "Shares | None":
+        if terms.airline_share is None:
+            return None
+        lists = terms.lists
+        number, airlines = pd.factorize(lists["flight"].map(terms.flights.set_index("flight")["airline"]))
+        leader = lists["flight"].map(terms.flows.leader) if terms.flows else lists["flight"]
+        options = pd.MultiIndex.from_arrays([graph.names[graph.flight], graph.level])
+        option = options.get_indexer(pd.MultiIndex.from_arrays([leader, lists["level"]]))
+        rows, used = len(airlines) + 1, (option >= 0) & (lists["burden"].to_numpy() > 0)
+        burden = csc_array((lists["burden"][used], (number[used] % rows, option[used])), (rows, len(options)))
+        unit = common_step(lists["cost"].to_numpy(float)) or 1.0
+        return cls(terms.airline_share, unit, list(airlines), burden, np.zeros(rows, np.int64))
+
+    @cached_property
+    def total(self) -> Ints:
+        """Each option's burden, whoever bears it."""
+        return self.burden.sum(axis=0)
+
+    def sums(self, choice: Ints) -> Ints:
+        return self.borne + self.burden[:, choice].sum(axis=1)
+
+    def holds(self, choice: Ints) -> bool:
+        sums = self.sums(choice)
+        return int(sums[:-1].max()) <= self.limit * int(sums.sum())
+
+    def part(self, keep: Bools, fixed: Ints) -> "Shares":
+        """For some options, while the other flights take those in `fixed`."""
+        return replace(self, burden=self.burden[:, keep], borne=self.sums(fixed))
+
+    def surcharge(self, prices: Floats) -> Floats:
+        """For each option, in units of burden: what it does to the airlines' limits, each at its price."""
+        return np.append(prices, 0) @ self.burden - float(self.limit) * prices.sum() * self.total
+
+    def mended(self, graph: OptionGraph, choice: Ints) -> Ints | None:
+        """A choice near this one that keeps the limit, if greedy steps find one."""
+        if self.holds(choice):
+            return choice
+        choice, burden = choice.copy(), self.burden
+        columns = burden.indptr.astype(np.int64), burden.indices.astype(np.int64), burden.data
+        limit = self.limit.numerator, self.limit.denominator
+        _mend(graph.flight, graph.neighbours, columns, self.total, limit, choice, graph.load(choice), self.sums(choice))
+        return choice if self.holds(choice) else None
+
+
+@compiled
+def _mend(
+    flight: Ints,
+    neighbours: tuple[Indices, Indices],
+    columns: tuple[Ints, Ints, Ints],
+    total: Ints,
+    limit: tuple[int, int],
+    choice: Ints,
+    load: np.ndarray,
+    sums: Ints,
+) -> None:
+    """While an airline is over the limit, make the move that helps it with the fewest conflicts, and then cheapest.
+
+    A move helps by lowering that airline's burden, or by raising another's within its own limit. Once a move has had
+    to add a conflict, none raises a burden, so that this ends.
+    """
+    first, others = neighbours
+    entries, airline, amount = columns
+    may, of = limit
+    raising, own = True, np.zeros(len(flight), np.int64)
+    for step in range(4 * len(flight)):
+        worst, whole = np.argmax(sums[:-1]), sums.sum()
+        if of * sums[worst] <= may * whole:
+            return
+        for option in range(len(flight)):
+            own[option] = 0
+            for entry in range(entries[option], entries[option + 1]):
+                own[option] += amount[entry] * (airline[entry] == worst)
+        best, least = -1, (np.inf, np.inf)
+        for new in range(len(flight)):
+            old = choice[flight[new]]
+            more = total[new] - total[old]
+            relief = may * more - of * (own[new] - own[old])
+            if relief <= 0 or (more > 0 and (not raising or load[new] > load[old])):
+                continue
+            for entry in range(entries[new], entries[new + 1]):
+                other = airline[entry]
+                if more > 0 and other < len(sums) - 1 and of * (sums[other] + more) > may * (whole + more):
+                    relief = 0
+            needed = min(relief, of * sums[worst] - may * whole)
+            if relief > 0 and ((load[new] - load[old]) / needed, more / needed) < least:
+                best, least = new, ((load[new] - load[old]) / needed, more / needed)
+        if best < 0:
+            return
+        raising = raising and least[0] <= 0 and step < 2 * len(flight)
+        for option, sign in ((choice[flight[best]], -1), (best, 1)):
+            for other in others[first[option] : first[option + 1]]:
+                load[other] += sign
+            for entry in range(entries[option], entries[option + 1]):
+                sums[airline[entry]] += sign * amount[entry]
+        choice[flight[best]] = best
