@@ -39,7 +39,8 @@ def main() -> None:
                     )
                     row(name, method, seed, flights, *found, f"{run.seconds:.1f}", round(run.peak_mb))
                     case = f"{name}, {method}, seed {seed}"
-                    targets[f"{case}: check agrees"] = flmodels("check", instance, plan).output["metrics"] == metrics
+                    checked = flmodels("check", instance, plan).output["metrics"]
+                    targets[f"{case}: check agrees"] = checked.items() <= metrics.items()
                     if method == "auto":
                         near = result["bound"] is not None and metrics["cost"] <= 1.03 * result["bound"]
                         targets[f"{case}: no conflict, and within 3% of the bound"] = near and not metrics["conflicts"]

@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from flmodels.commands.describing import conflicts as conflicts
     from flmodels.commands.describing import info as info
     from flmodels.commands.describing import list_available
+    from flmodels.commands.experimenting import experiment as experiment
     from flmodels.commands.exporting import export as export
     from flmodels.commands.formulating import build as build
     from flmodels.commands.formulating import describe as describe
+    from flmodels.commands.generating import densify as densify
     from flmodels.commands.generating import generate as generate
     from flmodels.commands.generating import network as network
     from flmodels.commands.importing import read_solution as read_solution
     from flmodels.commands.measuring import yardstick as yardstick
     from flmodels.commands.plotting import plot as plot
+    from flmodels.commands.replanning import replan as replan
     from flmodels.commands.simulating import apply as apply
     from flmodels.commands.simulating import simulate as simulate
     from flmodels.commands.solving import check as check
@@ -52,12 +55,14 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "commands.comparing": ("compare", "report"),
     "commands.describing": ("conflicts", "info"),
+    "commands.experimenting": ("experiment",),
     "commands.exporting": ("export",),
     "commands.formulating": ("build", "describe"),
-    "commands.generating": ("generate", "network"),
+    "commands.generating": ("densify", "generate", "network"),
     "commands.importing": ("read_solution",),
     "commands.measuring": ("yardstick",),
     "commands.plotting": ("plot",),
+    "commands.replanning": ("replan",),
     "commands.simulating": ("apply", "simulate"),
     "commands.solving": ("check", "solve"),
     "commands.sweeping": ("sweep",),

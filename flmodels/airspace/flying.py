@@ -8,6 +8,7 @@ import pandas as pd
 from flmodels.airspace.cleaning import HIGHEST_FT
 from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import refuse_flights
+from flmodels.airspace.traffic import delayed, without_flights
 from flmodels.airspace.vertical import on_levels
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
@@ -106,11 +107,7 @@ def _flights_of(instance: Instance, plan: Plan, partial: bool, notes: list[str])
     if missing.empty:
         return instance
     notes.append(f"left out {count(len(missing), 'flight')} that the plan does not have")
-    tables = {
-        name: table[~table.filter(["flight", "flight_a", "flight_b"]).isin(set(missing)).any(axis=1)]
-        for name, table in instance.tables.items()
-    }
-    return replace(instance, _tables={name: table.reset_index(drop=True) for name, table in tables.items()})
+    return without_flights(instance, missing)
 
 
 def _on_network(day: Instance, routes: Rerouting, points: pd.DataFrame) -> Instance:
@@ -124,10 +121,6 @@ def _on_network(day: Instance, routes: Rerouting, points: pd.DataFrame) -> Insta
 
 
 def _delayed(day: Instance, plan: Plan) -> Instance:
-    tables = day.tables
-    if "trajectories" not in tables:
+    if day.trajectories is None:
         raise InputError(f"{day.name}: the plan has delays, but there is no trajectories.csv to fly them on")
-    for name, column in (("trajectories", "time"), ("flights", "departure")):
-        if column in tables[name]:
-            tables[name][column] += tables[name]["flight"].map(dict(plan.delays)).astype(float).fillna(0)
-    return replace(day, _tables=tables)
+    return delayed(day, plan.delays)

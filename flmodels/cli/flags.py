@@ -37,6 +37,9 @@ Runs = Annotated[int, Option(metavar="N", help="How many times the day is flown.
 Partial = Annotated[bool, Option("--partial", help="Fly only the flights that the plan has.")]
 
 
+_Command = Callable[..., None]
+
+
 def _flag(kind: Any, metavar: str, text: str) -> Any:
     return Annotated[kind | None, Option(metavar=metavar, help=text)]
 
@@ -79,17 +82,24 @@ _PARAMETERS = {
 }
 
 
-def with_parameters(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags of all the problems, which it receives in its `**given`."""
-    signature = inspect.signature(command)
-    own = [part for part in signature.parameters.values() if part.kind != part.VAR_KEYWORD]
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        for name, flag in _PARAMETERS.items()
-    ]
-    command.__signature__ = signature.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
-    command.__annotations__.update(_PARAMETERS)
-    return command
+def with_parameters_of(*names: str) -> Callable[[_Command], _Command]:
+    """Give a command these flags of the problems, which it receives in its `**given`."""
+
+    def extend(command: _Command) -> _Command:
+        signature, chosen = inspect.signature(command), {name: _PARAMETERS[name] for name in names}
+        own = [part for part in signature.parameters.values() if part.kind != part.VAR_KEYWORD]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+            for name, flag in chosen.items()
+        ]
+        command.__signature__ = signature.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
+        command.__annotations__.update(chosen)
+        return command
+
+    return extend
+
+
+with_parameters = with_parameters_of(*_PARAMETERS)
 
 
 def parameters(problem: str, **flags: Any) -> dict[str, Any]:
@@ -114,7 +124,7 @@ def of_any_problem(command: Callable[..., Any], **flags: Any) -> dict[str, Any]:
     return given
 
 
-def _given(extra: list[str] | None, plugin: list[str] | None, **flags: Any) -> dict[str, Any]:
+def _given(extra: list[str] | None = None, plugin: list[str] | None = None, **flags: Any) -> dict[str, Any]:
     for path in plugin or ():
         _run_plugin(path)
     given = {name: value for name, value in flags.items() if value is not None}

@@ -45,6 +45,21 @@ def generate(
 
 
 @commands.command()
+def densify(
+    instance: flags.Instance,
+    out: flags.InstanceOut,
+    by: Annotated[float, Option(metavar="PERCENT", help="How many more flights.")] = 25,
+    seed: Annotated[int, Option(metavar="S")] = 0,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Write a denser day, with copies of its flights at other times."""
+    with working():
+        day = fl.densify(instance, by, seed=seed, out=out, force=force)
+    show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")
+
+
+@commands.command()
 def network(
     instance: flags.Instance,
     out: flags.InstanceOut,

@@ -66,6 +66,54 @@ def solve(
 
 
 @commands.command()
+@flags.with_parameters_of("max_shift", "level_step", "window", "cost")
+def replan(
+    instance: flags.Instance,
+    plan: flags.Plan,
+    changes: Annotated[
+        str | None, Argument(metavar="[CHANGES.csv]", help="With the columns flight, cancelled and delay_min.")
+    ] = None,
+    now: Annotated[
+        str | None, Option(metavar="TIME", help="Flights that have left by then keep their levels: 14:30, or ISO 8601.")
+    ] = None,
+    out: Annotated[str | None, Option(metavar="PLAN.csv", help="Where to write the new plan.")] = None,
+    day_out: Annotated[str | None, Option(metavar="DIR", help="Where to write the day as it now is.")] = None,
+    force: flags.Force = False,
+    method: flags.Method = "auto",
+    solver: flags.Solver = None,
+    time_limit: Annotated[float, Option(metavar="SEC", help="For the whole command.")] = 60,
+    threads: flags.Threads = None,
+    seed: flags.Seed = None,
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+    **given: Any,
+) -> None:
+    """Mend a colouring plan after cancellations and delays, with the fewest changes."""
+    run: dict[str, Any] = {
+        "method": method,
+        "solver": solver,
+        "time_limit": time_limit,
+        "threads": threads,
+        "seed": seed,
+    }
+    with best_so_far(as_json), working():
+        parameters = flags.parameters("colouring", **given)
+        result = fl.replan(
+            instance,
+            plan,
+            changes,
+            now=now,
+            out=out,
+            day_out=day_out,
+            force=force,
+            colours=colours,
+            **run,
+            **parameters,
+        )
+    show(as_json, result.to_dict(), str(result))
+
+
+@commands.command()
 @flags.with_parameters
 def check(
     instance: flags.Instance,

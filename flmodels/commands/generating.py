@@ -1,11 +1,15 @@
-"""The commands `generate` and `network`."""
+"""The commands `generate`, `densify` and `network`."""
 
 import os
+from dataclasses import replace
 
 from flmodels.airspace.generator import generate_tables
 from flmodels.airspace.routes import complete_network
+from flmodels.airspace.traffic import denser
 from flmodels.commands.setting import instance_output
+from flmodels.core.errors import require_number
 from flmodels.core.instance import Instance
+from flmodels.core.wording import count
 from flmodels.formats.assemble import from_frames, in_order, warn_of
 from flmodels.formats.loader import Source, load
 from flmodels.formats.writers import save
@@ -29,6 +33,24 @@ def generate(
     if out is not None:
         save(day, out, force=force)
     return day
+
+
+def densify(
+    instance: Source, by: float = 25.0, *, seed: int = 0, out: str | os.PathLike[str] | None = None, force: bool = False
+) -> Instance:
+    """The day with `by` per cent more flights, each a copy of a random one, 10 to 60 minutes earlier or later."""
+    require_number("by", by, 0, 1_000)
+    require_number("seed", seed, 0, whole=True)
+    day, notes = load(instance), list[str]()
+    if out is not None:
+        instance_output(out, day.sources)
+    dense = denser(day, by, int(seed), notes)
+    if by and len(dense) < len(day) * 1.01:
+        notes.append(f"by is a percentage, so {by:g} adds {count(len(dense) - len(day), 'flight')}")
+    warn_of(day.name, notes)
+    if out is not None:
+        save(dense, out, force=force)
+    return replace(dense, notes=(*day.notes, *notes))
 
 
 def network(instance: Source, *, out: str | os.PathLike[str] | None = None, force: bool = False) -> Instance:

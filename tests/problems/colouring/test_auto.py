@@ -1,8 +1,12 @@
+import json
+
 import networkx as nx
 import pytest
 
 import flmodels as fl
+from flmodels.core.observer import Observer
 from flmodels.problems.colouring import auto
+from tests.cli.test_commands import run
 from tests.support import DATA, TinyColouring, needs_data
 
 
@@ -54,6 +58,23 @@ def test_a_plan_with_no_conflict_meets_none_within_half_the_window(window):
         assert result.metrics["conflicts"] == 0
         assert fl.simulate(day, result.plan, jitter=window / 2, runs=300).counts.max() == 0
         assert fl.simulate(day, result.plan, jitter=3 * window, runs=300).counts.max() > 0
+
+
+@pytest.mark.parametrize("method", ["auto", "tabucol"])
+def test_an_interrupted_search_prints_and_writes_its_best_plan(monkeypatch, tmp_path, method):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    # Progress is reported from within the search, once it has a plan.
+    monkeypatch.setattr(Observer, "reached", interrupt)
+    day, plan = fl.save(fl.load(nx.gnm_random_graph(80, 600, seed=1), colours=4), tmp_path / "day"), tmp_path / "p.csv"
+    done = run(f"solve {day} --method {method} --out {plan} --json")
+    assert done.exit_code == 130
+    metrics = json.loads(done.stdout)["metrics"]
+    assert metrics["conflicts"] == fl.check(day, plan).metrics["conflicts"] < 100
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve(day, method=method)
+    assert stop.value.result.status == "feasible"
 
 
 def test_a_gap_stops_auto_without_a_claim_of_optimality():

@@ -1,0 +1,167 @@
+"""The command `replan`."""
+
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import pandas as pd
+
+from flmodels.airspace.schedule import refuse_flights
+from flmodels.airspace.traffic import delayed, departures, for_other_times, without_flights
+from flmodels.commands.attempting import check_options, seconds_spent
+from flmodels.commands.setting import files_among, instance_output, plan_output, pose, solver_for
+from flmodels.commands.solving import solve
+from flmodels.core.errors import InputError
+from flmodels.core.instance import Instance
+from flmodels.core.options import command_began
+from flmodels.core.plan import Plan
+from flmodels.core.result import Interrupted, Result
+from flmodels.core.wording import count, examples
+from flmodels.formats.assemble import warn_of
+from flmodels.formats.changes import ChangeSource, load_changes, moment
+from flmodels.formats.loader import Source, load
+from flmodels.formats.output import table_output
+from flmodels.formats.plans import PlanSource, load_plan
+from flmodels.formats.writers import save, write_table
+from flmodels.problems import registry
+from flmodels.problems.colouring.problem import Colouring
+
+_FOR_FEWEST_CHANGES = 0.85  # of the time that is left
+
+
+def replan(
+    instance: Source,
+    plan: PlanSource,
+    changes: ChangeSource | None = None,
+    *,
+    now: Any = None,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    threads: int | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    day_out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    colours: int | None = None,
+    **parameters: Any,
+) -> Result:
+    """Mend a colouring plan after cancellations and delays: the fewest conflicts, and then the fewest changes.
+
+    `changes` is a table of `flight`, `cancelled` and `delay_min`. Flights that have left by `now` keep their levels.
+    The objective is the number of flights whose level changes. `day_out` is a folder for the day as it now is.
+    Give the parameters that the plan was made with.
+    """
+    began = command_began.get() or time.monotonic()
+    entry = registry().problem("colouring")
+    solver_for(entry.method(method), solver)
+    check_options(time_limit, 0.0, threads, seed)
+    given = entry.problem_class.parse_parameters(parameters)
+    if given.flows or given.airline_share is not None:
+        raise InputError(
+            "replan decides flight by flight for the fewest changes, so it takes no flows or airline_share"
+        )
+    path = None if out is None else table_output(out)
+    planned = load(instance, colours=colours)
+    if path:
+        plan_output(path, instance, planned, plan, changes)
+    notes: list[str] = []
+    cancelled, delays = ([], {}) if changes is None else load_changes(changes, planned)
+    day = _as_it_is(planned, cancelled, delays, notes)
+    earlier = _earlier_levels(planned, day, load_plan(plan), notes)
+    departed = _departed(day, now)
+    warn_of(day.name, notes)
+    posed = pose(entry, day, None, parameters)
+    assert isinstance(posed, Colouring)
+    before = posed.score(earlier)
+    if before.faults:
+        raise InputError(f"the earlier plan fails its check; give the flags that it was made with: {before.faults[0]}")
+    if day_out is not None:
+        instance_output(day_out, [*planned.sources, *files_among(plan, changes)])
+        save(day, day_out, force=force)
+    loaded = time.monotonic()
+
+    def solved(lists: pd.DataFrame, start: Plan, kept: Any, share: float) -> tuple[Result, bool]:
+        """Colour the day at these costs, while the `kept` flights stay on their levels. Says if it was interrupted."""
+        lists = lists[~lists["flight"].isin(kept) | (lists["level"] == lists["flight"].map(dict(start.levels)))]
+        # Two flights that both stay have nothing to decide, and a conflict of theirs would only weaken the bounds.
+        pairs = posed.terms.pairs[~posed.terms.pairs[["flight_a", "flight_b"]].isin(set(kept)).all(axis=1)]
+        tables = {"flights": day.flights, "levels": lists[["flight", "level", "cost"]], "conflicts": pairs}
+        command_began.set(None)
+        left = share * max(0.0, began + time_limit - time.monotonic())
+        run: dict[str, Any] = {"method": method, "solver": solver, "threads": threads, "seed": seed}
+        try:
+            return solve(replace(day, _tables=tables), warm_start=start, time_limit=left, **run), False
+        except Interrupted as stop:
+            return stop.result, True
+
+    lists = posed.terms.lists
+    is_change = lists["level"] != lists["flight"].map(dict(earlier.levels))
+    fewest, stopped = solved(lists.assign(cost=is_change.astype(float)), earlier, departed, _FOR_FEWEST_CHANGES)
+    best = fewest.plan or earlier
+    if (changed := _changed(earlier, best)) and not stopped:
+        cheapest, stopped = solved(lists, best, earlier.levels.keys() - changed, 1.0)
+        best = cheapest.plan or best
+
+    changed = _changed(earlier, best)
+    happened = {"cancelled": len(cancelled), "delayed": len(delays), "departed": len(departed), "changed": len(changed)}
+    metrics = posed.score(best).metrics
+    metrics |= {f"{name}_before": value for name, value in before.metrics.items() if not name.endswith("_before")}
+    airborne = posed.score(fewest.plan or earlier).metrics["conflicts"] - fewest.metrics["conflicts"]
+    if "conflicts_bound" in fewest.metrics:
+        metrics["conflicts_bound"] = fewest.metrics["conflicts_bound"] + airborne
+    result = replace(
+        fewest,
+        plan=best,
+        objective=len(changed),
+        metrics={**metrics, "conflicts_of_departed": airborne, **happened},
+        seconds=seconds_spent(began, loaded, 0.0),
+        parameters={
+            **fewest.parameters,
+            **asdict(given),
+            "time_limit": time_limit,
+            "now": None if now is None else str(now),
+        },
+        messages=(*notes, *posed.notes, *fewest.messages),
+    )
+    if path:
+        write_table(best.to_frame(), path)
+    if stopped:
+        raise Interrupted(result)
+    return result
+
+
+def _as_it_is(day: Instance, cancelled: list[str], delays: Mapping[str, float], notes: list[str]) -> Instance:
+    if len(cancelled) == len(day):
+        raise InputError(f"{day.name}: every flight is cancelled")
+    day = without_flights(day, cancelled)
+    return delayed(for_other_times(day, notes), delays) if delays else day
+
+
+def _earlier_levels(planned: Instance, day: Instance, plan: Plan, notes: list[str]) -> Plan:
+    """The instance may be newer than the plan, and so have other flights."""
+    if plan.routes or plan.vias or any(plan.delays.values()):
+        raise InputError("the earlier plan has routes, delays or waypoints; replan is for plans of levels alone")
+    known = set(planned.flights["flight"])
+    if not known & plan.levels.keys():
+        raise InputError(f"{day.name}: none of its flights is in the earlier plan")
+    if gone := [flight for flight in plan.levels if flight not in known]:
+        notes.append(f"left out {count(len(gone), 'flight')} of the plan that it does not have ({examples(gone)})")
+    requested = day.flights.set_index("flight")["rfl"].to_dict()
+    if new := [flight for flight in requested if flight not in plan.levels]:
+        notes.append(f"took the requested level of {count(len(new), 'flight')} that the plan lacks ({examples(new)})")
+    return Plan({flight: plan.levels.get(flight, level) for flight, level in requested.items()})
+
+
+def _departed(day: Instance, now: Any) -> list[str]:
+    if now is None:
+        return []
+    leaves = departures(day)
+    refuse_flights(day, leaves.index[leaves.isna()].to_series(), "has no departure or trajectory to compare with now")
+    return leaves.index[leaves <= moment(now, leaves)].tolist()
+
+
+def _changed(earlier: Plan, plan: Plan) -> set[str]:
+    return {flight for flight, level in plan.levels.items() if level != earlier.levels[flight]}

@@ -1,0 +1,70 @@
+"""Read what has happened to a day since it was planned, and the time of day."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from flmodels.core.errors import InputError
+from flmodels.core.instance import Instance
+from flmodels.core.wording import examples
+from flmodels.formats.assemble import warn_of
+from flmodels.formats.cells import Column, convert
+from flmodels.formats.schema import KEY
+from flmodels.formats.sheet import Sheet, read_sheet
+
+ChangeSource: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+
+_DAY_S = 86_400
+_COLUMNS = {
+    "flight": KEY,
+    **dict.fromkeys(("cancelled", "canceled"), Column("flag", least=0, most=1)),
+    "delay_min": Column("number", least=-1_440, most=1_440),
+    "delay_s": Column("number", least=-_DAY_S, most=_DAY_S),
+}
+
+
+def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], dict[str, float]]:
+    """The cancelled flights, and the delays of others in seconds."""
+    if isinstance(source, str | os.PathLike):
+        sheet = read_sheet(Path(os.path.expanduser(source)), _COLUMNS)
+    else:
+        sheet = Sheet.from_frame(source, "the changes")
+    table = convert(sheet, _COLUMNS)
+    ignored = [name for name in sheet.cells.columns if name and name not in _COLUMNS]
+    if len(table.columns) == 1 or any(re.search("delay|cancel", name) for name in ignored):
+        raise InputError(
+            f"{sheet.source}: the changes go in the columns cancelled, and delay_min or delay_s;"
+            f" it has {examples(sheet.cells.columns, 12)}"
+        )
+    for twins in (("cancelled", "canceled"), ("delay_min", "delay_s")):
+        if set(twins) <= set(table):
+            raise InputError(f"{sheet.source}: has both {' and '.join(twins)}; keep one")
+    if ignored:
+        warn_of(sheet.source, [f"ignored {examples(ignored)}"])
+    flights = table["flight"]
+    sheet.refuse(flights.duplicated(), flights, "flight {} is listed twice")
+    sheet.refuse(~flights.isin(instance.flights["flight"]), flights, "unknown flight {}")
+    table = table.set_index("flight").reindex(columns=list(_COLUMNS)[1:]).fillna(0)
+    cancelled, delays = table["cancelled"] + table["canceled"] > 0, 60 * table["delay_min"] + table["delay_s"]
+    return table.index[cancelled].tolist(), delays[~cancelled & (delays != 0)].to_dict()
+
+
+def moment(now: Any, departures: pd.Series) -> float:
+    """Seconds on the instance's clock. A time such as 14:30 is UTC, on the day of the middle departure."""
+    if isinstance(now, str) and (clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?Z?", now.strip())):
+        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+        return float(departures.median() // _DAY_S * _DAY_S + 3600 * hours + 60 * minutes + seconds)
+    forms = "a time such as 14:30, ISO 8601, or plain seconds"
+    if isinstance(now, bool) or (isinstance(now, str) and re.fullmatch(r"(0\d|[1-9]|1\d|2[0-3])[0-5]\d", now.strip())):
+        raise InputError(f"now {now!r} could be a time of day or seconds; write it as 14:30, or as 1430.0 for seconds")
+    try:
+        sheet = Sheet.from_frame(pd.DataFrame({"now": [now]}), "now")
+        at = float(convert(sheet, {"now": Column("time", required=True, filled=True)})["now"].iloc[0])
+    except InputError:
+        raise InputError(f"now must be {forms}, not {now!r}") from None
+    if not departures.min() - _DAY_S <= at <= departures.max() + _DAY_S:
+        raise InputError(f"now {now!r} is more than a day away from every departure; give {forms}, as the flights do")
+    return at

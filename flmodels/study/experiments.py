@@ -1,0 +1,137 @@
+"""The tables and figures of Allignol, Barnier and Gondran, from rows that each hold one run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from flmodels.study.drawing import Styles, add_legend, label_of
+from flmodels.study.tables import Column, Table
+
+CELL = ["denser", "flights", "max_shift", "window", "model"]
+DEVIATIONS = ("at_0", "at_1", "at_2", "at_3", "beyond")  # shares of the flights, by thousands of feet
+
+_SHADES = ("#c7e9c0", "#41ab5d", "#fdae6b", "#d94801", "#67000d")
+_WHERE = {"denser": Column("denser, %"), "flights": Column("flights"), "max_shift": Column("max shift")}
+_WHERE |= {"window": Column("window"), "method": Column("method")}
+_SPREAD = {name: Column(name.replace("at_", "±").replace("±0", "as requested"), ".1%") for name in DEVIATIONS}
+
+
+@dataclass(frozen=True, repr=False)
+class Experiment:
+    """`table` is what is printed, `runs` has a row for each run, and `figure` is None for the paper's tables."""
+
+    name: str
+    table: pd.DataFrame
+    runs: pd.DataFrame
+    figure: Figure | None
+
+    def __repr__(self) -> str:
+        return f"<Experiment {self.name}: {len(self.table)} rows>"
+
+    def __str__(self) -> str:
+        return shown(self).to_text()
+
+
+def shown(experiment: Experiment) -> Table:
+    columns = {**_WHERE, **_LAYOUTS[experiment.name].columns}
+    return Table(experiment.table, {name: column for name, column in columns.items() if name in experiment.table})
+
+
+def summarised(name: str, title: str, runs: pd.DataFrame) -> Experiment:
+    layout = _LAYOUTS[name]
+    table = layout.summary(runs)
+    return Experiment(name, table, runs, layout.draw(label_of(title), table) if layout.draw else None)
+
+
+def _best_and_mean(runs: pd.DataFrame) -> pd.DataFrame:
+    """As in the paper, the best run is the one with the fewest conflicts, and its cost may be above the mean."""
+    keys = [*CELL, "method"]
+    means = runs.groupby(keys, sort=False).agg(
+        mean_conflicts=("conflicts", "mean"),
+        mean_cost=("cost", "mean"),
+        mean_seconds=("seconds", "mean"),
+        seeds=("seed", "size"),
+        cut_short=("cut_short", "sum"),
+    )
+    best = runs.sort_values(["conflicts", "cost"], kind="stable").drop_duplicates(keys)
+    table = means.join(best.drop(columns=["seconds", "cut_short"]).set_index(keys)).reset_index()
+    return table.assign(left=table["conflicts"] / table["conflicts_before"].replace(0, np.nan))
+
+
+def _mean_by_jitter(runs: pd.DataFrame) -> pd.DataFrame:
+    table = runs.groupby([*CELL, "method", "jitter"], sort=False)[["conflicts", "unplanned", "met", "expected"]].mean()
+    return table.assign(left=table["expected"] / table["unplanned"].replace(0, np.nan)).reset_index()
+
+
+def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(9, 1.4 + 0.26 * len(table)), layout="constrained")
+    figure.suptitle(f"{title}: how far flights are from their requested levels", parse_math=False)
+    axes, places, filled = figure.subplots(), np.arange(len(table)), np.zeros(len(table))
+    handles = {}
+    for name, shade in zip(DEVIATIONS, _SHADES, strict=True):
+        if table[name].any():
+            handles[_SPREAD[name].heading] = axes.barh(places, 100 * table[name], left=filled, color=shade)
+        filled = filled + 100 * table[name].to_numpy()
+    axes.set_yticks(places, _labels(table, [*CELL, "method"]), fontsize=8)
+    axes.set(xlabel="% of the flights, by thousands of feet", xlim=(0, 100), ylim=(len(table) - 0.4, -0.6))
+    add_legend(figure, handles)
+    return figure
+
+
+def _draw_jitter(title: str, table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(8.5, 4.5), layout="constrained")
+    figure.suptitle(f"{title}: conflicts left, against the error in take-off times", parse_math=False)
+    labels = _labels(table, [*CELL, "method"])
+    axes, styles, handles = figure.subplots(), Styles(labels), {}
+    for label, own in table.groupby(np.array(labels), sort=False):
+        (handles[label],) = axes.plot(own["jitter"], 100 * own["left"], clip_on=False, **styles.line(label))
+    axes.set(xlabel="jitter, ± minutes", ylabel="% of the conflicts with no plan", axisbelow=True)
+    axes.set_ylim(bottom=0)
+    axes.grid(color="0.92")
+    add_legend(figure, handles)
+    return figure
+
+
+def _labels(table: pd.DataFrame, keys: list[str]) -> list[str]:
+    """Each row by what sets it apart from the others."""
+    forms = {"denser": "+{:g}%", "max_shift": "max shift {:g}", "window": "window {:g}"}
+    varied = [key for key in keys if key != "flights" and table[key].nunique() > 1] or ["window"]
+    return [", ".join(forms.get(key, "{}").format(row[key]) for key in varied) for row in table.to_dict("records")]
+
+
+@dataclass(frozen=True)
+class _Layout:
+    summary: Callable[[pd.DataFrame], pd.DataFrame]
+    columns: dict[str, Column]
+    draw: Callable[[str, pd.DataFrame], Figure] | None = None
+
+
+_OUTCOME = {
+    "conflicts": Column("conflicts, best"),
+    "mean_conflicts": Column("mean", ",.1f"),
+    "left": Column("left", ".2%"),
+    "cost": Column("cost, best"),
+    "mean_cost": Column("mean", ",.1f"),
+    "bound": Column("bound"),
+    "mean_seconds": Column("seconds", ",.1f"),
+    "cut_short": Column("cut short"),
+}
+_SIZE = {"conflicts_before": Column("conflicts"), "pairs": Column("pairs"), "constraints": Column("constraints")}
+_PLAN = {"conflicts": Column("conflicts"), "cost": Column("cost"), **_SPREAD}
+_FLOWN = {"jitter": Column("jitter"), "unplanned": Column("with no plan", ",.1f"), "met": Column("simulated", ",.2f")}
+_FLOWN |= {"expected": Column("expected", ",.2f"), "left": Column("left", ".1%")}
+_LAYOUTS = {
+    "table-1": _Layout(lambda runs: runs, _SIZE),
+    "table-2": _Layout(_best_and_mean, _OUTCOME),
+    "table-3": _Layout(_best_and_mean, _OUTCOME),
+    "deviations": _Layout(_best_and_mean, _PLAN, _draw_deviations),
+    "jitter": _Layout(_mean_by_jitter, _FLOWN, _draw_jitter),
+    "flows": _Layout(
+        _best_and_mean,
+        {"model": Column("model"), "flow_conflicts": Column("between flows"), **_PLAN},
+        _draw_deviations,
+    ),
+}
