@@ -1,12 +1,9 @@
 """Text for a person, from what `list` and `info` return."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
 from typing import Any
 
-from flmodels.core.wording import aligned, count
-
-_FIRST_DATE_S = 1e8  # smaller times are plain seconds, and no date in 1970
+from flmodels.core.wording import aligned, count, time_text
 
 
 def _aligned(rows: Iterable[tuple[str, str]], indent: str = "") -> list[str]:
@@ -38,7 +35,7 @@ def description(facts: dict[str, Any]) -> str:
         ("requested", f"FL{levels[0]} to FL{levels[-1]}, most often FL{busiest}"),
     ]
     if extent := facts["extent"]:
-        rows.append(("time", " to ".join(map(_time, extent["time"]))))
+        rows.append(("time", " to ".join(map(time_text, extent["time"]))))
         rows += [(axis, " to ".join(f"{value:.2f}" for value in extent[axis])) for axis in ("latitude", "longitude")]
     rows += [
         (f"{name}.csv", f"{count(table['rows'], 'row')}: {', '.join(table['columns'])}")
@@ -47,9 +44,3 @@ def description(facts: dict[str, Any]) -> str:
     if facts["credit"]:
         rows.append(("credit", facts["credit"]))
     return "\n".join(_aligned(rows))
-
-
-def _time(seconds: float) -> str:
-    if seconds < _FIRST_DATE_S:
-        return f"{seconds:,.0f} s"
-    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d %H:%M:%S UTC")

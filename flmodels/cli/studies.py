@@ -223,3 +223,5 @@ def experiment(
             name, instance, out=out, progress=True, **values, **flags.parameters("colouring", **given)
         )
     show(as_json, {"rows": _records(found.table), "out": out}, str(found))
+    if out:
+        print(f"wrote {name}.csv and what goes with it to {out}", file=sys.stderr)

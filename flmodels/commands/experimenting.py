@@ -105,6 +105,7 @@ def experiment(
     said: set[str] = set()
     for done, percent in enumerate(grid.denser):
         traffic = replace(densify(day, percent), name=day.name) if percent else day
+        where = {"instance": day.name, "denser": percent, "flights": len(traffic)}
         for number, cell in enumerate(cells, done * len(cells) + 1):
             if is_shown(progress):
                 print(f"{name}: setting {number} of {len(cells) * len(grid.denser)}", file=sys.stderr)
@@ -112,7 +113,7 @@ def experiment(
                 posed = pose(entry, traffic, None, {**parameters, **cell})
                 assert isinstance(posed, Colouring)
                 for row in _rows(posed, grid, chosen, time_limit, threads, int(runs)):
-                    rows.append({"denser": percent, "flights": len(traffic), **_named(cell), **row})
+                    rows.append(where | _named(cell) | row)
             if folder:
                 write_table(pd.DataFrame(rows), folder / files[1])
     found = summarised(name, day.name, pd.DataFrame(rows))
@@ -133,6 +134,7 @@ def _grid(name: str, seeds: int | None, lists: Mapping[str, Any]) -> _Grid:
                 require_number(f"each of {key}", value, 0, 1_000)
             if not values or not getattr(grid, key):
                 raise InputError(f"{key} is empty" if not values else f"{name} takes no {key}")
+            values = sorted(values) if key == "jitters" else values
             given[key] = tuple(dict.fromkeys(int(value) if value % 1 == 0 else value for value in values))
     if seeds is not None:
         if not grid.seeds:

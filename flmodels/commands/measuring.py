@@ -127,7 +127,7 @@ def _settings(problems: list[str], given: Mapping[str, Any], usual: Mapping[str,
         settings[name] = {key: value for key, value in {**usual, **given}.items() if key in own}
         problem.parse_parameters(settings[name])
     if unused := sorted(set(given).difference(*settings.values())):
-        raise InputError(f"{unused[0]} is a parameter of no problem that is solved here")
+        raise InputError(f"{unused[0]} is a parameter of no problem that is solved here; given plans need none")
     if "level" in given:
         raise InputError("level plans only a part of the day, so its plans cannot be set beside others")
     return settings

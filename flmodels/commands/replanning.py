@@ -2,8 +2,9 @@
 
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,12 +19,13 @@ from flmodels.core.instance import Instance
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
 from flmodels.core.result import Interrupted, Result
-from flmodels.core.wording import count, examples
+from flmodels.core.wording import count, examples, time_text
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.changes import ChangeSource, load_changes, moment
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, load_plan
+from flmodels.formats.schema import TABLES
 from flmodels.formats.writers import save, write_table
 from flmodels.problems import registry
 from flmodels.problems.colouring.problem import Colouring
@@ -67,14 +69,21 @@ def replan(
     planned = load(instance, colours=colours)
     if path:
         plan_output(path, instance, planned, plan, changes)
+    if path and day_out is not None:
+        folder = Path(day_out).expanduser().resolve()
+        if path.resolve() == folder or (path.resolve().parent == folder and path.name.lower().split(".")[0] in TABLES):
+            raise InputError(f"{path}: the day is to be written there; give the plan another name")
     notes: list[str] = []
     cancelled, delays = ([], {}) if changes is None else load_changes(changes, planned)
     day = _as_it_is(planned, cancelled, delays, notes)
-    earlier = _earlier_levels(planned, day, load_plan(plan), notes)
-    departed = _departed(day, now)
-    warn_of(day.name, notes)
+    at = None if now is None else moment(now, _departures(planned))
+    departed = [] if at is None else _departures(day).loc[lambda leaves: leaves <= at].index.tolist()
+    if at is not None:
+        notes.append(f"by {time_text(at)}, {len(departed):,} of {count(len(day), 'flight')} have left")
     posed = pose(entry, day, None, parameters)
     assert isinstance(posed, Colouring)
+    earlier = _earlier_levels(planned, posed, load_plan(plan), notes)
+    warn_of(day.name, notes)
     before = posed.score(earlier)
     if before.faults:
         raise InputError(f"the earlier plan fails its check; give the flags that it was made with: {before.faults[0]}")
@@ -83,7 +92,9 @@ def replan(
         save(day, day_out, force=force)
     loaded = time.monotonic()
 
-    def solved(lists: pd.DataFrame, start: Plan, kept: Any, share: float) -> tuple[Result, bool]:
+    def solved(
+        lists: pd.DataFrame, start: Plan, kept: Collection[str], share: float, **how: Any
+    ) -> tuple[Result, bool]:
         """Colour the day at these costs, while the `kept` flights stay on their levels. Says if it was interrupted."""
         lists = lists[~lists["flight"].isin(kept) | (lists["level"] == lists["flight"].map(dict(start.levels)))]
         # Two flights that both stay have nothing to decide, and a conflict of theirs would only weaken the bounds.
@@ -91,15 +102,18 @@ def replan(
         tables = {"flights": day.flights, "levels": lists[["flight", "level", "cost"]], "conflicts": pairs}
         command_began.set(None)
         left = share * max(0.0, began + time_limit - time.monotonic())
-        run: dict[str, Any] = {"method": method, "solver": solver, "threads": threads, "seed": seed}
         try:
-            return solve(replace(day, _tables=tables), warm_start=start, time_limit=left, **run), False
+            return solve(
+                replace(day, _tables=tables), warm_start=start, time_limit=left, threads=threads, seed=seed, **how
+            ), False
         except Interrupted as stop:
             return stop.result, True
 
     lists = posed.terms.lists
     is_change = lists["level"] != lists["flight"].map(dict(earlier.levels))
-    fewest, stopped = solved(lists.assign(cost=is_change.astype(float)), earlier, departed, _FOR_FEWEST_CHANGES)
+    fewest, stopped = solved(
+        lists.assign(cost=is_change.astype(float)), earlier, departed, _FOR_FEWEST_CHANGES, method=method, solver=solver
+    )
     best = fewest.plan or earlier
     if (changed := _changed(earlier, best)) and not stopped:
         cheapest, stopped = solved(lists, best, earlier.levels.keys() - changed, 1.0)
@@ -122,7 +136,7 @@ def replan(
             **fewest.parameters,
             **asdict(given),
             "time_limit": time_limit,
-            "now": None if now is None else str(now),
+            "now": at,
         },
         messages=(*notes, *posed.notes, *fewest.messages),
     )
@@ -140,27 +154,25 @@ def _as_it_is(day: Instance, cancelled: list[str], delays: Mapping[str, float], 
     return delayed(for_other_times(day, notes), delays) if delays else day
 
 
-def _earlier_levels(planned: Instance, day: Instance, plan: Plan, notes: list[str]) -> Plan:
+def _earlier_levels(planned: Instance, posed: Colouring, plan: Plan, notes: list[str]) -> Plan:
     """The instance may be newer than the plan, and so have other flights."""
     if plan.routes or plan.vias or any(plan.delays.values()):
         raise InputError("the earlier plan has routes, delays or waypoints; replan is for plans of levels alone")
     known = set(planned.flights["flight"])
     if not known & plan.levels.keys():
-        raise InputError(f"{day.name}: none of its flights is in the earlier plan")
+        raise InputError(f"{planned.name}: none of its flights is in the earlier plan")
     if gone := [flight for flight in plan.levels if flight not in known]:
         notes.append(f"left out {count(len(gone), 'flight')} of the plan that it does not have ({examples(gone)})")
-    requested = day.flights.set_index("flight")["rfl"].to_dict()
+    requested = posed.data().plan(posed.data().requested_choice()).levels
     if new := [flight for flight in requested if flight not in plan.levels]:
         notes.append(f"took the requested level of {count(len(new), 'flight')} that the plan lacks ({examples(new)})")
     return Plan({flight: plan.levels.get(flight, level) for flight, level in requested.items()})
 
 
-def _departed(day: Instance, now: Any) -> list[str]:
-    if now is None:
-        return []
+def _departures(day: Instance) -> pd.Series:
     leaves = departures(day)
     refuse_flights(day, leaves.index[leaves.isna()].to_series(), "has no departure or trajectory to compare with now")
-    return leaves.index[leaves <= moment(now, leaves)].tolist()
+    return leaves
 
 
 def _changed(earlier: Plan, plan: Plan) -> set[str]:

@@ -90,6 +90,8 @@ def solve(
     metrics = score.metrics
     if status == Status.FEASIBLE and bound is not None and outcome.bound is not None:
         metrics = metrics | posed.higher_bounds(outcome.bound, score)
+        if posed.ranked and bound == score.objective:
+            options.warn("the gap is 0 only among plans with as many conflicts; one with fewer is not ruled out")
     if path and plan is not None:
         write_table(plan.to_frame(), path)
     run = {

@@ -71,7 +71,7 @@ class ProblemEntry:
     def formulation(self, name: str, kinds: tuple[Kind, ...] = ("mip", "cp")) -> Method:
         """A method that is one model of the given kinds. Here `auto` means the first that was registered."""
         choices = [method.name for method in self.methods.values() if method.kind in kinds]
-        wanted = " or ".join(kinds).upper()
+        wanted = " or ".join(map(str.upper, kinds))
         if not choices:
             raise InputError(f"{self.name} has no {wanted} model")
         if name == "auto":

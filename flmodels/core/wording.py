@@ -1,7 +1,10 @@
 """Small helpers for messages."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
 from itertools import islice
+
+_FIRST_DATE_S = 1e8  # smaller times are plain seconds, and no date in 1970
 
 
 def count(number: int, noun: str) -> str:
@@ -22,6 +25,12 @@ def aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
     """Rows as lines of columns. `sides` has a "<" or a ">" for each column."""
     forms = [f"{side}{max(map(len, column))}" for side, column in zip(sides, zip(*rows, strict=True), strict=False)]
     return ["  ".join(map(format, row, forms)).rstrip() for row in rows]
+
+
+def time_text(seconds: float) -> str:
+    if seconds < _FIRST_DATE_S:
+        return f"{seconds:,.0f} s"
+    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
 
 
 def harmless(text: str) -> str:

@@ -1,11 +1,13 @@
 """Read what has happened to a day since it was planned, and the time of day."""
 
+import datetime
 import os
 import re
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
+from pandas.api.types import is_timedelta64_dtype
 
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
@@ -32,13 +34,15 @@ def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], d
         sheet = read_sheet(Path(os.path.expanduser(source)), _COLUMNS)
     else:
         sheet = Sheet.from_frame(source, "the changes")
+        if "delay_min" in sheet.cells and is_timedelta64_dtype(sheet.column("delay_min")):
+            sheet = sheet.with_cells(sheet.cells.assign(delay_min=sheet.cells["delay_min"] / pd.Timedelta(minutes=1)))
     table = convert(sheet, _COLUMNS)
     ignored = [name for name in sheet.cells.columns if name and name not in _COLUMNS]
-    if len(table.columns) == 1 or any(re.search("delay|cancel", name) for name in ignored):
-        raise InputError(
-            f"{sheet.source}: the changes go in the columns cancelled, and delay_min or delay_s;"
-            f" it has {examples(sheet.cells.columns, 12)}"
-        )
+    for stem, proper in (("delay", "delay_min or delay_s"), ("cancel", "cancelled")):
+        if (odd := [name for name in ignored if stem in name]) and not any(stem in name for name in table):
+            raise InputError(f"{sheet.source}: the column {odd[0]!r} is not read; call it {proper}")
+    if len(table.columns) == 1:
+        raise InputError(f"{sheet.source}: needs a column cancelled, delay_min or delay_s")
     for twins in (("cancelled", "canceled"), ("delay_min", "delay_s")):
         if set(twins) <= set(table):
             raise InputError(f"{sheet.source}: has both {' and '.join(twins)}; keep one")
@@ -53,13 +57,19 @@ def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], d
 
 
 def moment(now: Any, departures: pd.Series) -> float:
-    """Seconds on the instance's clock. A time such as 14:30 is UTC, on the day of the middle departure."""
-    if isinstance(now, str) and (clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?Z?", now.strip())):
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-        return float(departures.median() // _DAY_S * _DAY_S + 3600 * hours + 60 * minutes + seconds)
+    """Seconds on the instance's clock."""
+    now = now.isoformat("seconds") if isinstance(now, datetime.time) else now
     forms = "a time such as 14:30, ISO 8601, or plain seconds"
-    if isinstance(now, bool) or (isinstance(now, str) and re.fullmatch(r"(0\d|[1-9]|1\d|2[0-3])[0-5]\d", now.strip())):
-        raise InputError(f"now {now!r} could be a time of day or seconds; write it as 14:30, or as 1430.0 for seconds")
+    if isinstance(now, str):
+        now = now.strip()
+        if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?Z?", now):
+            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            return _on_the_day(3600 * hours + 60 * minutes + seconds, departures)
+        if re.fullmatch(r"\d+([.,]\d*)?", now) and 0 < float(now.replace(",", ".")) <= 2400:
+            raise InputError(
+                f"now {now} could be a time of day or seconds; write a time as 14:30, or seconds as {now}s"
+            )
+        now = re.sub(r"^([\d.]+) ?s$", r"\1", now)
     try:
         sheet = Sheet.from_frame(pd.DataFrame({"now": [now]}), "now")
         at = float(convert(sheet, {"now": Column("time", required=True, filled=True)})["now"].iloc[0])
@@ -68,3 +78,11 @@ def moment(now: Any, departures: pd.Series) -> float:
     if not departures.min() - _DAY_S <= at <= departures.max() + _DAY_S:
         raise InputError(f"now {now!r} is more than a day away from every departure; give {forms}, as the flights do")
     return at
+
+
+def _on_the_day(seconds: int, departures: pd.Series) -> float:
+    """On the date of nearly all departures, or else on the date that brings it nearest to the middle one."""
+    middle = float(departures.median())
+    if (departures // _DAY_S == middle // _DAY_S).mean() >= 0.9:
+        return middle // _DAY_S * _DAY_S + seconds
+    return float(round((middle - seconds) / _DAY_S) * _DAY_S + seconds)

@@ -9,6 +9,7 @@ import pandas as pd
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import OPTIONAL_COLUMNS, Plan
+from flmodels.core.result import Result
 from flmodels.core.wording import examples
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.cells import Column, convert
@@ -27,6 +28,8 @@ def load_plan(source: PlanSource, instance: Instance | None = None) -> Plan:
         if instance is not None and (unknown := set(source.levels) - set(instance.flights["flight"])):
             raise InputError(f"the plan has unknown flights: {examples(sorted(unknown))}")
         return source
+    if isinstance(source, Result):
+        raise InputError("give the result's plan, result.plan, and not the result")
     if isinstance(source, str | os.PathLike):
         if format_suffix(Path(source)) == ".sol":
             raise InputError(f"{source}: a plan is a CSV file; read-solution makes one from a solver's solution")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from flmodels.study.drawing import Styles, add_legend, label_of
 from flmodels.study.tables import Column, Table
 
-CELL = ["denser", "flights", "max_shift", "window", "model"]
+_CELL = ["instance", "denser", "flights", "max_shift", "window", "model"]
 DEVIATIONS = ("at_0", "at_1", "at_2", "at_3", "beyond")  # shares of the flights, by thousands of feet
 
 _SHADES = ("#c7e9c0", "#41ab5d", "#fdae6b", "#d94801", "#67000d")
@@ -48,7 +48,7 @@ def summarised(name: str, title: str, runs: pd.DataFrame) -> Experiment:
 
 def _best_and_mean(runs: pd.DataFrame) -> pd.DataFrame:
     """As in the paper, the best run is the one with the fewest conflicts, and its cost may be above the mean."""
-    keys = [*CELL, "method"]
+    keys = [*_CELL, "method"]
     means = runs.groupby(keys, sort=False).agg(
         mean_conflicts=("conflicts", "mean"),
         mean_cost=("cost", "mean"),
@@ -62,20 +62,20 @@ def _best_and_mean(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _mean_by_jitter(runs: pd.DataFrame) -> pd.DataFrame:
-    table = runs.groupby([*CELL, "method", "jitter"], sort=False)[["conflicts", "unplanned", "met", "expected"]].mean()
+    table = runs.groupby([*_CELL, "method", "jitter"], sort=False)[["conflicts", "unplanned", "met", "expected"]].mean()
     return table.assign(left=table["expected"] / table["unplanned"].replace(0, np.nan)).reset_index()
 
 
 def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(9, 1.4 + 0.26 * len(table)), layout="constrained")
-    figure.suptitle(f"{title}: how far flights are from their requested levels", parse_math=False)
+    figure = Figure(figsize=(9, 1.7 + 0.26 * len(table)), layout="constrained")
     axes, places, filled = figure.subplots(), np.arange(len(table)), np.zeros(len(table))
+    axes.set_title(f"{title}\ndistance from the requested level", parse_math=False)
     handles = {}
     for name, shade in zip(DEVIATIONS, _SHADES, strict=True):
         if table[name].any():
             handles[_SPREAD[name].heading] = axes.barh(places, 100 * table[name], left=filled, color=shade)
         filled = filled + 100 * table[name].to_numpy()
-    axes.set_yticks(places, _labels(table, [*CELL, "method"]), fontsize=8)
+    axes.set_yticks(places, _labels(table, [*_CELL, "method"]), fontsize=8)
     axes.set(xlabel="% of the flights, by thousands of feet", xlim=(0, 100), ylim=(len(table) - 0.4, -0.6))
     add_legend(figure, handles)
     return figure
@@ -83,9 +83,9 @@ def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
 
 def _draw_jitter(title: str, table: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(8.5, 4.5), layout="constrained")
-    figure.suptitle(f"{title}: conflicts left, against the error in take-off times", parse_math=False)
-    labels = _labels(table, [*CELL, "method"])
+    labels = _labels(table, [*_CELL, "method"])
     axes, styles, handles = figure.subplots(), Styles(labels), {}
+    axes.set_title(f"{title}\nconflicts left under take-off errors", parse_math=False)
     for label, own in table.groupby(np.array(labels), sort=False):
         (handles[label],) = axes.plot(own["jitter"], 100 * own["left"], clip_on=False, **styles.line(label))
     axes.set(xlabel="jitter, ± minutes", ylabel="% of the conflicts with no plan", axisbelow=True)

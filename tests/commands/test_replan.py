@@ -73,6 +73,22 @@ def test_the_command_writes_a_plan_and_the_day_to_check_it_on(tmp_path):
         fl.replan(*files, out=files[1])
 
 
+@pytest.mark.parametrize(("now", "departed"), [("23:10", 1), ("01:00", 2), ("900s", 0), (90_000, 2)])
+def test_a_time_of_day_belongs_to_a_night_that_crosses_midnight(now, departed):
+    flights = pd.DataFrame({"flight": list("ABCDE"), "rfl": 350, "departure": [79200, 82800, 84600, 88200, 91800]})
+    day = fl.from_frames(flights=flights, conflicts=pd.DataFrame({"flight_a": ["B"], "flight_b": ["E"]}))
+    result = fl.replan(day, fl.Plan({"A": 350}), changes(flight=["A", "C"], cancelled=True), now=now)
+    assert result.metrics["departed"] == departed
+
+
+def test_a_duration_is_a_delay_and_any_method_ends_on_the_cheapest_level():
+    day, plan = crossing_day()
+    late = changes(flight=["C"], delay_min=pd.Timedelta("20min"), delay_reason="snow")
+    for seed in range(4):
+        metrics = fl.replan(day, plan, late, method="tabucol", seed=seed).metrics
+        assert (metrics["conflicts_before"], metrics["changed"], metrics["cost"]) == (1, 1, 1)
+
+
 def test_a_newer_instance_may_have_other_flights():
     day, _ = crossing_day()
     result = fl.replan(day, fl.Plan({"A": 360, "B": 350, "GONE": 350}))
@@ -84,10 +100,12 @@ def test_a_newer_instance_may_have_other_flights():
     ("given", "cause"),
     [
         ({"changes": changes(flight=["X"], cancelled=1)}, "unknown flight 'X'"),
-        ({"changes": changes(flight=["A"], cancelled=0, delay=5)}, "delay_min or delay_s"),
+        ({"changes": changes(flight=["A"], cancelled=0, delay=5)}, "'delay' is not read"),
         ({"changes": changes(flight=["A", "A"], delay_min=5)}, "listed twice"),
         ({"changes": changes(flight=list("ABC"), cancelled=True)}, "every flight is cancelled"),
         ({"now": "1030"}, "time of day or seconds"),
+        ({"now": "10.30"}, "time of day or seconds"),
+        ({"out": "same", "day_out": "same"}, "the day is to be written there"),
         ({"now": "noon"}, "now must be"),
         ({"now": "2018-01-01T10:00Z"}, "more than a day away"),
         ({"flows": True}, "takes no flows"),
@@ -95,7 +113,8 @@ def test_a_newer_instance_may_have_other_flights():
         ({"plan": fl.Plan({"X": 350})}, "none of its flights"),
     ],
 )
-def test_bad_input(given, cause):
+def test_bad_input(given, cause, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     day, plan = crossing_day()
     with pytest.raises(fl.InputError, match=cause):
         fl.replan(day, **{"plan": plan, **given})

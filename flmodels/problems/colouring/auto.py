@@ -172,10 +172,11 @@ class _Run:
         """The best plan's conflicts and cost; bounds on any plan's conflicts, and on the cost with no more of them."""
         data, graph = self._data, self._data.graph
         conflicts, cost = graph.figures(self.search.best)
-        least_cost = max(graph.cheapest, self._of_cost.bound(conflicts))
-        if self._step:
-            least_cost = self._step * math.ceil(least_cost / self._step - 1e-6)
-        least_cost = max(least_cost, self._model_bound - data.conflict_weight * conflicts)
+        priced = self._of_cost.bound(conflicts)
+        # Only this bound has the margin for rounding errors that rounding it up needs.
+        if self._step and math.isfinite(priced):
+            priced = self._step * math.ceil(priced / self._step - 1e-6)
+        least_cost = max(graph.cheapest, priced, self._model_bound - data.conflict_weight * conflicts)
         fewest = math.ceil(max(0.0, self._of_conflicts.bound() - 1e-6)) if self._of_conflicts else 0
         fewest = max(fewest, data.fewest_conflicts(self._model_bound + data.settled_cost))
         return conflicts, cost + data.settled_cost, fewest, least_cost + data.settled_cost

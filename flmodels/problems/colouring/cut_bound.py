@@ -91,6 +91,10 @@ class CutBound:
         self._note_progress(bound, options)
 
     def _note_progress(self, bound: float, options: Options) -> None:
+        if not self._of_conflicts and bound > self._graph.dearest:
+            # No such plan exists, so the bound would rise for ever.
+            self.has_stalled = True
+            return
         base = 0.0 if self._of_conflicts else self._graph.cheapest
         history = self._history = [*self._history, bound - base]
         before = max(history[:-_PATIENCE], default=-math.inf)

@@ -85,9 +85,8 @@ class ColouringData:
 
     def fewest_conflicts(self, bound: float) -> int:
         """What a bound on the models' objective says of every plan's conflicts."""
-        dearest = self.settled_cost + float(np.maximum.reduceat(self.graph.cost, self.graph.starts[:-1]).sum())
         # Half a unit of cost is far more than any solver's tolerance, and less than the weight has to spare.
-        return max(0, math.ceil((bound - dearest - 0.5) / self.conflict_weight))
+        return max(0, math.ceil((bound - self.settled_cost - self.graph.dearest - 0.5) / self.conflict_weight))
 
     def plan(self, choice: Ints) -> Plan:
         return self.whole_plan(dict(zip(self.flights, self.graph.level[choice].tolist(), strict=True)))

@@ -61,6 +61,10 @@ class OptionGraph(OptionLists):
         """The least that any choice costs."""
         return float(np.minimum.reduceat(self.cost, self.starts[:-1]).sum())
 
+    @cached_property
+    def dearest(self) -> float:
+        return float(np.maximum.reduceat(self.cost, self.starts[:-1]).sum())
+
     def taken(self, choice: Ints) -> Bools:
         mask = np.zeros(len(self.flight), bool)
         mask[choice] = True

@@ -20,6 +20,10 @@ def reduced(data: ColouringData, start: Plan | None) -> ColouringData:
     graph = data.graph
     kept = np.zeros(len(graph.flight), bool) if start is None else graph.taken(data.choice(start))
     conflict_free = data.conflict_free or (start is not None and not graph.conflicts(np.flatnonzero(kept)).size)
+    if data.shares and data.shares.allows_no_burden:
+        free = data.shares.total == 0
+        if np.bincount(graph.flight, free).all():
+            graph, kept, data = graph.part(free), kept[free], replace(data, shares=None)
     if data.shares:
         # Under a limit on shares, a dear level can be needed so that another airline's share falls.
         return replace(data, conflict_free=conflict_free)

@@ -13,6 +13,8 @@ from flmodels.core.decimals import common_step
 from flmodels.problems.colouring.graph import Indices, OptionGraph
 from flmodels.problems.colouring.terms import Terms
 
+_ENOUGH_OPTIONS = 1_000  # to choose a move from, so that mending a continent takes a moment
+
 
 @dataclass(frozen=True, eq=False)
 class Shares:
@@ -42,6 +44,11 @@ class Shares:
     def total(self) -> Ints:
         """Each option's burden, whoever bears it."""
         return self.burden.sum(axis=0)
+
+    @property
+    def allows_no_burden(self) -> bool:
+        """Whether the airlines are too few to share anything within the limit."""
+        return len(self.airlines) * self.limit < 1 and not self.burden[[-1]].sum() + self.borne[-1]
 
     def sums(self, choice: Ints) -> Ints:
         return self.borne + self.burden[:, choice].sum(axis=1)
@@ -80,7 +87,7 @@ def _mend(
     load: np.ndarray,
     sums: Ints,
 ) -> None:
-    """While an airline is over the limit, make the move that helps it with the fewest conflicts, and then cheapest.
+    """While an airline is over the limit, help it by the move with the fewest conflicts, and then the cheapest.
 
     A move helps by lowering that airline's burden, or by raising another's within its own limit. Once a move has had
     to add a conflict, none raises a burden, so that this ends.
@@ -88,32 +95,36 @@ def _mend(
     first, others = neighbours
     entries, airline, amount = columns
     may, of = limit
-    raising, own = True, np.zeros(len(flight), np.int64)
-    for step in range(4 * len(flight)):
+    raising, new = True, 0
+    for step in range(3 * len(choice)):
         worst, whole = np.argmax(sums[:-1]), sums.sum()
-        if of * sums[worst] <= may * whole:
+        excess = of * sums[worst] - may * whole
+        if excess <= 0:
             return
-        for option in range(len(flight)):
-            own[option] = 0
-            for entry in range(entries[option], entries[option + 1]):
-                own[option] += amount[entry] * (airline[entry] == worst)
         best, least = -1, (np.inf, np.inf)
-        for new in range(len(flight)):
+        for looked in range(len(flight)):
+            if looked >= _ENOUGH_OPTIONS and best >= 0 and (least[0] <= 0 or not raising):
+                break
+            new = new + 1 if new + 1 < len(flight) else 0
             old = choice[flight[new]]
-            more = total[new] - total[old]
-            relief = may * more - of * (own[new] - own[old])
-            if relief <= 0 or (more > 0 and (not raising or load[new] > load[old])):
+            more, more_conflicts = total[new] - total[old], load[new] - load[old]
+            if more > 0 and (not raising or more_conflicts > 0):
                 continue
+            relief = may * more
+            for entry in range(entries[old], entries[old + 1]):
+                relief += of * amount[entry] * (airline[entry] == worst)
             for entry in range(entries[new], entries[new + 1]):
                 other = airline[entry]
+                relief -= of * amount[entry] * (other == worst)
                 if more > 0 and other < len(sums) - 1 and of * (sums[other] + more) > may * (whole + more):
                     relief = 0
-            needed = min(relief, of * sums[worst] - may * whole)
-            if relief > 0 and ((load[new] - load[old]) / needed, more / needed) < least:
-                best, least = new, ((load[new] - load[old]) / needed, more / needed)
+                    break
+            needed = min(relief, excess)
+            if relief > 0 and (more_conflicts / needed, more / needed) < least:
+                best, least = new, (more_conflicts / needed, more / needed)
         if best < 0:
             return
-        raising = raising and least[0] <= 0 and step < 2 * len(flight)
+        raising = raising and least[0] <= 0 and step < len(choice)
         for option, sign in ((choice[flight[best]], -1), (best, 1)):
             for other in others[first[option] : first[option + 1]]:
                 load[other] += sign

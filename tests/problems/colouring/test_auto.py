@@ -1,6 +1,9 @@
 import json
+import math
+import random
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import flmodels as fl
@@ -36,8 +39,29 @@ def test_a_seed_and_a_number_of_moves_give_one_plan(method):
     assert plans[0] == plans[1] != plans[2]
 
 
+@pytest.mark.parametrize("moves", [None, 0])
+def test_large_costs_with_small_steps_are_not_rounded_up_to_a_false_proof(moves):
+    lists = [[(350, 0), (340, 0.001)], [(350, 0), (360, 0)], [(350, 0), (340, 0.001)]]
+    for seed in range(20):
+        rng = random.Random(seed)
+        costs = [10**7 + rng.randint(0, 999) / 1000 for _ in range(6)]
+        # All can have their cheapest cost, but only if the middle one of each three takes FL360.
+        rows = [
+            (flight, level, round(costs[flight] + extra, 3))
+            for flight in range(6)
+            for level, extra in lists[flight % 3]
+        ]
+        day = fl.from_frames(
+            flights=pd.DataFrame({"flight": range(6), "rfl": 350}),
+            levels=pd.DataFrame(rows, columns=["flight", "level", "cost"]),
+            conflicts=pd.DataFrame({"flight_a": [0, 3, 1, 4], "flight_b": [1, 4, 2, 5]}),
+        )
+        result = fl.solve(day, moves=moves, threads=1, reduce=False)
+        assert result.bound <= math.fsum(costs) + 1e-4
+
+
 def test_a_method_that_counts_no_moves_refuses_them():
-    with pytest.raises(fl.InputError, match="clique does not count moves"):
+    with pytest.raises(fl.InputError, match="moves is only for"):
         fl.solve("wheel", method="clique", moves=10)
 
 

@@ -69,6 +69,12 @@ def test_bounds_and_neighbourhoods_keep_to_the_shares():
             assert day.keeps(data.plan(choice).levels)
 
 
+def test_too_few_airlines_to_share_anything_keep_their_cheapest_levels():
+    result = fl.solve("france", airline_share=0.01)
+    assert (result.status, result.objective) == ("optimal", 0)
+    assert result.metrics["conflicts"] == result.metrics["conflicts_before"] > 0
+
+
 def test_check_fails_just_the_plans_that_break_the_share():
     day = Shared(1)
     plans = random.Random(0).sample(list(day.case.plans()), 12)
