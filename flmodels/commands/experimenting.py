@@ -106,13 +106,17 @@ def experiment(
     for done, percent in enumerate(grid.denser):
         traffic = replace(densify(day, percent), name=day.name) if percent else day
         where = {"instance": day.name, "denser": percent, "flights": len(traffic)}
+        requested = traffic.flights["rfl"].to_numpy(np.int64)
+        unplanned = {
+            jitter: under_jitter(traffic, requested, jitter, 1, 0).probabilities.sum() for jitter in grid.jitters
+        }
         for number, cell in enumerate(cells, done * len(cells) + 1):
             if is_shown(progress):
                 print(f"{name}: setting {number} of {len(cells) * len(grid.denser)}", file=sys.stderr)
             with said_once(said):
                 posed = pose(entry, traffic, None, {**parameters, **cell})
                 assert isinstance(posed, Colouring)
-                for row in _rows(posed, grid, chosen, time_limit, threads, int(runs)):
+                for row in _rows(posed, chosen, grid.seeds, time_limit, threads, unplanned, int(runs)):
                     rows.append(where | _named(cell) | row)
             if folder:
                 write_table(pd.DataFrame(rows), folder / files[1])
@@ -149,16 +153,22 @@ def _named(cell: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _rows(
-    posed: Colouring, grid: _Grid, methods: list[Method], time_limit: float, threads: int | None, runs: int
+    posed: Colouring,
+    methods: list[Method],
+    seeds: int,
+    time_limit: float,
+    threads: int | None,
+    unplanned: Mapping[float, float],
+    runs: int,
 ) -> Iterator[dict[str, Any]]:
+    """`unplanned` has each jitter to simulate, and the conflicts that it brings with no plan."""
     day, data = posed.instance, posed.data()
     requested = day.flights["rfl"].to_numpy(np.int64)
-    if not grid.seeds:
+    if not seeds:
         before = posed.score(data.plan(data.requested_choice())).metrics["conflicts_before"]
         yield {"conflicts_before": before, "pairs": len(posed.terms.pairs), "constraints": data.graph.rivals.nnz // 2}
-    unplanned = {jitter: under_jitter(day, requested, jitter, 1, 0).probabilities.sum() for jitter in grid.jitters}
     for method in methods:
-        for seed in range(grid.seeds):
+        for seed in range(seeds):
             began = time.monotonic()
             options = run_options(began, time_limit, solver_for(method, None), 0.0, threads, seed)
             outcome = attempt(posed, data, method, method.reduces(None), None, options)

@@ -62,17 +62,13 @@ def replan(
     check_options(time_limit, 0.0, threads, seed)
     given = entry.problem_class.parse_parameters(parameters)
     if given.flows or given.airline_share is not None:
-        raise InputError(
-            "replan decides flight by flight for the fewest changes, so it takes no flows or airline_share"
-        )
+        raise InputError("replan decides flight by flight, so it takes no flows or airline_share")
     path = None if out is None else table_output(out)
     planned = load(instance, colours=colours)
     if path:
         plan_output(path, instance, planned, plan, changes)
     if path and day_out is not None:
-        folder = Path(day_out).expanduser().resolve()
-        if path.resolve() == folder or (path.resolve().parent == folder and path.name.lower().split(".")[0] in TABLES):
-            raise InputError(f"{path}: the day is to be written there; give the plan another name")
+        _refuse_within(path, Path(day_out).expanduser().resolve())
     notes: list[str] = []
     cancelled, delays = ([], {}) if changes is None else load_changes(changes, planned)
     day = _as_it_is(planned, cancelled, delays, notes)
@@ -92,31 +88,15 @@ def replan(
         save(day, day_out, force=force)
     loaded = time.monotonic()
 
-    def solved(
-        lists: pd.DataFrame, start: Plan, kept: Collection[str], share: float, **how: Any
-    ) -> tuple[Result, bool]:
-        """Colour the day at these costs, while the `kept` flights stay on their levels. Says if it was interrupted."""
-        lists = lists[~lists["flight"].isin(kept) | (lists["level"] == lists["flight"].map(dict(start.levels)))]
-        # Two flights that both stay have nothing to decide, and a conflict of theirs would only weaken the bounds.
-        pairs = posed.terms.pairs[~posed.terms.pairs[["flight_a", "flight_b"]].isin(set(kept)).all(axis=1)]
-        tables = {"flights": day.flights, "levels": lists[["flight", "level", "cost"]], "conflicts": pairs}
-        command_began.set(None)
-        left = share * max(0.0, began + time_limit - time.monotonic())
-        try:
-            return solve(
-                replace(day, _tables=tables), warm_start=start, time_limit=left, threads=threads, seed=seed, **how
-            ), False
-        except Interrupted as stop:
-            return stop.result, True
-
-    lists = posed.terms.lists
-    is_change = lists["level"] != lists["flight"].map(dict(earlier.levels))
-    fewest, stopped = solved(
-        lists.assign(cost=is_change.astype(float)), earlier, departed, _FOR_FEWEST_CHANGES, method=method, solver=solver
-    )
+    ends, lists = began + time_limit, posed.terms.lists
+    run: dict[str, Any] = {"threads": threads, "seed": seed}
+    by_change = lists.assign(cost=(lists["level"] != lists["flight"].map(dict(earlier.levels))).astype(float))
+    first = {"method": method, "solver": solver, "time_limit": _FOR_FEWEST_CHANGES * _left(ends)}
+    fewest, stopped = _solved(posed, by_change, earlier, departed, run | first)
     best = fewest.plan or earlier
     if (changed := _changed(earlier, best)) and not stopped:
-        cheapest, stopped = solved(lists, best, earlier.levels.keys() - changed, 1.0)
+        unchanged = earlier.levels.keys() - changed
+        cheapest, stopped = _solved(posed, lists, best, unchanged, run | {"time_limit": _left(ends)})
         best = cheapest.plan or best
 
     changed = _changed(earlier, best)
@@ -145,6 +125,31 @@ def replan(
     if stopped:
         raise Interrupted(result)
     return result
+
+
+def _solved(
+    posed: Colouring, lists: pd.DataFrame, start: Plan, kept: Collection[str], run: Mapping[str, Any]
+) -> tuple[Result, bool]:
+    """Colour the day at these costs, while the `kept` flights stay on their levels. Says if it was interrupted."""
+    day, pairs = posed.instance, posed.terms.pairs
+    lists = lists[~lists["flight"].isin(kept) | (lists["level"] == lists["flight"].map(dict(start.levels)))]
+    # Two flights that both stay have nothing to decide, and a conflict of theirs would only weaken the bounds.
+    pairs = pairs[~pairs[["flight_a", "flight_b"]].isin(set(kept)).all(axis=1)]
+    tables = {"flights": day.flights, "levels": lists[["flight", "level", "cost"]], "conflicts": pairs}
+    command_began.set(None)
+    try:
+        return solve(replace(day, _tables=tables), warm_start=start, **run), False
+    except Interrupted as stop:
+        return stop.result, True
+
+
+def _left(ends: float) -> float:
+    return max(0.0, ends - time.monotonic())
+
+
+def _refuse_within(path: Path, folder: Path) -> None:
+    if path.resolve() == folder or (path.resolve().parent == folder and path.name.lower().split(".")[0] in TABLES):
+        raise InputError(f"{path}: the day is to be written there; give the plan another name")
 
 
 def _as_it_is(day: Instance, cancelled: list[str], delays: Mapping[str, float], notes: list[str]) -> Instance:

@@ -111,9 +111,8 @@ class _Run:
             best = search.best
             search.offer(solved := self._neighbourhoods.improved(best, self._exact))
             gained = graph.figures(solved) < graph.figures(best)
-            self._search_to_exact = min(
-                _MOST_SEARCH, max(1 / _MOST_SEARCH, self._search_to_exact * (0.5 if gained else 2))
-            )
+            ratio = self._search_to_exact * (0.5 if gained else 2)
+            self._search_to_exact = min(_MOST_SEARCH, max(1 / _MOST_SEARCH, ratio))
         until = time.monotonic() + self._search_to_exact * (time.monotonic() - began)
         search.reheat(self._options.remaining(), self._is_late)
         while time.monotonic() < until and not self._is_done():

@@ -34,9 +34,8 @@ class Neighbourhoods:
         part = replace(part, cost=part.cost + weight * fixed_load[keep])
         shares = data.shares.part(keep, choice[~free]) if data.shares else None
         limited = replace(options, deadline=options.deadline - max(0.0, options.remaining() - _SECONDS))
-        solved = solve_part(
-            ColouringData(part, weight, shares=shares), np.flatnonzero(graph.taken(choice)[keep]), limited
-        )
+        start = np.flatnonzero(graph.taken(choice)[keep])
+        solved = solve_part(ColouringData(part, weight, shares=shares), start, limited)
         self._size = min(len(choice), max(_LEAST_SIZE, self._size * (_GROWTH if solved.finished else _SHRINKING)))
         self.solver_version = solved.solver_version or self.solver_version
         better = choice.copy()

@@ -1,4 +1,4 @@
-"""Reductions that keep the optimum."""
+"""Reductions that keep the optimum, and the part of a graph that decides its conflicts."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.graph import OptionGraph
 
 _WORTH_ANOTHER_ROUND = 0.02  # the share of the options that a round must drop
+_WORTH_PEELING = 0.002  # and of the flights, for the hard core
 
 
 def reduced(data: ColouringData, start: Plan | None) -> ColouringData:
@@ -51,11 +52,11 @@ def hard_core(graph: OptionGraph) -> Bools:
     """
     levels, core = np.diff(graph.starts), np.ones(len(graph.names), bool)
     core[graph.flight[np.diff(graph.neighbours[0]) == 0]] = False
-    while (
-        easy := core & (graph.rivals @ core.astype(np.int32) < levels)
-    ).sum() > _WORTH_ANOTHER_ROUND * core.sum() / 10:
+    while True:
+        easy = core & (graph.rivals @ core.astype(np.int32) < levels)
+        if easy.sum() <= _WORTH_PEELING * core.sum():
+            return core
         core &= ~easy
-    return core
 
 
 def _needed(graph: OptionGraph) -> Bools:

@@ -120,9 +120,8 @@ class Search:
     def _reheated(self, start: Ints, effort: Effort, rng: np.random.Generator) -> Ints:
         crowded, effort = self._is_crowded(start), replace(effort, seconds=effort.seconds / 2)
         schedules = _CROWDED_REHEATS if crowded else _REHEATS
-        choice = self._fused(
-            start, self._cool(start, self._movable, schedules[rng.integers(len(schedules))], effort, rng)
-        )
+        schedule = schedules[rng.integers(len(schedules))]
+        choice = self._fused(start, self._cool(start, self._movable, schedule, effort, rng))
         return choice if crowded else self._mended(choice, replace(effort, sweeps=_MEND_SWEEPS), rng)
 
     def _mended(self, start: Ints, effort: Effort, rng: np.random.Generator) -> Ints:

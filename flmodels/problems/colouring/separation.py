@@ -76,7 +76,7 @@ def broken_cycles(graph: _Graph, x: Floats, weight: Floats, roots: Ints, margin:
     """
     first, others = graph
     starts, members, limits = [0], [0][:0], [0][:0]
-    marks, used = np.full(len(x), -1), np.zeros(len(x), np.int64)
+    marks, used = np.full(len(x), -1), np.zeros(len(x), np.bool_)
     weight, odd = weight.copy(), np.zeros(len(x), np.bool_)
     # Cycles are sought among the fractional nodes, where an edge is as long as its row has room.
     open_first, open_others = np.zeros(len(x) + 1, np.int64), np.empty(len(others), np.int64)
@@ -96,7 +96,7 @@ def broken_cycles(graph: _Graph, x: Floats, weight: Floats, roots: Ints, margin:
         if len(cycle) < 5:
             continue
         for node in cycle:
-            used[node] += 1
+            used[node] = True
         for place in range(len(cycle)):
             node, grown = cycle[place], len(members)
             members.append(node)
