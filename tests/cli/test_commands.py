@@ -200,7 +200,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_exits_130():
     ) as process:
         os.close(theirs)
         shown = b""
-        while b"conflicts, cost" not in shown:
+        while b", bound " not in shown:
             shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130

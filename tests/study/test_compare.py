@@ -266,7 +266,9 @@ def test_a_stored_study_opens_and_is_not_run_again(tmp_path):
         ["edge", "optimal", 5, 3]
     ]
     assert fl.check("wheel", tmp_path / "study" / opened.table["plan"][0]).objective == 5
-    pd.testing.assert_frame_equal(fl.compare("wheel", methods=["edge"], out="study").table, opened.table)
+    resumed = fl.compare("wheel", methods=["edge"], out="study").table
+    # Parameters that the stored study does not know come in at their defaults.
+    pd.testing.assert_frame_equal(resumed.drop(columns=["param_flows", "param_airline_share"]), opened.table)
 
     index = tmp_path / "study/study.json"
     index.write_text(index.read_text().replace('"format_version": 1', '"format_version": 99'))
