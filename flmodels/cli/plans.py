@@ -89,15 +89,7 @@ def replan(
     **given: Any,
 ) -> None:
     """Mend a colouring plan after cancellations and delays, with the fewest changes."""
-    run: dict[str, Any] = {
-        "method": method,
-        "solver": solver,
-        "time_limit": time_limit,
-        "threads": threads,
-        "seed": seed,
-    }
     with best_so_far(as_json), working():
-        parameters = flags.parameters("colouring", **given)
         result = fl.replan(
             instance,
             plan,
@@ -107,8 +99,12 @@ def replan(
             day_out=day_out,
             force=force,
             colours=colours,
-            **run,
-            **parameters,
+            method=method,
+            solver=solver,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            **flags.parameters("colouring", **given),
         )
     show(as_json, result.to_dict(), str(result))
 

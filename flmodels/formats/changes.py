@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 from pandas.api.types import is_timedelta64_dtype
 
+from flmodels.airspace.schedule import DAY_S
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import examples
@@ -19,12 +20,11 @@ from flmodels.formats.sheet import Sheet, read_sheet
 
 ChangeSource: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
-_DAY_S = 86_400
 _COLUMNS = {
     "flight": KEY,
     **dict.fromkeys(("cancelled", "canceled"), Column("flag", least=0, most=1)),
     "delay_min": Column("number", least=-1_440, most=1_440),
-    "delay_s": Column("number", least=-_DAY_S, most=_DAY_S),
+    "delay_s": Column("number", least=-DAY_S, most=DAY_S),
 }
 
 
@@ -75,7 +75,7 @@ def moment(now: Any, departures: pd.Series) -> float:
         at = float(convert(sheet, {"now": Column("time", required=True, filled=True)})["now"].iloc[0])
     except InputError:
         raise InputError(f"now must be {forms}, not {now!r}") from None
-    if not departures.min() - _DAY_S <= at <= departures.max() + _DAY_S:
+    if not departures.min() - DAY_S <= at <= departures.max() + DAY_S:
         raise InputError(f"now {now!r} is more than a day away from every departure; give {forms}, as the flights do")
     return at
 
@@ -83,6 +83,6 @@ def moment(now: Any, departures: pd.Series) -> float:
 def _on_the_day(seconds: int, departures: pd.Series) -> float:
     """On the date of nearly all departures, or else on the date that brings it nearest to the middle one."""
     middle = float(departures.median())
-    if (departures // _DAY_S == middle // _DAY_S).mean() >= 0.9:
-        return middle // _DAY_S * _DAY_S + seconds
-    return float(round((middle - seconds) / _DAY_S) * _DAY_S + seconds)
+    if (departures // DAY_S == middle // DAY_S).mean() >= 0.9:
+        return middle // DAY_S * DAY_S + seconds
+    return float(round((middle - seconds) / DAY_S) * DAY_S + seconds)

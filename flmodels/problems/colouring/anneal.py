@@ -35,9 +35,8 @@ class Effort:
 class Annealer:
     def __init__(self, data: ColouringData) -> None:
         self._graph, self._shares = graph, shares = data.graph, data.shares
-        steps = np.diff(graph.cost)[graph.rank[1:] > 0]
         # Where steps of cost differ, a run must be hot enough for the large ones and cold enough for the small.
-        self._small, self._large = map(float, np.quantile(steps[steps > 0] if steps.any() else 1.0, [0.2, 0.8]))
+        self._small, self._large = map(float, np.quantile(graph.cost_steps, [0.2, 0.8]))
         self._prices = np.zeros(len(shares.airlines) if shares else 0)
 
     def cost(self) -> Floats:
@@ -56,22 +55,22 @@ class Annealer:
         lists = graph.starts.astype(np.uint32), *graph.neighbours
         choice, load, flights = start.astype(np.uint32), graph.load(start), movable.astype(np.uint32)
         _sweep(lists, choice, load, flights, 0, graph.cost, 1.0, 1.0, state)  # compiling is no part of the schedule
-        shares, temperatures, conflict_temperatures = np.array(schedule).T
+        marks, temperatures, conflict_temperatures = np.array(schedule).T
         batch = 1 + min(_MOVES_BETWEEN_CHECKS // len(movable), effort.sweeps // _STAGES)
         began, done, made = time.monotonic(), 0.0, 0
         while done < 1 and made < effort.sweeps and effort.seconds > 0 and not effort.stop():
             step = self._large * (self._small / self._large) ** done
-            for_cost = step * np.exp(np.interp(done, shares, np.log(temperatures)))
-            for_conflicts = np.interp(done, shares, conflict_temperatures) * step / self._large
+            for_cost = step * np.exp(np.interp(done, marks, np.log(temperatures)))
+            for_conflicts = np.interp(done, marks, conflict_temperatures) * step / self._large
             sweeps = min(batch, effort.sweeps - made)
             _sweep(lists, choice, load, flights, sweeps, self.cost(), for_cost, for_conflicts, state)
-            self._reprice(choice, done)
+            self._reprice(choice)
             made += sweeps
             done = max(done + sweeps / effort.sweeps, (time.monotonic() - began) / effort.seconds)
         _descend(lists, choice, load, flights, self.cost())
         return choice.astype(np.int64), made * len(movable)
 
-    def _reprice(self, choice: Indices, done: float) -> None:
+    def _reprice(self, choice: Indices) -> None:
         if self._shares:
             sums = self._shares.sums(choice.astype(np.int64))
             over = np.clip(sums[:-1] / max(1.0, float(self._shares.limit) * sums.sum()) - 1, -1, 1)

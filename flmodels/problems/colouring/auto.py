@@ -15,7 +15,7 @@ from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.exact import solve_part
 from flmodels.problems.colouring.growing_lists import GrowingLists
 from flmodels.problems.colouring.neighbourhoods import Neighbourhoods
-from flmodels.problems.colouring.search import Search
+from flmodels.problems.colouring.search import MOST_SWEEPS, Search
 from flmodels.problems.running import Outcome, Stopped
 from flmodels.problems.threads import searching_meanwhile
 
@@ -24,7 +24,7 @@ _TINY, _SMALL, _LARGEST_WHOLE_MODEL = 2_000, 20_000, 100_000
 _NEAR = 0.03  # a gap at which a proof is worth trying on any graph
 # Shares of the time that is left.
 _FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
-_LONG_SWEEPS, _MOST_SWEEPS = 20_000, 300_000
+_LONG_SWEEPS = 20_000
 _MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
 
 
@@ -71,7 +71,7 @@ class _Run:
                 search.offer(self._of_cost.rounded())
                 search.reheat(options.remaining(), self._is_late, self._of_cost.rounded())
             if not self._is_done() and not self._is_provable():
-                search.afresh(Effort(_MOST_SWEEPS, _FOR_A_LONG_RUN * options.remaining(), self._is_late))
+                search.afresh(Effort(MOST_SWEEPS, _FOR_A_LONG_RUN * options.remaining(), self._is_late))
             self._raise_conflict_bound(options.for_share(_FOR_CONFLICT_BOUND))
         proof_tried, gaining = False, self._clashes > _SMALL
         while not self._is_done():

@@ -44,8 +44,7 @@ class CutBound:
         self._cost[self._column] = 0
         if not of_conflicts:
             self._cost = self._with_out(graph.cost)
-        steps = np.diff(graph.cost)[graph.rank[1:] > 0]
-        self._scale = 0.3 if of_conflicts else float(steps[steps > 0].mean()) if (steps > 0).any() else 1.0
+        self._scale = 0.3 if of_conflicts else float(graph.cost_steps.mean())
         self._x = np.zeros(len(self._cost))
         self._x[self._starts[:-1]] = 1
         # Row 0 counts the flights that are out.

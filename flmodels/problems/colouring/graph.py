@@ -65,6 +65,12 @@ class OptionGraph(OptionLists):
     def dearest(self) -> float:
         return float(np.maximum.reduceat(self.cost, self.starts[:-1]).sum())
 
+    @cached_property
+    def cost_steps(self) -> Floats:
+        """The rises in cost from one option of a flight to its next, or just 1 where there are none."""
+        steps = np.diff(self.cost)[self.rank[1:] > 0]
+        return steps[steps > 0] if steps.any() else np.ones(1)
+
     def taken(self, choice: Ints) -> Bools:
         mask = np.zeros(len(self.flight), bool)
         mask[choice] = True

@@ -16,6 +16,8 @@ from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.fusion import fused
 from flmodels.problems.colouring.reduce import hard_core
 
+MOST_SWEEPS = 300_000  # of one run
+
 _FREE = 1e9  # a temperature at which cost plays no part
 # Warm conflicts let flights pass through each other, which finds the cheapest plans but leaves a few conflicts.
 _FOR_COST: Schedule = ((0, 0.8, 0.4), (0.15, 0.5, 0.22), (0.55, 0.3, 0.095), (1, 0.15, 0.03))
@@ -37,7 +39,7 @@ _CROWDED_REHEATS: tuple[Schedule, ...] = (
     ((0, 0.6, 0.1), (1, 0.15, 0.02)),
     ((0, 1, 0.05), (1, 0.15, 0.02)),
 )
-_FIRST_SWEEPS, _REHEAT_SWEEPS, _MEND_SWEEPS, _MOST_SWEEPS = 400, 300, 1_200, 300_000
+_FIRST_SWEEPS, _REHEAT_SWEEPS, _MEND_SWEEPS = 400, 300, 1_200
 _MOST_POLISHES = 40
 _GROWTH = 6  # of the sweeps, from one round to the next
 _CROWDED = 0.5  # of the flights are near a conflict
@@ -83,7 +85,7 @@ class Search:
         """Ever longer runs, each followed by as much reheating, until `stop` or the number of moves ends them."""
         sweeps, flights = _FIRST_SWEEPS, len(self._movable)
         while flights and not stop():
-            sweeps, seconds = min(_GROWTH * sweeps, _MOST_SWEEPS), 0.6 * options.remaining()
+            sweeps, seconds = min(_GROWTH * sweeps, MOST_SWEEPS), 0.6 * options.remaining()
             if options.moves is not None:
                 # A run and its polishing make at most four times its sweeps.
                 sweeps, seconds = min(sweeps, (options.moves - self.moves) // (4 * flights)), math.inf
