@@ -10,10 +10,10 @@ from flmodels.airspace.levels import nearest_level
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Floats, Ints
 
-_WOBBLE_FT = 250.0
-_DRIFT_FT_PER_MIN = 200.0  # no aircraft climbs this slowly, so such a segment is mostly level flight
+WOBBLE_FT = 250.0
+DRIFT_FT_PER_MIN = 200.0  # no aircraft climbs this slowly, so such a segment is mostly level flight
 _MOST_DRIFT_FT = 3_000.0  # beyond this, a segment says too little about where the aircraft was
-_SHORTEST_SPAN_S = 60.0  # over less than this, wobble cannot be told from a climb
+SHORTEST_SPAN_S = 60.0  # over less than this, wobble cannot be told from a climb
 # A lower level stretch is a step of the cruise if it is near and not brief, or further down and long.
 _NEAR_STEP_FT, _NEAR_STEP_S = 4_000.0, 300.0
 _FAR_STEP_SHARE, _FAR_STEP_S = 0.25, 900.0
@@ -25,7 +25,7 @@ _SLOWEST_KT = 50.0
 class Cruise:
     level: Ints  # for each flight; 0 where it has no points
     segments: Ints  # the segments that are flown in cruise
-    gaps: int  # how many segments are holes in the record
+    gaps: Ints  # the segments that are holes in the record
 
 
 def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
@@ -37,12 +37,12 @@ def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
 
     segment = np.flatnonzero(tracks.flight[1:] == tracks.flight[:-1])
     if not len(segment):
-        return Cruise(level, segment, 0)
+        return Cruise(level, segment, segment)
     flight = tracks.flight[segment]
     seconds = tracks.time[segment + 1] - tracks.time[segment]
     ends = tracks.altitude[[segment, segment + 1]]
     # A sparse segment that slopes hides a climb and then a cruise, or a cruise and then a descent.
-    flown_at = np.maximum(ends.mean(axis=0), ends.max(axis=0) - _WOBBLE_FT / 2)
+    flown_at = np.maximum(ends.mean(axis=0), ends.max(axis=0) - WOBBLE_FT / 2)
     knots = distance_nm(tracks.position[segment], tracks.position[segment + 1]) / seconds * 3600
     # Too slow to have stayed up there: the aircraft landed, or another flight took over its name.
     gap = (seconds > 3600) & (knots < _SLOWEST_KT + 4 * flown_at / 1000)
@@ -52,7 +52,7 @@ def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
     stretch = _runs(steady, flight)
     held = np.bincount(stretch, seconds)[stretch]
     steady &= np.bincount(stretch, seconds * knots)[stretch] >= _SLOWEST_KT * held
-    steady &= held >= np.minimum(_SHORTEST_SPAN_S, np.bincount(flight, seconds)[flight])
+    steady &= held >= np.minimum(SHORTEST_SPAN_S, np.bincount(flight, seconds)[flight])
 
     stays = pd.DataFrame({"flight": flight, "level": nearest_level(flown_at), "seconds": seconds})[steady]
     low = stays["level"] < (1 - _FAR_STEP_SHARE) * stays.groupby("flight")["level"].transform("max")
@@ -62,17 +62,17 @@ def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
     level[longest["flight"].to_numpy()] = longest["level"].to_numpy()
 
     height = ends - 100.0 * level[flight]
-    depth = -np.where(steady, height.max(axis=0), height.min(axis=0)) - _WOBBLE_FT
+    depth = -np.where(steady, height.max(axis=0), height.min(axis=0)) - WOBBLE_FT
     in_band = (depth <= np.maximum(_NEAR_STEP_FT, _FAR_STEP_SHARE * 100 * level[flight])) & ~gap
     step = held >= np.where(depth <= _NEAR_STEP_FT, _NEAR_STEP_S, _FAR_STEP_S)
     anchor = steady & in_band & (step | (nearest_level(flown_at) == level[flight]))
     as_requested = steady & (nearest_level(flown_at) == requested[flight])
     anchor, in_band = anchor | as_requested, in_band | as_requested
     # The smoothing in _is_steady blurs the top of climb and of descent; this gives them back.
-    on_level = (np.abs(height).max(axis=0) <= _WOBBLE_FT) & ~gap
+    on_level = (np.abs(height).max(axis=0) <= WOBBLE_FT) & ~gap
     plateau = _runs(on_level | anchor, flight)
     anchor = (np.bincount(plateau, anchor)[plateau] > 0) & (on_level | anchor)
-    return Cruise(level, segment[_between(anchor, _runs(in_band, flight))], int(gap.sum()))
+    return Cruise(level, segment[_between(anchor, _runs(in_band, flight))], segment[gap])
 
 
 def _is_steady(tracks: Tracks, segment: Ints) -> Bools:
@@ -81,11 +81,11 @@ def _is_steady(tracks: Tracks, segment: Ints) -> Bools:
     # One increasing clock for all flights, so that one interpolation serves them all.
     ticks = np.where(np.diff(tracks.flight) == 0, np.diff(tracks.time), 1.0)
     clock: Floats = np.concatenate([[0.0], np.cumsum(ticks)])
-    margin = np.maximum(0, _SHORTEST_SPAN_S - ticks[segment]) / 2
+    margin = np.maximum(0, SHORTEST_SPAN_S - ticks[segment]) / 2
     begin = np.maximum(clock[segment] - margin, clock[tracks.starts[flight]])
     end = np.minimum(clock[segment + 1] + margin, clock[tracks.starts[flight + 1] - 1])
     change = np.interp(end, clock, tracks.altitude) - np.interp(begin, clock, tracks.altitude)
-    return np.abs(change) <= np.clip(_DRIFT_FT_PER_MIN * (end - begin) / 60, _WOBBLE_FT, _MOST_DRIFT_FT)
+    return np.abs(change) <= np.clip(DRIFT_FT_PER_MIN * (end - begin) / 60, WOBBLE_FT, _MOST_DRIFT_FT)
 
 
 def _runs(flag: Bools, flight: Ints) -> Ints:

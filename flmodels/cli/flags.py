@@ -26,7 +26,8 @@ Solver = Annotated[str | None, Option(metavar="NAME", help="[default: highs, unl
 Threads = Annotated[int | None, Option(metavar="N", help="[default: all cores]")]
 Seed = Annotated[int | None, Option(metavar="N", help="For the search and the solver.")]
 Moves = Annotated[
-    int | None, Option(metavar="N", help="colouring: end the search after so many moves, so that it can be repeated.")
+    int | None,
+    Option(metavar="N", help="colouring, interaction: end the search after so many, so that it can be repeated."),
 ]
 Force = Annotated[bool, Option("--force", help="Replace another instance in that folder.")]
 Plan = Annotated[str, Argument(metavar="PLAN.csv")]
@@ -46,7 +47,7 @@ def _flag(kind: Any, metavar: str, text: str) -> Any:
 
 # The parameters of all the problems. Each is None unless it is given, so that a problem keeps its own default.
 _PARAMETERS = {
-    "max_shift": _flag(int, "N", "Steps from the requested level.  [default: 3 for colouring, else 1]"),
+    "max_shift": _flag(int, "N", "Steps from the requested level.  [default: colouring 3, interaction 2, else 1]"),
     "level_step": _flag(
         int, "10|20", "20 keeps the semicircular rule.  [default: 20 for route-level and equitable, else 10]"
     ),
@@ -75,8 +76,22 @@ _PARAMETERS = {
     "estimate": _flag(str, "NAME", "chance: hoeffding, draws or departures.  [default: hoeffding]"),
     "samples": _flag(int, "N", "chance: scenarios for draws and departures.  [default: 10000]"),
     "sample_seed": _flag(int, "N", "chance: the seed of those scenarios.  [default: 0]"),
+    "uncertainty": _flag(float, "MIN", "interaction: the width of the interval of time errors.  [default: 2]"),
+    "max_delay": _flag(float, "MIN", "interaction: the most that a flight may leave late.  [default: 60]"),
+    "max_advance": _flag(float, "MIN", "interaction: the most that it may leave early.  [default: 60]"),
+    "delay_step_s": _flag(int, "SEC", "interaction: shifts in time are multiples of this.  [default: 20]"),
+    "max_extension": _flag(float, "SHARE", "interaction: the most that a bend may add to a route.  [default: 0.2]"),
+    "waypoints": _flag(int, "M", "interaction: the most virtual waypoints of a flight.  [default: 3]"),
+    "box_width": _flag(float, "SHARE", "interaction: how far a waypoint may lie to each side.  [default: 0.1]"),
+    "box_length": _flag(float, "SHARE", "interaction: how far ahead of or behind its place.  [default: 0.1]"),
+    "floor": _flag(str, "FL", "interaction: what flies lower does not count.  [default: 100]"),
+    "detect": _flag(str, "pieces|points", "interaction: points is the paper's, and can miss.  [default: pieces]"),
+    "step_s": _flag(int, "SEC", "interaction: the length of a piece of trajectory.  [default: 20]"),
+    "menu": _flag(int, "N", "interaction: how many options a flight has in the method options.  [default: 6]"),
+    "menu_seed": _flag(int, "N", "interaction: the seed of those options.  [default: 0]"),
     "extra": Annotated[
-        list[str] | None, Option("--param", metavar="NAME=VALUE", help="A parameter of a plugin's problem.")
+        list[str] | None,
+        Option("--param", metavar="NAME=VALUE", help="A parameter with no flag, as of hybrid or a plugin's problem."),
     ],
     "plugin": _flag(list[str], "FILE.py", "Run this file first, for the methods and problems that it registers."),
 }
@@ -128,15 +143,18 @@ def _given(extra: list[str] | None = None, plugin: list[str] | None = None, **fl
     for path in plugin or ():
         _run_plugin(path)
     given = {name: value for name, value in flags.items() if value is not None}
-    if "level" in given:
-        if not (level := given["level"].upper().removeprefix("FL").strip()).isdecimal():
-            raise InputError(f"--level takes a flight level, such as 350 or FL350, not {given['level']!r}")
-        given["level"] = int(level)
+    given |= {name: flight_level(f"--{name}", given[name]) for name in ("level", "floor") if name in given}
     if "protect" in given:
         # As a row of a CSV file, so that a name with a comma can be quoted.
         row = next(csv.reader([",".join(given["protect"]).replace("\n", ",")], skipinitialspace=True))
         given["protect"] = [name.strip() for name in row if name.strip()]
     return given | {name: _value(text) for name, text in _settings("--param", "VALUE", extra)}
+
+
+def flight_level(flag: str, text: str) -> int:
+    if not (level := text.upper().removeprefix("FL").strip()).isdecimal():
+        raise InputError(f"{flag} takes a flight level, such as 350 or FL350, not {text!r}")
+    return int(level)
 
 
 def _run_plugin(path: str) -> None:

@@ -62,7 +62,7 @@ def checked_moves(method: Method, moves: int | None) -> int | None:
     if moves is None:
         return None
     if not method.counts_moves:
-        raise InputError("moves is only for the problem colouring, with the method auto or tabucol")
+        raise InputError("moves is only for the searches of colouring and interaction: auto, tabucol and hybrid")
     require_number("moves", moves, 0, 10**15, whole=True)
     return int(moves)
 

@@ -41,8 +41,11 @@ def require_reducible(method: Method, reduce: bool) -> None:
 
 def solver_for(method: Method, solver: str | None) -> str | None:
     if method.default_solver is None:
-        if solver is not None:
+        if solver is not None and method.kind == "heuristic":
             raise InputError(f"the heuristic {method.name} takes no solver")
+        if solver is not None:
+            # Other problems' auto takes one, so a script may well name it for all.
+            logging.getLogger("flmodels").warning("%s uses no solver here, not even %r", method.name, solver)
         return None
     return usable_profile(solver or method.default_solver, "cp" if method.kind == "cp" else "mip").name
 

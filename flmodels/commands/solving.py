@@ -22,6 +22,7 @@ from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.result import Interrupted, Result
 from flmodels.core.status import Status
+from flmodels.formats.assemble import warn_of
 from flmodels.formats.loader import Source
 from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, load_plan
@@ -92,6 +93,10 @@ def solve(
         metrics = metrics | posed.higher_bounds(outcome.bound, score)
         if posed.ranked and bound == score.objective:
             options.warn("the gap is 0 only among plans with as many conflicts; one with fewer is not ruled out")
+    if outcome.only_for and bound is not None:
+        metrics = metrics | {"bound_holds_for": outcome.only_for}
+    for remark in score.remarks:
+        options.warn(remark)
     if path and plan is not None:
         write_table(plan.to_frame(), path)
     run = {
@@ -138,6 +143,7 @@ def check(
 def checked_result(name: str, posed: Problem, plan: Plan, colours: int | None, began: float) -> Result:
     loaded = time.monotonic()
     score = posed.score(plan)
+    warn_of(posed.instance.name, score.remarks)
     return Result(
         problem=name,
         method=None,
@@ -151,7 +157,7 @@ def checked_result(name: str, posed: Problem, plan: Plan, colours: int | None, b
         parameters=_parameters(posed, colours),
         versions=versions(),
         faults=score.faults,
-        messages=posed.notes,
+        messages=(*posed.notes, *score.remarks),
     )
 
 

@@ -150,7 +150,9 @@ class _Trial(Observer):
         if stages := problem.stages():
             model_bound = bound
             reached = [score.metrics[stage.name] if checked else None for stage in stages]
-            proven = reached if status == Status.OPTIMAL else [outcome.stage_bounds.get(s.name) for s in stages]
+            proven = [outcome.stage_bounds.get(stage.name) for stage in stages]
+            if status == Status.OPTIMAL:
+                proven = [None if least is None else value for value, least in zip(reached, proven, strict=True)]
             goals = [*zip((stage.name for stage in stages), reached, proven, strict=True)]
         else:
             model_bound = (
@@ -166,6 +168,7 @@ class _Trial(Observer):
             model_bound=plain(model_bound),
             metrics=plain(score.metrics),
             stated_on=_stated_on(problem),
+            only_for=outcome.only_for,
             maximise=problem.maximise,
             ideal=plain(problem.ideal()),
             goals=plain(goals),

@@ -64,11 +64,13 @@ def _without_plan(problem: Problem, outcome: Outcome, score: Score, options: Opt
 
 
 def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Options) -> tuple[Status, float | None]:
-    """A plan is optimal only when every stage is proven."""
+    """A plan is optimal only when every stage is proven, and among all plans unless its objective is the ideal."""
     bound, open_stages = None, []
     for stage in problem.stages():
         reached, least = score.metrics[stage.name], outcome.stage_bounds.get(stage.name)
-        if meets(reached, least, stage.step):
+        if least is None and stage.breaks_ties:
+            continue
+        if stage.is_proven(reached, least):
             least = reached
         elif least is not None and least > reached:
             options.refute(_BEATEN)
@@ -80,4 +82,8 @@ def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Option
         bound = least if stage.is_objective else bound
     if open_stages and outcome.stage_bounds:
         options.warn(f"not proven to be the least: {', '.join(open_stages)}")
-    return Status.FEASIBLE if open_stages else Status.OPTIMAL, bound
+    if outcome.only_for and outcome.stage_bounds:
+        proven = "" if open_stages else f"the plan is proven the best on {outcome.only_for}; "
+        options.warn(f"{proven}the bounds hold for {outcome.only_for} only, and another plan may do better")
+    for_all = not outcome.only_for or score.objective == problem.ideal()
+    return Status.OPTIMAL if for_all and not open_stages else Status.FEASIBLE, bound

@@ -15,5 +15,8 @@ class Observer:
     def searched(self, nodes: int) -> None:
         """A solver ended, after so many nodes."""
 
+    def iterated(self, iterations: int) -> None:
+        """A search that counts its iterations ended."""
+
     def refuted(self, claim: str) -> None:
         """A proof was dropped, since a checked solution beats it."""

@@ -26,6 +26,7 @@ class Score:
     penalty: float = 0.0
     # Its only faults are budgets that the metric `raised_by` would mend.
     relaxed: bool = False
+    remarks: tuple[str, ...] = ()  # what the user should be told of a plan that passes
 
 
 class Problem(ABC):
@@ -98,6 +99,10 @@ class Problem(ABC):
     def stages(self) -> tuple[Stage, ...]:
         """The goals that a MIP is solved for in turn, in place of its one objective. Usually there are none."""
         return ()
+
+    def models_choose_from(self) -> str | None:
+        """Where the builders are given only some of the plans, a name for those. Their bounds hold for no others."""
+        return None
 
     def higher_bounds(self, bound: float, score: Score) -> dict[str, Any]:
         """Metrics for a plan that is not optimal: what a bound on the models' objective says of higher goals."""

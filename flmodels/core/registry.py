@@ -27,6 +27,7 @@ class Method:
     same_problem: bool = True  # it allows every plan that passes the problem's check
     solver: str | None = None  # its default, if it has its own; a heuristic with none takes none
     may_relax: bool = False  # its plan may fit only budgets that it raised
+    needs_solver: bool = True  # False for a strategy that uses none
     counts_moves: bool = False  # it keeps to Options.moves
 
     @property
@@ -36,6 +37,8 @@ class Method:
     @property
     def default_solver(self) -> str | None:
         """None where it takes no solver."""
+        if not self.needs_solver:
+            return None
         return self.solver or {"heuristic": None, "cp": "cpsat"}.get(self.kind, "highs")
 
     def reduces(self, asked: bool | None) -> bool:

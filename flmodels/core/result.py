@@ -88,5 +88,6 @@ def relative_gap(status: Status, objective: float | None, bound: float | None) -
 
 def _figure(value: Any) -> str:
     if isinstance(value, int | float):
-        return f"{value:,.6f}".rstrip("0").rstrip(".")
+        # A trace of interaction must not look like none.
+        return f"{value:.2g}" if 0 < abs(value) < 1e-6 else f"{value:,.6f}".rstrip("0").rstrip(".")
     return "unknown" if value is None else str(value)

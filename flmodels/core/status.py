@@ -21,6 +21,16 @@ class Stage:
     name: str  # of the metric that scores it, and of its member in a model's Expression `goals`
     step: float | None = None  # a number of which it is always a multiple
     is_objective: bool = False  # the result gives this goal and its bound
+    however_small: bool = False  # no tolerance may take a little of it for none
+    breaks_ties: bool = False  # a method that gives no bound on it can still be optimal
+
+    @property
+    def scale(self) -> float:
+        """What a solver sees it multiplied by, so that small amounts are above the solver's tolerances."""
+        return 1e3 if self.however_small else 1.0
+
+    def is_proven(self, reached: float, bound: float | None) -> bool:
+        return meets(reached, bound, self.step) and not (self.however_small and (bound or 0) <= 0 < reached)
 
 
 def meets(objective: float, bound: float | None, step: float | None = None) -> bool:

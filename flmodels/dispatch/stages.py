@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.options import Options
-from flmodels.core.status import TOLERANCE, Stage, Status, meets
+from flmodels.core.status import TOLERANCE, Stage, Status
 from flmodels.dispatch.compiler import Compiled, CompiledMip
 from flmodels.dispatch.solve import Watch, solve_model
 
@@ -42,6 +42,8 @@ def solve_in_stages(
     if not isinstance(model, CompiledMip):
         raise InputError("only a MIP can be solved in stages")
     goals = {name: model.goal(name) for name in (*(stage.name for stage in stages), *(limits or ()))}
+    for stage in stages:
+        goals[stage.name] = stage.scale * goals[stage.name][0], stage.scale * goals[stage.name][1]
     matrix, limits = model.payload, dict(limits or {})
     bounds: dict[str, float] = {}
     best = start if start is not None and not np.isnan(start).any() and matrix.holds(start) else None
@@ -54,14 +56,12 @@ def solve_in_stages(
         cost, offset = goals[stage.name]
         used = np.flatnonzero(cost)
         bound = float(cost[used] @ np.where(cost > 0, matrix.lower, matrix.upper)[used] + offset)
-        if best is None or not meets(reached(stage.name, best), bound, stage.step):
+        if best is None or not stage.is_proven(reached(stage.name, best) / stage.scale, bound / stage.scale):
             part = _staged(model, goals[stage.name], [(*goals[name], most) for name, most in limits.items()])
             # Later stages keep a share of the time, unless there is no solution to go on from.
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
                 limited = options.for_share(share)
-                solution = solve_model(
-                    part, limited, start if best is None else best, watch=watch if stage.is_objective else None
-                )
+                solution = solve_model(part, limited, start if best is None else best, watch=_unscaled(watch, stage))
                 version = solution.version or version
                 if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:
                     break
@@ -78,7 +78,14 @@ def solve_in_stages(
         if math.isfinite(bound):
             # A thousandth of a step covers the error of the solver's LP bounds.
             bounds[stage.name] = stage.step * math.ceil(bound / stage.step - 1e-3) if stage.step else bound
+            bounds[stage.name] /= stage.scale
     return StagedSolution(best, bounds, version=version)
+
+
+def _unscaled(watch: Watch | None, stage: Stage) -> Watch | None:
+    if watch is None or not stage.is_objective:
+        return None
+    return lambda *figures: watch(*(None if figure is None else figure / stage.scale for figure in figures))
 
 
 def _staged(model: CompiledMip, goal: tuple[Floats, float], limits: list[tuple[Floats, float, float]]) -> CompiledMip:

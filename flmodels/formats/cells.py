@@ -25,7 +25,7 @@ _LATEST_S = 1e10
 
 @dataclass(frozen=True)
 class Column:
-    kind: Literal["name", "number", "level", "time", "flag"]
+    kind: Literal["name", "number", "count", "level", "time", "flag"]
     required: bool = False  # the table must have it
     filled: bool = False  # and no cell may be empty
     least: float = -1e9
@@ -155,5 +155,5 @@ def _check_range(sheet: Sheet, name: str, rule: Column, values: pd.Series) -> No
     unit = " (a flight level, such as 350)" if rule.kind == "level" else ""
     outside = (values < rule.least) | (values > rule.most)
     sheet.refuse(outside, values, f"{name} {{}} is out of range: {rule.least:,.0f} to {rule.most:,.0f}{unit}")
-    if rule.kind in ("level", "flag"):
+    if rule.kind in ("count", "level", "flag"):
         sheet.refuse(values % 1 > 0, values, f"{name} {{}} is not a whole number{unit}")

@@ -6,12 +6,15 @@ FORMAT_VERSION = 1
 HIGHEST_RFL = 660
 # Colours of a graph become levels 10, 20, ..., so listed levels go far above any aircraft.
 HIGHEST_LISTED_LEVEL = 9_990
+LONGEST_SHIFT_MIN = 1_440
 
 KEY = Column("name", required=True, filled=True)
 NAME = Column("name")
 _NUMBER = Column("number")
 _AMOUNT = Column("number", least=0)
 _SHARE = Column("number", least=0, most=1)
+_MINUTES = Column("number", least=0, most=LONGEST_SHIFT_MIN)
+_FLAG = Column("flag", least=0, most=1)
 
 TABLES: dict[str, dict[str, Column]] = {
     "flights": {
@@ -28,6 +31,11 @@ TABLES: dict[str, dict[str, Column]] = {
         "budget": _AMOUNT,
         "gamma": _AMOUNT,
         "share": _SHARE,
+        "max_delay": _MINUTES,
+        "max_advance": _MINUTES,
+        "max_shift": Column("count", least=0, most=100),
+        "max_extension": _SHARE,
+        "frozen": _FLAG,
     },
     "levels": {
         "flight": KEY,
@@ -57,7 +65,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "latitude": Column("number", required=True, filled=True, least=-90, most=90),
         "longitude": Column("number", required=True, filled=True, least=-180, most=360),
     },
-    "airways": {"from": KEY, "to": KEY, "one_way": Column("flag", least=0, most=1)},
+    "airways": {"from": KEY, "to": KEY, "one_way": _FLAG},
     "routes": {"flight": KEY, "route": KEY, "waypoints": KEY, "cost": _NUMBER},
 }
 

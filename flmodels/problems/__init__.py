@@ -39,6 +39,15 @@ def _built_in() -> Registry:
     equitable.add(Method("auto", "strategy", f"{home}.auto:solve", "annealing, with parts solved exactly"))
     equitable.add(Method("arc-path", "mip", f"{home}.equitable:build", "the model (6) to (12)"))
     _add_knapsacks(known)
+
+    home = "flmodels.problems.interaction"
+    summary = "departure times, levels and bends for the least interaction, then the least change"
+    interaction = known.add(ProblemEntry("interaction", f"{home}.problem:Interaction", summary))
+    summary = "first fit, then annealing that undoes change"
+    interaction.add(Method("auto", "strategy", f"{home}.auto:solve", summary, needs_solver=False, counts_moves=True))
+    interaction.add(Method("options", "mip", f"{home}.options:build", "the exact choice from a menu of alternatives"))
+    summary = "the paper's annealing with local search"
+    interaction.add(Method("hybrid", "heuristic", f"{home}.hybrid:search", summary, counts_moves=True))
     return known
 
 

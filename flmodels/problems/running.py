@@ -30,6 +30,7 @@ class Outcome:
     infeasible_flights: list[str] | None = None  # None where the method did not look for them
     # Where goals are ranked: a bound on the objective alone, for plans that are no worse in the higher goals.
     objective_bound: float | None = None
+    only_for: str | None = None  # the plans that the bounds hold for, if not for all
 
 
 class Stopped(KeyboardInterrupt):
@@ -48,7 +49,7 @@ def run_method(problem: Problem, method: Method, data: Any, options: Options, st
         if plan is not None and not isinstance(plan, Plan):
             raise InputError(f"heuristic {method.name!r} must return a Plan or None, not {type(plan).__name__}")
         return Outcome(plan)
-    return solve_in_rounds(problem, method, data, options, start)[0]
+    return replace(solve_in_rounds(problem, method, data, options, start)[0], only_for=problem.models_choose_from())
 
 
 def solve_in_rounds(

@@ -38,11 +38,12 @@ def audit(rows: Sequence[Row]) -> Audit:
             found.claims += measured.status == Status.INFEASIBLE or any(claim is not None for claim in claims)
             faults = [f"{row}: {message}" for message in measured.refuted]
             faults += [f"{row}: {measured.reason}"] * (measured.status == FAILED_CHECK)
-            bound_by = [other for other in witnesses if row.run.same_problem or other.run.method == row.run.method]
+            in_scope = [other for other in witnesses if measured.only_for in (None, other.measured.only_for)]
+            bound_by = [other for other in in_scope if row.run.same_problem or other.run.method == row.run.method]
             if faults := faults or _refutation(row, bound_by):
                 found.contradictions += [f"{case}: {fault}" for fault in faults]
                 found.wrong.add(row.run.key)
-            elif differs := _refutation(row, witnesses):
+            elif differs := _refutation(row, in_scope):
                 found.remarks.append(f"{case}: {differs[0]}")
     return found
 

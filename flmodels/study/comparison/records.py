@@ -64,6 +64,7 @@ class Measured:
     in_rounds: bool = False  # its size and LP bound are the last round's
     lp_skipped: bool = False
     stated_on: str = ""  # what the models' objective is, where it is not simply the problem's
+    only_for: str | None = None  # the plans that its bounds hold for, if not for all
     maximise: bool = False
     ideal: float | None = None
     # Goal -> the checked plan's value, and a bound for the plans that are no worse in the goals before it.

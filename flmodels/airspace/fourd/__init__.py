@@ -1,0 +1,1 @@
+"""Whole trajectories in four dimensions: their alternatives, and where they meet."""

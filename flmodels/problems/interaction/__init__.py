@@ -1,0 +1,1 @@
+"""4D planning: Chaimatanan, Delahaye and Mongeau."""

@@ -1,0 +1,75 @@
+"""Reach Φ = 0 by first fit and repairs, then spend the time that is left undoing change."""
+
+import time
+
+import numpy as np
+
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.problems.interaction.data import INTERACTION, InteractionData
+from flmodels.problems.interaction.ejection import advance, first_fit
+from flmodels.problems.interaction.freedom import MOVABLE
+from flmodels.problems.interaction.search import Search
+from flmodels.problems.running import Outcome, Stopped
+
+_MOVES_A_FLIGHT = 3_000  # of those that interact or are modified at the start; more gains next to nothing
+_HEATS = 1.0, 0.05
+_REPAIR_HEAT = 0.3
+_REPAIRS, _FEWEST_REPAIRS = 0.9, 0.05
+_PATIENCE = 5_000  # moves with no gain in Φ, after which repairs are half as many
+_COLD_FROM = 0.6  # of the run; from here Φ may no longer rise
+
+
+def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcome:
+    began = time.monotonic()
+    run = Search(data, options, start)
+
+    def outcome() -> Outcome:
+        return Outcome(run.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
+
+    movable = data.freedom.limits[:, MOVABLE] > 0
+    try:
+        if involved := int((movable & ((run.traffic.met > 0) | (run.traffic.change > 0))).sum()):
+            first_fit(run.traffic, np.zeros(0, np.int64))
+            advance(run.traffic, 0, 0.0, 0.0, 0.0)
+            run.compiled_since(began)
+            _fit(run, np.flatnonzero(movable & (run.traffic.met > 0)))
+            _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
+    except KeyboardInterrupt:
+        raise Stopped(outcome()) from None
+    options.observer.iterated(run.moves)
+    return outcome()
+
+
+def _fit(run: Search, flights: np.ndarray) -> None:
+    """Those with the most rivals go first, since that spares the most others."""
+    pairs = run.data.terms.as_requested
+    rivals = np.bincount(np.concatenate([pairs["a"], pairs["b"]]), minlength=len(run.best))
+    flights = flights[np.argsort(-rivals[flights], kind="stable")]
+    while len(flights) and run.options.remaining() > 0:
+        began, (now, flights) = time.monotonic(), np.split(flights, [run.batch])
+        first_fit(run.traffic, now)
+        run.next_batch(time.monotonic() - began)
+        run.note()
+
+
+def _improve(run: Search, moves: int) -> None:
+    seconds, gained_at, cold = run.options.remaining(), 0, False
+    run.batch = 8 if run.options.moves is None else 64
+    while run.moves < moves and run.options.remaining() > 0:
+        done = run.moves / moves
+        if run.options.moves is None:
+            done = max(done, 1 - run.options.remaining() / seconds)
+        if done >= _COLD_FROM and not cold:
+            cold = True
+            if run.rank()[0] > run.best_rank[0]:
+                run.return_to_best()
+        heat = _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** done
+        repairs = max(_FEWEST_REPAIRS, _REPAIRS * 0.5 ** ((run.moves - gained_at) / _PATIENCE)) * run.can_gain()
+        began, count, least = time.monotonic(), min(run.batch, moves - run.moves, 1 + moves // 100), run.best_rank[0]
+        advance(run.traffic, count, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM))
+        if count == run.batch:
+            run.next_batch(time.monotonic() - began)
+        run.moves += count
+        run.note()
+        gained_at = run.moves if run.best_rank[0] < least else gained_at

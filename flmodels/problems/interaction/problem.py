@@ -1,0 +1,59 @@
+"""(P1): shift departures, change levels and bend routes, for the least interaction and then the least change."""
+
+from functools import cached_property
+
+from flmodels.core.instance import Instance
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.status import Stage
+from flmodels.problems.interaction import parameters as tables
+from flmodels.problems.interaction.data import CHANGE, CHANGE_WEIGHT, INTERACTION, InteractionData
+from flmodels.problems.interaction.menu import is_whole
+from flmodels.problems.interaction.score import score_plan
+from flmodels.problems.interaction.terms import Terms
+
+
+class Interaction(Problem):
+    Parameters = tables.Parameters
+
+    def __init__(self, instance: Instance, parameters: tables.Parameters) -> None:
+        super().__init__(instance, parameters)
+        notes: list[str] = []
+        self.terms = Terms.of(instance, parameters, notes)
+        self.notes = tuple(notes)
+
+    def score(self, plan: Plan) -> Score:
+        return score_plan(self.terms, plan)
+
+    @cached_property
+    def _data(self) -> InteractionData:
+        return InteractionData(self.terms)
+
+    def data(self) -> InteractionData:
+        return self._data
+
+    def read_plan(self, data: InteractionData, values: Values) -> Plan:
+        return data.read(values)
+
+    def start_values(self, data: InteractionData, plan: Plan) -> Values:
+        return data.values(plan)
+
+    def first_plan(self, options: Options) -> Plan:
+        return self._data.plan_on_menu(self._data.menu.first_fit())
+
+    def stages(self) -> tuple[Stage, ...]:
+        return INTERACTION, CHANGE
+
+    def ideal(self) -> float:
+        return 0.0
+
+    def models_choose_from(self) -> str | None:
+        return None if is_whole(self._data.freedom, self.parameters.menu).all() else "the menu"
+
+    def objective_notes(self) -> list[str]:
+        return [
+            f"objective = interaction + {CHANGE_WEIGHT:g} * change",
+            "The weight only comes close to ranking the two, since interaction can be as small as any number.",
+            *["Its optimum holds for this menu of options only."] * bool(self.models_choose_from()),
+        ]

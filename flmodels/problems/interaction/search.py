@@ -1,0 +1,63 @@
+"""What the two searches share: where they start, the best plan so far, and their clock."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from flmodels.core.draws import new_state
+from flmodels.core.options import Options
+from flmodels.core.plan import Plan
+from flmodels.problems.interaction.data import InteractionData
+from flmodels.problems.interaction.freedom import MOVABLE
+from flmodels.problems.interaction.traffic import traffic_of
+
+_BATCH_S = 0.1
+_COMPILING_S = 5.0
+
+
+class Search:
+    def __init__(self, data: InteractionData, options: Options, start: Plan | None) -> None:
+        self.data, self.options, self.moves = data, options, 0
+        self.best = data.choices(start)
+        self.traffic = traffic_of(
+            data.terms, data.freedom, self.best, new_state(np.random.default_rng(options.seed or 0))
+        )
+        self.best_rank = self.rank()
+        self.batch = 8
+        self.note()
+
+    def rank(self) -> tuple[float, float]:
+        """Φ, to the digits that its running sum can be trusted to, and then the change."""
+        return float(f"{self.traffic.interaction.sum():.9g}"), float(self.traffic.change.sum())
+
+    def can_gain(self) -> bool:
+        """Whether a flight that can move interacts."""
+        return bool(self.traffic.met[self.data.freedom.limits[:, MOVABLE] > 0].any())
+
+    def note(self) -> None:
+        if (rank := self.rank()) < self.best_rank:
+            self.best, self.best_rank = self.traffic.choices.copy(), rank
+        self.options.observer.reached(self.best_rank[0], None)
+        self.options.progress("interaction {:,.6g}, change {:,.0f}".format(*self.best_rank))
+
+    def return_to_best(self) -> None:
+        self.traffic = traffic_of(self.data.terms, self.data.freedom, self.best, self.traffic.state)
+
+    def compiled_since(self, began: float) -> None:
+        """The first run after installing may spend its time compiling. It gets a little of that back."""
+        if (spent := time.monotonic() - began) > _COMPILING_S / 2:
+            left = max(0.0, self.options.deadline - began)
+            deadline = max(self.options.deadline, began + spent + min(left, _COMPILING_S))
+            self.options = replace(self.options, deadline=deadline)
+
+    def is_over(self) -> bool:
+        return self.options.remaining() <= 0 or (self.options.moves is not None and self.moves >= self.options.moves)
+
+    def next_batch(self, last_s: float) -> None:
+        """Batches are timed to keep the clock in view, unless the run must be repeatable."""
+        if self.options.moves is None:
+            self.batch = max(1, min(2 * self.batch, int(self.batch * _BATCH_S / max(last_s, 1e-6))))
+
+    def plan(self) -> Plan:
+        return self.data.plan(self.best)

@@ -1,0 +1,64 @@
+"""What a day's flights may do, and what each change costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from flmodels.airspace.cleaning import HIGHEST_FT
+from flmodels.airspace.fourd.alternatives import VIA
+from flmodels.airspace.fourd.nominal import Nominal, sampled
+from flmodels.airspace.fourd.tracking import with_tracks
+from flmodels.airspace.fourd.whole_day import Laid
+from flmodels.airspace.levels import level_lists
+from flmodels.airspace.schedule import refuse_flights
+from flmodels.core.instance import Instance
+from flmodels.problems.interaction.parameters import Parameters
+
+# The change that a minute's shift, 1,000 ft and 1% of length each count as.
+PER_MINUTE, PER_LEVEL, PER_PERCENT = 1.0, 3.0, 2.0
+VIA_PLACES = 4  # decimals of a waypoint's shares
+
+
+@dataclass(frozen=True)
+class Terms:
+    parameters: Parameters
+    flights: pd.DataFrame  # flight, rfl, earliest and latest in seconds, max_extension, frozen
+    lists: pd.DataFrame  # each flight with each level that it may take
+    nominal: Nominal
+
+    @classmethod
+    def of(cls, instance: Instance, parameters: Parameters, notes: list[str]) -> "Terms":
+        day = with_tracks(instance, notes)
+        if day.conflicts is not None:
+            notes.append("its tracks are flown, so conflicts.csv is not used")
+        usual = {name: getattr(parameters, name) for name in ("max_delay", "max_advance", "max_shift", "max_extension")}
+        limits = day.flights.reindex(columns=[*usual, "frozen"]).fillna({**usual, "frozen": 0})
+        frozen = limits.pop("frozen") > 0
+        limits[frozen] = 0
+
+        step = float(parameters.delay_step_s)
+        earliest, latest = (step * np.floor(60 * limits[name] / step + 1e-9) for name in ("max_advance", "max_delay"))
+        can_bend = bool(parameters.waypoints and parameters.box_width)
+        flights = day.flights[["flight", "rfl"]].assign(
+            earliest=-earliest, latest=latest, max_extension=limits["max_extension"] * can_bend, frozen=frozen
+        )
+        lists = _levels(day, flights.assign(max_shift=limits["max_shift"]), int(parameters.level_step))
+        return cls(parameters, flights, lists, sampled(day, int(parameters.step_s)))
+
+    @cached_property
+    def as_requested(self) -> pd.DataFrame:
+        """The pairs that interact with no plan."""
+        return Laid.of(self.nominal, np.zeros((len(self.flights), VIA)), self.parameters.rule).pairs()
+
+
+def _levels(day: Instance, flights: pd.DataFrame, level_step: int) -> pd.DataFrame:
+    lists = level_lists(day, int(flights["max_shift"].max()), level_step)[["flight", "level"]].merge(flights)
+    listed = lists["flight"].isin([] if day.levels is None else day.levels["flight"]) & ~lists["frozen"]
+    lists = lists[listed | ((lists["level"] - lists["rfl"]).abs() <= lists["max_shift"] * level_step)]
+    names = flights["flight"]
+    refuse_flights(day, names[~names.isin(lists["flight"])], "is frozen, but levels.csv leaves out its rfl")
+    too_high = lists["flight"][100 * lists["level"] > HIGHEST_FT].drop_duplicates()
+    refuse_flights(day, too_high, f"has a level above {HIGHEST_FT:,.0f} ft")
+    return lists[["flight", "level"]]
