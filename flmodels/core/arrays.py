@@ -1,4 +1,4 @@
-"""Array types, and the decorator of every compiled loop."""
+"""Array types, and the decorators of compiled loops."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -17,7 +17,17 @@ def compiled(function: _Function) -> _Function:
     """Compile with Numba, once for each installation, and let other threads run meanwhile."""
     from numba import njit
 
-    return njit(cache=True, nogil=True)(function)
+    return njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
+
+
+def kernel(function: _Function) -> _Function:
+    """As `compiled`, for a function that makes no array, calls only other kernels, and never divides by 0.
+
+    Numba then counts no references to its arguments, which costs more than a short function's own work.
+    """
+    from numba import njit
+
+    return njit(cache=True, nogil=True, no_cfunc_wrapper=True, _nrt=False, error_model="numpy")(function)
 
 
 def group_starts(sorted_groups: Ints, groups: int) -> Ints:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from flmodels.core.arrays import compiled
+from flmodels.core.arrays import kernel
 
 
 def new_state(rng: np.random.Generator) -> np.ndarray:
     return rng.integers(1, 2**63, 1).astype(np.uint64)
 
 
-@compiled
+@kernel
 def draw(state: np.ndarray) -> float:
     """A uniform number from 0 up to 1, by xorshift64*."""
     x = state[0]

@@ -25,7 +25,7 @@ from flmodels.airspace.fourd.nominal import (
 )
 from flmodels.airspace.fourd.snapping import snap
 from flmodels.airspace.geometry import EARTH_RADIUS_NM
-from flmodels.core.arrays import Floats, compiled
+from flmodels.core.arrays import Floats, compiled, kernel
 
 # A choice is u_i: a shift in feet, a shift in seconds, and from VIA on each waypoint's x′ and y′ as shares of the
 # length. x′ is 0 where a waypoint is not used.
@@ -34,7 +34,7 @@ LIFT, DELAY, VIA = range(3)
 _HEADING_OVER = 1 / 8  # of the length, on each side of a waypoint, so that noise and corners do not turn its axes
 
 
-@compiled
+@kernel
 def is_bent(choice: Floats) -> bool:
     bent = False
     for column in range(VIA + 1, len(choice), 2):
@@ -72,7 +72,7 @@ def fly(nominal: Nominal, flight: int, choice: Floats) -> tuple[Floats, float]:
     return track, extension
 
 
-@compiled
+@kernel
 def _lifted(feet: float, time: float, lift: float, facts: Floats) -> float:
     """Figure 5. A climb levels off sooner, or goes on at its rate into what was cruise; and so for the descent."""
     if lift < 0:
@@ -117,7 +117,7 @@ def _bent_path(base: Floats, choice: Floats) -> Floats:
     return path
 
 
-@compiled
+@kernel
 def _left(base: Floats, share: float) -> tuple[float, float, float]:
     """The axis y′, at that share of the way."""
     a, b, length = 0, len(base) - 1, base[-1, MILES]
@@ -166,7 +166,7 @@ def _along(path: Floats, profile: Floats, top_speed: float, step: float) -> Floa
     return track
 
 
-@compiled
+@kernel
 def _onto_sphere(points: Floats, point: int) -> None:
     scale = EARTH_RADIUS_NM / math.sqrt(points[point, X] ** 2 + points[point, Y] ** 2 + points[point, Z] ** 2)
     for axis in range(3):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from flmodels.airspace.fourd.meeting import SEPARATION_FT, Rule, meet, reach
 from flmodels.airspace.fourd.nominal import ALTITUDE, COLUMNS, MILES, TIME, X, Y
 from flmodels.airspace.pieces import SEPARATION_NM
-from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.arrays import Floats, Ints, compiled, kernel
 
 _LEG_S = 160
 _CELL_NM, _CELL_S = 32.0, 600.0
@@ -59,7 +59,7 @@ def empty_grid(rule: Rule, most_points: Ints) -> Grid:
     )
 
 
-@compiled
+@kernel
 def add(grid: Grid, flight: int, track: Floats, begin: float) -> None:
     """The flight is not in the grid, and its track is cut."""
     rows, heads, entries, counters = grid.rows, grid.heads, grid.entries, grid.counters
@@ -91,7 +91,7 @@ def add(grid: Grid, flight: int, track: Floats, begin: float) -> None:
             entries[entry, _LEG], entries[entry, _NEXT], heads[bucket] = leg, heads[bucket], entry
 
 
-@compiled
+@kernel
 def remove(grid: Grid, flight: int) -> None:
     boxes, heads, entries, counters = grid.boxes, grid.heads, grid.entries, grid.counters
     for leg in range(grid.first_leg[flight], grid.first_leg[flight + 1]):
@@ -158,7 +158,7 @@ def meetings(grid: Grid, flight: int, track: Floats, begin: float, slack: float)
     return found
 
 
-@compiled
+@kernel
 def _box(track: Floats, first: int, end: int) -> Box:
     x0 = y0 = z0 = t0 = math.inf
     x1 = y1 = z1 = t1 = -math.inf
@@ -172,7 +172,7 @@ def _box(track: Floats, first: int, end: int) -> Box:
     return x0 - miles, y0 - miles, z0 - feet, t0, x1 + miles, y1 + miles, z1 + feet, t1
 
 
-@compiled
+@kernel
 def _touches(track: Floats, piece: int, boxes: Floats, leg: int) -> bool:
     for side, column, margin in (
         (0, X, SEPARATION_NM / 2),
@@ -185,7 +185,7 @@ def _touches(track: Floats, piece: int, boxes: Floats, leg: int) -> bool:
     return True
 
 
-@compiled
+@kernel
 def _cells(box: Box) -> tuple[int, int, int, int, int, int, int, int]:
     """The first cell along each axis, and then how many. A flight level is in the middle of one layer of cells."""
     x, y, t = math.floor(box[0] / _CELL_NM), math.floor(box[1] / _CELL_NM), math.floor(box[3] / _CELL_S)
@@ -194,12 +194,12 @@ def _cells(box: Box) -> tuple[int, int, int, int, int, int, int, int]:
     return x, y, z, t, across, up, math.ceil(box[6] / SEPARATION_FT + 0.5) - z, math.floor(box[7] / _CELL_S) - t + 1
 
 
-@compiled
+@kernel
 def _cell_count(cells: tuple[int, ...]) -> int:
     return cells[4] * cells[5] * cells[6] * cells[7]
 
 
-@compiled
+@kernel
 def _bucket(cells: tuple[int, ...], cell: int, buckets: int) -> int:
     """Cells that follow each other in time are neighbours in memory too."""
     rest, t = divmod(cell, cells[7])

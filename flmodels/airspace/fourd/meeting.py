@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flmodels.airspace.cleaning import HIGHEST_FT
 from flmodels.airspace.fourd.nominal import ALTITUDE, LONGEST_STEP_S, LOST, MILES, TIME
 from flmodels.airspace.pieces import SEPARATION_NM
-from flmodels.core.arrays import Floats, compiled
+from flmodels.core.arrays import Floats, kernel
 from flmodels.core.errors import require_number
 
 SEPARATION_FT = 1_000.0
@@ -29,13 +29,13 @@ def check_sampling(floor: int, step_s: int) -> None:
     require_number("step_s", step_s, 1, LONGEST_STEP_S, whole=True)
 
 
-@compiled
+@kernel
 def reach(rule: Rule) -> float:
     """Pieces that begin further apart in time than this weigh nothing."""
     return 2 * rule.error_s + (0.0 if rule.interp_s else rule.step_s)
 
 
-@compiled
+@kernel
 def weight(rule: Rule, apart_s: float) -> float:
     """Equation (1) in closed form, for two pieces that meet and begin so far apart in time."""
     gap = max(0.0, abs(apart_s) - (0.0 if rule.interp_s else rule.step_s))
@@ -45,7 +45,7 @@ def weight(rule: Rule, apart_s: float) -> float:
     return (2 / 3 - u * u + u * u * u / 2 if u <= 1 else (2 - u) * (2 - u) * (2 - u) / 6) * 60 / rule.error_s
 
 
-@compiled
+@kernel
 def cut(track: Floats, rule: Rule) -> None:
     """Set MILES to each piece's half length, or to −1 where it does not count."""
     for k in range(len(track) - 1):
@@ -58,7 +58,7 @@ def cut(track: Floats, rule: Rule) -> None:
         track[k, MILES] = math.sqrt(squared) / 2 if counts and not in_hole and not last_point_again else -1.0
 
 
-@compiled
+@kernel
 def meet(a: Floats, i: int, b: Floats, j: int, rule: Rule) -> bool:
     """For piece i of the cut track a, and piece j of b, at whatever times."""
     middles = 0.0
@@ -75,7 +75,7 @@ def meet(a: Floats, i: int, b: Floats, j: int, rule: Rule) -> bool:
     return least <= most
 
 
-@compiled
+@kernel
 def _points_meet(a: Floats, i: int, b: Floats, j: int, rule: Rule) -> bool:
     """Figure 13: the two sample points, and then both flights at each t_interp after them."""
     lasts_a, lasts_b = a[i + 1, TIME] - a[i, TIME], b[j + 1, TIME] - b[j, TIME]
@@ -92,7 +92,7 @@ def _points_meet(a: Floats, i: int, b: Floats, j: int, rule: Rule) -> bool:
     return False
 
 
-@compiled
+@kernel
 def time_differences(a: Floats, i: int, b: Floats, j: int) -> tuple[float, float]:
     """The least and the greatest time into piece i less time into piece j, over their points that are too close.
 
@@ -156,7 +156,7 @@ def time_differences(a: Floats, i: int, b: Floats, j: int) -> tuple[float, float
     return least, most
 
 
-@compiled
+@kernel
 def _within(value: float, slope: float, least: float, most: float, low: float, high: float) -> tuple[float, float]:
     """The part of [low, high] in which value + λ · slope is from least to most."""
     if slope == 0:

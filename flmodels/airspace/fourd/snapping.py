@@ -3,10 +3,10 @@
 import numpy as np
 
 from flmodels.airspace.cruise import SHORTEST_SPAN_S, WOBBLE_FT
-from flmodels.core.arrays import Floats, compiled
+from flmodels.core.arrays import Floats, kernel
 
 
-@compiled
+@kernel
 def snap(time: Floats, altitude: Floats) -> None:
     """For one flight, in place. A stretch is a run of points near one level, for a minute or for the whole track.
 
@@ -32,7 +32,7 @@ def snap(time: Floats, altitude: Floats) -> None:
             altitude[point] = level
 
 
-@compiled
+@kernel
 def _nearing(time: Floats, altitude: Floats, outer: int, inner: int, level: float, way: float) -> bool:
     short_of_it, going_on = (level - altitude[outer]) * way > 0, (altitude[inner] - altitude[outer]) * way > 0
     return short_of_it and going_on and abs(time[inner] - time[outer]) <= SHORTEST_SPAN_S

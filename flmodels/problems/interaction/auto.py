@@ -1,15 +1,19 @@
 """Reach Φ = 0 by first fit and repairs, then spend the time that is left undoing change."""
 
+import math
 import time
 
 import numpy as np
 
+from flmodels.core.arrays import Bools
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
+from flmodels.core.wording import count
 from flmodels.problems.interaction.data import INTERACTION, InteractionData
-from flmodels.problems.interaction.ejection import advance, first_fit
+from flmodels.problems.interaction.ejection import advance, rehearse, settle
 from flmodels.problems.interaction.freedom import MOVABLE
 from flmodels.problems.interaction.search import Search
+from flmodels.problems.interaction.traffic import put, take
 from flmodels.problems.running import Outcome, Stopped
 
 _MOVES_A_FLIGHT = 3_000  # of those that interact or are modified at the start; more gains next to nothing
@@ -21,7 +25,6 @@ _COLD_FROM = 0.6  # of the run; from here Φ may no longer rise
 
 
 def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcome:
-    began = time.monotonic()
     run = Search(data, options, start)
 
     def outcome() -> Outcome:
@@ -30,10 +33,8 @@ def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcom
     movable = data.freedom.limits[:, MOVABLE] > 0
     try:
         if involved := int((movable & ((run.traffic.met > 0) | (run.traffic.change > 0))).sum()):
-            first_fit(run.traffic, np.zeros(0, np.int64))
-            advance(run.traffic, 0, 0.0, 0.0, 0.0)
-            run.compiled_since(began)
-            _fit(run, np.flatnonzero(movable & (run.traffic.met > 0)))
+            run.compile(lambda: rehearse(run.traffic))
+            _fit(run, movable)
             _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
     except KeyboardInterrupt:
         raise Stopped(outcome()) from None
@@ -41,16 +42,24 @@ def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcom
     return outcome()
 
 
-def _fit(run: Search, flights: np.ndarray) -> None:
-    """Those with the most rivals go first, since that spares the most others."""
-    pairs = run.data.terms.as_requested
-    rivals = np.bincount(np.concatenate([pairs["a"], pairs["b"]]), minlength=len(run.best))
-    flights = flights[np.argsort(-rivals[flights], kind="stable")]
-    while len(flights) and run.options.remaining() > 0:
-        began, (now, flights) = time.monotonic(), np.split(flights, [run.batch])
-        first_fit(run.traffic, now)
-        run.next_batch(time.monotonic() - began)
-        run.note()
+def _fit(run: Search, movable: Bools) -> None:
+    """Take flights out until the rest do not interact, and put each back in its best place.
+
+    Those with the most rivals go first, since that spares the most others, and they are the hardest to place.
+    """
+    traffic, pairs = run.traffic, run.data.terms.as_requested
+    rivals = np.bincount(np.concatenate([pairs["a"], pairs["b"]]), minlength=len(movable))
+    out = []
+    for flight in np.argsort(-rivals, kind="stable").tolist():
+        if movable[flight] and traffic.met[flight]:
+            take(traffic, flight)
+            out.append(flight)
+    for done, flight in enumerate(out):
+        if run.options.remaining() <= 0 or settle(traffic, flight, math.inf) is None:
+            put(traffic, flight, traffic.choices[flight])
+        if done % 100 == 0:
+            run.options.progress(f"placed {done:,} of {count(len(out), 'flight')}")
+    run.note()
 
 
 def _improve(run: Search, moves: int) -> None:
@@ -66,10 +75,10 @@ def _improve(run: Search, moves: int) -> None:
                 run.return_to_best()
         heat = _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** done
         repairs = max(_FEWEST_REPAIRS, _REPAIRS * 0.5 ** ((run.moves - gained_at) / _PATIENCE)) * run.can_gain()
-        began, count, least = time.monotonic(), min(run.batch, moves - run.moves, 1 + moves // 100), run.best_rank[0]
-        advance(run.traffic, count, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM))
-        if count == run.batch:
+        began, batch, least = time.monotonic(), min(run.batch, moves - run.moves, 1 + moves // 100), run.best_rank[0]
+        advance(run.traffic, batch, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM))
+        if batch == run.batch:
             run.next_batch(time.monotonic() - began)
-        run.moves += count
+        run.moves += batch
         run.note()
         gained_at = run.moves if run.best_rank[0] < least else gained_at

@@ -6,43 +6,40 @@ import numpy as np
 
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA
 from flmodels.airspace.fourd.nominal import BEGIN
-from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.arrays import Floats
 from flmodels.core.draws import draw
 from flmodels.problems.interaction.freedom import EARLIEST, LATEST, LEVELS, LONGEST, MOVABLE, change_of
 from flmodels.problems.interaction.placing import best_place, price_of
 from flmodels.problems.interaction.traffic import Traffic, any_above, copy, put, rivals, take, track_of
 
 _MOST_EJECTED = 3
-_NEAR = 10.0  # a price within which most flights find room, and which is quick to search
+_PRICES = (12.0, 30.0)
 _ALONE = 0.25  # the share of moves that eject nobody
 
 
-@compiled
-def settle(traffic: Traffic, flight: int, budget: float) -> float:
-    """Put back a flight with no interaction, for less than `budget`. Returns its Φ_i, or −1 if it is still out.
+def settle(traffic: Traffic, flight: int, budget: float) -> float | None:
+    """Put back a flight with no interaction, for less than `budget`. Returns its Φ_i, or None if it is still out.
 
     With no limit on the budget it is always put back, with as little interaction as was found.
     """
     choice = traffic.choices[flight].copy()
-    for wider in range(3 if budget == math.inf else 1):
-        most = math.inf if wider == 2 else 0.0
-        if best_place(traffic, flight, most, _NEAR * 3**wider if budget == math.inf else budget, choice):
+    # A search is the quicker the less it may spend, so the cheap ones go first.
+    tries = [(0.0, price) for price in _PRICES if price < budget] + [(0.0, budget)]
+    for most, price in [*tries, (math.inf, budget)] if budget == math.inf else tries:
+        if best_place(traffic, flight, most, price, choice):
             return put(traffic, flight, choice)
-    return -1.0
+    return None
 
 
-@compiled
-def first_fit(traffic: Traffic, flights: Ints) -> None:
-    """Each in turn that still interacts moves to its best place."""
-    for flight in flights:
-        if traffic.met[flight]:
-            was, had = traffic.choices[flight].copy(), take(traffic, flight)
-            if settle(traffic, flight, math.inf) > had:
-                take(traffic, flight)
-                put(traffic, flight, was)
+def rehearse(traffic: Traffic) -> None:
+    """Call each compiled step once, to no effect."""
+    choice = traffic.choices[0].copy()
+    rivals(traffic.grid, 0, track_of(traffic, 0, choice)[0], 0.0)
+    take(traffic, 0)
+    best_place(traffic, 0, 0.0, 0.0, choice)
+    put(traffic, 0, choice)
 
 
-@compiled
 def advance(traffic: Traffic, moves: int, repairs: float, heat: float, repair_heat: float) -> None:
     """The share `repairs` of the moves are for a flight that interacts, and the others for one that is modified.
 
@@ -58,7 +55,6 @@ def advance(traffic: Traffic, moves: int, repairs: float, heat: float, repair_he
             _move(traffic, flight, heat * luck, repair_heat * luck)
 
 
-@compiled
 def _move(traffic: Traffic, flight: int, price_room: float, interaction_room: float) -> None:
     choices, change, limits = traffic.choices, traffic.change, traffic.freedom.limits
     group, wish, repairing = [flight], choices[flight].copy(), traffic.met[flight] > 0
@@ -89,7 +85,7 @@ def _move(traffic: Traffic, flight: int, price_room: float, interaction_room: fl
             if forced and not placed
             else settle(traffic, member, math.inf if had else budget)
         )
-        if own < 0:
+        if own is None:
             break
         placed, has, budget = placed + 1, has + own, budget - price_of(choices[member], change[member])
         if has > had * (1 + 1e-9) + (interaction_room if repairing else 0.0):
@@ -103,7 +99,6 @@ def _move(traffic: Traffic, flight: int, price_room: float, interaction_room: fl
         put(traffic, member, were[place])
 
 
-@compiled
 def _draw_wish(traffic: Traffic, flight: int, wish: Floats) -> None:
     """Nearer to the request, or for a flight that interacts, anywhere."""
     freedom, state = traffic.freedom, traffic.state

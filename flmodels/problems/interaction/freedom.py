@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA
-from flmodels.core.arrays import Floats, compiled, unfold
+from flmodels.core.arrays import Floats, kernel, unfold
 from flmodels.problems.interaction.terms import PER_LEVEL, PER_MINUTE, PER_PERCENT, VIA_PLACES, Terms
 
 # Columns of Freedom.limits. The first two are in steps of delay. MOVABLE is 1 where a flight has any choice.
@@ -47,9 +47,10 @@ def least_changed(freedom: Freedom) -> Floats:
     return choices
 
 
-@compiled
+@kernel
 def set_waypoint(freedom: Freedom, choice: Floats, box: int, along: float, left: float) -> None:
     """`along` and `left` are from −1 to 1 across the box."""
+    along, left = min(1.0, max(-1.0, along)), min(1.0, max(-1.0, left))
     middle = (box + 1) / (freedom.waypoints + 1)
     # Toward the middle of the box, so that rounding cannot take a waypoint out of it.
     x = np.rint(middle * _GRAIN) + math.trunc(along * max(0.0, freedom.box_length * _GRAIN - 1))
@@ -57,7 +58,7 @@ def set_waypoint(freedom: Freedom, choice: Floats, box: int, along: float, left:
     choice[VIA + 2 * box], choice[VIA + 2 * box + 1] = x / _GRAIN, y / _GRAIN
 
 
-@compiled
+@kernel
 def change_of(choice: Floats, extension: float) -> float:
     return (
         PER_MINUTE * abs(choice[DELAY]) / 60 + PER_LEVEL * abs(choice[LIFT]) / 1000 + PER_PERCENT * 100 * abs(extension)

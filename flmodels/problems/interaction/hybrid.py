@@ -18,11 +18,10 @@ _DISTURBANCES, _MOST_TRIES = 100, 10_000
 
 
 def search(data: InteractionData, options: Options, start: Plan | None) -> Plan:
-    began = time.monotonic()
     run = Search(data, options, start)
     try:
         if run.can_gain():
-            _anneal(run, data.terms.parameters, began)
+            _anneal(run, data.terms.parameters)
     except KeyboardInterrupt:
         raise Stopped(Outcome(run.plan())) from None
     options.observer.iterated(run.moves)
@@ -48,11 +47,10 @@ def first_temperature(run: Search, parameters: Parameters) -> float:
     return -float(np.mean(rises or [1.0])) / math.log(parameters.first_acceptance)
 
 
-def _anneal(run: Search, parameters: Parameters, began: float) -> None:
+def _anneal(run: Search, parameters: Parameters) -> None:
+    run.compile(lambda: attempt(run.traffic, 0, chances_at(parameters, 0.0), -math.inf))
     first, share, at_this_heat = first_temperature(run, parameters), 1.0, 0
     settings = float(parameters.threshold), int(parameters.local_iterations)
-    iterate(run.traffic, chances_at(parameters, 0.0), first, *settings, 0)
-    run.compiled_since(began)
     while run.can_gain() and not run.is_over():
         count = min(run.batch, int(parameters.iterations) - at_this_heat, (run.options.moves or 2**62) - run.moves)
         began = time.monotonic()

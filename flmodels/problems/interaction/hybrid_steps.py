@@ -57,7 +57,6 @@ def attempt(traffic: Traffic, flight: int, chances: Chances, most: float) -> flo
     return rise
 
 
-@compiled
 def iterate(traffic: Traffic, chances: Chances, heat: float, threshold: float, local_steps: int, count: int) -> int:
     """So many iterations of Figure 16 at one temperature. It does fewer once no movable flight interacts."""
     limits, state = traffic.freedom.limits, traffic.state

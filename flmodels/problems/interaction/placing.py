@@ -8,7 +8,7 @@ from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA, is_bent
 from flmodels.airspace.fourd.grid import Grid, meetings
 from flmodels.airspace.fourd.meeting import reach, weight
 from flmodels.airspace.fourd.nominal import BEGIN, MILES
-from flmodels.core.arrays import Floats, compiled
+from flmodels.core.arrays import Floats, compiled, kernel
 from flmodels.core.draws import draw
 from flmodels.problems.interaction.freedom import EARLIEST, LATEST, LEVELS, LONGEST, Freedom, change_of, set_waypoint
 from flmodels.problems.interaction.terms import PER_MINUTE
@@ -20,7 +20,7 @@ _BENDS = 6
 _LEAST_NM, _USUAL_NM = 1.5, 40.0
 
 
-@compiled
+@kernel
 def price_of(choice: Floats, change: float) -> float:
     return change + CHARGE * (change > 0 or is_bent(choice))
 
@@ -33,15 +33,20 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
     """
     freedom, state, nominal = traffic.freedom, traffic.state, traffic.nominal
     limits, step, levels = freedom.limits[flight], freedom.delay_step, int(freedom.limits[flight, LEVELS])
-    choice, found = np.zeros(len(best)), False
+    choice, luck, found = np.zeros(len(best)), np.empty(10), False
     for trial in range(levels + _BENDS * (limits[LONGEST] > 0)):
         if trial < levels:
             choice[LIFT] = freedom.lifts[flight, trial]
         else:
             copy(best if found and trial > levels else traffic.choices[flight], choice)
-            if draw(state) < 0.5:
+            for place in range(len(luck)):
+                luck[place] = draw(state)
+            if luck[-1] < 0.5:
                 choice[LIFT] = freedom.lifts[flight, 0]
-            draw_bend(freedom, choice, nominal.points[nominal.starts[flight + 1] - 1, MILES], state)
+            if is_bent(choice) and luck[-2] < 0.7:
+                _vary_bend(freedom, choice, 0.6 + 0.55 * luck[0], state)
+            else:
+                _new_bend(freedom, choice, nominal.points[nominal.starts[flight + 1] - 1, MILES], luck)
         choice[DELAY] = 0.0
         if most == 0 and price_of(choice, change_of(choice, 0.0)) >= budget:
             continue
@@ -53,7 +58,7 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
         affordable = max(0.0, (budget - change - CHARGE) / per_step) if most == 0 else math.inf
         first, last = int(max(limits[EARLIEST], -affordable)), int(min(limits[LATEST], affordable))
         begin = nominal.facts[flight, BEGIN] + first * step
-        interaction = _by_shift(traffic.grid, flight, track, begin, step, last - first + 1)
+        interaction = _by_shift(traffic.grid, flight, track, begin, step, last - first + 1, most)
         for shift in range(first, last + 1):
             price = price_of(choice, change + per_step * abs(shift)) if interaction[shift - first] <= most else math.inf
             if interaction[shift - first] < most or price < budget:
@@ -64,34 +69,43 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
 
 
 @compiled
-def _by_shift(grid: Grid, flight: int, track: Floats, begin: float, step: float, shifts: int) -> Floats:
-    """Φ_i if the track begins at `begin`, and at each step after it."""
-    interaction, within = np.zeros(shifts), reach(grid.rule)
-    for _, _, _, later in meetings(grid, flight, track, begin, step * (shifts - 1)):
-        first, last = math.floor((-within - later) / step), math.ceil((within - later) / step)
-        for shift in range(max(0, first), min(shifts, last + 1)):
-            interaction[shift] += weight(grid.rule, later + shift * step)
+def _by_shift(grid: Grid, flight: int, track: Floats, begin: float, step: float, shifts: int, most: float) -> Floats:
+    """Φ_i if the track begins at `begin`, and at each step after it. A sum may stop once it is above `most`."""
+    interaction, within, low, high = np.zeros(shifts), reach(grid.rule), 0, shifts - 1
+    for piece in range(0, len(track) - 1, grid.leg_pieces):
+        leg = track[piece : piece + grid.leg_pieces + 1]
+        for _, _, _, later in meetings(grid, flight, leg, begin + low * step, (high - low) * step):
+            first, last = math.floor((-within - later) / step), math.ceil((within - later) / step)
+            for shift in range(max(0, first), min(high - low, last) + 1):
+                if interaction[low + shift] <= most:
+                    interaction[low + shift] += weight(grid.rule, later + shift * step)
+        while low <= high and interaction[low] > most:
+            low += 1
+        while low <= high and interaction[high] > most:
+            high -= 1
+        if low > high:
+            break
     return interaction
 
 
-@compiled
-def draw_bend(freedom: Freedom, choice: Floats, length_nm: float, state: np.ndarray) -> None:
-    """Mostly a like bend, if the choice has one. Otherwise a new one, which is more often slight than wide."""
-    boxes = freedom.waypoints
-    alike = is_bent(choice) and draw(state) < 0.7
+@kernel
+def _vary_bend(freedom: Freedom, choice: Floats, scale: float, state: np.ndarray) -> None:
+    for box in range(freedom.waypoints):
+        if choice[VIA + 2 * box] > 0:
+            along = (choice[VIA + 2 * box] - (box + 1) / (freedom.waypoints + 1)) / max(freedom.box_length, 1e-9)
+            left = scale * choice[VIA + 2 * box + 1] / freedom.box_width
+            set_waypoint(freedom, choice, box, along + draw(state) - 0.5, left)
+
+
+@kernel
+def _new_bend(freedom: Freedom, choice: Floats, length_nm: float, luck: Floats) -> None:
+    """One waypoint, or two on one side. It is more often slight than wide."""
     widest_nm = max(freedom.box_width * length_nm, 1e-9)
-    most_nm = widest_nm if draw(state) < 0.1 else min(widest_nm, _USUAL_NM)
+    most_nm = widest_nm if luck[0] < 0.1 else min(widest_nm, _USUAL_NM)
     least_nm = min(_LEAST_NM, most_nm / 2)
-    size = least_nm * (most_nm / least_nm) ** draw(state) / widest_nm * (1 if draw(state) < 0.5 else -1)
-    first, scale = int(draw(state) * boxes), 0.6 + 0.55 * draw(state)
-    last = first if draw(state) < 0.6 else first + int(draw(state) * (boxes - first))
-    for box in range(boxes):
-        along, left = 2 * draw(state) - 1, choice[VIA + 2 * box + 1] / freedom.box_width
-        if alike and choice[VIA + 2 * box] > 0:
-            was = (choice[VIA + 2 * box] - (box + 1) / (boxes + 1)) / max(freedom.box_length, 1e-9)
-            left *= scale * (0.9 + 0.2 * draw(state))
-            set_waypoint(freedom, choice, box, min(1.0, max(-1.0, was + along / 2)), min(1.0, max(-1.0, left)))
-        elif not alike and box in (first, last):
-            set_waypoint(freedom, choice, box, along, size)
-        else:
-            choice[VIA + 2 * box], choice[VIA + 2 * box + 1] = 0.0, 0.0
+    left = math.copysign(least_nm * (most_nm / least_nm) ** luck[1] / widest_nm, luck[2] - 0.5)
+    for column in range(VIA, len(choice)):
+        choice[column] = 0.0
+    set_waypoint(freedom, choice, int(luck[3] * freedom.waypoints), 2 * luck[4] - 1, left)
+    if luck[5] < 0.4:
+        set_waypoint(freedom, choice, int(luck[6] * freedom.waypoints), 2 * luck[7] - 1, left)

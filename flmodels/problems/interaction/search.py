@@ -1,6 +1,7 @@
 """What the two searches share: where they start, the best plan so far, and their clock."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from flmodels.problems.interaction.freedom import MOVABLE
 from flmodels.problems.interaction.traffic import traffic_of
 
 _BATCH_S = 0.1
-_COMPILING_S = 5.0
+_COMPILING_S = 2.0
 
 
 class Search:
@@ -44,12 +45,12 @@ class Search:
     def return_to_best(self) -> None:
         self.traffic = traffic_of(self.data.terms, self.data.freedom, self.best, self.traffic.state)
 
-    def compiled_since(self, began: float) -> None:
-        """The first run after installing may spend its time compiling. It gets a little of that back."""
-        if (spent := time.monotonic() - began) > _COMPILING_S / 2:
-            left = max(0.0, self.options.deadline - began)
-            deadline = max(self.options.deadline, began + spent + min(left, _COMPILING_S))
-            self.options = replace(self.options, deadline=deadline)
+    def compile(self, steps: Callable[[], object]) -> None:
+        """`steps` change nothing. The first run after installing may spend all its time in them, and gets some back."""
+        began = time.monotonic()
+        steps()
+        if time.monotonic() - began > _COMPILING_S:
+            self.options = replace(self.options, deadline=max(self.options.deadline, time.monotonic() + _COMPILING_S))
 
     def is_over(self) -> bool:
         return self.options.remaining() <= 0 or (self.options.moves is not None and self.moves >= self.options.moves)

@@ -1,7 +1,6 @@
 """What a day's flights may do, and what each change costs."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -27,6 +26,7 @@ class Terms:
     flights: pd.DataFrame  # flight, rfl, earliest and latest in seconds, max_extension, frozen
     lists: pd.DataFrame  # each flight with each level that it may take
     nominal: Nominal
+    as_requested: pd.DataFrame  # the pairs that interact with no plan
 
     @classmethod
     def of(cls, instance: Instance, parameters: Parameters, notes: list[str]) -> "Terms":
@@ -45,12 +45,9 @@ class Terms:
             earliest=-earliest, latest=latest, max_extension=limits["max_extension"] * can_bend, frozen=frozen
         )
         lists = _levels(day, flights.assign(max_shift=limits["max_shift"]), int(parameters.level_step))
-        return cls(parameters, flights, lists, sampled(day, int(parameters.step_s)))
-
-    @cached_property
-    def as_requested(self) -> pd.DataFrame:
-        """The pairs that interact with no plan."""
-        return Laid.of(self.nominal, np.zeros((len(self.flights), VIA)), self.parameters.rule).pairs()
+        nominal = sampled(day, int(parameters.step_s))
+        as_requested = Laid.of(nominal, np.zeros((len(flights), VIA)), parameters.rule).pairs()
+        return cls(parameters, flights, lists, nominal, as_requested)
 
 
 def _levels(day: Instance, flights: pd.DataFrame, level_step: int) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from flmodels.airspace.fourd.grid import Grid, add, meetings, remove, track_in
 from flmodels.airspace.fourd.meeting import cut, weight
 from flmodels.airspace.fourd.nominal import BEGIN, MILES, TOP_NM_PER_S, Nominal
 from flmodels.airspace.fourd.whole_day import Laid
-from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.arrays import Floats, Ints, compiled, kernel
 from flmodels.core.draws import draw
 from flmodels.problems.interaction.freedom import LONGEST, MOVABLE, Freedom, change_of
 from flmodels.problems.interaction.terms import Terms
@@ -90,7 +90,7 @@ def rivals(grid: Grid, flight: int, track: Floats, begin: float) -> tuple[list[i
     return others, total
 
 
-@compiled
+@kernel
 def any_above(values: Floats, least: float, limits: Floats, state: np.ndarray) -> int:
     """A movable flight, drawn evenly among those with a value of `least` or more, and above 0. If none, −1."""
     for _ in range(50):
@@ -105,7 +105,7 @@ def any_above(values: Floats, least: float, limits: Floats, state: np.ndarray) -
     return drawn
 
 
-@compiled
+@kernel
 def copy(source: Floats, target: Floats) -> None:
     """Numba takes seconds to compile an assignment to a slice."""
     for place in range(len(source)):
