@@ -29,7 +29,7 @@ FORMULATIONS = [
 ]
 SMALL = {
     **dict.fromkeys(fl.list()["problems"], "budgets"),
-    **{"colouring": "crowded", "route-level": "junction", "equitable": "junction"},
+    **{"colouring": "crowded", "route-level": "junction", "equitable": "junction", "interaction": "crossing"},
 }
 
 

@@ -1,4 +1,4 @@
-"""A day as a plan flies it, whichever problem the plan came from."""
+"""A day as a plan of levels or routes flies it. `fourd.flown` does the same for 4D plans."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import refuse_flights
 from flmodels.airspace.traffic import delayed, without_flights
 from flmodels.airspace.vertical import on_levels
+from flmodels.core.arrays import Ints
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
@@ -27,7 +28,7 @@ class FlownDay:
 
     def __init__(self, instance: Instance, plan: Plan, *, partial: bool = False) -> None:
         self.notes: list[str] = []
-        self._plan, day = plan, _flights_of(instance, plan, partial, self.notes)
+        self._plan, day = plan, planned_flights(instance, plan, partial, self.notes)
         names = day.flights["flight"]
         self.levels = names.map(dict(plan.levels)).to_numpy(np.int64)
         on_network = list(plan.routes)
@@ -44,24 +45,15 @@ class FlownDay:
                 _on_network(day, routes, routes.points(ways)) for ways in (routes.first, routes.planned)
             )
         if any(plan.delays.values()):
-            self.after = _delayed(self.after, plan)
+            self.after = delayed(self.after, plan.delays)
 
     @property
     def on_network(self) -> bool:
         return self._routes is not None
 
     def paid(self) -> dict[str, float]:
-        """Levels are thousands of feet, and miles are beyond the first routes. An advance counts as a delay does."""
-        shifts = np.abs(self.levels - self.before.flights["rfl"].to_numpy())
-        delays = np.abs(np.array(list(self._plan.delays.values()), float))
-        return {
-            "moved": int(np.count_nonzero(shifts)),
-            "levels": float(shifts.sum() / 10),
-            "rerouted": len(self._routes.rerouted()) if self._routes else 0,
-            "miles": round(self._routes.extra_miles(), 1) + 0.0 if self._routes else 0.0,
-            "delayed": int(np.count_nonzero(delays)),
-            "minutes": round(float(delays.sum() / 60), 3),
-        }
+        rerouted, miles = (len(self._routes.rerouted()), self._routes.extra_miles()) if self._routes else (0, 0.0)
+        return what_is_paid(self.before, self.levels, self._plan, rerouted, miles)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Of the instance in which what was planned is what is requested."""
@@ -78,10 +70,24 @@ class FlownDay:
                 )
         if self._routes and (routes := self._routes.route_table(self.notes)) is not None:
             tables["routes"] = routes[routes["flight"].isin(flights["flight"])]
-        if "conflicts" in tables and (self._routes or any(self._plan.delays.values())):
+        if "conflicts" in tables and self._routes:
             del tables["conflicts"]
             self.notes.append("left out conflicts.csv, which does not hold for other routes or times")
         return tables
+
+
+def what_is_paid(day: Instance, levels: Ints, plan: Plan, rerouted: int, miles: float) -> dict[str, float]:
+    """Levels are thousands of feet, and miles are beyond the first routes. An advance counts as a delay does."""
+    shifts = np.abs(levels - day.flights["rfl"].to_numpy())
+    delays = np.abs(np.array(list(plan.delays.values()), float))
+    return {
+        "moved": int(np.count_nonzero(shifts)),
+        "levels": float(shifts.sum() / 10),
+        "rerouted": rerouted,
+        "miles": round(miles, 1) + 0.0,
+        "delayed": int(np.count_nonzero(delays)),
+        "minutes": round(float(delays.sum() / 60), 3),
+    }
 
 
 def on_first_routes(instance: Instance, notes: list[str]) -> Instance:
@@ -92,14 +98,14 @@ def on_first_routes(instance: Instance, notes: list[str]) -> Instance:
     return replace(instance, _tables=tables)
 
 
-def _flights_of(instance: Instance, plan: Plan, partial: bool, notes: list[str]) -> Instance:
+def planned_flights(instance: Instance, plan: Plan, partial: bool, notes: list[str]) -> Instance:
+    """The day with only the flights of the plan, which must be all of them unless it is `partial`."""
     names = instance.flights["flight"]
     missing = names[~names.isin(list(plan.levels))]
     if not partial:
         refuse_flights(instance, missing, "is not in the plan (--partial flies only those that are)")
-    strays = sorted({*plan.routes, *plan.delays} - set(plan.levels))
-    refuse_flights(instance, pd.Series(strays), "has a route or a delay in the plan, but no level")
-    refuse_flights(instance, pd.Series(sorted(plan.vias)), "has virtual waypoints, which no problem uses yet")
+    strays = sorted({*plan.routes, *plan.delays, *plan.vias} - set(plan.levels))
+    refuse_flights(instance, pd.Series(strays), "has a route, a delay or waypoints in the plan, but no level")
     absurd = [flight for flight, delay in plan.delays.items() if not abs(delay) <= _LONGEST_DELAY_S]
     refuse_flights(instance, pd.Series(absurd), "has a delay that is no number of seconds within a year")
     if not plan.levels:
@@ -118,9 +124,3 @@ def _on_network(day: Instance, routes: Rerouting, points: pd.DataFrame) -> Insta
     network = {name: table for name, table in routes.tables.items() if name != "routes"}
     flights = day.flights.assign(**dict(schedule.items()))
     return replace(day, _tables={**day.tables, **network, "flights": flights, "trajectories": points})
-
-
-def _delayed(day: Instance, plan: Plan) -> Instance:
-    if day.trajectories is None:
-        raise InputError(f"{day.name}: the plan has delays, but there is no trajectories.csv to fly them on")
-    return delayed(day, plan.delays)

@@ -1,12 +1,13 @@
 """Count the conflicts of a day, over many scenarios."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from flmodels.airspace.detection import conflict_intervals, detected_pairs
-from flmodels.airspace.encounters import conflict_probabilities
+from flmodels.airspace.encounters import Intervals, conflict_probabilities
 from flmodels.airspace.sampling import Keys, count_meetings, count_occurrences, flight_keys
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.instance import Instance
@@ -25,9 +26,15 @@ def under_jitter(day: Instance, levels: Ints, jitter_min: float, runs: int, seed
     pairs = detected_pairs(day, 2 * jitter_min)
     ends = _ends(names, pairs)
     shared = levels[ends[0]] == levels[ends[1]]
-    intervals = conflict_intervals(day, pairs[shared])
+    return of_intervals(names, ends[:, shared], conflict_intervals(day, pairs[shared]), jitter_min, runs, seed)
+
+
+def of_intervals(
+    names: pd.Index, ends: Ints, intervals: Sequence[Intervals], jitter_min: float, runs: int, seed: int
+) -> Conflicts:
+    """For each pair of `ends`, the disjoint intervals of t_a − t_b at which the two conflict."""
     spans = np.array([span for own in intervals for span in own], float).reshape(-1, 2)
-    a, b = np.repeat(ends[:, shared], [len(own) for own in intervals], axis=1)
+    a, b = np.repeat(ends, [len(own) for own in intervals], axis=1)
     involved, place = np.unique([a, b], return_inverse=True)
     a, b = place.reshape(2, -1).astype(np.int64)
     counts = count_meetings(_keys(names[involved], seed), a, b, spans, 120.0 * jitter_min, runs)

@@ -36,6 +36,7 @@ Reduce = Annotated[bool | None, Option("--reduce/--no-reduce", help="Shrink the 
 Jitter = Annotated[float, Option(metavar="MIN", help="Each take-off is early or late by up to so many minutes.")]
 Runs = Annotated[int, Option(metavar="N", help="How many times the day is flown.")]
 Partial = Annotated[bool, Option("--partial", help="Fly only the flights that the plan has.")]
+Step = Annotated[int | None, Option(metavar="SEC", help="For a 4D plan: what it was made with.  [default: 20]")]
 
 
 _Command = Callable[..., None]
@@ -95,6 +96,8 @@ _PARAMETERS = {
     ],
     "plugin": _flag(list[str], "FILE.py", "Run this file first, for the methods and problems that it registers."),
 }
+OF_INTERACTION = ["max_delay", "max_advance", "delay_step_s", "max_extension", "waypoints", "box_width", "box_length"]
+OF_INTERACTION += ["floor", "detect", "step_s", "menu", "menu_seed"]
 
 
 def with_parameters_of(*names: str) -> Callable[[_Command], _Command]:

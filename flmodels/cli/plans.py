@@ -131,14 +131,16 @@ def plot(
     instance: flags.Instance,
     out: Annotated[str, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
     plan: Annotated[str | None, Argument(metavar="[PLAN.csv]")] = None,
-    problem: flags.Problem = "route-level",
-    view: Annotated[str, Option(metavar="all|map|day", help="The network, the course of the day, or both.")] = "all",
+    problem: Annotated[
+        str | None, Option(metavar="NAME", help="[default: route-level, or interaction for a 4D plan]")
+    ] = None,
+    view: Annotated[str, Option(metavar="NAME", help="all, map, day, or for interaction profile.")] = "all",
     as_json: flags.Json = False,
     **given: Any,
 ) -> None:
-    """Draw the conflict points, before and after a plan."""
+    """Draw the conflict points or the trajectories, before and after a plan."""
     with working():
-        fl.plot(instance, plan, problem, view=view, out=out, **flags.parameters(problem, **given))
+        fl.plot(instance, plan, problem, view=view, out=out, **flags.of_any_problem(fl.plot, **given))
     show(as_json, {"out": out}, f"wrote {out}")
 
 
@@ -150,12 +152,26 @@ def simulate(
     runs: flags.Runs = 1_000,
     seed: Annotated[int, Option(metavar="N", help="For the take-off errors.")] = 0,
     partial: flags.Partial = False,
+    cruise_only: Annotated[bool, Option("--cruise-only", help="Count a 4D plan's conflicts as any other's.")] = False,
+    floor: Annotated[str | None, Option(metavar="FL", help="For a 4D plan.  [default: 100]")] = None,
+    step_s: flags.Step = None,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
 ) -> None:
     """Fly any plan with random take-off errors, and count the conflicts."""
     with working():
-        flown = fl.simulate(instance, plan, jitter=jitter, runs=runs, seed=seed, partial=partial, colours=colours)
+        flown = fl.simulate(
+            instance,
+            plan,
+            jitter=jitter,
+            runs=runs,
+            seed=seed,
+            partial=partial,
+            cruise_only=cruise_only,
+            floor=None if floor is None else flags.flight_level("--floor", floor),
+            step_s=step_s,
+            colours=colours,
+        )
     show(as_json, flown.to_dict(), str(flown))
 
 
@@ -166,10 +182,11 @@ def apply(
     out: flags.InstanceOut,
     force: flags.Force = False,
     partial: flags.Partial = False,
+    step_s: flags.Step = None,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
 ) -> None:
     """Write the instance as a plan flies it."""
     with working():
-        day = fl.apply(instance, plan, out=out, force=force, partial=partial, colours=colours)
+        day = fl.apply(instance, plan, out=out, force=force, partial=partial, step_s=step_s, colours=colours)
     show(as_json, {"flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")

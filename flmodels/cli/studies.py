@@ -193,12 +193,16 @@ def sweep(
 
 
 @commands.command()
-@flags.with_parameters_of("level_step", "cost", "plugin")
+@flags.with_parameters_of("level_step", "cost", *flags.OF_INTERACTION, "max_shift", "extra", "plugin")
 def experiment(
-    name: Annotated[str, Argument(metavar="NAME", help="table-1, table-2, table-3, deviations, jitter or flows.")],
+    name: Annotated[
+        str, Argument(metavar="NAME", help="table-1, table-2, table-3, deviations, jitter, flows or interaction.")
+    ],
     instance: flags.Instance,
     out: Annotated[str | None, Option(metavar="DIR", help="For the table, its figure and every run.")] = None,
-    methods: Annotated[str, Option(metavar="A,B,...", help="Methods of colouring.")] = "tabucol",
+    methods: Annotated[
+        str | None, Option(metavar="A,B,...", help="[default: tabucol; hybrid,auto for interaction]")
+    ] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="How many.  [default: 10 for the tables, else 1]")] = None,
     denser: Annotated[
         str | None, Option(metavar="A,B,...", help="Per cent more flights.  [default: 0,25,50; 0 for jitter and flows]")
@@ -208,19 +212,31 @@ def experiment(
     ] = None,
     windows: Annotated[str | None, Option(metavar="A,B,...", help="In minutes.  [default: the paper's]")] = None,
     jitters: Annotated[str | None, Option(metavar="A,B,...", help="In minutes.  [default: 0 to 6]")] = None,
+    uncertainties: Annotated[str | None, Option(metavar="A,B,...", help="In minutes.  [default: 2,3]")] = None,
     runs: flags.Runs = 1_000,
     time_limit: Annotated[float, Option(metavar="SEC", help="For each run.")] = 60,
     threads: flags.Threads = None,
     as_json: flags.Json = False,
     **given: Any,
 ) -> None:
-    """Repeat an experiment of the colouring paper on any day."""
+    """Repeat an experiment of the colouring paper or the 4D paper on any day."""
     with working():
-        lists = {"denser": denser, "shifts": shifts, "windows": windows, "jitters": jitters}
+        lists = {
+            "denser": denser,
+            "shifts": shifts,
+            "windows": windows,
+            "jitters": jitters,
+            "uncertainties": uncertainties,
+        }
         values: dict[str, Any] = {key: flags.numbers(f"--{key}", text) for key, text in lists.items()}
         values |= {"methods": methods, "seeds": seeds, "runs": runs, "time_limit": time_limit, "threads": threads}
         found = fl.experiment(
-            name, instance, out=out, progress=True, **values, **flags.parameters("colouring", **given)
+            name,
+            instance,
+            out=out,
+            progress=True,
+            **values,
+            **flags.parameters("interaction" if name == "interaction" else "colouring", **given),
         )
     show(as_json, {"rows": _records(found.table), "out": out}, str(found))
     if out:

@@ -15,6 +15,7 @@ import pandas as pd
 from flmodels.airspace.simulation import under_jitter
 from flmodels.commands.attempting import attempt, check_options, run_options, scored
 from flmodels.commands.generating import densify
+from flmodels.commands.planning_runs import run_planning
 from flmodels.commands.progress import is_shown
 from flmodels.commands.setting import pose, said_once, solver_for
 from flmodels.commands.simulating import USUAL_RUNS, check_simulation
@@ -39,6 +40,8 @@ class _Grid:
     shifts: tuple[float, ...] = (3,)
     windows: tuple[float, ...] = (0,)
     jitters: tuple[float, ...] = ()
+    uncertainties: tuple[float, ...] = ()
+    methods: tuple[str, ...] = ("tabucol",)
     seeds: int = 1
     flows: tuple[bool, ...] = (False,)
 
@@ -51,6 +54,7 @@ _GRIDS = {
     "deviations": _Grid(shifts=_SHIFTS, windows=_WINDOWS),
     "jitter": _Grid(denser=(0,), windows=_WINDOWS, jitters=(0, 0.5, 1, 1.5, 2, 3, 4, 5, 6)),
     "flows": _Grid(denser=(0,), flows=(True, False)),
+    "interaction": _Grid(denser=(), shifts=(), windows=(), uncertainties=(2, 3), methods=("hybrid", "auto")),
 }
 _LISTS = {"max_shift": "shifts", "window": "windows", "flows": "the experiment flows"}
 
@@ -59,12 +63,13 @@ def experiment(
     name: str,
     instance: Source,
     *,
-    methods: Iterable[str] = ("tabucol",),
+    methods: Iterable[str] | None = None,
     seeds: int | None = None,
     denser: Iterable[float] | None = None,
     shifts: Iterable[int] | None = None,
     windows: Iterable[float] | None = None,
     jitters: Iterable[float] | None = None,
+    uncertainties: Iterable[float] | None = None,
     runs: int = USUAL_RUNS,
     time_limit: float = 60.0,
     threads: int | None = None,
@@ -72,18 +77,28 @@ def experiment(
     progress: bool | None = None,
     **parameters: Any,
 ) -> Experiment:
-    """Repeat an experiment of Allignol, Barnier and Gondran on any day.
+    """Repeat a paper's experiment on any day.
 
-    `name` is table-1, table-2, table-3, deviations, jitter or flows. `seeds` is how many, from 0. `denser` lists
-    percentages. Each list defaults to the paper's. `time_limit` is for each run, and `out` is a folder.
+    `name` is table-1, table-2, table-3, deviations, jitter or flows, of Allignol, Barnier and Gondran; or interaction,
+    for Tables 3 and 4 of Chaimatanan, Delahaye and Mongeau. `seeds` is how many, from 0. `denser` lists percentages.
+    Each list defaults to the paper's. `time_limit` is for each run, and `out` is a folder.
     """
-    entry = registry().problem("colouring")
-    grid = _grid(name, seeds, {"denser": denser, "shifts": shifts, "windows": windows, "jitters": jitters})
-    names = methods.split(",") if isinstance(methods, str) else methods
+    lists = {"denser": denser, "shifts": shifts, "windows": windows, "jitters": jitters, "uncertainties": uncertainties}
+    grid = _grid(name, seeds, lists)
+    entry = registry().problem("interaction" if grid.uncertainties else "colouring")
+    names = grid.methods if methods is None else methods.split(",") if isinstance(methods, str) else methods
     if not (chosen := [entry.method(method) for method in dict.fromkeys(str(method).strip() for method in names)]):
         raise InputError("methods is empty")
-    if varied := sorted(parameters.keys() & _LISTS.keys()):
-        raise InputError(f"an experiment sets {varied[0]} itself; use {_LISTS[varied[0]]}")
+    own_lists = {"uncertainty": "uncertainties"} if grid.uncertainties else _LISTS
+    if varied := sorted(parameters.keys() & own_lists.keys()):
+        raise InputError(f"an experiment sets {varied[0]} itself; use {own_lists[varied[0]]}")
+    check_options(time_limit, 0.0, threads, None)
+    if grid.uncertainties:
+        cells = [{**parameters, "uncertainty": minutes} for minutes in grid.uncertainties]
+        for cell in cells:
+            entry.problem_class.parse_parameters(cell)
+        return run_planning(load(instance), cells, chosen, grid.seeds, time_limit, threads, out, is_shown(progress))
+
     settings = [{"max_shift": shift, "window": grid.windows[0]} for shift in grid.shifts]
     settings += [{"max_shift": grid.shifts[0], "window": window} for window in grid.windows[1:]]
     cells = [{**setting, "flows": flows} for setting in settings for flows in grid.flows]
@@ -91,7 +106,6 @@ def experiment(
         entry.problem_class.parse_parameters({**parameters, **cell})
     for jitter in grid.jitters:
         check_simulation(jitter, runs, 0)
-    check_options(time_limit, 0.0, threads, None)
     day = load(instance)
     if (day.trajectories is None or day.conflicts is not None) and (any(grid.denser + grid.windows) or grid.jitters):
         raise InputError(

@@ -24,6 +24,7 @@ from flmodels.formats.output import output_folder, whole_binary_file
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
+from flmodels.problems.interaction.parameters import WIDEST_UNCERTAINTY
 from flmodels.study.drawing import rendered
 from flmodels.study.side_by_side import SideBySide, figure_of, figures_of, shown, table_of
 
@@ -49,9 +50,9 @@ def yardstick(
 ) -> SideBySide:
     """Solve `problems` on one day, and `simulate` their plans and any given `plans` on the same take-off errors.
 
-    With neither, every problem is solved. A parameter goes to each problem that has it, and `window` is twice the
-    jitter unless it is given. `on_airways` first puts every flight on its first route, so that problems with and
-    without routes plan for the same tracks. `time_limit` is for each problem.
+    With neither, every problem is solved. A parameter goes to each problem that has it, and `window` and `uncertainty`
+    are twice the jitter unless they are given. `on_airways` first puts every flight on its first route, so that
+    problems with and without routes plan for the same tracks. `time_limit` is for each problem.
     """
     check_simulation(jitter, runs, seed)
     check_options(time_limit, 0.0, threads, seed)
@@ -65,7 +66,10 @@ def yardstick(
         notes: list[str] = []
         day = on_first_routes(day, notes)
         warn_of(day.name, notes)
-    settings = _settings(chosen, parameters, {} if day.conflicts is not None else {"window": 2 * jitter})
+    usual = {"uncertainty": min(2 * jitter, WIDEST_UNCERTAINTY)} | (
+        {} if day.conflicts is not None else {"window": 2 * jitter}
+    )
+    settings = _settings(chosen, parameters, usual)
     files = {name: f"plan-{re.sub(r'[^A-Za-z0-9-]', '_', name)}.csv" for name in chosen}
     inputs = [*day.sources, *files_among(*sources.values())]
     folder = None if out is None else output_folder(out, [*_OUTPUTS, *files.values()], inputs)
@@ -74,7 +78,7 @@ def yardstick(
 
     def flown(name: str, plan: Plan) -> dict[str, Any]:
         with said_once(said):
-            figures = figures_of(simulate(day, plan, jitter=jitter, runs=runs, seed=seed))
+            figures = figures_of(simulate(day, plan, jitter=jitter, runs=runs, seed=seed, cruise_only=True))
         return {"plan": name, **figures, **({"flown_on": "airways"} if on_airways else {})}
 
     rows = [{**flown(name, plan), "status": "given"} for name, plan in given.items()]

@@ -3,52 +3,74 @@
 import os
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from flmodels.airspace.fourd.alternatives import VIA
+from flmodels.airspace.fourd.choices import choices_of
+from flmodels.airspace.fourd.flown import is_4d
 from flmodels.commands.setting import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
-from flmodels.formats.loader import Source
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem
+from flmodels.formats.loader import Source, load
 from flmodels.formats.output import checked_output, whole_binary_file
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.problems import registry
+from flmodels.problems.interaction.problem import Interaction
 from flmodels.problems.routing.problem import Routing
-from flmodels.study.congestion import VIEWS, congestion_figure
+from flmodels.study import congestion, trajectories
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = (".png", ".svg", ".pdf")
+_CAPTIONS = ("as requested", "as planned")
 
 
 def plot(
     instance: Source,
     plan: PlanSource | None = None,
-    problem: str = "route-level",
+    problem: str | None = None,
     *,
     view: str = "all",
     out: str | os.PathLike[str] | None = None,
     **parameters: Any,
 ) -> "Figure":
-    """Draw the conflict points as requested, and under `plan`: on a `map`, through the `day`, or `all` of these.
+    """Draw the day as requested, and under `plan`: on a `map`, through the `day`, in `profile`, or `all` of these.
 
-    Give the parameters that the plan was made with. Returns the Matplotlib figure.
+    The problem is route-level, or interaction for a 4D plan, and only that has profiles. Give the parameters that the
+    plan was made with. Returns the Matplotlib figure.
     """
-    entry = registry().problem(problem)
-    if not issubclass(entry.problem_class, Routing):
-        raise InputError(f"plot draws route-level and equitable, not {entry.name}")
-    if view not in VIEWS:
-        raise unknown_choice("view", view, VIEWS)
     path = None if out is None else checked_output(out)
     if path and path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: the name must end in one of {', '.join(_SUFFIXES)}")
-    posed = pose(entry, instance, None, parameters)
-    assert isinstance(posed, Routing)
-    judge = posed.judge
-    flown = {"as requested": judge.as_requested()}
-    if plan is not None:
-        flown["as planned"], faults = judge.as_planned(load_plan(plan, posed.instance))
-        if faults:
-            raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")
-    figure = congestion_figure(posed.instance.name, judge, flown, view)
+    day = load(instance)
+    planned = None if plan is None else load_plan(plan, day)
+    entry = registry().problem(problem or ("interaction" if planned and is_4d(planned) else "route-level"))
+    if not issubclass(entry.problem_class, Routing | Interaction):
+        raise InputError(f"plot draws route-level, equitable and interaction, not {entry.name}")
+    views = congestion.VIEWS if issubclass(entry.problem_class, Routing) else trajectories.VIEWS
+    if view not in views:
+        raise unknown_choice("view", view, views)
+    posed = pose(entry, day, None, parameters)
+    if planned is not None and (faults := posed.score(planned).faults):
+        raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")
+    figure = _figure(posed, planned, view)
     if path:
-        with whole_binary_file(checked_output(path, [*posed.instance.sources, *files_among(plan)])) as stream:
+        with whole_binary_file(checked_output(path, [*day.sources, *files_among(plan)])) as stream:
             figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
     return figure
+
+
+def _figure(posed: Problem, plan: Plan | None, view: str) -> "Figure":
+    if isinstance(posed, Routing):
+        flown = [posed.judge.as_requested(), *([] if plan is None else [posed.judge.as_planned(plan)[0]])]
+        return congestion.congestion_figure(
+            posed.instance.name, posed.judge, dict(zip(_CAPTIONS, flown, strict=False)), view
+        )
+    assert isinstance(posed, Interaction)
+    flights = posed.terms.flights
+    choices = [np.zeros((len(flights), VIA)), *([] if plan is None else [choices_of(plan, flights)])]
+    return trajectories.trajectory_figure(
+        posed.instance.name, posed.terms, dict(zip(_CAPTIONS, choices, strict=False)), view
+    )

@@ -6,11 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from flmodels.airspace.flying import FlownDay
+from flmodels.airspace.fourd.flown import FlownIn4D, is_4d
+from flmodels.airspace.fourd.meeting import USUAL_FLOOR, check_sampling
+from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.simulation import Conflicts, as_listed, under_jitter
 from flmodels.commands.setting import files_among, instance_output
 from flmodels.core.arrays import Ints
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
+from flmodels.core.plan import Plan
 from flmodels.formats.assemble import from_frames, warn_of
 from flmodels.formats.loader import Source, load
 from flmodels.formats.plans import PlanSource, load_plan
@@ -18,6 +22,7 @@ from flmodels.formats.writers import save
 from flmodels.study.simulated import Estimate, Simulation
 
 USUAL_JITTER, USUAL_RUNS = 3.0, 1_000
+_MOST_4D_JITTER = 60
 
 
 def simulate(
@@ -28,17 +33,21 @@ def simulate(
     runs: int = USUAL_RUNS,
     seed: int = 0,
     partial: bool = False,
+    cruise_only: bool = False,
+    floor: int | None = None,
+    step_s: int | None = None,
     colours: int | None = None,
 ) -> Simulation:
     """Fly a plan of any problem `runs` times, each take-off shifted uniformly within ± `jitter` minutes.
 
-    A conflict is two flights on one level that come within 5 NM in cruise. With `partial`, the flights that the plan
-    does not have stay on the ground.
+    A conflict is two flights on one level that come within 5 NM in cruise. For a 4D plan it is two flights within
+    5 NM and 1,000 ft anywhere above `floor`, unless `cruise_only`; give the `floor` and `step_s` that it was made with.
+    With `partial`, the flights that the plan does not have stay on the ground.
     """
     check_simulation(jitter, runs, seed)
     day = load(instance, colours=colours)
-    flown = FlownDay(day, load_plan(plan, day), partial=partial)
-    tracked = flown.after.trajectories is not None
+    flown = _flown(day, load_plan(plan, day), partial, floor, step_s)
+    tracked, errors = flown.before.trajectories is not None, (float(jitter), int(runs), int(seed))
     if not tracked and day.conflicts is None:
         raise InputError(f"{day.name}: there is nothing to fly: no trajectories.csv, conflicts.csv or departures")
     if not tracked:
@@ -47,24 +56,40 @@ def simulate(
         flown.notes.append("its tracks are flown, so conflicts.csv is not used")
     warn_of(day.name, flown.notes)
 
-    def conflicts(flights: Instance, levels: Ints) -> Conflicts:
-        if tracked:
-            return under_jitter(flights, levels, float(jitter), int(runs), int(seed))
-        return as_listed(flights, levels, int(runs), int(seed))
+    def in_cruise(flights: Instance, levels: Ints) -> Conflicts:
+        return under_jitter(flights, levels, *errors) if tracked else as_listed(flights, levels, *errors[1:])
 
-    after = conflicts(flown.after, flown.levels)
+    if isinstance(flown, FlownIn4D) and not cruise_only:
+        require_number("jitter, for a 4D plan,", jitter, 0, _MOST_4D_JITTER)
+        lowest, flown_on = USUAL_FLOOR if floor is None else floor, "whole trajectories"
+        before, after = (flown.conflicts(lowest, *errors, planned=planned) for planned in (False, True))
+    else:
+        before = in_cruise(flown.before, flown.before.flights["rfl"].to_numpy(np.int64))
+        after = in_cruise(flown.after, flown.levels)
+        on_network = isinstance(flown, FlownDay) and flown.on_network
+        flown_on = "airways" if on_network else "trajectories" if tracked else "listed conflicts"
     return Simulation(
         instance=day.name,
-        flights=len(flown.after),
-        flown_on="airways" if flown.on_network else "trajectories" if tracked else "listed conflicts",
+        flights=len(flown.before),
+        flown_on=flown_on,
         jitter=float(jitter) if tracked else None,
         runs=int(runs),
         seed=int(seed),
         conflicts=Estimate.of(after),
-        conflicts_before=Estimate.of(conflicts(flown.before, flown.before.flights["rfl"].to_numpy(np.int64))),
+        conflicts_before=Estimate.of(before),
         paid=flown.paid(),
         counts=after.counts,
     )
+
+
+def _flown(day: Instance, plan: Plan, partial: bool, floor: int | None, step_s: int | None) -> FlownDay | FlownIn4D:
+    if is_4d(plan):
+        step_s = USUAL_STEP_S if step_s is None else step_s
+        check_sampling(USUAL_FLOOR if floor is None else floor, step_s)
+        return FlownIn4D(day, plan, int(step_s), partial=partial)
+    if floor is not None or step_s is not None:
+        raise InputError("floor and step_s are for 4D plans, which have via, or delay_s and no route")
+    return FlownDay(day, plan, partial=partial)
 
 
 def check_simulation(jitter: float, runs: int, seed: int) -> None:
@@ -80,13 +105,17 @@ def apply(
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     partial: bool = False,
+    step_s: int | None = None,
     colours: int | None = None,
 ) -> Instance:
-    """The instance as the plan flies it: its levels, routes and times become the requested ones."""
+    """The instance as the plan flies it: its levels, routes and times become the requested ones.
+
+    For a 4D plan, give the `step_s` that it was made with.
+    """
     day = load(instance, colours=colours)
     if out is not None:
         instance_output(out, [*day.sources, *files_among(plan)])
-    flown = FlownDay(day, load_plan(plan, day), partial=partial)
+    flown = _flown(day, load_plan(plan, day), partial, None, step_s)
     tables = flown.tables()
     warn_of(day.name, flown.notes)
     applied = from_frames(name=f"{day.name}, as planned", credit=day.credit, **tables)

@@ -15,12 +15,11 @@ from flmodels.airspace.schedule import ENDS
 from flmodels.core.arrays import Floats, Ints, distinct
 from flmodels.core.wording import count
 from flmodels.problems.routing.score import Judge
+from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes
 
 VIEWS = ("all", "map", "day")
 
-_COLOURS = "#d55e00", "#0072b2"
 _MOST_NAMES = 40
-_NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
 
 
 def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame], view: str) -> Figure:
@@ -33,7 +32,7 @@ def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame
     axes = figure.subplot_mosaic(list(layout), height_ratios=heights)
     figure.suptitle(f"{title}: {count(len(day.flights), 'flight')}, periods of {period:g} min", parse_math=False)
     busiest = int(max(np.bincount(table["area"]).max(initial=1) for table in points.values()))
-    for (caption, table), colour in zip(points.items(), _COLOURS, strict=False):
+    for (caption, table), colour in zip(points.items(), BEFORE_AND_AFTER, strict=False):
         if caption in axes:
             _draw_map(axes[caption], day, flown[caption]["path"], table, busiest, colour)
             axes[caption].set_title(f"{caption}: {count(len(table), 'conflict point')}")
@@ -47,7 +46,7 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     airports = network.names.get_indexer(day.flights[list(ENDS)].stack().unique())
     latitude, longitude = coordinates(network.position)
     (middle,), (meridian,) = coordinates(_mean_place(network.position))
-    place = np.stack([_east_of(meridian, longitude), latitude], axis=1)
+    place = np.stack([east_of(meridian, longitude), latitude], axis=1)
     few = len(place) <= _MOST_NAMES
     links, flights = _links(day, paths)
     # A link round the back of the world would be a streak across the map.
@@ -64,14 +63,13 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
 
     tally = points["area"].value_counts()
     areas, largest = day.areas.iloc[tally.index], 300 if few else 120
-    spots = _east_of(meridian, areas["longitude"].to_numpy()), areas["latitude"].to_numpy()
+    spots = east_of(meridian, areas["longitude"].to_numpy()), areas["latitude"].to_numpy()
     style = {"color": colour, "alpha": 0.6, "linewidths": 0, "zorder": 2}
     # A disc's area follows its count, on one scale for both maps, but none is too small to see.
     axes.scatter(*spots, s=np.maximum(3, largest * tally.to_numpy() / busiest), **style)
     axes.scatter([], [], s=largest, label=f"an area with {count(busiest, 'conflict point')}", **style)
     axes.legend(loc="best" if few else "upper left", fontsize=8, borderpad=0.8, labelspacing=1)
-    axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(middle))), adjustable="datalim")
-    axes.set(xlabel="longitude", ylabel="latitude")
+    map_axes(axes, middle)
 
 
 def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> None:
@@ -79,13 +77,12 @@ def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> N
     # Steps only where something changes, since short periods make a day very many.
     edges = distinct((periods[:, None] + [-1, 0, 1, 2]).ravel()) if len(periods) else np.array([0, 1_440 / period])
     hours = edges * period / 60
-    for (caption, table), colour in zip(points.items(), _COLOURS, strict=False):
+    for (caption, table), colour in zip(points.items(), BEFORE_AND_AFTER, strict=False):
         tally = np.bincount(np.searchsorted(edges, table["period"]), minlength=len(edges) - 1)
         axes.stairs(tally, hours, color=colour, label=caption, fill=True, alpha=0.7)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 3, 6, 10]))
-    axes.xaxis.set_major_formatter(lambda at, _: "{}:{:02d}".format(*divmod(round(60 * at), 60)) if at >= 0 else "")
-    axes.set(xlabel="time after the first midnight, UTC", ylabel="conflict points in a period", xlim=hours[[0, -1]])
+    clock_axis(axes)
+    axes.set(ylabel="conflict points in a period", xlim=hours[[0, -1]])
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.legend()
 
@@ -104,8 +101,3 @@ def _links(day: RoutedDay, flown: pd.Series) -> tuple[Ints, np.ndarray]:
 def _mean_place(positions: Floats) -> Floats:
     total = positions.sum(axis=0, keepdims=True)
     return total / np.linalg.norm(total)
-
-
-def _east_of(meridian: float, longitude: Floats) -> Floats:
-    """Longitudes that run on past 180°, so that a map of the Pacific is in one piece."""
-    return meridian + (longitude - meridian + 180) % 360 - 180

@@ -1,19 +1,24 @@
-"""What the figures that set contenders side by side share."""
+"""What the figures share."""
 
 import warnings
 from collections.abc import Iterable, Mapping
 from io import BytesIO
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from flmodels.core.arrays import Floats
 from flmodels.core.wording import harmless
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Markers and dashes do so in grey print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS, _DASHES = "os^Dv<>PX*", ("-", "--", "-.")
+BEFORE_AND_AFTER = _COLOURS[1], _COLOURS[0]
 _LONGEST_LABEL = 48
+_NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
 _NO_DATES: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
     "pdf": {"CreationDate": None},
@@ -56,6 +61,23 @@ def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:
     # Set afterwards, so that no name is taken for mathematics, or hidden for its underscore.
     for text, name in zip(legend.get_texts(), handles, strict=True):
         text.set(text=label_of(name), parse_math=False)
+
+
+def map_axes(axes: Any, latitude: float) -> None:
+    axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(latitude))), adjustable="datalim")
+    axes.set(xlabel="longitude", ylabel="latitude")
+
+
+def east_of(meridian: float, longitude: Floats) -> Floats:
+    """Longitudes that run on past 180°, so that a map of the Pacific is in one piece."""
+    return meridian + (longitude - meridian + 180) % 360 - 180
+
+
+def clock_axis(axes: Any) -> None:
+    """For an x in hours."""
+    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 3, 6, 10]))
+    axes.xaxis.set_major_formatter(lambda at, _: "{}:{:02d}".format(*divmod(round(60 * at), 60)) if at >= 0 else "")
+    axes.set_xlabel("time after the first midnight, UTC")
 
 
 def rendered(figure: Figure, kind: str) -> bytes:

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from flmodels.study.drawing import Styles, add_legend, label_of
+from flmodels.study.planning import planning_tables
 from flmodels.study.tables import Column, Table
 
 _CELL = ["instance", "denser", "flights", "max_shift", "window", "model"]
@@ -32,7 +33,8 @@ class Experiment:
         return f"<Experiment {self.name}: {len(self.table)} rows>"
 
     def __str__(self) -> str:
-        return shown(self).to_text()
+        tables = [shown(self)] if self.name in _LAYOUTS else planning_tables(self.table).values()
+        return "\n\n".join(table.to_text() for table in tables)
 
 
 def shown(experiment: Experiment) -> Table:

@@ -55,7 +55,7 @@ class Simulation:
 
     instance: str
     flights: int
-    flown_on: str  # "trajectories", "airways" or "listed conflicts"
+    flown_on: str  # "trajectories", "whole trajectories", "airways" or "listed conflicts"
     jitter: float | None
     runs: int
     seed: int

@@ -63,14 +63,19 @@ def sampled(day: Instance, step_s: int) -> Nominal:
             f"{day.name}: steps of {step_s} s give {counts.sum():,} points, and {_MOST_SAMPLES:,} is the most;"
             f" the longest track is that of {longest!r}, with {seconds.max() / 3600:,.1f} hours"
         )
-    flight, place = unfold(counts)
-    starts, points = group_starts(flight, len(counts)), np.zeros((len(flight), COLUMNS))
-    points[:, TIME] = np.minimum(place * float(step_s), seconds[flight])
-    _interpolate(points, flight, tracks, tracks.time - facts[tracks.flight, BEGIN], cruise.gaps)
+    owner, place = unfold(counts)
+    starts, points = group_starts(owner, len(counts)), np.zeros((len(owner), COLUMNS))
+    points[:, TIME] = np.minimum(place * float(step_s), seconds[owner])
+    _interpolate(points, owner, tracks, tracks.time - facts[tracks.flight, BEGIN], cruise.gaps)
     for first, end in zip(starts[tracked], starts[tracked + 1], strict=True):
         legs = np.diff(points[first:end, :ALTITUDE], axis=0)
         points[first + 1 : end, MILES] = np.cumsum(np.sqrt((legs * legs).sum(axis=1)))
     return Nominal(points, starts, facts, float(step_s), epoch, axes)
+
+
+def lengths_nm(nominal: Nominal) -> Floats:
+    """L₀ of each flight."""
+    return np.where(np.diff(nominal.starts) > 0, nominal.points[nominal.starts[1:] - 1, MILES], 0.0)
 
 
 def _axes(positions: Floats) -> Floats:

@@ -9,11 +9,11 @@ from flmodels.airspace.fourd.nominal import BEGIN
 from flmodels.core.arrays import Floats
 from flmodels.core.draws import draw
 from flmodels.problems.interaction.freedom import EARLIEST, LATEST, LEVELS, LONGEST, MOVABLE, change_of
-from flmodels.problems.interaction.placing import best_place, price_of
+from flmodels.problems.interaction.placing import best_place
 from flmodels.problems.interaction.traffic import Traffic, any_above, copy, put, rivals, take, track_of
 
 _MOST_EJECTED = 3
-_PRICES = (12.0, 30.0)
+_SMALL_BUDGETS = (12.0, 30.0)
 _ALONE = 0.25  # the share of moves that eject nobody
 
 
@@ -24,9 +24,9 @@ def settle(traffic: Traffic, flight: int, budget: float) -> float | None:
     """
     choice = traffic.choices[flight].copy()
     # A search is the quicker the less it may spend, so the cheap ones go first.
-    tries = [(0.0, price) for price in _PRICES if price < budget] + [(0.0, budget)]
-    for most, price in [*tries, (math.inf, budget)] if budget == math.inf else tries:
-        if best_place(traffic, flight, most, price, choice):
+    tries = [(0.0, limit) for limit in _SMALL_BUDGETS if limit < budget] + [(0.0, budget)]
+    for most, limit in [*tries, (math.inf, budget)] if budget == math.inf else tries:
+        if best_place(traffic, flight, most, limit, choice):
             return put(traffic, flight, choice)
     return None
 
@@ -43,7 +43,7 @@ def rehearse(traffic: Traffic) -> None:
 def advance(traffic: Traffic, moves: int, repairs: float, heat: float, repair_heat: float) -> None:
     """The share `repairs` of the moves are for a flight that interacts, and the others for one that is modified.
 
-    Each is kept by the rule of annealing: on Φ at `repair_heat`, and where Φ stays, on the price at `heat`.
+    Each is kept by the rule of annealing: on Φ at `repair_heat`, and where Φ stays, on the change at `heat`.
     """
     limits, state = traffic.freedom.limits, traffic.state
     for _ in range(moves):
@@ -55,15 +55,15 @@ def advance(traffic: Traffic, moves: int, repairs: float, heat: float, repair_he
             _move(traffic, flight, heat * luck, repair_heat * luck)
 
 
-def _move(traffic: Traffic, flight: int, price_room: float, interaction_room: float) -> None:
+def _move(traffic: Traffic, flight: int, change_room: float, interaction_room: float) -> None:
     choices, change, limits = traffic.choices, traffic.change, traffic.freedom.limits
     group, wish, repairing = [flight], choices[flight].copy(), traffic.met[flight] > 0
     forced = draw(traffic.state) >= _ALONE
     if forced:
         _draw_wish(traffic, flight, wish)
         track, extension = track_of(traffic, flight, wish)
-        wished, price = price_of(wish, change_of(wish, extension)), price_of(choices[flight], change[flight])
-        if extension > limits[flight, LONGEST] or (not repairing and wished > price + price_room):
+        dearer = change_of(wish, extension) > change[flight] + change_room
+        if extension > limits[flight, LONGEST] or (dearer and not repairing):
             return
         for other in rivals(traffic.grid, flight, track, traffic.nominal.facts[flight, BEGIN] + wish[DELAY])[0]:
             if limits[other, MOVABLE]:
@@ -73,10 +73,10 @@ def _move(traffic: Traffic, flight: int, price_room: float, interaction_room: fl
         if len(group) > 1 + _MOST_EJECTED:
             return
 
-    were, had, budget = np.empty((len(group), len(wish))), 0.0, price_room
+    were, had, budget = np.empty((len(group), len(wish))), 0.0, change_room
     for place, member in enumerate(group):
         copy(choices[member], were[place])
-        budget += price_of(choices[member], change[member])
+        budget += change[member]
         had += take(traffic, member)
     placed, has = 0, 0.0
     for member in group:
@@ -87,7 +87,7 @@ def _move(traffic: Traffic, flight: int, price_room: float, interaction_room: fl
         )
         if own is None:
             break
-        placed, has, budget = placed + 1, has + own, budget - price_of(choices[member], change[member])
+        placed, has, budget = placed + 1, has + own, budget - change[member]
         if has > had * (1 + 1e-9) + (interaction_room if repairing else 0.0):
             break
     else:

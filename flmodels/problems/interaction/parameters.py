@@ -9,9 +9,10 @@ from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.problem import Problem
 from flmodels.formats.schema import LONGEST_SHIFT_MIN
 
+WIDEST_UNCERTAINTY = 120
+
 _DETECTIONS = ("pieces", "points")
-_SHARES = ("max_extension", "box_width", "p_route", "p_level")
-_SHARES += ("p_anneal_min", "p_anneal_max", "p_local_min", "p_local_max")
+_CHANCES = ("p_route", "p_level", "p_anneal_min", "p_anneal_max", "p_local_min", "p_local_max")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,12 +55,12 @@ class Parameters(Problem.Parameters):
         if self.detect not in _DETECTIONS:
             raise unknown_choice("detect", self.detect, _DETECTIONS)
         check_sampling(self.floor, self.step_s)
-        require_number("uncertainty", self.uncertainty, 0, 120)
+        require_number("uncertainty", self.uncertainty, 0, WIDEST_UNCERTAINTY)
         require_number("interp_s", self.interp_s, 0.1, 120)
         require_number("max_delay", self.max_delay, 0, LONGEST_SHIFT_MIN)
         require_number("max_advance", self.max_advance, 0, LONGEST_SHIFT_MIN)
         require_number("delay_step_s", self.delay_step_s, 1, 3_600, whole=True)
-        for name in _SHARES:
+        for name in ("max_extension", "box_width", *_CHANCES):
             require_number(name, getattr(self, name), 0, 1)
         require_number("waypoints", self.waypoints, 0, MOST_WAYPOINTS, whole=True)
         require_number("box_length", self.box_length, 0)

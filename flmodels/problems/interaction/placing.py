@@ -14,20 +14,13 @@ from flmodels.problems.interaction.freedom import EARLIEST, LATEST, LEVELS, LONG
 from flmodels.problems.interaction.terms import PER_MINUTE
 from flmodels.problems.interaction.traffic import Traffic, copy, track_of
 
-# What the search adds to the change of a modified flight. Without it, nearly every flight gets a slight bend.
-CHARGE = 2.0
 _BENDS = 6
 _LEAST_NM, _USUAL_NM = 1.5, 40.0
 
 
-@kernel
-def price_of(choice: Floats, change: float) -> float:
-    return change + CHARGE * (change > 0 or is_bent(choice))
-
-
 @compiled
 def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: Floats) -> bool:
-    """Write into `best` the choice with the least Φ_i, and then price, if any beats `most` and `budget`.
+    """Write into `best` the choice with the least Φ_i, and then change, if any beats `most` and `budget`.
 
     It tries each level, and a few drawn bends.
     """
@@ -48,21 +41,21 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
             else:
                 _new_bend(freedom, choice, nominal.points[nominal.starts[flight + 1] - 1, MILES], luck)
         choice[DELAY] = 0.0
-        if most == 0 and price_of(choice, change_of(choice, 0.0)) >= budget:
+        if most == 0 and change_of(choice, 0.0) >= budget:
             continue
         track, extension = track_of(traffic, flight, choice)
         change = change_of(choice, extension)
-        if extension > limits[LONGEST] or (most == 0 and price_of(choice, change) >= budget):
+        if extension > limits[LONGEST] or (most == 0 and change >= budget):
             continue
         per_step = PER_MINUTE * step / 60
-        affordable = max(0.0, (budget - change - CHARGE) / per_step) if most == 0 else math.inf
+        affordable = max(0.0, (budget - change) / per_step) if most == 0 else math.inf
         first, last = int(max(limits[EARLIEST], -affordable)), int(min(limits[LATEST], affordable))
         begin = nominal.facts[flight, BEGIN] + first * step
         interaction = _by_shift(traffic.grid, flight, track, begin, step, last - first + 1, most)
         for shift in range(first, last + 1):
-            price = price_of(choice, change + per_step * abs(shift)) if interaction[shift - first] <= most else math.inf
-            if interaction[shift - first] < most or price < budget:
-                most, budget, found = interaction[shift - first], price, True
+            here = interaction[shift - first], change + per_step * abs(shift)
+            if here < (most, budget):
+                (most, budget), found = here, True
                 copy(choice, best)
                 best[DELAY] = shift * step
     return found

@@ -7,7 +7,7 @@ import numpy as np
 from flmodels.airspace.fourd.alternatives import DELAY, fly
 from flmodels.airspace.fourd.grid import Grid, add, meetings, remove, track_in
 from flmodels.airspace.fourd.meeting import cut, weight
-from flmodels.airspace.fourd.nominal import BEGIN, MILES, TOP_NM_PER_S, Nominal
+from flmodels.airspace.fourd.nominal import BEGIN, TOP_NM_PER_S, Nominal, lengths_nm
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats, Ints, compiled, kernel
 from flmodels.core.draws import draw
@@ -28,8 +28,7 @@ class Traffic(NamedTuple):
 
 def traffic_of(terms: Terms, freedom: Freedom, choices: Floats, state: np.ndarray) -> Traffic:
     nominal, size = terms.nominal, len(choices)
-    lengths = nominal.points[np.maximum(0, nominal.starts[1:] - 1), MILES]
-    longer_s = freedom.limits[:, LONGEST] * lengths / np.maximum(nominal.facts[:, TOP_NM_PER_S], 1e-9)
+    longer_s = freedom.limits[:, LONGEST] * lengths_nm(nominal) / np.maximum(nominal.facts[:, TOP_NM_PER_S], 1e-9)
     most_points = np.where(np.diff(nominal.starts) > 0, np.diff(nominal.starts) + (longer_s + 1) // nominal.step + 3, 0)
     laid = Laid.of(nominal, choices, terms.parameters.rule, most_points.astype(np.int64))
     found = laid.meetings()
@@ -54,7 +53,7 @@ def put(traffic: Traffic, flight: int, choice: Floats) -> float:
     add(traffic.grid, flight, track, traffic.nominal.facts[flight, BEGIN] + choice[DELAY])
     copy(choice, traffic.choices[flight])
     traffic.change[flight] = change_of(choice, extension)
-    _count(traffic.grid, traffic.interaction, traffic.met, flight, np.int64(1))
+    _count(traffic.grid, traffic.interaction, traffic.met, flight, 1.0)
     return traffic.interaction[flight]
 
 
@@ -63,18 +62,18 @@ def take(traffic: Traffic, flight: int) -> float:
     """Take a flight out. Returns the Φ_i that it had."""
     had = traffic.interaction[flight]
     if traffic.met[flight]:
-        _count(traffic.grid, traffic.interaction, traffic.met, flight, np.int64(-1))
+        _count(traffic.grid, traffic.interaction, traffic.met, flight, -1.0)
     remove(traffic.grid, flight)
     return had
 
 
 @compiled
-def _count(grid: Grid, interaction: Floats, met: Ints, flight: int, sign: int) -> None:
+def _count(grid: Grid, interaction: Floats, met: Ints, flight: int, sign: float) -> None:
     for other, _, _, later in meetings(grid, flight, track_in(grid, flight), 0.0, 0.0):
         term = weight(grid.rule, later)
         if term > 0:
             for end in (flight, other):
-                met[end] += sign
+                met[end] += int(sign)
                 interaction[end] = max(interaction[end] + sign * term, 1e-300) if met[end] else 0.0
 
 

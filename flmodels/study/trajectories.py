@@ -1,0 +1,125 @@
+"""Draw a 4D plan: tracks and altitude profiles before and after, and the interaction through the day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from flmodels.airspace.fourd.flown import points_of
+from flmodels.airspace.fourd.nominal import BEGIN
+from flmodels.airspace.fourd.whole_day import Laid
+from flmodels.airspace.geometry import coordinates
+from flmodels.airspace.schedule import DAY_S
+from flmodels.core.arrays import Bools, Floats, group_starts
+from flmodels.core.wording import count
+from flmodels.problems.interaction.terms import Terms
+from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes
+
+VIEWS = ("all", "map", "profile", "day")
+
+_MOST_POINTS = 400_000  # in one panel; beyond them every so many are drawn
+_FEW = 40  # flights
+_BINS, _LEAST_BIN_MIN = 150, (1, 2, 5, 10, 15, 30, 60)
+
+
+@dataclass(frozen=True)
+class _Flown:
+    tracks: list[Floats]  # rows of hours after the first midnight, longitude, latitude and flight level
+    modified: Bools
+    interacting: Bools
+    meetings: pd.DataFrame  # with `hours`
+
+
+def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], view: str) -> Figure:
+    """`choices` has the day for each caption: as requested, and as planned."""
+    (latitude,), (meridian,) = coordinates(terms.nominal.axes[2:])
+    days = {caption: _flown(terms, own, meridian) for caption, own in choices.items()}
+    rows = {
+        "map": ([f"map {caption}" for caption in days], 5.5),
+        "profile": ([f"profile {caption}" for caption in days], 3.0),
+        "day": (["day"] * len(days), 2.6),
+    }
+    layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
+    figure = Figure(figsize=(max(8, 6 * len(days)), sum(heights) + 0.5), layout="constrained")
+    axes = figure.subplot_mosaic(list(layout), height_ratios=heights)
+    about = f"{count(len(terms.flights), 'flight')}, uncertainty {terms.parameters.uncertainty:g} min"
+    figure.suptitle(f"{title}: {about}", parse_math=False)
+    for caption, day in days.items():
+        heading = f"{caption}: Φ = {2 * day.meetings['weight'].sum():,.6g}"
+        if panel := axes.get(f"map {caption}"):
+            _draw_tracks(panel, day, [1, 2])
+            map_axes(panel, latitude)
+            panel.set_title(heading)
+            panel.legend(loc="upper left", fontsize=8)
+        if panel := axes.get(f"profile {caption}"):
+            _draw_tracks(panel, day, [0, 3])
+            clock_axis(panel)
+            panel.set(ylabel="flight level", title=heading if view == "profile" else "")
+            if view == "profile":
+                panel.legend(loc="lower left", fontsize=8)
+    for kind in ("map", "profile"):
+        _same_limits([panel for name, panel in axes.items() if name.startswith(kind)])
+    if "day" in axes:
+        _draw_day(axes["day"], days)
+    return figure
+
+
+def _flown(terms: Terms, choices: Floats, meridian: float) -> _Flown:
+    nominal, flights = terms.nominal, len(choices)
+    midnight = (nominal.epoch + nominal.facts[:, BEGIN].min()) // DAY_S * DAY_S
+    points = points_of(nominal, choices, pd.Series(np.arange(flights)))
+    longitude = east_of(meridian, points["longitude"].to_numpy())
+    rows = np.column_stack(
+        [(points["time"] - midnight) / 3600, longitude, points["latitude"], points["altitude"] / 100]
+    )
+    every = 1 + len(rows) // _MOST_POINTS
+    whole = np.split(rows, group_starts(points["flight"].to_numpy(), flights)[1:-1])
+    meetings = Laid.of(nominal, choices, terms.parameters.rule).meetings()
+    return _Flown(
+        tracks=[np.concatenate([track[:-1:every], track[-1:]]) for track in whole],
+        modified=np.count_nonzero(choices, axis=1) > 0,
+        interacting=np.isin(np.arange(flights), meetings[["a", "b"]]),
+        meetings=meetings.assign(hours=(meetings["time"] + nominal.epoch - midnight) / 3600),
+    )
+
+
+def _draw_tracks(axes: Any, day: _Flown, columns: list[int]) -> None:
+    few = len(day.tracks) <= _FEW
+    kinds = (
+        ("clear", "0.6", ~day.modified & ~day.interacting),
+        ("modified, and clear", BEFORE_AND_AFTER[1], day.modified & ~day.interacting),
+        ("interacting", BEFORE_AND_AFTER[0], day.interacting),
+    )
+    for label, colour, chosen in kinds:
+        if lines := [day.tracks[flight][:, columns] for flight in np.flatnonzero(chosen)]:
+            # The fewer of a kind, the plainer each is drawn.
+            strength = min(1.0, max(0.1, 8 / len(lines) ** 0.5))
+            style = {"colors": colour, "linewidths": 1.4 if few else 0.2 + strength / 2, "alpha": strength}
+            axes.add_collection(LineCollection(lines, rasterized=not few, **style))
+            axes.plot([], [], color=colour, label=f"{label}: {len(lines):,}")
+    axes.autoscale_view()
+
+
+def _same_limits(panels: list[Any]) -> None:
+    corners = np.concatenate([panel.dataLim.get_points() for panel in panels]) if panels else None
+    for panel in panels:
+        panel.update_datalim(corners)
+        panel.autoscale_view()
+
+
+def _draw_day(axes: Any, days: Mapping[str, _Flown]) -> None:
+    hours = np.concatenate([track[:, 0] for day in days.values() for track in day.tracks])
+    wanted = 60 * np.ptp(hours) / _BINS
+    minutes = next((width for width in _LEAST_BIN_MIN if width >= wanted), 60 * np.ceil(wanted / 60))
+    edges = np.arange(60 * hours.min() // minutes, 60 * hours.max() // minutes + 2) * minutes / 60
+    for (caption, day), colour in zip(days.items(), BEFORE_AND_AFTER, strict=False):
+        totals, _ = np.histogram(day.meetings["hours"], edges, weights=2 * day.meetings["weight"])
+        axes.stairs(totals, edges, color=colour, label=f"{caption}: {totals.sum():,.6g}", fill=True, alpha=0.7)
+    clock_axis(axes)
+    axes.set(ylabel=f"Φ in {minutes:g} min", xlim=edges[[0, -1]])
+    axes.set_ylim(bottom=0)
+    axes.legend()
