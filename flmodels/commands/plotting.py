@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flmodels.airspace.fourd.alternatives import VIA
-from flmodels.airspace.fourd.choices import choices_of
-from flmodels.airspace.fourd.flown import is_4d
+from flmodels.airspace.fourd.choices import choices_of, is_4d
 from flmodels.commands.setting import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.plan import Plan

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from flmodels.airspace.flying import FlownDay
-from flmodels.airspace.fourd.flown import FlownIn4D, is_4d
+from flmodels.airspace.fourd.choices import is_4d
+from flmodels.airspace.fourd.flown import FlownIn4D
 from flmodels.airspace.fourd.meeting import USUAL_FLOOR, check_sampling
 from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.simulation import Conflicts, as_listed, under_jitter

@@ -1,4 +1,4 @@
-"""Between a plan and the array of its flights' choices. docs/files.md has the form of `via`."""
+"""Between a plan and the array of its flights' choices. docs/interaction.md has the form of `via`."""
 
 import re
 
@@ -13,6 +13,11 @@ from flmodels.core.plan import Plan
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _WAYPOINT = re.compile(f"({_NUMBER}):({_NUMBER})", re.ASCII)
 MOST_WAYPOINTS = 20
+
+
+def is_4d(plan: Plan) -> bool:
+    """A plan does not name its problem, but only this one has waypoints, or delays with no routes."""
+    return bool(plan.vias or (plan.delays and not plan.routes))
 
 
 def waypoints_of(flight: str, via: str) -> list[tuple[float, float]]:

@@ -26,11 +26,6 @@ from flmodels.core.plan import Plan
 _TOUCHING_S = 1e-3
 
 
-def is_4d(plan: Plan) -> bool:
-    """A plan does not name its problem, but only this one has waypoints, or delays with no routes."""
-    return bool(plan.vias or (plan.delays and not plan.routes))
-
-
 class FlownIn4D:
     """`before` is the day with no plan."""
 

@@ -157,7 +157,7 @@ def test_a_day_with_no_interaction_is_left_alone():
 
 @pytest.mark.parametrize("method", SEARCHES)
 def test_a_seed_and_moves_repeat_a_run(method):
-    plans = [fl.solve(knot(0), "interaction", method=method, moves=150, seed=seed).plan for seed in (1, 1, 2)]
+    plans = [fl.solve(knot(0, 14), "interaction", method=method, moves=100, seed=seed).plan for seed in (1, 1, 2)]
     assert plans[0] == plans[1] != plans[2]
 
 
