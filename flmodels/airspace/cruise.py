@@ -18,7 +18,8 @@ SHORTEST_SPAN_S = 60.0  # over less than this, wobble cannot be told from a clim
 _NEAR_STEP_FT, _NEAR_STEP_S = 4_000.0, 300.0
 _FAR_STEP_SHARE, _FAR_STEP_S = 0.25, 900.0
 _LOW_STRETCH_WEIGHT = 0.2  # so that a short cruise outweighs a longer level-off in the descent
-_SLOWEST_KT = 50.0
+SLOWEST_KT = 50.0
+HOLE_S, HOLE_KT_PER_FT = 3_600.0, 0.004
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,13 @@ def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
     flown_at = np.maximum(ends.mean(axis=0), ends.max(axis=0) - WOBBLE_FT / 2)
     knots = distance_nm(tracks.position[segment], tracks.position[segment + 1]) / seconds * 3600
     # Too slow to have stayed up there: the aircraft landed, or another flight took over its name.
-    gap = (seconds > 3600) & (knots < _SLOWEST_KT + 4 * flown_at / 1000)
+    gap = (seconds > HOLE_S) & (knots < SLOWEST_KT + HOLE_KT_PER_FT * flown_at)
 
     # Level flight low in the profile is a hold or an approach, and very slow flight is taxiing.
     steady = _is_steady(tracks, segment) & ~gap & (flown_at >= top[flight] / 2)
     stretch = _runs(steady, flight)
     held = np.bincount(stretch, seconds)[stretch]
-    steady &= np.bincount(stretch, seconds * knots)[stretch] >= _SLOWEST_KT * held
+    steady &= np.bincount(stretch, seconds * knots)[stretch] >= SLOWEST_KT * held
     steady &= held >= np.minimum(SHORTEST_SPAN_S, np.bincount(flight, seconds)[flight])
 
     stays = pd.DataFrame({"flight": flight, "level": nearest_level(flown_at), "seconds": seconds})[steady]

@@ -23,6 +23,8 @@ def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: M
     """The parameters are checked first, since loading can take a while."""
     parsed = entry.problem_class.parse_parameters(parameters)
     posed = entry.problem_class(load(source, colours=colours), parsed)
+    if not posed.keeps_frozen and posed.instance.flights.filter(["frozen"]).any(axis=None):
+        posed.notes = (*posed.notes, f"{entry.name} does not read the column frozen, so it may move those flights")
     warn_of(posed.instance.name, posed.notes)
     return posed
 

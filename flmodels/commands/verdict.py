@@ -84,6 +84,6 @@ def _in_stages(problem: Problem, outcome: Outcome, score: Score, options: Option
         options.warn(f"not proven to be the least: {', '.join(open_stages)}")
     if outcome.only_for and outcome.stage_bounds:
         proven = "" if open_stages else f"the plan is proven the best on {outcome.only_for}; "
-        options.warn(f"{proven}the bounds hold for {outcome.only_for} only, and another plan may do better")
+        options.warn(f"{proven}the bounds hold for {outcome.only_for} only")
     for_all = not outcome.only_for or score.objective == problem.ideal()
     return Status.OPTIMAL if for_all and not open_stages else Status.FEASIBLE, bound

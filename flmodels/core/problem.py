@@ -35,6 +35,7 @@ class Problem(ABC):
     maximise: ClassVar[bool] = False
     ranked: ClassVar[bool] = False  # whether other goals rank above the objective: see Score.penalty
     in_rounds: ClassVar[bool] = False  # whether it has `cut_off`
+    keeps_frozen: ClassVar[bool] = False  # whether it reads the column `frozen`
     sampled: bool = False  # whether it judges plans by simulation, so that nothing is proven
     notes: tuple[str, ...] = ()  # what it had to assume about the instance, for the user
 

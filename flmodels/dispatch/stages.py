@@ -15,6 +15,8 @@ from flmodels.core.status import TOLERANCE, Stage, Status
 from flmodels.dispatch.compiler import Compiled, CompiledMip
 from flmodels.dispatch.solve import Watch, solve_model
 
+_UNSEEN = 1e-4  # of a scaled goal: solvers overlook smaller costs, so their bounds can be too high by as much
+
 
 @dataclass(frozen=True)
 class StagedSolution:
@@ -52,12 +54,18 @@ def solve_in_stages(
     def reached(name: str, values: Floats) -> float:
         return float(goals[name][0] @ values + goals[name][1])
 
+    def without_slack(part: CompiledMip, values: Floats) -> Floats:
+        restated = restate(values)
+        restated = np.where(np.isnan(restated), values, restated)
+        return restated if part.payload.holds(restated) else values
+
     for place, stage in enumerate(stages):
         cost, offset = goals[stage.name]
         used = np.flatnonzero(cost)
         bound = float(cost[used] @ np.where(cost > 0, matrix.lower, matrix.upper)[used] + offset)
         if best is None or not stage.is_proven(reached(stage.name, best) / stage.scale, bound / stage.scale):
-            part = _staged(model, goals[stage.name], [(*goals[name], most) for name, most in limits.items()])
+            held = [(*goals[name], most) for name, most in limits.items()]
+            part = _staged(model, goals[stage.name], held)
             # Later stages keep a share of the time, unless there is no solution to go on from.
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
                 limited = options.for_share(share)
@@ -67,10 +75,14 @@ def solve_in_stages(
                     break
             if solution.values is None:
                 return StagedSolution(best, bounds, best is None and solution.status == Status.INFEASIBLE, version)
-            bound = bound if solution.bound is None else max(bound, solution.bound)
-            restated = restate(solution.values)
-            restated = np.where(np.isnan(restated), solution.values, restated)
-            best = restated if part.payload.holds(restated) else solution.values
+            if solution.bound is not None:
+                bound = max(bound, solution.bound - _UNSEEN * stage.however_small)
+            best = without_slack(part, solution.values)
+            if stage.however_small and bound <= 0 < reached(stage.name, best) < 2 * _UNSEEN:
+                # The solver cannot tell so little from none, unless the variables that bring it are ruled out.
+                part = _staged(model, goals[stage.name], [*held, (cost, offset, 0.0)])
+                if (values := solve_model(part, options.for_share(0.5)).values) is not None:
+                    best = without_slack(part, values)
         limit = reached(stage.name, best)
         if stage.step:
             limit = stage.step * math.ceil(limit / stage.step - TOLERANCE)
@@ -91,11 +103,16 @@ def _unscaled(watch: Watch | None, stage: Stage) -> Watch | None:
 def _staged(model: CompiledMip, goal: tuple[Floats, float], limits: list[tuple[Floats, float, float]]) -> CompiledMip:
     """The model with this objective, and with row · x + offset ≤ most for each limit."""
     matrix, part = model.payload, copy.copy(model)
-    part.sign = 1
+    part.sign, upper = 1, matrix.upper.copy()
+    for row, offset, most in limits:
+        # A row holds only within a tolerance, and a variable's bound exactly.
+        if most == offset and (row >= 0).all() and not matrix.lower[row > 0].any():
+            upper[row > 0] = 0
     part.payload = replace(
         matrix,
         cost=goal[0],
         offset=goal[1],
+        upper=upper,
         rows=csr_array(vstack([matrix.rows, *(csr_array(row[None]) for row, _, _ in limits)], format="csr")),
         row_lower=np.append(matrix.row_lower, [-np.inf] * len(limits)),
         row_upper=np.append(matrix.row_upper, [most - offset for _, offset, most in limits]),

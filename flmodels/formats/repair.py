@@ -57,7 +57,7 @@ def repair_and_infer(
         notes.append(f"inferred the requested level of {count(int(inferred.sum()), 'flight')}")
     if never_level.any():
         request = "; where no rfl is given they request their highest level" if (never_level & inferred).any() else ""
-        notes.append(f"found no cruise, and so detect no conflict, for {_flights(flights, never_level)}{request}")
+        notes.append(f"found no cruise, and so no conflict in cruise, for {_flights(flights, never_level)}{request}")
     if tracked.any() and not len(cruise.segments):
         notes.append(f"no flight at all has a cruise; {_UNITS}")
     if not tracked.all():

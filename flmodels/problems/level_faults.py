@@ -17,7 +17,7 @@ def level_faults(flights: pd.Index, lists: pd.DataFrame, plan: Plan, *, whole: b
             set(plan.levels) - set(flights)
         ),
         "on a level that is not allowed": strays,
-        "with a route, delay or waypoint, which this problem does not change": sorted(
+        "with a route, delay or waypoint, which this problem does not change (is it another --problem?)": sorted(
             {*plan.routes, *plan.vias, *(flight for flight, delay in plan.delays.items() if delay)}
         ),
     }

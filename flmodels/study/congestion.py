@@ -81,7 +81,7 @@ def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> N
         tally = np.bincount(np.searchsorted(edges, table["period"]), minlength=len(edges) - 1)
         axes.stairs(tally, hours, color=colour, label=caption, fill=True, alpha=0.7)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    clock_axis(axes)
+    clock_axis(axes, np.ptp(hours))
     axes.set(ylabel="conflict points in a period", xlim=hours[[0, -1]])
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.legend()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MultipleLocator
 
 from flmodels.core.arrays import Floats
 from flmodels.core.wording import harmless
@@ -17,7 +17,8 @@ from flmodels.core.wording import harmless
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS, _DASHES = "os^Dv<>PX*", ("-", "--", "-.")
 BEFORE_AND_AFTER = _COLOURS[1], _COLOURS[0]
-_LONGEST_LABEL = 48
+_LONGEST_LABEL, _MOST_TICKS = 48, 9
+_ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
 _NO_DATES: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
@@ -73,9 +74,14 @@ def east_of(meridian: float, longitude: Floats) -> Floats:
     return meridian + (longitude - meridian + 180) % 360 - 180
 
 
-def clock_axis(axes: Any) -> None:
-    """For an x in hours."""
-    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 3, 6, 10]))
+def round_minutes(least: float) -> float:
+    """The first span that is as long, among those that a clock is read in."""
+    return next((minutes for minutes in _ROUND_MINUTES if minutes >= least), 1_440 * np.ceil(least / 1_440))
+
+
+def clock_axis(axes: Any, hours: float) -> None:
+    """For an x in hours, that spans so many."""
+    axes.xaxis.set_major_locator(MultipleLocator(round_minutes(60 * hours / _MOST_TICKS) / 60))
     axes.xaxis.set_major_formatter(lambda at, _: "{}:{:02d}".format(*divmod(round(60 * at), 60)) if at >= 0 else "")
     axes.set_xlabel("time after the first midnight, UTC")
 

@@ -52,6 +52,7 @@ def planning_figure(title: str, runs: pd.DataFrame, traces: Sequence[Sequence[tu
     falling.grid(color="0.92")
     shares = 100 * runs["modified_share"].groupby(np.array(labels), sort=False).mean()
     bars.bar(range(len(shares)), shares, color=[styles.line(label)["color"] for label in shares.index])
-    bars.set(ylabel="% of the flights modified", ylim=(0, 100), xticks=[])
+    bars.set(ylabel="% of the flights modified", ylim=(0, 100))
+    bars.set_xticks(range(len(shares)), map(label_of, shares.index), rotation=30, ha="right", parse_math=False)
     add_legend(figure, handles)
     return figure

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from flmodels.airspace.fourd.flown import points_of
 from flmodels.airspace.fourd.nominal import BEGIN
@@ -17,13 +18,13 @@ from flmodels.airspace.schedule import DAY_S
 from flmodels.core.arrays import Bools, Floats, group_starts
 from flmodels.core.wording import count
 from flmodels.problems.interaction.terms import Terms
-from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes
+from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes, round_minutes
 
 VIEWS = ("all", "map", "profile", "day")
 
 _MOST_POINTS = 400_000  # in one panel; beyond them every so many are drawn
 _FEW = 40  # flights
-_BINS, _LEAST_BIN_MIN = 150, (1, 2, 5, 10, 15, 30, 60)
+_BINS = 150
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,14 @@ def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], v
     for caption, day in days.items():
         heading = f"{caption}: Φ = {2 * day.meetings['weight'].sum():,.6g}"
         if panel := axes.get(f"map {caption}"):
-            _draw_tracks(panel, day, [1, 2])
+            _draw_lines(panel, day, [track[:, 1:3] for track in day.tracks])
             map_axes(panel, latitude)
             panel.set_title(heading)
             panel.legend(loc="upper left", fontsize=8)
         if panel := axes.get(f"profile {caption}"):
-            _draw_tracks(panel, day, [0, 3])
-            clock_axis(panel)
-            panel.set(ylabel="flight level", title=heading if view == "profile" else "")
+            _draw_profiles(panel, day)
             if view == "profile":
+                panel.set_title(heading)
                 panel.legend(loc="lower left", fontsize=8)
     for kind in ("map", "profile"):
         _same_limits([panel for name, panel in axes.items() if name.startswith(kind)])
@@ -87,7 +87,21 @@ def _flown(terms: Terms, choices: Floats, meridian: float) -> _Flown:
     )
 
 
-def _draw_tracks(axes: Any, day: _Flown, columns: list[int]) -> None:
+def _draw_profiles(axes: Any, day: _Flown) -> None:
+    if len(day.tracks) <= _FEW:
+        _draw_lines(axes, day, [track[:, [0, 3]] for track in day.tracks])
+        clock_axis(axes, np.ptp(axes.get_xlim()))
+    else:
+        # Against the time of day, so many would be one block.
+        profiles = [np.column_stack([60 * (track[:, 0] - track[:1, 0]), track[:, 3]]) for track in day.tracks]
+        _draw_lines(axes, day, profiles)
+        usual = np.quantile([profile[:, 0].max(initial=1) for profile in profiles], 0.97)
+        axes.set(xlabel="minutes after a flight's first point", xlim=(0, 30 * np.ceil(usual / 30)))
+    axes.yaxis.set_major_locator(MaxNLocator(steps=[1, 5, 10], integer=True))
+    axes.set_ylabel("flight level")
+
+
+def _draw_lines(axes: Any, day: _Flown, by_flight: list[Floats]) -> None:
     few = len(day.tracks) <= _FEW
     kinds = (
         ("clear", "0.6", ~day.modified & ~day.interacting),
@@ -95,7 +109,7 @@ def _draw_tracks(axes: Any, day: _Flown, columns: list[int]) -> None:
         ("interacting", BEFORE_AND_AFTER[0], day.interacting),
     )
     for label, colour, chosen in kinds:
-        if lines := [day.tracks[flight][:, columns] for flight in np.flatnonzero(chosen)]:
+        if lines := [by_flight[flight] for flight in np.flatnonzero(chosen)]:
             # The fewer of a kind, the plainer each is drawn.
             strength = min(1.0, max(0.1, 8 / len(lines) ** 0.5))
             style = {"colors": colour, "linewidths": 1.4 if few else 0.2 + strength / 2, "alpha": strength}
@@ -113,13 +127,12 @@ def _same_limits(panels: list[Any]) -> None:
 
 def _draw_day(axes: Any, days: Mapping[str, _Flown]) -> None:
     hours = np.concatenate([track[:, 0] for day in days.values() for track in day.tracks])
-    wanted = 60 * np.ptp(hours) / _BINS
-    minutes = next((width for width in _LEAST_BIN_MIN if width >= wanted), 60 * np.ceil(wanted / 60))
+    minutes = round_minutes(60 * np.ptp(hours) / _BINS)
     edges = np.arange(60 * hours.min() // minutes, 60 * hours.max() // minutes + 2) * minutes / 60
     for (caption, day), colour in zip(days.items(), BEFORE_AND_AFTER, strict=False):
         totals, _ = np.histogram(day.meetings["hours"], edges, weights=2 * day.meetings["weight"])
         axes.stairs(totals, edges, color=colour, label=f"{caption}: {totals.sum():,.6g}", fill=True, alpha=0.7)
-    clock_axis(axes)
+    clock_axis(axes, np.ptp(edges))
     axes.set(ylabel=f"Φ in {minutes:g} min", xlim=edges[[0, -1]])
     axes.set_ylim(bottom=0)
     axes.legend()

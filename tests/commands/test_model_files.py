@@ -13,6 +13,7 @@ from ortools.sat.python import cp_model
 
 import flmodels as fl
 from tests.dispatch.models import READERS, READINGS
+from tests.problems.interaction import days
 from tests.problems.knapsack.tiny import Tiny
 from tests.problems.routing.tiny import GOALS, tiny
 from tests.support import FORMULATIONS, TinyColouring, renamed, solver_param
@@ -33,6 +34,12 @@ def awkward_case(problem):
     elif problem in ("route-level", "equitable"):
         case, goal = tiny(1), GOALS["weighted" if problem == "route-level" else "flown"]
         (best,), given = case.optimum(goal), {**case.parameters, **goal.parameters}
+        in_file = functools.partial(lambda value, _: value, best)
+    elif problem == "interaction":
+        given = {"menu": 2}
+        case = days.posed(days.knot(6, 5), **given)
+        scores = [case.score(plan).metrics for plan in days.plans_on_menu(case)]
+        best = min(score["interaction"] + 1e-5 * score["change"] for score in scores)
         in_file = functools.partial(lambda value, _: value, best)
     else:
         case = Tiny(0, whole_gamma=True)

@@ -81,7 +81,7 @@ def test_listed_conflicts_occur_with_their_probabilities(caplog):
     assert (flown.jitter, flown.conflicts.expected, flown.conflicts_before.expected) == (None, 0.75, 1.75)
     assert flown.conflicts.clear == pytest.approx(0.5 * 0.75, abs=0.01)
     assert "jitter has no effect" in caplog.text
-    with pytest.raises(fl.InputError, match="the plan has delays, but there is no trajectories"):
+    with pytest.raises(fl.InputError, match="4D planning needs trajectories"):
         fl.simulate(day, fl.Plan(as_requested(day).levels, delays={"A": 60}))
 
 
@@ -165,7 +165,7 @@ def test_a_real_day_keeps_its_conflicts_but_for_the_flights_that_a_note_counts()
     [
         ({"routes": {"E1": "WEST EAST"}}, "neither listed nor a way on the airways"),
         ({"routes": {"E1": "WEST HUB NORTH"}}, "between its airports"),
-        ({"vias": {"E1": "1 2"}}, "virtual waypoints"),
+        ({"vias": {"E1": "0.5:0.1"}, "routes": {"E1": "1"}}, "in a plan with virtual waypoints"),
         ({"delays": {"E1": float("nan")}}, "no number of seconds"),
         ({"delays": {"Z": 60}}, "but no level"),
     ],

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from flmodels.airspace.cleaning import HIGHEST_FT, LOWEST_FT
+from flmodels.airspace.cruise import HOLE_KT_PER_FT, HOLE_S, SLOWEST_KT, WOBBLE_FT
 from flmodels.airspace.fourd.nominal import (
     ALTITUDE,
     CLIMB_RATE,
@@ -67,9 +68,32 @@ def fly(nominal: Nominal, flight: int, choice: Floats) -> tuple[Floats, float]:
     snap(time, altitude)
     for point in range(len(time)):
         track[point, ALTITUDE] = altitude[point]
+    _confirm_holes(track)
     for column in range(COLUMNS):
         track[-1, column] = track[-2, column]
     return track, extension
+
+
+@kernel
+def _confirm_holes(track: Floats) -> None:
+    """A hole that the loader would not know again in a file of these points is flown instead."""
+    first = 0
+    for last in range(len(track) - 1):
+        if not track[last, LOST]:
+            first = last + 1
+        elif last == len(track) - 2 or not track[last + 1, LOST]:
+            seconds, squared = track[last, TIME] - track[first, TIME], 0.0
+            for axis in range(3):
+                squared += (track[last, axis] - track[first, axis]) ** 2
+            miles = 2 * EARTH_RADIUS_NM * math.asin(min(1.0, math.sqrt(squared) / EARTH_RADIUS_NM / 2))
+            high, low = (
+                max(track[first, ALTITUDE], track[last, ALTITUDE]),
+                min(track[first, ALTITUDE], track[last, ALTITUDE]),
+            )
+            knots = SLOWEST_KT + HOLE_KT_PER_FT * max((high + low) / 2, high - WOBBLE_FT / 2)
+            if seconds <= HOLE_S or 3600 * miles >= (knots - 1e-3) * seconds:
+                for point in range(first, last + 1):
+                    track[point, LOST] = 0.0
 
 
 @kernel

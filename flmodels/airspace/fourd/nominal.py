@@ -15,7 +15,7 @@ from flmodels.core.instance import Instance
 
 USUAL_STEP_S, LONGEST_STEP_S = 20, 120
 
-# Columns of a track: a position in NM, feet, seconds from its first point, and 1 inside a hole in the record.
+# Columns of a track: a position in NM, feet, seconds from its first point, and 1 in a hole in the record.
 # MILES is the distance flown so far here, and a piece's half length once the track is cut.
 X, Y, Z, ALTITUDE, TIME, LOST, MILES = range(7)
 COLUMNS = 7
@@ -97,7 +97,7 @@ def _interpolate(points: Floats, flight: Ints, tracks: Tracks, elapsed: Floats, 
         share = (rows[:, TIME] - elapsed[before]) / np.maximum(elapsed[after] - elapsed[before], 1e-9)
         rows[:, :ALTITUDE] = EARTH_RADIUS_NM * along(tracks.position[before], tracks.position[after], share)
         rows[:, ALTITUDE] = tracks.altitude[before] + share * (tracks.altitude[after] - tracks.altitude[before])
-        rows[:, LOST] = is_gap[before] & (share > 0)
+        rows[:, LOST] = is_gap[before] | (is_gap[before - 1] & (share == 0))
 
 
 def _facts(time: Floats, altitude: Floats, position: Floats, cruise: Ints) -> tuple[float, ...]:

@@ -8,39 +8,46 @@ import pandas as pd
 from flmodels.airspace.geometry import unit_vectors
 from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import ENDS, complete_schedule
+from flmodels.airspace.traffic import without_flights
 from flmodels.airspace.vertical import points_along
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import count, examples
 
+_SCHEDULE = (*ENDS, "departure", "speed_kt")
+
 
 def with_tracks(day: Instance, notes: list[str]) -> Instance:
-    """Its own, or else from its schedule: along first routes where it has a network, and direct where it has none."""
-    if day.trajectories is None or day.trajectories.empty:
-        if "departure" not in day.flights:
-            raise InputError(
-                f"{day.name}: 4D planning needs trajectories.csv, or a schedule:"
-                " origin, destination, departure and speed_kt in flights.csv"
-            )
-        points = _on_airways(day, notes) if {"airways", "routes"} & day.tables.keys() else _direct(day, notes)
-        if points.empty:
-            raise InputError(f"{day.name}: there is nothing to fly, since every flight ends where it begins")
-        day = replace(day, _tables={**day.tables, "trajectories": points})
-    names = day.flights["flight"]
-    if len(bare := names[~names.isin(day.tables["trajectories"]["flight"])]):
-        notes.append(f"{count(len(bare), 'flight')} with no track can meet no other ({examples(bare)})")
-    return day
+    """Each flight's own, or else from its schedule: on its first route if there is a network, and direct if not."""
+    own, flights = day.trajectories, day.flights.reindex(columns=["flight", *_SCHEDULE])
+    parts = [] if own is None or own.empty else [own]
+    if not parts and "departure" not in day.flights:
+        raise InputError(
+            f"{day.name}: 4D planning needs trajectories.csv, or a schedule: {', '.join(_SCHEDULE)} in flights.csv"
+        )
+    names = flights["flight"]
+    others = names[names.isin(parts[0]["flight"]) | flights.isna().any(axis=1)] if parts else []
+    if len(others) < len(names):
+        scheduled, on_airways = without_flights(day, others), {"airways", "routes"} & day.tables.keys()
+        parts.append(_on_airways(scheduled, notes) if on_airways else _direct(scheduled, notes))
+        way = "on the first route" if on_airways else "direct"
+        notes.append(f"flew {count(len(scheduled), 'flight')} with only a schedule {way}")
+    if (points := pd.concat(parts, ignore_index=True)).empty:
+        raise InputError(f"{day.name}: there is nothing to fly, since every flight ends where it begins")
+    if len(bare := names[~names.isin(points["flight"])]):
+        notes.append(
+            f"{count(len(bare), 'flight')} with no track and no way to fly can meet no other ({examples(bare)})"
+        )
+    return replace(day, _tables={**day.tables, "trajectories": points})
 
 
 def _on_airways(day: Instance, notes: list[str]) -> pd.DataFrame:
     routes = Rerouting(day, day.flights["flight"].tolist(), {}, notes)
-    notes.append("has no trajectories, so each flight flies its first route")
     return routes.points(routes.first)
 
 
 def _direct(day: Instance, notes: list[str]) -> pd.DataFrame:
     flights, airports = complete_schedule(day, notes)
-    notes.append("has no trajectories and no airways, so each flight flies direct")
     places = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
     ways = np.stack([places[pd.Index(airports["waypoint"]).get_indexer(flights[end])] for end in ENDS], axis=1)
     timing = flights[["departure", "speed_kt", "rfl"]].itertuples(index=False)

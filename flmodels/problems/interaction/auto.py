@@ -38,7 +38,7 @@ def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcom
             _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
     except KeyboardInterrupt:
         raise Stopped(outcome()) from None
-    options.observer.iterated(run.moves)
+    run.finish()
     return outcome()
 
 

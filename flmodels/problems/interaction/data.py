@@ -6,6 +6,7 @@ import numpy as np
 
 from flmodels.airspace.fourd.alternatives import VIA
 from flmodels.airspace.fourd.choices import choices_of, plan_of
+from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
@@ -51,11 +52,12 @@ class InteractionData:
         columns = (self.menu.pairs[name].tolist() for name in ("a", "option_a", "b", "option_b", "interaction"))
         return {(self._names[a], o, self._names[b], p): value for a, o, b, p, value in zip(*columns, strict=True)}
 
-    @property
+    @cached_property
     def unavoidable(self) -> float:
-        """The interaction between flights that can only fly as requested: a bound for every plan."""
-        stuck = (self.freedom.limits[:, MOVABLE] == 0) & (self.freedom.lifts[:, 0] == 0)
-        pairs = self.terms.as_requested
+        """The interaction between flights that have no choice: a bound for every plan."""
+        stuck, pairs = self.freedom.limits[:, MOVABLE] == 0, self.terms.as_requested
+        if self.freedom.lifts[stuck, 0].any():
+            pairs = Laid.of(self.terms.nominal, least_changed(self.freedom), self.terms.parameters.rule).pairs()
         return float(pairs["interaction"][stuck[pairs["a"]] & stuck[pairs["b"]]].sum())
 
     def choices(self, plan: Plan | None) -> Floats:

@@ -24,7 +24,7 @@ def search(data: InteractionData, options: Options, start: Plan | None) -> Plan:
             _anneal(run, data.terms.parameters)
     except KeyboardInterrupt:
         raise Stopped(Outcome(run.plan())) from None
-    options.observer.iterated(run.moves)
+    run.finish()
     return run.plan()
 
 

@@ -7,6 +7,7 @@ from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score, Values
 from flmodels.core.status import Stage
+from flmodels.dispatch.deadline import within
 from flmodels.problems.interaction import parameters as tables
 from flmodels.problems.interaction.data import CHANGE, CHANGE_WEIGHT, INTERACTION, InteractionData
 from flmodels.problems.interaction.menu import is_whole
@@ -15,6 +16,7 @@ from flmodels.problems.interaction.terms import Terms
 
 
 class Interaction(Problem):
+    keeps_frozen = True
     Parameters = tables.Parameters
 
     def __init__(self, instance: Instance, parameters: tables.Parameters) -> None:
@@ -39,8 +41,8 @@ class Interaction(Problem):
     def start_values(self, data: InteractionData, plan: Plan) -> Values:
         return data.values(plan)
 
-    def first_plan(self, options: Options) -> Plan:
-        return self._data.plan_on_menu(self._data.menu.first_fit())
+    def first_plan(self, options: Options) -> Plan | None:
+        return within(options.remaining(), lambda: self._data.plan_on_menu(self._data.menu.first_fit()))
 
     def stages(self) -> tuple[Stage, ...]:
         return INTERACTION, CHANGE

@@ -8,6 +8,7 @@ import pandas as pd
 
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA
 from flmodels.airspace.fourd.choices import choices_of, is_4d, waypoints_of
+from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats
 from flmodels.core.plan import Plan
@@ -18,7 +19,7 @@ from flmodels.problems.interaction.terms import PER_LEVEL, PER_MINUTE, PER_PERCE
 from flmodels.problems.level_faults import level_faults
 
 _MOST_NAMED = 10
-_LEVELS_ALONE = "for apply and simulate to fly the plan as it is scored here, give it a column delay_s, if only of 0"
+_TO_FLY = "for apply and simulate to fly the plan as it is scored here"
 
 
 def score_plan(terms: Terms, plan: Plan) -> Score:
@@ -38,7 +39,11 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
         [a, b, value] for a, b, value in zip(names[pairs["a"]], names[pairs["b"]], pairs["interaction"], strict=True)
     ]
     metrics |= {"interaction": total, "pairs": len(pairs), **_changes(choices, laid.extensions)}
-    remarks = (_LEVELS_ALONE,) * bool(metrics["moved"] and not is_4d(plan)) + _remarks(remaining)
+    needs = {
+        "the plan a column delay_s, if only of 0": metrics["moved"] and not is_4d(plan),
+        f"them --step-s {terms.nominal.step:g} too": terms.nominal.step != USUAL_STEP_S,
+    }
+    remarks = (*(f"{_TO_FLY}, give {what}" for what, needed in needs.items() if needed), *_remarks(remaining))
     return Score(objective=total, metrics=metrics | {"remaining_pairs": remaining}, remarks=remarks)
 
 

@@ -60,5 +60,10 @@ class Search:
         if self.options.moves is None:
             self.batch = max(1, min(2 * self.batch, int(self.batch * _BATCH_S / max(last_s, 1e-6))))
 
+    def finish(self) -> None:
+        self.options.observer.iterated(self.moves)
+        if self.options.remaining() <= 0 and self.best_rank[0] > self.data.unavoidable * (1 + 1e-6):
+            self.options.warn("the time limit came with interaction left; try a longer one, or wider limits")
+
     def plan(self) -> Plan:
         return self.data.plan(self.best)

@@ -7,17 +7,19 @@ import pandas as pd
 
 from flmodels.airspace.cleaning import HIGHEST_FT
 from flmodels.airspace.fourd.alternatives import VIA
-from flmodels.airspace.fourd.nominal import Nominal, sampled
+from flmodels.airspace.fourd.nominal import ALTITUDE, CRUISE_FROM, CRUISE_TO, TIME, Nominal, sampled
 from flmodels.airspace.fourd.tracking import with_tracks
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.airspace.levels import level_lists
 from flmodels.airspace.schedule import refuse_flights
 from flmodels.core.instance import Instance
+from flmodels.core.wording import count, examples
 from flmodels.problems.interaction.parameters import Parameters
 
 # The change that a minute's shift, 1,000 ft and 1% of length each count as.
 PER_MINUTE, PER_LEVEL, PER_PERCENT = 1.0, 3.0, 2.0
 VIA_PLACES = 4  # decimals of a waypoint's shares
+_NEAR_FT = 1_500.0  # an inferred rfl can be 1,000 ft from the track
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,23 @@ class Terms:
         )
         lists = _levels(day, flights.assign(max_shift=limits["max_shift"]), int(parameters.level_step))
         nominal = sampled(day, int(parameters.step_s))
+        _note_other_levels(flights, nominal, notes)
         as_requested = Laid.of(nominal, np.zeros((len(flights), VIA)), parameters.rule).pairs()
         return cls(parameters, flights, lists, nominal, as_requested)
+
+
+def _note_other_levels(flights: pd.DataFrame, nominal: Nominal, notes: list[str]) -> None:
+    sizes, points = np.diff(nominal.starts), nominal.points
+    tracked, starts = sizes > 0, nominal.starts[:-1][sizes > 0]
+    since, until = (np.repeat(nominal.facts[:, column], sizes) for column in (CRUISE_FROM, CRUISE_TO))
+    cruising = (since - nominal.step < points[:, TIME]) & (points[:, TIME] < until + nominal.step)
+    lowest = np.minimum.reduceat(np.where(cruising, points[:, ALTITUDE], np.inf), starts)
+    highest, asked = np.maximum.reduceat(points[:, ALTITUDE], starts), 100 * flights["rfl"][tracked]
+    if len(who := flights["flight"][tracked][(asked - highest > _NEAR_FT) | (lowest - asked > _NEAR_FT)]):
+        notes.append(
+            f"the track does not cruise at the rfl for {count(len(who), 'flight')} ({examples(who)});"
+            " a plan moves such a track by its level less the rfl, so it does not fly at that level"
+        )
 
 
 def _levels(day: Instance, flights: pd.DataFrame, level_step: int) -> pd.DataFrame:

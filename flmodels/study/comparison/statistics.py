@@ -67,6 +67,13 @@ def is_solved(row: Row) -> bool:
     )
 
 
+def _beaten_elsewhere(measured: Measured, best: Measured | None) -> bool:
+    """A proof for only some of the plans settles nothing, once another plan has a better objective."""
+    if not (measured.only_for and measured.rank and best and best.rank):
+        return False
+    return not meets(measured.rank[0], best.rank[0])
+
+
 def times_to_solve(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
     """A row for each case and seed, and a column for each contender: its seconds, or NaN where it did not solve it.
 
@@ -77,10 +84,11 @@ def times_to_solve(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
     ended = {(row.case, row.run.seed, row.contender) for row in rows if row.measured.status != LOST}
     trials = dict.fromkeys((row.case, row.run.seed) for row in ran)
     whole = [trial for trial in trials if all((*trial, contender) in ended for contender in contenders)]
+    best = best_plans(rows)
     solved = {
         (row.case, row.run.seed, row.contender): row.measured.seconds
         for row in ran
-        if is_solved(row) and row.run.key not in wrong
+        if is_solved(row) and row.run.key not in wrong and not _beaten_elsewhere(row.measured, best.get(row.case))
     }
     seconds = [[solved.get((*trial, contender), np.nan) for contender in contenders] for trial in whole]
     return pd.DataFrame(seconds, pd.Index(whole, tupleize_cols=False), contenders, dtype=float)

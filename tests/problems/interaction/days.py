@@ -17,6 +17,11 @@ def posed(day, **parameters):
     return pose(registry().problem("interaction"), day, None, parameters)
 
 
+def plans_on_menu(problem):
+    data = problem.data()
+    return [data.plan_on_menu(np.array(taken)) for taken in itertools.product(*data.options.values())]
+
+
 def as_requested(day, levels=(), delays=(), **more):
     flights = day.flights.set_index("flight")["rfl"]
     return fl.Plan(flights.to_dict() | dict(levels), delays=dict.fromkeys(flights.index, 0) | dict(delays), **more)

@@ -104,6 +104,25 @@ def test_a_schedule_is_flown_direct_or_on_its_airways(tmp_path):
         assert fl.check(applied, as_requested(applied), "interaction").objective == 0
 
 
+def test_scheduled_flights_are_flown_beside_tracked_ones():
+    tables = fl.load("crossing").tables
+    schedule = {"rfl": 350, "origin": "EGLL", "destination": "EGPH", "departure": 0, "speed_kt": [450, 450, None]}
+    tables["flights"] = pd.concat([tables["flights"], pd.DataFrame({"flight": ["S1", "S2", "S3"], **schedule})])
+    day = fl.from_frames(**tables)
+    result = fl.check(day, as_requested(day), "interaction")
+    assert result.metrics["remaining_pairs"][0][:2] == ["S1", "S2"]
+    assert "1 flight with no track and no way to fly can meet no other ('S3')" in result.messages
+
+
+def test_what_would_mislead_gets_a_note():
+    day = with_columns(fl.load("crossing"), rfl=[300, 350, 350, 350, 350, 360], frozen=[0, 0, 0, 0, 0, 1])
+    said = " ".join(fl.check(day, fl.Plan(as_requested(day, {"FAST": 340}).levels), "interaction", step_s=30).messages)
+    assert "does not cruise at the rfl for 1 flight ('EAST')" in said
+    assert "a column delay_s" in said
+    assert "--step-s 30" in said
+    assert "colouring does not read the column frozen" in fl.check(day, as_requested(day)).messages[0]
+
+
 def test_a_simulation_of_a_4d_plan_counts_climbs_and_descents():
     day = knot(2, 6)
     plan = as_requested(day, delays={"F1": 40})
@@ -170,6 +189,7 @@ def test_a_comparison_holds_a_menus_bound_only_against_that_menu():
     assert rows.loc["options", "bound"] > rows.loc["hybrid", "objective"] == 0
     assert rows.loc["options", "status"] == "feasible"
     assert not study.contradictions
+    assert study.summary["solved"].sum() == 0
 
 
 def test_the_experiment_gives_the_papers_tables(tmp_path):

@@ -132,3 +132,17 @@ def test_what_flies_below_the_floor_or_in_a_hole_does_not_count():
     written = fl.apply(day, as_requested(day))
     assert written.trajectories.groupby("flight")["time"].diff().max() > 19_000
     assert interaction(written) == 0
+
+
+@pytest.mark.parametrize(
+    ("seconds", "knots", "level"), [(3_610, 30, 350), (3_700, 30, 350), (7_200, 186, 330), (7_200, 186, 350)]
+)
+def test_a_hole_is_scored_as_its_file_is_read(seconds, knots, level):
+    across = knots * seconds / 3600 / DEGREE_NM
+    holed = line(0, (0, -1), (0, 0), seconds=605) + line(605 + seconds, (0, across), (0, across + 1))
+    crossing = line(305 + seconds // 2, (-0.5, across / 2), (0.5, across / 2), 100 * level)
+    day = fl.from_frames(trajectories=points(A=holed, B=crossing))
+    plan = as_requested(day, {"A": level})
+    written = fl.apply(day, plan)
+    assert interaction(written) == pytest.approx(interaction(day, plan))
+    assert (interaction(written) == 0) == (seconds > 3_610 and level == 350)

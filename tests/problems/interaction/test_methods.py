@@ -82,8 +82,7 @@ def test_every_plan_keeps_its_limits(method):
 def test_options_agrees_with_enumeration(seed, solver, limits):
     day = knot(seed + 6, 4)
     problem = posed(day, menu=3, menu_seed=seed, **limits)
-    data = problem.data()
-    plans = [data.plan_on_menu(np.array(taken)) for taken in itertools.product(*data.options.values())]
+    plans = days.plans_on_menu(problem)
     best = min(rank(problem.score(plan).metrics) for plan in plans)
     result = fl.solve(day, "interaction", method="options", solver=solver, menu=3, menu_seed=seed, **limits)
     assert len({str(plan.to_frame()) for plan in plans}) == 81
@@ -120,6 +119,28 @@ def test_a_trace_of_interaction_is_not_taken_for_none(method):
     result = fl.solve(day, "interaction", method=method, **({} if method == "options" else {"moves": 50}), **limits)
     assert result.objective == 0 < result.metrics["interaction_before"] < 1e-7
     assert "e-08" in str(result)
+
+
+@pytest.mark.parametrize("solver", [solver_param(name) for name in ("highs", "scip", "cbc")])
+def test_no_solver_keeps_a_trace_that_is_below_its_tolerances(solver):
+    result = fl.solve(trailing(219.98), "interaction", method="options", solver=solver, uncertainty=3, **STUCK)
+    assert 0 < result.metrics["interaction_before"] < 1e-11
+    assert (result.status, result.objective, result.metrics["change"]) == ("optimal", 0, pytest.approx(1 / 3))
+
+
+def test_flights_that_are_held_to_another_level_give_a_bound():
+    day = fl.from_frames(trajectories=points(A=line(0, (0, 0), (0, 1)), B=line(0, (0, 1), (0, 0), 37_000)))
+    day = fl.from_frames(**day.tables, levels=pd.DataFrame({"flight": ["A", "B"], "level": 360}))
+    result = fl.solve(day, "interaction", **STUCK | {"max_delay": 0})
+    assert (result.status, result.metrics["interaction_before"]) == ("optimal", 0)
+    assert result.bound == result.objective > 0
+
+
+@pytest.mark.parametrize("method", [*SEARCHES, "options"])
+def test_a_run_with_no_time_says_so(method):
+    result = fl.solve("crossing", "interaction", method=method, time_limit=0, warm_start="auto")
+    assert result.messages[0] == "no warm start was found"
+    assert "the time limit came" in result.messages[1]
 
 
 def test_a_bound_of_none_proves_no_trace():
