@@ -67,7 +67,8 @@ def run_planning(
             watch = _Watch()
             row, plan = _run(posed, method, seed, time_limit, threads, watch)
         rows.append({"instance": day.name, "flights": len(day), "uncertainty": cell["uncertainty"], **row})
-        traces.append([(0.0, row["interaction_before"]), *watch.trace, (row["seconds"], row["interaction"])])
+        ended = row["seconds"] if row["interaction"] else row["seconds_to_zero"]
+        traces.append([(0.0, row["interaction_before"]), *watch.trace, (ended, row["interaction"])])
         if folder:
             write_table(plan.to_frame(), folder / plan_file)
             write_table(pd.DataFrame(rows), folder / files[0])

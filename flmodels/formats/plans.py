@@ -37,6 +37,11 @@ def load_plan(source: PlanSource, instance: Instance | None = None) -> Plan:
     else:
         sheet = Sheet.from_frame(source, "the plan")
     table = convert(sheet, _COLUMNS)
+    if sheet.delimiter == ";" and "delay_s" in table:
+        # Spreadsheets that save with semicolons write 1200 as 1.200.
+        written = sheet.column("delay_s").str.strip()
+        cause = "delay_s {} has a point that may mark decimals or thousands; write it without"
+        sheet.refuse(written.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}"), written, cause)
     if ignored := [name for name in sheet.cells.columns if name and name not in _COLUMNS]:
         warn_of(sheet.source, [f"ignored {examples(ignored)}: a plan's columns are {', '.join(_COLUMNS)}"])
     flights = table["flight"]

@@ -26,6 +26,7 @@ class Sheet:
     source: str
     unit: str = "line"
     is_csv: bool = False
+    delimiter: str = ","
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, source: str) -> "Sheet":
@@ -91,7 +92,7 @@ def read_sheet(path: Path, known_columns: Collection[str], text: str | None = No
         raise InputError(
             f"{path}, line {line + 1}: the quotes do not match, or a field is too long ({error})"
         ) from None
-    return Sheet(text_frame(rows, lines, header[:width]), str(path), is_csv=True)
+    return Sheet(text_frame(rows, lines, header[:width]), str(path), is_csv=True, delimiter=delimiter)
 
 
 def text_frame(rows: Sequence[Sequence[str]], lines: Sequence[int], columns: Sequence[str]) -> pd.DataFrame:

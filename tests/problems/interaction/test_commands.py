@@ -83,6 +83,12 @@ def test_a_malformed_via_is_refused(via):
             command(day, as_requested(day, vias={"EAST": via}), *more)
 
 
+def test_a_delay_with_a_point_for_thousands_is_refused(tmp_path):
+    (tmp_path / "plan.csv").write_text("flight;level;delay_s;via\nA;350;20;0.5:0.1\nB;350;-1.200;\n")
+    with pytest.raises(fl.InputError, match=r"line 3: delay_s '-1\.200' has a point that may mark"):
+        fl.load_plan(tmp_path / "plan.csv")
+
+
 def test_the_means_are_of_absolute_changes_over_the_modified_flights():
     day = fl.load("crossing")
     plan = as_requested(day, {"EAST": 330}, {"EAST": -120, "LATE": 240}, vias={"HIGH": "0.5:-0.1", "FAST": "0.5:0"})
