@@ -16,7 +16,7 @@ from flmodels.problems.interaction.search import Search
 from flmodels.problems.interaction.traffic import put, take
 from flmodels.problems.running import Outcome, Stopped
 
-_MOVES_A_FLIGHT = 3_000  # of those that interact or are modified at the start; more gains next to nothing
+_MOVES_A_FLIGHT = 3_000  # of those that interact or are modified at the start, so that a small day ends soon
 _HEATS = 1.0, 0.05
 _REPAIR_HEAT = 0.3
 _REPAIRS, _FEWEST_REPAIRS = 0.9, 0.05
@@ -37,6 +37,10 @@ def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcom
             _fit(run, movable)
             _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
     except KeyboardInterrupt:
+        if not run.moves:
+            # The first fit has flights out of the grid, and so knows no Φ.
+            run.lay(run.traffic.choices)
+            run.note()
         raise Stopped(outcome()) from None
     run.finish()
     return outcome()
@@ -72,7 +76,7 @@ def _improve(run: Search, moves: int) -> None:
         if done >= _COLD_FROM and not cold:
             cold = True
             if run.rank()[0] > run.best_rank[0]:
-                run.return_to_best()
+                run.lay(run.best)
         heat = _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** done
         repairs = max(_FEWEST_REPAIRS, _REPAIRS * 0.5 ** ((run.moves - gained_at) / _PATIENCE)) * run.can_gain()
         began, batch, least = time.monotonic(), min(run.batch, moves - run.moves, 1 + moves // 100), run.best_rank[0]

@@ -10,11 +10,12 @@ from flmodels.core.arrays import Floats
 from flmodels.core.draws import draw
 from flmodels.problems.interaction.freedom import EARLIEST, LATEST, LEVELS, LONGEST, MOVABLE, change_of
 from flmodels.problems.interaction.placing import best_place
-from flmodels.problems.interaction.traffic import Traffic, any_above, copy, put, rivals, take, track_of
+from flmodels.problems.interaction.traffic import Traffic, any_above, put, rivals, take, track_of
 
 _MOST_EJECTED = 3
 _SMALL_BUDGETS = (12.0, 30.0)
 _ALONE = 0.25  # the share of moves that eject nobody
+_ROUNDING = 1e-9  # of a running sum of Φ
 
 
 def settle(traffic: Traffic, flight: int, budget: float) -> float | None:
@@ -56,57 +57,54 @@ def advance(traffic: Traffic, moves: int, repairs: float, heat: float, repair_he
 
 
 def _move(traffic: Traffic, flight: int, change_room: float, interaction_room: float) -> None:
-    choices, change, limits = traffic.choices, traffic.change, traffic.freedom.limits
-    group, wish, repairing = [flight], choices[flight].copy(), traffic.met[flight] > 0
-    forced = draw(traffic.state) >= _ALONE
-    if forced:
-        _draw_wish(traffic, flight, wish)
-        track, extension = track_of(traffic, flight, wish)
-        dearer = change_of(wish, extension) > change[flight] + change_room
-        if extension > limits[flight, LONGEST] or (dearer and not repairing):
-            return
-        for other in rivals(traffic.grid, flight, track, traffic.nominal.facts[flight, BEGIN] + wish[DELAY])[0]:
-            if limits[other, MOVABLE]:
-                group.insert(1 + int(draw(traffic.state) * len(group)), other)
-            elif not repairing:
-                return
-        if len(group) > 1 + _MOST_EJECTED:
-            return
+    repairing = traffic.met[flight] > 0
+    interaction_room *= repairing
+    if draw(traffic.state) < _ALONE:
+        _rearrange(traffic, [flight], None, change_room, interaction_room)
+        return
+    wish, limits = _draw_wish(traffic, flight), traffic.freedom.limits
+    track, extension = track_of(traffic, flight, wish)
+    dearer = change_of(wish, extension) > traffic.change[flight] + change_room
+    if extension > limits[flight, LONGEST] or (dearer and not repairing):
+        return
+    in_the_way, _ = rivals(traffic.grid, flight, track, traffic.nominal.facts[flight, BEGIN] + wish[DELAY])
+    ejected = sorted((other for other in in_the_way if limits[other, MOVABLE]), key=lambda _: draw(traffic.state))
+    if len(ejected) <= _MOST_EJECTED and (repairing or len(ejected) == len(in_the_way)):
+        _rearrange(traffic, [flight, *ejected], wish, change_room, interaction_room)
 
-    were, had, budget = np.empty((len(group), len(wish))), 0.0, change_room
-    for place, member in enumerate(group):
-        copy(choices[member], were[place])
-        budget += change[member]
-        had += take(traffic, member)
-    placed, has = 0, 0.0
-    for member in group:
-        own = (
-            put(traffic, member, wish)
-            if forced and not placed
-            else settle(traffic, member, math.inf if had else budget)
-        )
+
+def _rearrange(
+    traffic: Traffic, group: list[int], wish: Floats | None, change_room: float, interaction_room: float
+) -> None:
+    """Take the group out and put it back in turn, the first on its wish. Undo that if it needs more than the room."""
+    were, budget = traffic.choices[group], change_room + traffic.change[group].sum()
+    had, has, placed = sum(take(traffic, flight) for flight in group), 0.0, 0
+    for flight in group:
+        if wish is not None and not placed:
+            own: float | None = put(traffic, flight, wish)
+        else:
+            own = settle(traffic, flight, math.inf if had else budget)
         if own is None:
             break
-        placed, has, budget = placed + 1, has + own, budget - change[member]
-        if has > had * (1 + 1e-9) + (interaction_room if repairing else 0.0):
+        placed, has, budget = placed + 1, has + own, budget - traffic.change[flight]
+        if has > had * (1 + _ROUNDING) + interaction_room:
             break
     else:
-        if abs(has - had) > 1e-9 * had or budget >= 0:
+        if abs(has - had) > _ROUNDING * had or budget >= 0:
             return
-    for member in group[:placed]:
-        take(traffic, member)
-    for place, member in enumerate(group):
-        put(traffic, member, were[place])
+    for flight in group[:placed]:
+        take(traffic, flight)
+    for flight, was in zip(group, were, strict=True):
+        put(traffic, flight, was)
 
 
-def _draw_wish(traffic: Traffic, flight: int, wish: Floats) -> None:
+def _draw_wish(traffic: Traffic, flight: int) -> Floats:
     """Nearer to the request, or for a flight that interacts, anywhere."""
-    freedom, state = traffic.freedom, traffic.state
+    freedom, state, wish = traffic.freedom, traffic.state, traffic.choices[flight].copy()
     limits, steps = freedom.limits[flight], wish[DELAY] / freedom.delay_step
     as_requested = draw(state) < 0.4 and not traffic.met[flight]
     if as_requested or draw(state) < 0.5:
-        for column in range(VIA, len(wish)):
-            wish[column] = 0.0
+        wish[VIA:] = 0.0
     if as_requested or draw(state) < 0.5:
         wish[LIFT] = freedom.lifts[flight, 0 if as_requested else int(draw(state) ** 3 * limits[LEVELS])]
     if traffic.met[flight]:
@@ -114,3 +112,4 @@ def _draw_wish(traffic: Traffic, flight: int, wish: Floats) -> None:
     else:
         steps = 0.0 if as_requested else (abs(steps) + 3) * (2 * draw(state) - 1)
     wish[DELAY] = freedom.delay_step * min(max(np.rint(steps), limits[EARLIEST]), limits[LATEST])
+    return wish

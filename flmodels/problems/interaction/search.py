@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flmodels.core.arrays import Floats
 from flmodels.core.draws import new_state
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
@@ -42,8 +43,8 @@ class Search:
         self.options.observer.reached(self.best_rank[0], None)
         self.options.progress("interaction {:,.6g}, change {:,.0f}".format(*self.best_rank))
 
-    def return_to_best(self) -> None:
-        self.traffic = traffic_of(self.data.terms, self.data.freedom, self.best, self.traffic.state)
+    def lay(self, choices: Floats) -> None:
+        self.traffic = traffic_of(self.data.terms, self.data.freedom, choices, self.traffic.state)
 
     def compile(self, steps: Callable[[], object]) -> None:
         """`steps` change nothing. The first run after installing may spend all its time in them, and gets some back."""

@@ -8,7 +8,7 @@ import pytest
 
 import flmodels as fl
 from flmodels.core.options import Options
-from flmodels.problems.interaction import hybrid, hybrid_steps
+from flmodels.problems.interaction import auto, ejection, hybrid, hybrid_steps
 from flmodels.problems.interaction.search import Search
 from tests.problems.interaction import days
 from tests.problems.interaction.days import as_requested, knot, line, posed, with_columns
@@ -193,6 +193,17 @@ def test_ctrl_c_keeps_the_best_plan(method, monkeypatch, tmp_path):
         fl.solve(knot(0), "interaction", method=method, out=tmp_path / "plan.csv", **STUCK)
     kept = fl.check(knot(0), tmp_path / "plan.csv", "interaction", **STUCK)
     assert kept.objective == stop.value.result.objective < kept.metrics["interaction_before"]
+
+
+def test_ctrl_c_in_the_first_fit_keeps_the_flights_that_are_placed(monkeypatch):
+    def settle_one(*arguments):
+        ejection.settle(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(auto, "settle", settle_one)
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve(knot(0), "interaction")
+    assert stop.value.result.metrics["modified"] == 1
 
 
 def test_hybrid_cools_and_reheats_as_the_paper_says(monkeypatch):
