@@ -162,12 +162,22 @@ def _unions(
                         cosine[pair] = min(cosine[pair], crossing_cosine(rows, i, j))
                 j += 1
         spans.sort()
-        reached = -np.inf
-        for least, most in spans:
-            if least > reached + _TOUCHING_S:
+        if spans:
+            for least, most in joined(np.array(spans)):
                 pairs.append(pair)
                 lows.append(least)
                 highs.append(most)
-            reached = max(reached, most)
-            highs[-1] = reached
     return np.array(pairs, np.int64), np.array(lows, np.float64), np.array(highs, np.float64), cosine
+
+
+@compiled
+def joined(spans: Floats) -> list[tuple[float, float]]:
+    """The union of one or more intervals, which are rows in the order of their lower ends."""
+    union = [(spans[0, 0], spans[0, 1])]
+    for row in range(1, len(spans)):
+        least, reached = union[-1]
+        if spans[row, 0] > reached + _TOUCHING_S:
+            union.append((spans[row, 0], spans[row, 1]))
+        else:
+            union[-1] = least, max(reached, spans[row, 1])
+    return union

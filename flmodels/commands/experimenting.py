@@ -23,12 +23,12 @@ from flmodels.commands.verdict import verdict
 from flmodels.core.errors import InputError, SolverError, require_number, unknown_choice
 from flmodels.core.registry import Method
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import output_folder, whole_binary_file
+from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 from flmodels.problems.colouring.problem import Colouring
 from flmodels.problems.colouring.tabucol import CUT_SHORT
-from flmodels.study.drawing import rendered
+from flmodels.study.drawing import write_png
 from flmodels.study.experiments import DEVIATIONS, Experiment, shown, summarised
 
 
@@ -211,5 +211,4 @@ def _write(found: Experiment, folder: Path) -> None:
     write_table(found.table, folder / f"{found.name}.csv")
     shown(found).write(folder, found.name)
     if found.figure:
-        with whole_binary_file(folder / f"{found.name}.png") as stream:
-            stream.write(rendered(found.figure, "png"))
+        write_png(found.figure, folder / f"{found.name}.png")

@@ -20,12 +20,12 @@ from flmodels.core.plan import Plan
 from flmodels.core.wording import assignments
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import output_folder, whole_binary_file
+from flmodels.formats.output import output_folder
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 from flmodels.problems.interaction.parameters import WIDEST_UNCERTAINTY
-from flmodels.study.drawing import rendered
+from flmodels.study.drawing import write_png
 from flmodels.study.side_by_side import SideBySide, figure_of, figures_of, shown, table_of
 
 _OUTPUTS = tuple(f"yardstick.{kind}" for kind in ("csv", "md", "tex", "png"))
@@ -100,8 +100,7 @@ def yardstick(
     if folder:
         write_table(table, folder / "yardstick.csv")
         shown(table).write(folder, "yardstick")
-        with whole_binary_file(folder / "yardstick.png") as stream:
-            stream.write(rendered(figure, "png"))
+        write_png(figure, folder / "yardstick.png")
     return SideBySide(table, figure, found)
 
 

@@ -18,10 +18,10 @@ from flmodels.core.observer import Observer
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method
-from flmodels.formats.output import output_folder, whole_binary_file
+from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
-from flmodels.study.drawing import rendered
+from flmodels.study.drawing import write_png
 from flmodels.study.experiments import Experiment
 from flmodels.study.planning import TABLE_NAMES, planning_figure, planning_tables
 
@@ -105,5 +105,4 @@ def _write(found: Experiment, folder: Path) -> None:
     for name, table in planning_tables(found.table).items():
         table.write(folder, f"{NAME}-{name}")
     assert found.figure
-    with whole_binary_file(folder / f"{NAME}.png") as stream:
-        stream.write(rendered(found.figure, "png"))
+    write_png(found.figure, folder / f"{NAME}.png")

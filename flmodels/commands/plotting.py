@@ -10,7 +10,6 @@ from flmodels.airspace.fourd.choices import choices_of, is_4d
 from flmodels.commands.setting import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Problem
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import checked_output, whole_binary_file
 from flmodels.formats.plans import PlanSource, load_plan
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = (".png", ".svg", ".pdf")
-_CAPTIONS = ("as requested", "as planned")
 
 
 def plot(
@@ -52,24 +50,31 @@ def plot(
     if view not in views:
         raise unknown_choice("view", view, views)
     posed = pose(entry, day, None, parameters)
-    if planned is not None and (faults := posed.score(planned).faults):
-        raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")
-    figure = _figure(posed, planned, view)
+    assert isinstance(posed, Routing | Interaction)
+    figure = _of_routes(posed, planned, view) if isinstance(posed, Routing) else _of_trajectories(posed, planned, view)
     if path:
         with whole_binary_file(checked_output(path, [*day.sources, *files_among(plan)])) as stream:
             figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
     return figure
 
 
-def _figure(posed: Problem, plan: Plan | None, view: str) -> "Figure":
-    if isinstance(posed, Routing):
-        flown = [posed.judge.as_requested(), *([] if plan is None else [posed.judge.as_planned(plan)[0]])]
-        return congestion.congestion_figure(
-            posed.instance.name, posed.judge, dict(zip(_CAPTIONS, flown, strict=False)), view
-        )
-    assert isinstance(posed, Interaction)
+def _of_routes(posed: Routing, plan: Plan | None, view: str) -> "Figure":
+    flown = {"as requested": posed.judge.as_requested()}
+    if plan is not None:
+        flown["as planned"], faults = posed.judge.as_planned(plan)
+        _refuse(faults)
+    return congestion.congestion_figure(posed.instance.name, posed.judge, flown, view)
+
+
+def _of_trajectories(posed: Interaction, plan: Plan | None, view: str) -> "Figure":
     flights = posed.terms.flights
-    choices = [np.zeros((len(flights), VIA)), *([] if plan is None else [choices_of(plan, flights)])]
-    return trajectories.trajectory_figure(
-        posed.instance.name, posed.terms, dict(zip(_CAPTIONS, choices, strict=False)), view
-    )
+    choices = {"as requested": np.zeros((len(flights), VIA))}
+    if plan is not None:
+        _refuse(posed.score(plan).faults)
+        choices["as planned"] = choices_of(plan, flights)
+    return trajectories.trajectory_figure(posed.instance.name, posed.terms, choices, view)
+
+
+def _refuse(faults: tuple[str, ...]) -> None:
+    if faults:
+        raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")

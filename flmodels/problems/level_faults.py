@@ -1,9 +1,16 @@
 """What can be wrong with a plan that decides levels and nothing else."""
 
+from collections.abc import Collection, Mapping
+
 import pandas as pd
 
 from flmodels.core.plan import Plan
 from flmodels.core.wording import count, examples
+
+
+def named_faults(breaches: Mapping[str, Collection[str]]) -> tuple[str, ...]:
+    """A line for each kind of breach that has flights."""
+    return tuple(f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who))
 
 
 def level_faults(flights: pd.Index, lists: pd.DataFrame, plan: Plan, *, whole: bool = True) -> tuple[str, ...]:
@@ -21,7 +28,7 @@ def level_faults(flights: pd.Index, lists: pd.DataFrame, plan: Plan, *, whole: b
             {*plan.routes, *plan.vias, *(flight for flight, delay in plan.delays.items() if delay)}
         ),
     }
-    faults = tuple(f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who))
+    faults = named_faults(breaches)
     if len(strays):
         allowed = ", ".join(map(str, sorted(lists["level"][lists["flight"] == strays[0]]))) or "none"
         faults += (f"{strays[0]!r} is on {given[strays[0]]:.0f}, and may take {allowed}",)

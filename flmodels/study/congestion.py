@@ -15,7 +15,7 @@ from flmodels.airspace.schedule import ENDS
 from flmodels.core.arrays import Floats, Ints, distinct
 from flmodels.core.wording import count
 from flmodels.problems.routing.score import Judge
-from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes
+from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes, panels
 
 VIEWS = ("all", "map", "day")
 
@@ -27,9 +27,7 @@ def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame
     day, period = judge.day, judge.period
     points = {caption: judge.conflict_points(flights) for caption, flights in flown.items()}
     rows = {"map": (list(points), 5.5), "day": (["day"] * len(points), 2.8)}
-    layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
-    figure = Figure(figsize=(max(8, 6 * len(points)), sum(heights) + 0.5), layout="constrained")
-    axes = figure.subplot_mosaic(list(layout), height_ratios=heights)
+    figure, axes = panels(rows, view)
     figure.suptitle(f"{title}: {count(len(day.flights), 'flight')}, periods of {period:g} min", parse_math=False)
     busiest = int(max(np.bincount(table["area"]).max(initial=1) for table in points.values()))
     for (caption, table), colour in zip(points.items(), BEFORE_AND_AFTER, strict=False):

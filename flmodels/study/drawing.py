@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from io import BytesIO
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.ticker import MultipleLocator
 
 from flmodels.core.arrays import Floats
 from flmodels.core.wording import harmless
+from flmodels.formats.output import whole_binary_file
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Markers and dashes do so in grey print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -64,6 +66,13 @@ def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:
         text.set(text=label_of(name), parse_math=False)
 
 
+def panels(rows: Mapping[str, tuple[list[str], float]], view: str) -> tuple[Figure, dict[str, Any]]:
+    """`rows` has each view's panels by name, and their height in inches. The view "all" stacks them."""
+    layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
+    figure = Figure(figsize=(max(8, 6 * len(layout[0])), sum(heights) + 0.5), layout="constrained")
+    return figure, figure.subplot_mosaic(list(layout), height_ratios=heights)
+
+
 def map_axes(axes: Any, latitude: float) -> None:
     axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(latitude))), adjustable="datalim")
     axes.set(xlabel="longitude", ylabel="latitude")
@@ -98,3 +107,8 @@ def rendered(figure: Figure, kind: str) -> bytes:
             warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(stream, format=kind, dpi=150, metadata=_NO_DATES.get(kind))
     return stream.getvalue()
+
+
+def write_png(figure: Figure, path: Path) -> None:
+    with whole_binary_file(path) as stream:
+        stream.write(rendered(figure, "png"))

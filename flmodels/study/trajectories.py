@@ -18,7 +18,7 @@ from flmodels.airspace.schedule import DAY_S
 from flmodels.core.arrays import Bools, Floats, group_starts
 from flmodels.core.wording import count
 from flmodels.problems.interaction.terms import Terms
-from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes, round_minutes
+from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes, panels, round_minutes
 
 VIEWS = ("all", "map", "profile", "day")
 
@@ -44,9 +44,7 @@ def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], v
         "profile": ([f"profile {caption}" for caption in days], 3.0),
         "day": (["day"] * len(days), 2.6),
     }
-    layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
-    figure = Figure(figsize=(max(8, 6 * len(days)), sum(heights) + 0.5), layout="constrained")
-    axes = figure.subplot_mosaic(list(layout), height_ratios=heights)
+    figure, axes = panels(rows, view)
     about = f"{count(len(terms.flights), 'flight')}, uncertainty {terms.parameters.uncertainty:g} min"
     figure.suptitle(f"{title}: {about}", parse_math=False)
     for caption, day in days.items():
@@ -118,10 +116,9 @@ def _draw_lines(axes: Any, day: _Flown, by_flight: list[Floats]) -> None:
     axes.autoscale_view()
 
 
-def _same_limits(panels: list[Any]) -> None:
-    corners = np.concatenate([panel.dataLim.get_points() for panel in panels]) if panels else None
-    for panel in panels:
-        panel.update_datalim(corners)
+def _same_limits(alike: list[Any]) -> None:
+    for panel in alike:
+        panel.update_datalim(np.concatenate([other.dataLim.get_points() for other in alike]))
         panel.autoscale_view()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA
-from flmodels.core.arrays import Floats
+from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
 
@@ -18,6 +18,10 @@ MOST_WAYPOINTS = 20
 def is_4d(plan: Plan) -> bool:
     """A plan does not name its problem, but only this one has waypoints, or delays with no routes."""
     return bool(plan.vias or (plan.delays and not plan.routes))
+
+
+def are_bent(choices: Floats) -> Bools:
+    return np.count_nonzero(choices[:, VIA + 1 :: 2], axis=1) > 0
 
 
 def waypoints_of(flight: str, via: str) -> list[tuple[float, float]]:
@@ -52,7 +56,7 @@ def plan_of(choices: Floats, flights: pd.DataFrame) -> Plan:
     levels = flights["rfl"].to_numpy() + np.rint(choices[:, LIFT] / 100).astype(np.int64)
     vias = {
         names[flight]: " ".join(f"{x!r}:{y + 0.0!r}" for x, y in choices[flight, VIA:].reshape(-1, 2).tolist() if x)
-        for flight in np.flatnonzero(choices[:, VIA + 1 :: 2].any(axis=1))
+        for flight in np.flatnonzero(are_bent(choices))
     }
     delays = dict(zip(names, (choices[:, DELAY] + 0.0).tolist(), strict=True))
     return Plan(dict(zip(names, levels.tolist(), strict=True)), delays=delays, vias=vias)

@@ -1,6 +1,5 @@
 """A day as a 4D plan flies it, point by point as `interaction` scores it."""
 
-import itertools
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.cleaning import HIGHEST_FT
+from flmodels.airspace.detection import joined
 from flmodels.airspace.flying import planned_flights, what_is_paid
-from flmodels.airspace.fourd.alternatives import DELAY, VIA, fly
-from flmodels.airspace.fourd.choices import choices_of
+from flmodels.airspace.fourd.alternatives import DELAY, fly
+from flmodels.airspace.fourd.choices import are_bent, choices_of
 from flmodels.airspace.fourd.meeting import Rule
 from flmodels.airspace.fourd.nominal import ALTITUDE, BEGIN, LOST, TIME, Nominal, lengths_nm, sampled
 from flmodels.airspace.fourd.tracking import with_tracks
@@ -19,11 +19,9 @@ from flmodels.airspace.geometry import coordinates
 from flmodels.airspace.schedule import refuse_flights
 from flmodels.airspace.simulation import Conflicts, of_intervals
 from flmodels.airspace.traffic import delayed
-from flmodels.core.arrays import Floats, group_starts
+from flmodels.core.arrays import Floats
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
-
-_TOUCHING_S = 1e-3
 
 
 class FlownIn4D:
@@ -40,7 +38,7 @@ class FlownIn4D:
         self._choices, self._nominal = choices_of(plan, day.flights), sampled(self.before, step_s)
 
     def paid(self) -> dict[str, float]:
-        bent = np.flatnonzero(self._choices[:, VIA + 1 :: 2].any(axis=1))
+        bent = np.flatnonzero(are_bent(self._choices))
         extensions = [fly(self._nominal, flight, self._choices[flight])[1] for flight in bent.tolist()]
         miles = float(lengths_nm(self._nominal)[bent] @ extensions)
         return what_is_paid(self.before, self.levels, self._plan, len(bent), miles)
@@ -64,14 +62,10 @@ class FlownIn4D:
         rule = Rule(60.0 * jitter_min, self._nominal.step, 0.0, 100.0 * floor)
         found = Laid.of(self._nominal, self._choices if planned else 0 * self._choices, rule).meetings()
         found = found.sort_values(["a", "b", "least"], ignore_index=True)
-        pair = found.groupby(["a", "b"]).ngroup()
-        reached = found["most"].groupby(pair).cummax().groupby(pair).shift()
-        run = (~(found["least"] <= reached + _TOUCHING_S)).cumsum()
-        spans = found.assign(pair=pair).groupby(run).agg({"pair": "first", "least": "min", "most": "max"})
-        ends = found.drop_duplicates(["a", "b"])[["a", "b"]].to_numpy().T
-        starts = group_starts(spans["pair"].to_numpy(), ends.shape[1])
-        both = list(zip(spans["least"].tolist(), spans["most"].tolist(), strict=True))
-        intervals = [both[first:end] for first, end in itertools.pairwise(starts)]
+        firsts = found.drop_duplicates(["a", "b"])
+        spans = np.ascontiguousarray(found[["least", "most"]])
+        intervals = [joined(own) for own in np.split(spans, firsts.index)[1:]]
+        ends = firsts[["a", "b"]].to_numpy().T
         return of_intervals(pd.Index(self.before.flights["flight"]), ends, intervals, jitter_min, runs, seed)
 
 

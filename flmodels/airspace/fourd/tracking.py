@@ -9,7 +9,7 @@ from flmodels.airspace.geometry import unit_vectors
 from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import ENDS, complete_schedule
 from flmodels.airspace.traffic import without_flights
-from flmodels.airspace.vertical import points_along
+from flmodels.airspace.vertical import points_along, points_table
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import count, examples
@@ -52,6 +52,4 @@ def _direct(day: Instance, notes: list[str]) -> pd.DataFrame:
     ways = np.stack([places[pd.Index(airports["waypoint"]).get_indexer(flights[end])] for end in ENDS], axis=1)
     timing = flights[["departure", "speed_kt", "rfl"]].itertuples(index=False)
     tracks = [points_along(way, at, kt, rfl, np.zeros(2)) for way, (at, kt, rfl) in zip(ways, timing, strict=True)]
-    points = pd.DataFrame(np.concatenate(tracks), columns=["time", "latitude", "longitude", "altitude"])
-    points.insert(0, "flight", flights["flight"].array.repeat([len(track) for track in tracks]))
-    return points
+    return points_table(flights["flight"], tracks)

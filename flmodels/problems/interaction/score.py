@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA
-from flmodels.airspace.fourd.choices import choices_of, is_4d, waypoints_of
+from flmodels.airspace.fourd.alternatives import DELAY, LIFT
+from flmodels.airspace.fourd.choices import are_bent, choices_of, is_4d, waypoints_of
 from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
-from flmodels.core.wording import count, examples
+from flmodels.core.wording import count
 from flmodels.problems.interaction.parameters import Parameters
 from flmodels.problems.interaction.terms import PER_LEVEL, PER_MINUTE, PER_PERCENT, VIA_PLACES, Terms
-from flmodels.problems.level_faults import level_faults
+from flmodels.problems.level_faults import level_faults, named_faults
 
 _MOST_NAMED = 10
 _TO_FLY = "for apply and simulate to fly the plan as it is scored here"
@@ -31,7 +31,7 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
     names, choices = terms.flights["flight"], choices_of(plan, terms.flights)
     laid = Laid.of(terms.nominal, choices, terms.parameters.rule)
     if len(long := names[laid.extensions > terms.flights["max_extension"]]):
-        return Score(objective=None, metrics=metrics, faults=_named({"lengthened beyond max_extension": long}))
+        return Score(objective=None, metrics=metrics, faults=named_faults({"lengthened beyond max_extension": long}))
 
     pairs = laid.pairs().sort_values("interaction", ascending=False, kind="stable")
     total = float(pairs["interaction"].sum())
@@ -50,7 +50,7 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
 def _changes(choices: Floats, extensions: Floats) -> dict[str, Any]:
     """Table 4: the means are of absolute changes, over the modified flights."""
     minutes, levels, percent = np.abs([choices[:, DELAY] / 60, choices[:, LIFT] / 1000, 100 * extensions])
-    kinds = {"delayed": minutes > 0, "moved": levels > 0, "bent": choices[:, VIA + 1 :: 2].any(axis=1)}
+    kinds = {"delayed": minutes > 0, "moved": levels > 0, "bent": are_bent(choices)}
     modified = int(np.any(list(kinds.values()), axis=0).sum())
     sizes = {"mean_delay_min": minutes, "mean_level_shift": levels, "mean_extension_pct": percent}
     return {
@@ -87,7 +87,7 @@ def _faults(terms: Terms, plan: Plan) -> tuple[str, ...]:
             flight for flight, waypoints in vias.items() if not _in_boxes(waypoints, terms.parameters)
         ],
     }
-    return level_faults(names, terms.lists, replace(plan, routes={}, delays={}, vias={})) + _named(breaches)
+    return level_faults(names, terms.lists, replace(plan, routes={}, delays={}, vias={})) + named_faults(breaches)
 
 
 def _in_boxes(waypoints: list[tuple[float, float]], parameters: Parameters) -> bool:
@@ -98,7 +98,3 @@ def _in_boxes(waypoints: list[tuple[float, float]], parameters: Parameters) -> b
         0 < box < parts and abs(along - box / parts) <= reach and abs(left) <= parameters.box_width
         for box, (along, left) in zip(boxes, waypoints, strict=True)
     )
-
-
-def _named(breaches: dict[str, Any]) -> tuple[str, ...]:
-    return tuple(f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from flmodels.airspace.routes import RoutedDay
 from flmodels.core.plan import Plan
-from flmodels.core.wording import count, examples
+from flmodels.problems.level_faults import named_faults
 
 CELL = ["area", "period", "level"]
 _DELAY_TOLERANCE_S = 1e-3
@@ -56,9 +56,7 @@ class Judge:
             f"with a delay that is not {allowed}": names[~on_slot],
             "with virtual waypoints, which this problem does not use": sorted(plan.vias),
         }
-        faults = tuple(
-            f"{count(len(who), 'flight')} {what}: {examples(who)}" for what, who in breaches.items() if len(who)
-        )
+        faults = named_faults(breaches)
         on_route, on_level = on_route.reindex(names), on_level.reindex(names)
         cost = on_route["cost"] + on_level["cost"] + slot
         flown = pd.DataFrame({"path": on_route["path"], "level": level, "slot": slot, "cost": cost})
