@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from flmodels.commands.comparing import compare as compare
     from flmodels.commands.comparing import report as report
+    from flmodels.commands.converting import convert as convert
     from flmodels.commands.describing import conflicts as conflicts
     from flmodels.commands.describing import info as info
     from flmodels.commands.describing import list_available
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "commands.comparing": ("compare", "report"),
+    "commands.converting": ("convert",),
     "commands.describing": ("conflicts", "info"),
     "commands.experimenting": ("experiment",),
     "commands.exporting": ("export",),

@@ -25,6 +25,7 @@ from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats, Ints, compiled, group_starts
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
+from flmodels.core.limits import PAIRS
 from flmodels.core.wording import harmless
 
 # The index sorts pieces by the cube that holds their middle, and then by time. Whatever can meet a piece
@@ -97,15 +98,18 @@ def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
     key = ((x * _CUBES + y) * _CUBES + z) * _TICKS + pieces.rows[:, TIME].astype(np.int64)
     order = np.argsort(key)
     place = np.argsort(order)
-    found = _scan(pieces.rows[order], key[order], pieces.flight[order], place, pieces.starts, window_s)
+    found = _scan(pieces.rows[order], key[order], pieces.flight[order], place, pieces.starts, window_s, PAIRS.most)
+    PAIRS.require(len(found), "the flights that meet", "give a smaller window")
     return np.divmod(np.sort(found), len(pieces.starts))
 
 
 @compiled
-def _scan(rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, window: float) -> Ints:
-    found = []
+def _scan(rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, window: float, most_pairs: int) -> Ints:
+    found: list[int] = []
     last_met = np.full(len(starts), -1)
     for a in range(len(starts) - 1):
+        if len(found) > most_pairs:
+            break
         for i in place[starts[a] : starts[a + 1]]:
             wait = window + rows[i, HALF_TIME] + LONGEST_S / 2 + 1
             earliest, latest = (int(max(0.0, rows[i, TIME] - wait)), int(min(_TICKS - 1.0, rows[i, TIME] + wait)))

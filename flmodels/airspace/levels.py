@@ -5,6 +5,7 @@ import pandas as pd
 
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.instance import Instance
+from flmodels.core.limits import OPTIONS
 
 _LAST_BY_TENS = 410
 
@@ -24,6 +25,7 @@ def level_lists(instance: Instance, max_shift: int, level_step: int) -> pd.DataF
     """A row for each level that a flight may take: `flight`, `level`, `cost`, `profit`, and any `budget` of its own."""
     flights = instance.flights
     shifts = pd.DataFrame({"shift": np.arange(-int(max_shift), int(max_shift) + 1) * int(level_step)})
+    OPTIONS.require(len(flights) * len(shifts), instance.name, "give a smaller max_shift")
     lists = flights.reindex(columns=["flight", "rfl", "ceiling"]).merge(shifts, how="cross")
     lists["level"] = lists["rfl"] + lists["shift"]
     reachable = on_ladder(lists["level"].to_numpy()) & ~(lists["level"] > lists["ceiling"].astype(float))

@@ -13,6 +13,7 @@ import numpy as np
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, along, distance_nm
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats, Ints, compiled, group_starts, unfold
+from flmodels.core.limits import PIECES
 
 SEPARATION_NM = 5.0
 LONGEST_NM = 20.0
@@ -33,6 +34,7 @@ class Pieces:
         begin, end = tracks.position[segments], tracks.position[segments + 1]
         seconds = tracks.time[segments + 1] - tracks.time[segments]
         counts = np.ceil(np.maximum(distance_nm(begin, end) / LONGEST_NM, seconds / LONGEST_S)).astype(np.int64)
+        PIECES.require(counts.sum(), "the trajectories")
         parent, place = unfold(counts)
         share = 1 / counts[parent]
         tail = EARTH_RADIUS_NM * along(begin[parent], end[parent], place * share)

@@ -1,5 +1,9 @@
 """What routing needs of each flight: two airports, a departure and a speed. Trajectories can stand in for them."""
 
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
 import airportsdata
 import numpy as np
 import pandas as pd
@@ -45,7 +49,7 @@ def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFram
     where = "in waypoints.csv"
     if "airways" not in tables and "routes" not in tables:
         where = "a known ICAO or IATA code; give its position in waypoints.csv"
-        waypoints = _with_known_airports(flights, waypoints, notes)
+        waypoints = with_known_airports(flights, waypoints, notes)
         if tracks is not None:
             flights, waypoints = _ends_from_tracks(flights, waypoints, tracks, notes)
     for end in ENDS:
@@ -61,29 +65,39 @@ def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFram
     for column in ("departure", "speed_kt"):
         lacking = flights["flight"][flights[column].isna()]
         refuse_flights(instance, lacking, f"has no {column} in flights.csv, and no trajectory to take it from")
-    _check_departures(instance, flights, notes)
+    check_departures(instance.name, flights, notes)
     return flights, waypoints
 
 
-def _check_departures(instance: Instance, flights: pd.DataFrame, notes: list[str]) -> None:
+def check_departures(source: str, flights: pd.DataFrame, notes: list[str]) -> None:
     departure = flights["departure"]
     span, (first, last) = np.ptp(departure), flights["flight"][[departure.idxmin(), departure.idxmax()]]
     if 0 < span < _SPREADSHEET_DAYS and (departure % 1 > 0).any():
         raise InputError(
-            f"{instance.name}: the departures, from flight {first!r} to flight {last!r}, are within {span:.2g} s,"
+            f"{source}: the departures, from flight {first!r} to flight {last!r}, are within {span:.2g} s,"
             " so they look like a spreadsheet's days; give ISO 8601 or seconds"
         )
     apart = f"flight {last!r} leaves {span / DAY_S:,.0f} days after flight {first!r}"
     if span > _MOST_DAYS * DAY_S:
-        raise InputError(f"{instance.name}: {apart}; give all times as dates, or all as plain seconds")
+        raise InputError(f"{source}: {apart}; give all times as dates, or all as plain seconds")
     if span > _USUAL_DAYS * DAY_S:
         notes.append(apart)
 
 
-def _with_known_airports(flights: pd.DataFrame, listed: pd.DataFrame | None, notes: list[str]) -> pd.DataFrame:
-    codes = sorted(set(flights[list(ENDS)].stack().dropna()) - set(() if listed is None else listed["waypoint"]))
-    known = {**airportsdata.load("IATA"), **airportsdata.load("ICAO")} if codes else {}
-    found = {code: known[code.upper()] for code in codes if code.upper() in known}
+def known_airports(codes: Collection[str]) -> dict[str, Any]:
+    """Those of these ICAO and IATA codes, in any letter case, that name an airport."""
+    known = _all_airports() if len(codes) else {}
+    return {code: known[code.upper()] for code in codes if code.upper() in known}
+
+
+@cache
+def _all_airports() -> dict[str, Any]:
+    return {**airportsdata.load("IATA"), **airportsdata.load("ICAO")}
+
+
+def with_known_airports(flights: pd.DataFrame, listed: pd.DataFrame | None, notes: list[str]) -> pd.DataFrame:
+    named = {code for end in ENDS for code in flights[end].dropna().unique()}
+    found = known_airports(sorted(named - set(() if listed is None else listed["waypoint"])))
     short = [f"{code} as {at['name']}, {at['country']}" for code, at in found.items() if len(code) == 3]
     if 0 < len(short) < len(found):
         notes.append(f"read {count(len(short), 'IATA code')} among ICAO codes ({examples(short)})")

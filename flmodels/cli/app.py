@@ -1,6 +1,11 @@
 """The command line's entry. The library is imported only once a command runs."""
 
+import atexit
+import gc
+import os
+import signal
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -8,6 +13,7 @@ from typer import Option
 
 import flmodels as fl
 from flmodels.cli import instances, models, plans, studies
+from flmodels.cli.frame import INTERRUPTED
 
 app = typer.Typer(
     help="Give each flight of a day a cruise level, so that conflicts vanish at the least cost.",
@@ -25,7 +31,25 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="flmodels")
+    try:
+        app(prog_name="flmodels")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            _leave_at_once()
+        raise
+    finally:
+        # Python would go through every object of a large model once more as it ends.
+        gc.freeze()
+
+
+def _leave_at_once() -> None:
+    """Without waiting for threads, one of which may be compiling."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(INTERRUPTED)
 
 
 def _show_version(wanted: bool) -> None:

@@ -9,14 +9,17 @@ import runpy
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import fields
+from functools import wraps
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from flmodels.cli.frame import working
 from flmodels.core.errors import InputError
+from flmodels.core.reading import reading_with
 
 Instance = Annotated[
-    str, Argument(metavar="INSTANCE", help="A bundled name, a folder, or a file: SO6, trajectory points or DIMACS.")
+    str, Argument(metavar="INSTANCE", help="A bundled name, a folder, a zip, a workbook, or a file of traffic.")
 ]
 Colours = Annotated[int | None, Option("--colours", "--colors", metavar="K", help="Levels for a DIMACS graph.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -96,25 +99,46 @@ _PARAMETERS = {
     ],
     "plugin": _flag(list[str], "FILE.py", "Run this file first, for the methods and problems that it registers."),
 }
+_READING = {
+    "local_times": Annotated[bool | None, Option("--local-times", help="Departures are on their origins' clocks.")],
+    "altitude_unit": _flag(str, "UNIT", "feet, metres or levels, for points whose header names none."),
+    "date_order": _flag(str, "dmy|mdy|ymd", "For dates such as 01/02/2018."),
+    "decimal": _flag(str, "point|comma", "For numbers such as 1.500 and 1,500."),
+    "encoding": _flag(str, "NAME", "For text that is not Unicode, such as cp1250."),
+    "split_gap": _flag(float, "MIN", "State vectors further apart are two flights.  [default: 15]"),
+}
 OF_INTERACTION = ["max_delay", "max_advance", "delay_step_s", "max_extension", "waypoints", "box_width", "box_length"]
 OF_INTERACTION += ["floor", "detect", "step_s", "menu", "menu_seed"]
 
 
 def with_parameters_of(*names: str) -> Callable[[_Command], _Command]:
     """Give a command these flags of the problems, which it receives in its `**given`."""
+    return lambda command: _extended(command, {name: _PARAMETERS[name] for name in names})
 
-    def extend(command: _Command) -> _Command:
-        signature, chosen = inspect.signature(command), {name: _PARAMETERS[name] for name in names}
-        own = [part for part in signature.parameters.values() if part.kind != part.VAR_KEYWORD]
-        added = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-            for name, flag in chosen.items()
-        ]
-        command.__signature__ = signature.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
-        command.__annotations__.update(chosen)
-        return command
 
-    return extend
+def with_reading(command: _Command) -> _Command:
+    """Give a command the flags that settle what a file leaves open. They hold for every file that it reads."""
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        with working():
+            options = reading_with(**{name: given.pop(name) for name in _READING})
+        with options:
+            command(**given)
+
+    return _extended(with_flags, _READING)
+
+
+def _extended(command: _Command, flags: dict[str, Any]) -> _Command:
+    signature = inspect.signature(command)
+    own = [part for part in signature.parameters.values() if part.kind != part.VAR_KEYWORD]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        for name, flag in flags.items()
+    ]
+    command.__signature__ = signature.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
+    command.__annotations__ = command.__annotations__ | flags
+    return command
 
 
 with_parameters = with_parameters_of(*_PARAMETERS)

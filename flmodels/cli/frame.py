@@ -16,6 +16,8 @@ from flmodels.core.wording import harmless
 if TYPE_CHECKING:
     from flmodels.core.result import Result
 
+INTERRUPTED = 130
+
 
 @contextmanager
 def working(interrupted: str = "interrupted") -> Iterator[None]:
@@ -27,11 +29,23 @@ def working(interrupted: str = "interrupted") -> Iterator[None]:
     except FlmodelsError as error:
         print(f"error: {harmless(str(error))}", file=sys.stderr)
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
-    except KeyboardInterrupt:
+    except MemoryError:
+        print("error: the memory ran out; try a part of the day, which convert can write", file=sys.stderr)
+        raise typer.Exit(1) from None
+    except (KeyboardInterrupt, SystemError, ImportError) as error:
+        # Compiled code turns a Ctrl-C that it did not expect into an error of its own.
+        if not _is_interrupt(error):
+            raise
         print(interrupted, file=sys.stderr)
-        raise typer.Exit(130) from None
+        raise typer.Exit(INTERRUPTED) from None
     finally:
         command_began.reset(clock)
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__ or error.__context__)
+    )
 
 
 @contextmanager
@@ -42,6 +56,8 @@ def best_so_far(as_json: bool) -> Iterator[None]:
     except typer.Exit as ending:
         if result := getattr(ending.__context__, "result", None):
             show(as_json, result.to_dict(), str(result))
+            if result.plan is None:
+                print("there was no plan yet, so none is written", file=sys.stderr)
         raise
 
 

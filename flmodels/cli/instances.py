@@ -22,11 +22,46 @@ def list_available(as_json: flags.Json = False) -> None:
 
 
 @commands.command()
+@flags.with_reading
 def info(instance: flags.Instance, colours: flags.Colours = None, as_json: flags.Json = False) -> None:
     """Describe an instance."""
     with working():
         facts = fl.info(instance, colours=colours)
     show(as_json, facts, printing.description(facts))
+
+
+@commands.command()
+@flags.with_reading
+def convert(
+    instance: flags.Instance,
+    out: flags.InstanceOut,
+    start: Annotated[
+        str | None, Option("--start", "--from", metavar="TIME", help="In UTC: 06:00, or a date and time.")
+    ] = None,
+    end: Annotated[str | None, Option("--end", "--to", metavar="TIME", help="As --start.")] = None,
+    region: Annotated[str | None, Option(metavar="S,W,N,E", help="South, west, north and east, in degrees.")] = None,
+    min_level: Annotated[str | None, Option(metavar="FL", help="The lowest requested level.")] = None,
+    max_level: Annotated[str | None, Option(metavar="FL", help="The highest requested level.")] = None,
+    clip: Annotated[bool, Option("--clip", help="Cut the tracks to that time and region.")] = False,
+    force: flags.Force = False,
+    colours: flags.Colours = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Write any source as an instance folder, whole or filtered."""
+    with working():
+        day = fl.convert(
+            instance,
+            out=out,
+            start=start,
+            end=end,
+            region=flags.numbers("--region", region),
+            min_level=None if min_level is None else flags.flight_level("--min-level", min_level),
+            max_level=None if max_level is None else flags.flight_level("--max-level", max_level),
+            clip=clip,
+            force=force,
+            colours=colours,
+        )
+    _show_written(as_json, day, out)
 
 
 @commands.command()
@@ -41,10 +76,11 @@ def generate(
     """Write a synthetic day of traffic, with an airway network."""
     with working():
         day = fl.generate(region, flights, seed=seed, out=out, force=force)
-    show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")
+    _show_written(as_json, day, out)
 
 
 @commands.command()
+@flags.with_reading
 def densify(
     instance: flags.Instance,
     out: flags.InstanceOut,
@@ -56,10 +92,11 @@ def densify(
     """Write a denser day, with copies of its flights at other times."""
     with working():
         day = fl.densify(instance, by, seed=seed, out=out, force=force)
-    show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")
+    _show_written(as_json, day, out)
 
 
 @commands.command()
+@flags.with_reading
 def network(
     instance: flags.Instance,
     out: flags.InstanceOut,
@@ -73,6 +110,7 @@ def network(
 
 
 @commands.command()
+@flags.with_reading
 def conflicts(
     instance: flags.Instance,
     out: Annotated[str | None, Option(metavar="FILE", help="The conflicts.csv to write.")] = None,
@@ -85,3 +123,7 @@ def conflicts(
         pairs = fl.conflicts(instance, window=window, out=out, colours=colours)
     text = count(len(pairs), "pair") + (f", written to {out}" if out else "; --out FILE writes them")
     show(as_json, {"pairs": len(pairs), "window": window, "out": out}, text)
+
+
+def _show_written(as_json: bool, day: "fl.Instance", out: str) -> None:
+    show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")

@@ -20,6 +20,7 @@ RoundLimit = Annotated[float, Option(metavar="SEC", help="For the rounds of cuts
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def export(
     instance: flags.Instance,
@@ -50,6 +51,7 @@ def export(
 
 
 @commands.command("read-solution")
+@flags.with_reading
 @flags.with_parameters
 def read_solution(
     instance: flags.Instance,
@@ -80,6 +82,7 @@ def read_solution(
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def describe(
     instance: flags.Instance,

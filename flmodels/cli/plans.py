@@ -15,6 +15,7 @@ commands = typer.Typer()
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def solve(
     instance: flags.Instance,
@@ -58,14 +59,22 @@ def solve(
     show(as_json, result.to_dict(), str(result))
     if result.plan is None:
         if result.status == "unknown":
-            other = "--warm-start auto" if result.method != "auto" else "a larger --max-shift, or --method per-level"
-            print(f"no plan was found; try a longer --time-limit, or {other}", file=sys.stderr)
+            print(f"no plan was found; try a longer --time-limit{_other_advice(result)}", file=sys.stderr)
         elif "infeasible_flights" not in result.metrics:
             print("no plan exists", file=sys.stderr)
         raise typer.Exit(1)
 
 
+def _other_advice(result: "fl.Result") -> str:
+    if not result.seconds["build"] and result.seconds["solve"] < 0.1:
+        return ""
+    if result.method == "auto":
+        return ", a larger --max-shift, or --method per-level"
+    return "" if result.parameters["warm_start"] else ", or --warm-start auto"
+
+
 @commands.command()
+@flags.with_reading
 @flags.with_parameters_of("max_shift", "level_step", "window", "cost")
 def replan(
     instance: flags.Instance,
@@ -110,6 +119,7 @@ def replan(
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def check(
     instance: flags.Instance,
@@ -126,6 +136,7 @@ def check(
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def plot(
     instance: flags.Instance,
@@ -145,6 +156,7 @@ def plot(
 
 
 @commands.command()
+@flags.with_reading
 def simulate(
     instance: flags.Instance,
     plan: flags.Plan,
@@ -176,6 +188,7 @@ def simulate(
 
 
 @commands.command()
+@flags.with_reading
 def apply(
     instance: flags.Instance,
     plan: flags.Plan,

@@ -18,6 +18,7 @@ commands = typer.Typer()
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def compare(
     instances: Annotated[list[str], Argument(metavar="INSTANCE...", help="Or one STUDY.toml, which flags overrule.")],
@@ -109,6 +110,7 @@ def _conclude(as_json: bool, compared: "Comparison") -> None:
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def yardstick(
     instance: flags.Instance,
@@ -155,6 +157,7 @@ def _records(table: Any) -> list[dict[str, Any]]:
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters
 def sweep(
     instance: flags.Instance,
@@ -193,6 +196,7 @@ def sweep(
 
 
 @commands.command()
+@flags.with_reading
 @flags.with_parameters_of("level_step", "cost", *flags.OF_INTERACTION, "max_shift", "extra", "plugin")
 def experiment(
     name: Annotated[

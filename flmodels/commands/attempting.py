@@ -3,11 +3,13 @@
 import os
 import platform
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
 import flmodels
+from flmodels.commands.guarding import Guard
 from flmodels.commands.setting import model_data
 from flmodels.core.errors import InputError, SolverError, require_number
 from flmodels.core.options import Options
@@ -36,7 +38,43 @@ def attempt(
     problem: Problem, data: Any, method: Method, reduce: bool, warm_start: PlanSource | None, options: Options
 ) -> Outcome:
     start = _start(problem, warm_start, options)
+    # It may break a constraint that a user's model adds.
+    if method.same_problem or method.kind not in ("mip", "cp"):
+        options.keep(lambda: start)
     return run_method(problem, method, model_data(problem, data, method, reduce, start), options, start)
+
+
+def guarded_attempt(
+    problem: Problem, method: Method, work: Callable[[], Outcome], options: Options, guard: Guard
+) -> Outcome:
+    """What `work` gives. If it is halted or fails, the best plan that it kept."""
+    failure = None
+    try:
+        if (outcome := guard.run(work)) is not None:
+            return outcome
+        options.warn_of_time(f"{method.name} was halted, since it ran on past the time limit")
+    except KeyboardInterrupt:
+        guard.interrupt()
+    except SolverError as error:
+        failure = str(error)
+    except MemoryError:
+        failure = f"{method.name} ran out of memory"
+    # The failed work has let go of its memory only here.
+    outcome = _kept(problem, options)
+    if failure and outcome.plan is None:
+        raise SolverError(failure)
+    if failure:
+        options.warn(f"{failure.rstrip('.')}; the best plan up to then is kept")
+    return outcome
+
+
+def _kept(problem: Problem, options: Options) -> Outcome:
+    """With no bound, since one that was halted as it was raised may not be true."""
+    for best_so_far in reversed(options.kept):
+        # What solves a round of cuts need be no plan.
+        if (plan := best_so_far()) is not None and not (problem.in_rounds and problem.score(plan).faults):
+            return Outcome(plan)
+    return Outcome(None)
 
 
 def scored(problem: Problem, method: Method, outcome: Outcome) -> tuple[Plan | None, Score]:

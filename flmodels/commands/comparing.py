@@ -19,11 +19,12 @@ from flmodels.commands.setting import require_reducible, solver_for
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
+from flmodels.core.reading import reads_files
 from flmodels.core.registry import ProblemEntry
 from flmodels.core.wording import count, harmless
 from flmodels.dispatch.profiles import profiles
+from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import Source, load
-from flmodels.formats.text import format_suffix
 from flmodels.problems import registry
 from flmodels.study.comparison.comparison import Analysis, Comparison, row_in_brief
 from flmodels.study.comparison.design import Design, design_of
@@ -40,6 +41,7 @@ _JOBS_ELSEWHERE = 64
 _logger = logging.getLogger("flmodels")
 
 
+@reads_files
 def compare(
     instances: Source | Iterable[Source],
     problem: str | None = None,

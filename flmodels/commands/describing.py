@@ -7,6 +7,7 @@ import pandas as pd
 
 from flmodels.airspace.detection import conflict_table
 from flmodels.core.errors import require_number
+from flmodels.core.reading import reads_files
 from flmodels.dispatch.profiles import profiles
 from flmodels.formats.folder import ABOUT, read_about
 from flmodels.formats.loader import Source, catalogue, load
@@ -33,6 +34,7 @@ def list_available() -> dict[str, Any]:
     }
 
 
+@reads_files
 def info(instance: Source, *, colours: int | None = None) -> dict[str, Any]:
     """What an instance holds, and what the loader changed or left out."""
     day = load(instance, colours=colours)
@@ -53,6 +55,7 @@ def info(instance: Source, *, colours: int | None = None) -> dict[str, Any]:
     }
 
 
+@reads_files
 def conflicts(
     instance: Source, *, window: float = 0.0, out: str | os.PathLike[str] | None = None, colours: int | None = None
 ) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from flmodels.commands.setting import pose, said_once, solver_for
 from flmodels.commands.simulating import USUAL_RUNS, check_simulation
 from flmodels.commands.verdict import verdict
 from flmodels.core.errors import InputError, SolverError, require_number, unknown_choice
+from flmodels.core.reading import reads_files
 from flmodels.core.registry import Method
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import output_folder
@@ -59,6 +60,7 @@ _GRIDS = {
 _LISTS = {"max_shift": "shifts", "window": "windows", "flows": "the experiment flows"}
 
 
+@reads_files
 def experiment(
     name: str,
     instance: Source,

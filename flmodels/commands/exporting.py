@@ -9,21 +9,23 @@ import flmodels
 from flmodels.commands.formulating import formulate, options_for_rounds
 from flmodels.commands.setting import pose
 from flmodels.core.errors import InputError
+from flmodels.core.reading import reads_files
 from flmodels.core.registry import Kind
 from flmodels.dispatch.compiler import CompiledCp, CompiledMip
 from flmodels.dispatch.cp_file import BINARY, TEXT, cp_file
 from flmodels.dispatch.deadline import no_collecting
 from flmodels.dispatch.names import Names
 from flmodels.dispatch.writers import WRITERS
+from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, whole_file
-from flmodels.formats.text import format_suffix
 from flmodels.problems import registry
 
 _SUFFIXES: dict[Kind, tuple[str, ...]] = {"mip": tuple(WRITERS), "cp": (BINARY, *TEXT)}
 _NEGATED = "The problem maximises. This file minimises, so its objective is negated."
 
 
+@reads_files
 def export(
     instance: Source,
     problem: str = "colouring",

@@ -1,5 +1,6 @@
 """A formulation's model, for the commands that do not solve it: `build`, `describe`, and those on files."""
 
+import math
 import time
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,15 +9,16 @@ from flmodels.commands.setting import model_data, pose, solver_for
 from flmodels.core.errors import require_number
 from flmodels.core.options import Options, command_began
 from flmodels.core.problem import Problem
+from flmodels.core.reading import reads_files
 from flmodels.core.registry import Method
 from flmodels.core.status import meets
 from flmodels.core.wording import assignments
-from flmodels.dispatch.deadline import no_collecting
+from flmodels.dispatch.deadline import within
 from flmodels.dispatch.formulation import compile_model
 from flmodels.dispatch.outline import model_size, outline
 from flmodels.formats.loader import Source
 from flmodels.problems import registry
-from flmodels.problems.running import solve_in_rounds
+from flmodels.problems.running import require_room, solve_in_rounds
 from flmodels.study.description import Description
 
 
@@ -26,6 +28,7 @@ class Formulated:
     notes: list[str]  # what its reader must know
 
 
+@reads_files
 def build(
     instance: Source,
     problem: str = "colouring",
@@ -47,6 +50,7 @@ def build(
     return formulate(pose(entry, instance, colours, parameters), chosen, reduce, options).model
 
 
+@reads_files
 def describe(
     instance: Source,
     problem: str = "colouring",
@@ -80,8 +84,8 @@ def formulate(problem: Problem, method: Method, reduce: bool, options: Options) 
     notes = [f"parameters: {assignments({**asdict(problem.parameters), 'reduce': reduce})}"]
     data = model_data(problem, problem.data(), method, reduce)
     notes += problem.objective_notes()
-    with no_collecting():
-        model = method.function(data)
+    require_room(problem, method, data)
+    model = within(math.inf, lambda: method.function(data))
     if not getattr(model, "in_rounds", False):
         return Formulated(model, notes)
     outcome, data = solve_in_rounds(problem, method, data, options, None)

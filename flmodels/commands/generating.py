@@ -6,12 +6,13 @@ from dataclasses import replace
 from flmodels.airspace.generator import generate_tables
 from flmodels.airspace.routes import complete_network
 from flmodels.airspace.traffic import denser
-from flmodels.commands.setting import instance_output
+from flmodels.commands.setting import instance_output, load_for_saving
 from flmodels.core.errors import require_number
 from flmodels.core.instance import Instance
+from flmodels.core.reading import reads_files
 from flmodels.core.wording import count
 from flmodels.formats.assemble import from_frames, in_order, warn_of
-from flmodels.formats.loader import Source, load
+from flmodels.formats.loader import Source
 from flmodels.formats.writers import save
 
 _CREDIT = "Synthetic traffic from flmodels; airport positions from the airportsdata package (MIT)."
@@ -27,6 +28,8 @@ def generate(
     force: bool = False,
 ) -> Instance:
     """A synthetic day for `france`, `france-airspace` or `europe`, by default of the size in the papers."""
+    if out is not None:
+        instance_output(out, ())
     flights = _USUAL_FLIGHTS.get(region, 0) if flights is None else flights
     tables = generate_tables(region, flights, seed)
     day = from_frames(name=f"{region}-{flights}-seed-{seed}", credit=_CREDIT, **tables)
@@ -35,15 +38,14 @@ def generate(
     return day
 
 
+@reads_files
 def densify(
     instance: Source, by: float = 25.0, *, seed: int = 0, out: str | os.PathLike[str] | None = None, force: bool = False
 ) -> Instance:
     """The day with `by` per cent more flights, each a copy of a random one, 10 to 60 minutes earlier or later."""
     require_number("by", by, 0, 1_000)
     require_number("seed", seed, 0, whole=True)
-    day, notes = load(instance), list[str]()
-    if out is not None:
-        instance_output(out, day.sources)
+    day, notes = load_for_saving(instance, out), list[str]()
     dense = denser(day, by, int(seed), notes)
     if by and len(dense) < len(day) * 1.01:
         notes.append(f"by is a percentage, so {by:g} adds {count(len(dense) - len(day), 'flight')}")
@@ -53,11 +55,10 @@ def densify(
     return replace(dense, notes=(*day.notes, *notes))
 
 
+@reads_files
 def network(instance: Source, *, out: str | os.PathLike[str] | None = None, force: bool = False) -> Instance:
     """The instance as `route-level` completes it: with a network, and every flight's airports, departure and speed."""
-    day, notes = load(instance), list[str]()
-    if out is not None:
-        instance_output(out, day.sources)
+    day, notes = load_for_saving(instance, out), list[str]()
     schedule, tables = complete_network(day, notes)
     warn_of(day.name, notes)
     tables = in_order({**day.tables, **tables, "flights": day.flights.assign(**dict(schedule.items()))})

@@ -16,6 +16,7 @@ from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.options import Options, command_began
 from flmodels.core.problem import Values
+from flmodels.core.reading import reads_files
 from flmodels.core.result import Result
 from flmodels.core.wording import count, examples
 from flmodels.dispatch.compiler import Compiled, CompiledMip
@@ -34,6 +35,7 @@ _WHOLE = 1e-4  # the loosest that solvers take for an integer, and some print on
 _SAME_FLAGS = "give the instance, --problem, --method, --reduce and parameters that the model was exported with"
 
 
+@reads_files
 def read_solution(
     instance: Source,
     solution: str | os.PathLike[str],

@@ -17,6 +17,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
+from flmodels.core.reading import reads_files
 from flmodels.core.wording import assignments
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.loader import Source, load
@@ -33,6 +34,7 @@ _OUTPUTS = tuple(f"yardstick.{kind}" for kind in ("csv", "md", "tex", "png"))
 _logger = logging.getLogger("flmodels")
 
 
+@reads_files
 def yardstick(
     instance: Source,
     plans: Mapping[str, PlanSource] | Iterable[str | os.PathLike[str]] = (),

@@ -10,6 +10,7 @@ from flmodels.airspace.fourd.choices import choices_of, is_4d
 from flmodels.commands.setting import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.plan import Plan
+from flmodels.core.reading import reads_files
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import checked_output, whole_binary_file
 from flmodels.formats.plans import PlanSource, load_plan
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _SUFFIXES = (".png", ".svg", ".pdf")
 
 
+@reads_files
 def plot(
     instance: Source,
     plan: PlanSource | None = None,

@@ -18,13 +18,15 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
+from flmodels.core.reading import reads_files
 from flmodels.core.result import Interrupted, Result
+from flmodels.core.status import Status
 from flmodels.core.wording import count, examples, time_text
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.changes import ChangeSource, load_changes, moment
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import table_output
-from flmodels.formats.plans import PlanSource, load_plan
+from flmodels.formats.plans import PlanSource, read_plan
 from flmodels.formats.schema import TABLES
 from flmodels.formats.writers import save, write_table
 from flmodels.problems import registry
@@ -33,6 +35,7 @@ from flmodels.problems.colouring.problem import Colouring
 _FOR_FEWEST_CHANGES = 0.85  # of the time that is left
 
 
+@reads_files
 def replan(
     instance: Source,
     plan: PlanSource,
@@ -78,7 +81,7 @@ def replan(
         notes.append(f"by {time_text(at)}, {len(departed):,} of {count(len(day), 'flight')} have left")
     posed = pose(entry, day, None, parameters)
     assert isinstance(posed, Colouring)
-    earlier = _earlier_levels(planned, posed, load_plan(plan), notes)
+    earlier = _earlier_levels(planned, posed, read_plan(plan, planned, strays=True), notes)
     warn_of(day.name, notes)
     before = posed.score(earlier)
     if before.faults:
@@ -94,6 +97,8 @@ def replan(
     first = {"method": method, "solver": solver, "time_limit": _FOR_FEWEST_CHANGES * _left(ends)}
     fewest, stopped = _solved(posed, by_change, earlier, departed, run | first)
     best = fewest.plan or earlier
+    if fewest.plan is None:
+        fewest = replace(fewest, status=Status.FEASIBLE, bound=None)
     if (changed := _changed(earlier, best)) and not stopped:
         unchanged = earlier.levels.keys() - changed
         cheapest, stopped = _solved(posed, lists, best, unchanged, run | {"time_limit": _left(ends)})
@@ -103,7 +108,9 @@ def replan(
     happened = {"cancelled": len(cancelled), "delayed": len(delays), "departed": len(departed), "changed": len(changed)}
     metrics = posed.score(best).metrics
     metrics |= {f"{name}_before": value for name, value in before.metrics.items() if not name.endswith("_before")}
-    airborne = posed.score(fewest.plan or earlier).metrics["conflicts"] - fewest.metrics["conflicts"]
+    airborne = None
+    if fewest.plan is not None:
+        airborne = posed.score(fewest.plan).metrics["conflicts"] - fewest.metrics["conflicts"]
     if "conflicts_bound" in fewest.metrics:
         metrics["conflicts_bound"] = fewest.metrics["conflicts_bound"] + airborne
     result = replace(

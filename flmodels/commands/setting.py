@@ -16,7 +16,7 @@ from flmodels.dispatch.profiles import usable_profile
 from flmodels.formats.assemble import warn_of
 from flmodels.formats.folder import instance_files, refuse_as_table
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import checked_output
+from flmodels.formats.output import checked_folder, checked_output
 
 
 def pose(entry: ProblemEntry, source: Source, colours: int | None, parameters: Mapping[str, Any]) -> Problem:
@@ -64,9 +64,21 @@ def plan_output(path: Path, source: Source, instance: Instance, *inputs: object)
 
 def instance_output(out: str | os.PathLike[str], inputs: Sequence[Path]) -> None:
     """Saving an instance replaces the one in its folder, which must then not be an input."""
-    if (folder := Path(out).expanduser()).is_dir():
+    if (folder := checked_folder(out)).is_dir():
         for path in instance_files(folder):
             checked_output(path, inputs)
+
+
+def load_for_saving(
+    source: Source, out: str | os.PathLike[str] | None, colours: int | None = None, *inputs: object
+) -> Instance:
+    """Load an instance, from which another is to be made and saved in `out`."""
+    if out is not None:
+        checked_folder(out)
+    day = load(source, colours=colours)
+    if out is not None:
+        instance_output(out, [*day.sources, *files_among(*inputs)])
+    return day
 
 
 @contextmanager

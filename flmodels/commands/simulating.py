@@ -11,11 +11,12 @@ from flmodels.airspace.fourd.flown import FlownIn4D
 from flmodels.airspace.fourd.meeting import USUAL_FLOOR, check_sampling
 from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.simulation import Conflicts, as_listed, under_jitter
-from flmodels.commands.setting import files_among, instance_output
+from flmodels.commands.setting import load_for_saving
 from flmodels.core.arrays import Ints
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
+from flmodels.core.reading import reads_files
 from flmodels.formats.assemble import from_frames, warn_of
 from flmodels.formats.loader import Source, load
 from flmodels.formats.plans import PlanSource, load_plan
@@ -26,6 +27,7 @@ USUAL_JITTER, USUAL_RUNS = 3.0, 1_000
 _MOST_4D_JITTER = 60
 
 
+@reads_files
 def simulate(
     instance: Source,
     plan: PlanSource,
@@ -99,6 +101,7 @@ def check_simulation(jitter: float, runs: int, seed: int) -> None:
     require_number("seed", seed, 0, 2_000_000_000, whole=True)
 
 
+@reads_files
 def apply(
     instance: Source,
     plan: PlanSource,
@@ -113,9 +116,7 @@ def apply(
 
     For a 4D plan, give the `step_s` that it was made with.
     """
-    day = load(instance, colours=colours)
-    if out is not None:
-        instance_output(out, [*day.sources, *files_among(plan)])
+    day = load_for_saving(instance, out, colours, plan)
     flown = _flown(day, load_plan(plan, day), partial, None, step_s)
     tables = flown.tables()
     warn_of(day.name, flown.notes)

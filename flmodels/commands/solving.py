@@ -2,24 +2,30 @@
 
 import os
 import time
-from dataclasses import asdict
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from flmodels.commands.attempting import (
     attempt,
     check_options,
     checked_moves,
+    guarded_attempt,
     run_options,
     scored,
     seconds_spent,
     versions,
 )
+from flmodels.commands.guarding import Guard
 from flmodels.commands.progress import progress_display
 from flmodels.commands.setting import plan_output, pose, solver_for
 from flmodels.commands.verdict import verdict
-from flmodels.core.options import command_began
+from flmodels.core.options import Options, command_began
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
+from flmodels.core.reading import reading, reads_files
+from flmodels.core.registry import Method
 from flmodels.core.result import Interrupted, Result
 from flmodels.core.status import Status
 from flmodels.formats.assemble import warn_of
@@ -28,9 +34,10 @@ from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
-from flmodels.problems.running import Stopped
+from flmodels.problems.running import Outcome
 
 
+@reads_files
 def solve(
     instance: Source,
     problem: str = "colouring",
@@ -67,26 +74,63 @@ def solve(
     reduce = chosen.reduces(reduce)
     path = None if out is None else table_output(out)
 
-    with progress_display(time_limit, False if log else progress) as show:
-        options = run_options(began, time_limit, solver, gap, threads, seed, moves=moves, log=log, progress=show)
-        show("loading")
+    run = {"time_limit": time_limit, "gap": gap, "threads": threads, "seed": seed, "reduce": reduce}
+    run |= {"warm_start": warm_start is not None, **({} if moves is None else {"moves": moves})}
+    settings = _parameters(entry.problem_class.parse_parameters(parameters), colours) | run
+
+    def prepare() -> tuple[Problem, Any]:
         posed = pose(entry, instance, colours, parameters)
         if path:
             plan_output(path, instance, posed.instance, warm_start)
-        data = posed.data()
-        loaded = time.monotonic()
-        try:
-            outcome, stopped = attempt(posed, data, chosen, reduce, warm_start, options), False
-        except Stopped as stop:
-            outcome, stopped = stop.outcome, True
-        culprits = outcome.infeasible_flights
-        if outcome.infeasible and culprits is None and chosen.same_problem:
-            show("searching for flights that rule out every plan")
-            culprits = posed.infeasible_flights(options)
+        return posed, posed.data()
 
-    plan, score = scored(posed, chosen, outcome)
-    if plan is None and culprits:
-        score = Score(objective=None, metrics={"infeasible_flights": culprits})
+    with ExitStack() as listening:
+        with progress_display(time_limit, False if log else progress) as show:
+            options = run_options(began, time_limit, solver, gap, threads, seed, moves=moves, log=log, progress=show)
+            guard = Guard(began, time_limit, options.stop)
+            show("loading")
+            posed, data = guard.run(prepare) or (None, None)
+            loaded, outcome = time.monotonic(), Outcome(None)
+            if posed is None:
+                options.warn("the time limit came while the instance was being loaded")
+            else:
+                listening.enter_context(guard.listening())
+                work = partial(_attempt_and_explain, posed, data, chosen, reduce, warm_start, options)
+                outcome = guarded_attempt(posed, chosen, work, options, guard)
+        result = Result(
+            problem=entry.name,
+            method=chosen.name,
+            solver=solver,
+            **_judged(posed, chosen, outcome, options),
+            seconds=seconds_spent(began, loaded, outcome.build_seconds),
+            parameters=settings | {"threads": options.thread_count(), "seed": options.seed},
+            versions=versions() | ({solver: outcome.solver_version} if solver and outcome.solver_version else {}),
+            messages=(*(posed.notes if posed else ()), *options.messages),
+        )
+        if path and result.plan is not None:
+            write_table(result.plan.to_frame(), path)
+    if guard.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _attempt_and_explain(
+    posed: Problem, data: Any, method: Method, reduce: bool, warm_start: PlanSource | None, options: Options
+) -> Outcome:
+    outcome = attempt(posed, data, method, reduce, warm_start, options)
+    if outcome.infeasible and outcome.infeasible_flights is None and method.same_problem:
+        options.progress("searching for flights that rule out every plan")
+        return replace(outcome, infeasible_flights=posed.infeasible_flights(options))
+    return outcome
+
+
+def _judged(posed: Problem | None, method: Method, outcome: Outcome, options: Options) -> dict[str, Any]:
+    """The fields of a result that come from scoring its plan."""
+    if posed is None:
+        return {"status": Status.UNKNOWN, "plan": None, "objective": None, "bound": None, "metrics": {}}
+    plan, score = scored(posed, method, outcome)
+    if plan is None and outcome.infeasible_flights:
+        score = Score(objective=None, metrics={"infeasible_flights": outcome.infeasible_flights})
     status, bound = verdict(posed, outcome, score, options)
     metrics = score.metrics
     if status == Status.FEASIBLE and bound is not None and outcome.bound is not None:
@@ -97,36 +141,10 @@ def solve(
         metrics = metrics | {"bound_holds_for": outcome.only_for}
     for remark in score.remarks:
         options.warn(remark)
-    if path and plan is not None:
-        write_table(plan.to_frame(), path)
-    run = {
-        "time_limit": time_limit,
-        "gap": gap,
-        "threads": options.thread_count(),
-        "seed": options.seed,
-        "reduce": reduce,
-        "warm_start": warm_start is not None,
-        **({} if moves is None else {"moves": moves}),
-    }
-    result = Result(
-        problem=entry.name,
-        method=chosen.name,
-        solver=solver,
-        status=status,
-        plan=plan,
-        objective=score.objective,
-        bound=bound,
-        metrics=metrics,
-        seconds=seconds_spent(began, loaded, outcome.build_seconds),
-        parameters={**_parameters(posed, colours), **run},
-        versions={**versions(), **({solver: outcome.solver_version} if solver and outcome.solver_version else {})},
-        messages=(*posed.notes, *options.messages),
-    )
-    if stopped:
-        raise Interrupted(result)
-    return result
+    return {"status": status, "plan": plan, "objective": score.objective, "bound": bound, "metrics": metrics}
 
 
+@reads_files
 def check(
     instance: Source, plan: PlanSource, problem: str = "colouring", *, colours: int | None = None, **parameters: Any
 ) -> Result:
@@ -154,12 +172,12 @@ def checked_result(name: str, posed: Problem, plan: Plan, colours: int | None, b
         bound=None,
         metrics=score.metrics,
         seconds=seconds_spent(began, loaded, 0.0),
-        parameters=_parameters(posed, colours),
+        parameters=_parameters(posed.parameters, colours),
         versions=versions(),
         faults=score.faults,
         messages=(*posed.notes, *score.remarks),
     )
 
 
-def _parameters(problem: Problem, colours: int | None) -> dict[str, Any]:
-    return {**asdict(problem.parameters), **({} if colours is None else {"colours": colours})}
+def _parameters(own: Any, colours: int | None) -> dict[str, Any]:
+    return {**asdict(own), **({} if colours is None else {"colours": colours}), **reading().given()}

@@ -10,6 +10,7 @@ from flmodels.commands.setting import pose, said_once
 from flmodels.commands.solving import solve
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.options import command_began
+from flmodels.core.reading import reads_files
 from flmodels.core.result import Result
 from flmodels.core.status import Status
 from flmodels.formats.loader import Source, load
@@ -26,6 +27,7 @@ _SWEPT = {
 }
 
 
+@reads_files
 def sweep(
     instance: Source,
     problem: str = "robust",

@@ -15,9 +15,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def compiled(function: _Function) -> _Function:
     """Compile with Numba, once for each installation, and let other threads run meanwhile."""
-    from numba import njit
-
-    return njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
+    return _jit(function)
 
 
 def kernel(function: _Function) -> _Function:
@@ -25,9 +23,17 @@ def kernel(function: _Function) -> _Function:
 
     Numba then counts no references to its arguments, which costs more than a short function's own work.
     """
+    return _jit(function, _nrt=False, error_model="numpy")
+
+
+def _jit(function: _Function, **settings: Any) -> _Function:
     from numba import njit
 
-    return njit(cache=True, nogil=True, no_cfunc_wrapper=True, _nrt=False, error_model="numpy")(function)
+    try:
+        return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **settings)(function)
+    except RuntimeError:
+        # Neither the installation nor the user's cache folder can be written to.
+        return njit(nogil=True, no_cfunc_wrapper=True, **settings)(function)
 
 
 def group_starts(sorted_groups: Ints, groups: int) -> Ints:

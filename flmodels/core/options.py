@@ -2,10 +2,12 @@
 
 import logging
 import os
+import threading
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from flmodels.core.observer import Observer
 
@@ -32,12 +34,19 @@ class Options:
     log: bool = False
     progress: Callable[[str], None] = _show_nothing
     observer: Observer = field(default_factory=Observer)
-    # Copies made with dataclasses.replace share this list.
+    # Copies made with dataclasses.replace share these three.
     messages: list[str] = field(default_factory=list)
+    stop: threading.Event = field(default_factory=threading.Event)  # Ctrl-C sets it
+    kept: list[Callable[[], Any]] = field(default_factory=list)
 
     def remaining(self) -> float:
-        """Seconds until the deadline."""
-        return max(0.0, self.deadline - time.monotonic())
+        """Seconds until the deadline. After Ctrl-C there are none."""
+        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    def keep(self, best_so_far: Callable[[], Any]) -> None:
+        """Say how to get a method's best plan, or None, in case it is halted or its solver fails."""
+        # The first is the warm start, which stays as the last resort.
+        self.kept[1:] = [best_so_far]
 
     def for_share(self, share: float) -> "Options":
         """The same, with this share of the time that is left."""
@@ -52,6 +61,11 @@ class Options:
         if message not in self.messages:
             self.messages.append(message)
             _logger.warning(message)
+
+    def warn_of_time(self, message: str) -> None:
+        """A warning that blames the time limit, which is wrong after Ctrl-C."""
+        if not self.stop.is_set():
+            self.warn(message)
 
     def refute(self, message: str) -> None:
         """Warn that a proof was dropped."""

@@ -97,6 +97,10 @@ class Problem(ABC):
         """A good plan found quickly, for `warm_start="auto"`."""
         return None
 
+    def model_entries(self, data: Any) -> int:
+        """About how many coefficients a model of these data has, so that one too large is refused unbuilt."""
+        return 0
+
     def stages(self) -> tuple[Stage, ...]:
         """The goals that a MIP is solved for in turn, in place of its one objective. Usually there are none."""
         return ()

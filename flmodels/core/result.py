@@ -71,7 +71,7 @@ class Result:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `result` holds its best plan, which is written already if a file was asked for."""
+    """Ctrl-C stopped a method. `result` holds its best plan, if any, which is written if a file was asked for."""
 
     def __init__(self, result: Result) -> None:
         super().__init__(f"{result!r} is this exception's attribute `result`")

@@ -7,6 +7,7 @@ import contextlib
 import os
 import pickle
 import queue
+import re
 import shutil
 import signal
 import subprocess
@@ -15,7 +16,10 @@ import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import IO, Any
+
+OUT_OF_MEMORY = "it ran out of memory"
 
 _END_OF_LOG = b"\0end of job\n"
 _LAUNCH = "import sys; sys.path[:] = sys.argv[2:]; from {} import main; main(sys.argv[1])"
@@ -67,8 +71,14 @@ class Child:
         if kind in ("done", "error", "died"):
             self._log_ended.wait(1)
         if kind == "died":
-            return "error", f"its process ended with code {self._process.wait()}. {' '.join(self._log_tail)}".strip()
+            return "error", how_it_ended(self._process.wait(), " ".join(self._log_tail))
         return kind, content
+
+    def interrupt(self) -> None:
+        """As Ctrl-C in a terminal of its own."""
+        if os.name == "posix":
+            with contextlib.suppress(OSError):
+                os.killpg(self.pid, signal.SIGINT)
 
     def kill(self) -> None:
         if self._owner != os.getpid():
@@ -110,6 +120,11 @@ class Parent:
         self._replies = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
         self._sending = threading.Lock()
+        # A solver may answer it. Otherwise the parent decides when this process ends.
+        signal.signal(signal.SIGINT, lambda number, frame: None)
+        # When memory runs out, Linux should end this process, and not the one that holds the best plan.
+        with contextlib.suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")
         jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.next_job: Callable[[], Any] = jobs.get
         threading.Thread(target=_receive, args=(jobs.put, scratch), daemon=True).start()
@@ -122,6 +137,16 @@ class Parent:
         with self._sending:
             pickle.dump((kind, content), self._replies, pickle.HIGHEST_PROTOCOL)
             self._replies.flush()
+
+
+def how_it_ended(code: int, last_words: str) -> str:
+    if re.search(r"(?i)bad_alloc|MemoryError|(out of|no|insufficient) memory|cannot allocate", last_words):
+        cause = OUT_OF_MEMORY
+    elif code == -9:
+        cause = "it was killed, as the system does when memory runs out"
+    else:
+        cause = f"it crashed ({signal.strsignal(-code)})" if code < 0 else f"it ended with code {code}"
+    return f"{cause}. {last_words}".strip()
 
 
 def flush_output() -> None:

@@ -1,18 +1,20 @@
-"""A deadline for plain Python, such as a builder, which never looks at the clock."""
+"""Stop plain Python, such as a builder, which never looks at the clock or at the memory."""
 
 import ctypes
 import gc
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+import psutil
+
 _Value = TypeVar("_Value")
 
-
-class _TimeIsUp(BaseException):
-    """Not an Exception, so that the interrupted code does not take it for its own."""
+_LOOK_EVERY_S, _ASK_EVERY_S = 0.05, 0.5
+_LEAST_FREE_BYTES = 200_000_000
 
 
 @contextmanager
@@ -27,35 +29,60 @@ def no_collecting() -> Iterator[None]:
             gc.enable()
 
 
-def within(seconds: float, work: Callable[[], _Value]) -> _Value | None:
-    """The result of `work`, or None if it was stopped after `seconds`. It works in any thread."""
+def within(seconds: float, work: Callable[[], _Value], stop: threading.Event | None = None) -> _Value | None:
+    """The result of `work`, or None if it was stopped after `seconds`, or by `stop`.
+
+    It raises MemoryError when the machine has all but none left, before the system ends the whole process.
+    """
     if seconds <= 0:
         return None
+    deadline, is_full = time.monotonic() + seconds, False
+
+    def is_due() -> bool:
+        nonlocal is_full
+        is_full = is_full or psutil.virtual_memory().available < _LEAST_FREE_BYTES
+        return is_full or time.monotonic() >= deadline or bool(stop and stop.is_set())
+
     with no_collecting():
-        return _watched(seconds, work)
+        result, was_asked = until(is_due, work)
+    if is_full:
+        raise MemoryError("building the model")
+    # A library may have swallowed the request, and with it a part of the model.
+    return None if was_asked else result
 
 
-def _watched(seconds: float, work: Callable[[], _Value]) -> _Value | None:
+def until(
+    is_due: Callable[[], bool], work: Callable[[], _Value], wake: Callable[[], None] = lambda: None
+) -> tuple[_Value | None, bool]:
+    """The result of `work`, or None if it was stopped; and whether it was asked to stop. It works in any thread.
+
+    Another thread calls `is_due` now and then. It calls `wake` after each request, for work that may be asleep.
+    """
+
+    class Halt(BaseException):
+        """Not an Exception, so that the work does not take it for its own; and of this call, since calls nest."""
+
     thread = ctypes.c_ulong(threading.get_ident())
     finished, turn = threading.Event(), threading.Lock()
-    expired = False
+    was_asked = False
 
     def watch() -> None:
-        nonlocal expired
-        wait = min(seconds, threading.TIMEOUT_MAX)
+        nonlocal was_asked
         # It keeps asking, because a bare `except` in a library may swallow one request.
-        while not finished.wait(wait):
-            with turn:
-                if not finished.is_set():
-                    expired, wait = True, 0.5
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_TimeIsUp))
+        while not finished.wait(_ASK_EVERY_S if was_asked else _LOOK_EVERY_S):
+            if is_due():
+                with turn:
+                    if not finished.is_set():
+                        was_asked = True
+                        ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Halt))
+                        wake()
 
-    def unless_expired(record: logging.LogRecord) -> bool:
-        return not expired
+    def unless_asked(record: logging.LogRecord) -> bool:
+        return not was_asked
 
     # Pyomo logs every exception that passes through a rule as an error of the model.
     pyomo_log = logging.getLogger("pyomo.core")
-    pyomo_log.addFilter(unless_expired)
+    pyomo_log.addFilter(unless_asked)
     try:
         try:
             threading.Thread(target=watch, daemon=True).start()
@@ -63,9 +90,14 @@ def _watched(seconds: float, work: Callable[[], _Value]) -> _Value | None:
         finally:
             with turn:
                 finished.set()
-        return None if expired else result
-    except _TimeIsUp:
-        return None
+        return result, was_asked
+    except Halt:
+        return None, True
+    except Exception:
+        # Compiled code turns an exception that it did not expect into one of its own.
+        if was_asked:
+            return None, True
+        raise
     finally:
         finished.set()
-        pyomo_log.removeFilter(unless_expired)
+        pyomo_log.removeFilter(unless_asked)

@@ -5,33 +5,45 @@ Idle workers are kept for the next job.
 
 import atexit
 import contextlib
+import threading
 import time
 from collections import deque
+from dataclasses import replace
 
 from flmodels.core.errors import SolverError
 from flmodels.dispatch.child import Child
 from flmodels.dispatch.job import Job, Report
 
+_LOOK_EVERY_S, _TO_ANSWER_S = 0.05, 1.0
+
 _idle: deque[Child] = deque()
 
 
-def run_job(job: Job, kill_at: float, report: Report) -> None:
-    """Pass on what the solver finds, until it ends or until `kill_at` on the clock of time.monotonic."""
+def run_job(
+    job: Job, kill_at: float, report: Report, stop: threading.Event | None = None, *, answers_signal: bool = False
+) -> None:
+    """Pass on what the solver finds, until it ends, until `stop`, or until `kill_at` on the clock of time.monotonic."""
     worker = _take_worker()
-    finished = False
+    finished = stopped = False
     try:
         worker.send(job, show_log=job.log)
         while not finished:
-            if reply := worker.reply(min(60.0, kill_at - time.monotonic())):
+            if stop and stop.is_set() and not stopped:
+                stopped, kill_at = True, min(kill_at, time.monotonic() + answers_signal * _TO_ANSWER_S)
+                worker.interrupt()
+            if reply := worker.reply(min(_LOOK_EVERY_S, kill_at - time.monotonic())):
                 kind, content = reply
+                if kind == "error" and stopped:
+                    return
                 if kind == "error":
                     raise SolverError(content.strip())
-                report(content)
+                # A solution is checked. What an interrupted solver says of bounds cannot be.
+                report(replace(content, bound=None, infeasible=False) if stopped else content)
                 finished = kind == "done"
             elif time.monotonic() >= kill_at:
                 return
     finally:
-        if finished:
+        if finished and not stopped:
             _idle.append(worker)
         else:
             worker.kill()

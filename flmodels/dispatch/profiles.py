@@ -22,6 +22,7 @@ class Profile:
     executable: str | None = None
     models: list[str]
     warm_start: bool
+    answers_signal: bool = False  # it reports no plan until it ends, but ends with its best at SIGINT
     # The solver prunes nodes that come this close to its best plan, so its bounds are good only to that.
     absolute_tolerance: float
     relative_tolerance: float

@@ -24,6 +24,7 @@ _NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
 
 
 Watch = Callable[[float | None, float | None], None]
+Found = Callable[[Floats], None]
 
 
 class Solvable(Protocol):
@@ -56,15 +57,16 @@ def solve_model(
     *,
     by_cores: bool = False,
     watch: Watch | None = None,
+    found: Found | None = None,
 ) -> Solution:
     """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback.
 
-    `watch` is told the objective and the bound whenever the solver reports.
+    `watch` is told the objective and the bound whenever the solver reports, and `found` each better solution.
     """
     profile = usable_profile(options.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
     if by_cores:
         profile = replace(profile, presets=profile.presets | profile.cores)
-    best = _Best(model, profile, options, watch)
+    best = _Best(model, profile, options, watch, found)
     if isinstance(model.payload, Matrix) and best.settle_without_solver(model.payload):
         return best.solution()
     if start is not None:
@@ -84,8 +86,15 @@ def solve_model(
 class _Best:
     """The best checked solution and the best bound so far, as a minimisation."""
 
-    def __init__(self, model: Solvable, profile: Profile, options: Options, watch: Watch | None = None) -> None:
-        self.model, self.profile, self.options, self._watch = model, profile, options, watch
+    def __init__(
+        self,
+        model: Solvable,
+        profile: Profile,
+        options: Options,
+        watch: Watch | None = None,
+        found: Found | None = None,
+    ) -> None:
+        self.model, self.profile, self.options, self._watch, self._found = model, profile, options, watch, found
         self.step = model.payload.objective_step() if isinstance(model.payload, Matrix) else None
         self.values: Floats | None = None
         self.refused: Floats | None = None
@@ -116,6 +125,8 @@ class _Best:
             objective = payload.objective(values)
         if values is not None and objective is not None and objective < self.objective:
             self.values, self.objective, self.refused = values, objective, None
+            if self._found:
+                self._found(values)
         return True
 
     def take(self, answer: Answer) -> None:
@@ -204,7 +215,7 @@ def _run(best: _Best, start: Floats | None, *, fix_start: bool = False, careful:
         executable=profile.path(),
     )
     try:
-        run_job(job, options.deadline + _GRACE_S, best.take)
+        run_job(job, options.deadline + _GRACE_S, best.take, options.stop, answers_signal=profile.answers_signal)
     except SolverError as error:
         if best.values is None:
             raise SolverError(f"{profile.name} failed: {error}") from None

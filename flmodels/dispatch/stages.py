@@ -13,7 +13,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.options import Options
 from flmodels.core.status import TOLERANCE, Stage, Status
 from flmodels.dispatch.compiler import Compiled, CompiledMip
-from flmodels.dispatch.solve import Watch, solve_model
+from flmodels.dispatch.solve import Found, Watch, solve_model
 
 _UNSEEN = 1e-4  # of a scaled goal: solvers overlook smaller costs, so their bounds can be too high by as much
 
@@ -35,6 +35,7 @@ def solve_in_stages(
     restate: Callable[[Floats], Floats],
     limits: Mapping[str, float] | None = None,
     watch: Watch | None = None,
+    found: Found | None = None,
 ) -> StagedSolution:
     """Minimise the members of the model's Expression `goals` that `stages` name, with others held to `limits`.
 
@@ -69,7 +70,8 @@ def solve_in_stages(
             # Later stages keep a share of the time, unless there is no solution to go on from.
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
                 limited = options.for_share(share)
-                solution = solve_model(part, limited, start if best is None else best, watch=_unscaled(watch, stage))
+                first = start if best is None else best
+                solution = solve_model(part, limited, first, watch=_unscaled(watch, stage), found=found)
                 version = solution.version or version
                 if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:
                     break

@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from flmodels.dispatch.child import Parent
+from flmodels.dispatch.child import OUT_OF_MEMORY, Parent
 from flmodels.dispatch.job import Job
 from flmodels.dispatch.matrix import Matrix
 
@@ -17,6 +17,8 @@ def main(scratch: str) -> None:
         try:
             backend = import_module(f"flmodels.dispatch.backends.{job.backend}")
             reply = "done", backend.solve(_with_start_fixed(job), lambda answer: parent.send("progress", answer))
+        except MemoryError:
+            reply = "error", OUT_OF_MEMORY
         except Exception as error:
             reply = "error", str(error) or type(error).__name__
         parent.send(*reply)

@@ -8,16 +8,29 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.schedule import DAY_S
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
+from flmodels.core.limits import FLIGHTS, PAIRS, ROWS, Limit
+from flmodels.core.reading import reading, reading_plainly
 from flmodels.core.wording import harmless
-from flmodels.formats.cells import convert, refuse_clock_times
-from flmodels.formats.points import in_our_columns
+from flmodels.formats import schedules
+from flmodels.formats.cells import is_empty, low_feet_as_levels, read_columns
+from flmodels.formats.keys import report_keys
+from flmodels.formats.points import POINT_COLUMNS, in_our_columns, point_rules
 from flmodels.formats.repair import repair_and_infer
-from flmodels.formats.routes import check_routes
-from flmodels.formats.schema import TABLES, UNIQUE
-from flmodels.formats.sheet import Sheet
+from flmodels.formats.routes import report_routes
+from flmodels.formats.schema import TABLES
+from flmodels.formats.sheet import Sheet, raise_faults
 from flmodels.formats.slips import ignored_columns, odd_values
+from flmodels.formats.units import refuse_other_units, refuse_wrong_unit
+
+# By table: every spelling of a column that is read, and the limit on its rows.
+KNOWN: dict[str, Sequence[str]] = {name: list(columns) for name, columns in TABLES.items()}
+KNOWN |= {"flights": schedules.FLIGHT_COLUMNS, "trajectories": POINT_COLUMNS}
+MOST_ROWS: dict[str, Limit] = dict.fromkeys(TABLES, ROWS) | {"flights": FLIGHTS, "conflicts": PAIRS}
+
+_NO_RFL = "flight {} has no rfl, and no trajectory"
 
 _logger = logging.getLogger("flmodels")
 
@@ -31,6 +44,7 @@ class Draft:
     credit: str = ""
     notes: list[str] = field(default_factory=list)
     sources: tuple[Path, ...] = ()
+    in_feet: bool = False  # its altitudes are not to be doubted
 
 
 def from_frames(*, name: str = "instance", credit: str = "", **tables: pd.DataFrame | None) -> Instance:
@@ -38,42 +52,87 @@ def from_frames(*, name: str = "instance", credit: str = "", **tables: pd.DataFr
     for table in tables:
         if table not in TABLES:
             raise unknown_choice("table", table, TABLES)
-    sheets = {table: Sheet.from_frame(frame, table) for table, frame in tables.items() if frame is not None}
-    return assemble(Draft(name, sheets, credit))
+    given = {table: frame for table, frame in tables.items() if frame is not None}
+    sheets = {table: Sheet.from_frame(frame, table, KNOWN[table]) for table, frame in given.items()}
+    # Its caller may be a command, whose options are for the files that it read.
+    with reading_plainly():
+        return assemble(Draft(name, sheets, credit, in_feet=True))
 
 
 def assemble(draft: Draft) -> Instance:
-    sheets, notes = dict(draft.sheets), list(draft.notes)
-    if "trajectories" in sheets:
-        sheets["trajectories"] = in_our_columns(sheets["trajectories"], notes)
-    elif "flights" not in sheets:
+    sheets = dict(draft.sheets)
+    notes = [*dict.fromkeys(note for sheet in sheets.values() for note in sheet.notes), *draft.notes]
+    if not sheets.keys() & {"flights", "trajectories"}:
         raise InputError(f"{draft.name}: an instance needs a flights table or a trajectories table")
-    tables = {name: convert(sheet, TABLES[name]) for name, sheet in sheets.items()}
-    if "flights" not in tables:
-        sheets["flights"] = sheets["trajectories"]
-        tables["flights"] = tables["trajectories"][["flight"]].drop_duplicates()
-    if tables["flights"].empty:
-        raise InputError(f"{sheets['flights'].source}: there are no flights")
-    _check_keys(sheets, tables)
-    if "departure" in tables["flights"]:
-        refuse_clock_times(sheets["flights"], "departure")
-
+    tables = _read(sheets, draft, notes)
+    if _is_schedule(tables):
+        tables = schedules.complete(sheets["flights"], tables, notes)
     flights = tables["flights"]
     if "trajectories" in tables:
-        source = sheets["trajectories"].source
+        source = sheets.get("trajectories", sheets["flights"]).source
         flights, tables["trajectories"] = repair_and_infer(flights, tables["trajectories"], source, notes)
-    else:
-        sheets["flights"].column("rfl")
-    sheets["flights"].refuse(flights["rfl"].isna(), flights["flight"], "flight {} has no rfl, and no trajectory")
-    tables["flights"] = flights.astype({"rfl": np.int64})
-    # Again, since a flight with no usable point may have gone.
-    _check_keys(sheets, tables)
+    sheets["flights"].report(flights["rfl"].isna(), flights["flight"], _NO_RFL)
+    if len(flights) < len(tables["flights"]):
+        # Other tables may name a flight that has gone for want of a usable point.
+        report_keys(sheets, tables | {"flights": flights})
     if "routes" in tables:
-        check_routes(sheets["routes"], tables)
+        report_routes(sheets["routes"], tables)
+    raise_faults(sheets.values())
+    tables["flights"] = flights.astype({"rfl": np.int64})
     notes += [*ignored_columns(sheets), *odd_values(tables)]
 
     warn_of(draft.name, notes)
     return Instance(draft.name, in_order(tables), draft.credit, tuple(notes), draft.sources)
+
+
+def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str, pd.DataFrame]:
+    """The tables, typed and checked. `sheets` is left with our names for its columns, and with one for the flights."""
+    for name, sheet in sheets.items():
+        MOST_ROWS[name].require(len(sheet.cells), sheet.source)
+    feet, tracked = None, "trajectories" in sheets
+    if tracked:
+        sheets["trajectories"], feet = in_our_columns(sheets["trajectories"], notes)
+    if "flights" in sheets:
+        sheets["flights"] = schedules.in_flight_columns(sheets["flights"], notes, alone=len(sheets) == 1)
+    rules = TABLES | {"trajectories": point_rules(feet)}
+    tables = {name: read_columns(sheet, rules[name]) for name, sheet in sheets.items()}
+    for name in ("levels", "conflicts"):
+        if "level" in tables.get(name, ()):
+            listed = tables.get("levels") if name == "conflicts" else None
+            tables[name]["level"] = low_feet_as_levels(tables[name]["level"], listed)
+    if "flights" in sheets:
+        tables["flights"] = schedules.in_utc(sheets["flights"], tables["flights"], notes, tracked=tracked)
+        if not tracked and not _is_schedule(tables) and sheets["flights"].has_column("rfl"):
+            flights = sheets["flights"].cells
+            sheets["flights"].report(is_empty(flights["rfl"]), tables["flights"].get("flight", flights["rfl"]), _NO_RFL)
+    if reading().local_times and "departure" not in tables.get("flights", ()):
+        notes.append("--local-times has no effect, since there are no departures")
+    report_keys(sheets, tables)
+    raise_faults(sheets.values())
+
+    if "flights" not in tables:
+        sheets["flights"] = sheets["trajectories"]
+        tables["flights"] = tables["trajectories"][["flight"]].drop_duplicates()
+        FLIGHTS.require(len(tables["flights"]), sheets["flights"].source)
+    if tables["flights"].empty:
+        raise InputError(": ".join([sheets["flights"].source, "there are no flights", *notes]))
+    if tracked:
+        _check_points(tables, sheets["trajectories"].source, 1.0 if draft.in_feet and feet is None else feet)
+    return tables
+
+
+def _is_schedule(tables: Mapping[str, pd.DataFrame]) -> bool:
+    return "trajectories" not in tables and schedules.is_schedule(tables["flights"])
+
+
+def _check_points(tables: Mapping[str, pd.DataFrame], source: str, feet: float | None) -> None:
+    flights, points = tables["flights"], tables["trajectories"]
+    if feet is None:
+        refuse_other_units(flights, points, source)
+    elif feet != 1:
+        refuse_wrong_unit(points, source)
+    if "departure" in flights and abs(flights["departure"].median() - points["time"].median()) > 366 * DAY_S:
+        raise InputError(f"{source}: its times are years from the departures; give dates in both, or in neither")
 
 
 def in_order(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -88,19 +147,3 @@ def warn_of(name: str, notes: Sequence[str]) -> None:
     """One summary of what was changed in an instance, or assumed about it."""
     if notes:
         _logger.warning("%s:%s", harmless(name), "".join(f"\n  - {note}" for note in notes))
-
-
-def _check_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame]) -> None:
-    for name, table in tables.items():
-        sheet = sheets[name]
-        if key := UNIQUE.get(name):
-            what = f" with this {key[1]}" if key[1:] else ""
-            sheet.refuse(table.duplicated(key), table[key[0]], f"{key[0]} {{}} is listed twice{what}")
-        for column in ("flight", "flight_a", "flight_b"):
-            if column in table:
-                sheet.refuse(~table[column].isin(tables["flights"]["flight"]), table[column], "unknown flight {}")
-        if name == "conflicts":
-            sheet.refuse(table["flight_a"] == table["flight_b"], table["flight_a"], "flight {} conflicts with itself")
-        if name == "airways" and "waypoints" in tables:
-            for end in (table["from"], table["to"]):
-                sheet.refuse(~end.isin(tables["waypoints"]["waypoint"]), end, "unknown waypoint {}")

@@ -1,159 +1,173 @@
-"""Turn the cells of a sheet into names, numbers and times, or refuse them with their line."""
+"""Turn the cells of a sheet into names, numbers and times, and report each that is none with its line."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_numeric_dtype
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype, is_timedelta64_dtype
 
-from flmodels.formats.sheet import Sheet
+from flmodels.formats.columns import Column
+from flmodels.formats.dates import is_clock, read_dates, seconds_of
+from flmodels.formats.numbers import Numbers, floats
+from flmodels.formats.schema import HIGHEST_RFL
+from flmodels.formats.sheet import Sheet, raise_faults, texts_of
 
 # A spreadsheet would run such a cell as a formula, so our files put an apostrophe before it.
 FORMULA_START = r"'*[=+\-@]"
+FEET_A_METRE = 1 / 0.3048
 
 _EMPTY = ("", "na", "nan", "n/a", "null", "none")
-_FLAGS = {"1": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "0": 0.0, "false": 0.0, "no": 0.0, "n": 0.0}
-_COMMA_NUMBER = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
-_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_YES = ("true", "yes", "y", "wahr", "vrai", "vero", "verdadero", "waar", "ja", "oui")
+_NO = ("false", "no", "n", "falsch", "faux", "falso", "onwaar", "nein", "non")
+_FLAGS = {**dict.fromkeys(_YES, "1"), **dict.fromkeys(_NO, "0")}
+_UNITS = {r"^fl?\s*": 100.0, r"\s*(?:ft|feet)$": 1.0, r"\s*m$": FEET_A_METRE}
+_COMPACT_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
 _LATEST_S = 1e10
 
 
-@dataclass(frozen=True)
-class Column:
-    kind: Literal["name", "number", "count", "level", "time", "flag"]
-    required: bool = False  # the table must have it
-    filled: bool = False  # and no cell may be empty
-    least: float = -1e9
-    most: float = 1e9
-
-
 def convert(sheet: Sheet, columns: Mapping[str, Column]) -> pd.DataFrame:
-    """The given columns, typed and checked, in their given order. Empty cells become NaN."""
-    present = {name: sheet.column(name) for name, rule in columns.items() if rule.required or name in sheet.cells}
-    numbers = {name: _read_floats(cells) for name, cells in present.items() if columns[name].kind != "name"}
-    unread = [present[name] for name, values in numbers.items() if values is None]
-    decimal_commas = any(_has_decimal_comma(cells) for cells in unread)
+    """As `read_columns`, but any fault of the sheet is raised."""
+    table = read_columns(sheet, columns)
+    raise_faults([sheet])
+    return table
+
+
+def read_columns(sheet: Sheet, columns: Mapping[str, Column]) -> pd.DataFrame:
+    """The given columns, typed and checked, in their given order. Empty cells and faulty ones become NaN."""
+    wanted = (name for name, rule in columns.items() if rule.required or name in sheet.cells)
+    present = {name: sheet.cells[name] for name in wanted if sheet.has_column(name)}
+    typed = {name: _as_typed(cells, columns[name]) for name, cells in present.items() if columns[name].kind != "name"}
+    stated = {name: _without_units(present[name], columns[name]) for name, values in typed.items() if values is None}
+    numbers = Numbers(sheet, {name: texts for name, (texts, _) in stated.items()}, columns)
     table = {}
     for name, cells in present.items():
-        rule = columns[name]
+        rule, faults = columns[name], len(sheet.faults)
         if rule.kind == "name":
-            values = _names(cells, unescape=sheet.is_csv)
+            values = _names(sheet, name, cells)
         else:
-            values = numbers[name]
+            values, feet = typed[name], stated[name][1] if name in stated else np.nan
             if values is None:
-                values = _read_other(sheet, name, rule, decimal_commas)
-            elif decimal_commas and not is_numeric_dtype(cells):
-                _refuse_points(sheet, name, _texts(cells))
-            _check_range(sheet, name, rule, values)
+                values = _from_text(sheet, name, rule, stated[name][0], numbers)
+            values = _checked(sheet, name, rule, _in_our_units(sheet, name, rule, values, feet))
         if rule.filled:
-            sheet.refuse(values.isna(), values, f"{name} is empty")
-        table[name] = values.astype(np.int64) if rule.kind == "level" and rule.filled else values
+            is_sound = len(sheet.faults) == faults
+            sheet.report(values.isna() if is_sound else is_empty(cells) & values.isna(), values, f"{name} is empty")
+        table[name] = values.astype(np.int64) if rule.kind == "level" and rule.filled and not sheet.faults else values
     return pd.DataFrame(table, index=sheet.cells.index)
 
 
-def refuse_clock_times(sheet: Sheet, name: str) -> None:
-    """0830 would be read as 830 seconds."""
-    texts = _texts(sheet.column(name))
-    cause = f"{name} {{}} looks like a clock time; give ISO 8601, such as 2018-01-31T08:30:00Z, or plain seconds"
-    sheet.refuse(texts.str.fullmatch(r"0\d([0-5]\d){1,2}"), texts, cause)
+def is_empty(cells: pd.Series) -> pd.Series:
+    return texts_of(cells).str.lower().isin(_EMPTY)
 
 
-def _texts(cells: pd.Series) -> pd.Series:
-    return cells.astype("str").fillna("").str.strip()
+def low_feet_as_levels(levels: pd.Series, listed: pd.DataFrame | None) -> pd.Series:
+    """9000 is FL90, unless it is a colour of a graph: one that is `listed`, or else one among others such as 670."""
+    high = levels[levels > HIGHEST_RFL]
+    if listed is not None and "level" in listed:
+        high = high[~high.isin(listed["level"].unique())]
+    return levels.mask(levels.index.isin(high.index), levels // 100) if (high % 500 == 0).all() else levels
 
 
-def _names(cells: pd.Series, *, unescape: bool) -> pd.Series:
+def _names(sheet: Sheet, column: str, cells: pd.Series) -> pd.Series:
     def name(value: Any) -> str | None:
         # pandas makes whole numbers floats when their column has a hole.
         text = str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-        text = unicodedata.normalize("NFC", text)  # macOS may store é as e and an accent
-        return (text[1:] if unescape and re.match(f"'{FORMULA_START}", text) else text) or None
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text)  # macOS may store é as e and an accent
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        return (text[1:] if sheet.is_saved and re.match(f"'{FORMULA_START}", text) else text) or None
 
     codes, distinct = pd.factorize(cells)
-    return pd.Series(np.array([*map(name, distinct), None], dtype=object)[codes], cells.index, dtype="str")
+    names = [name(value) for value in distinct.tolist()]
+    if unfit := [code for code, text in enumerate(names) if text and re.search("[\0\ud800-\udfff]", text)]:
+        sheet.report(np.isin(codes, unfit), cells, f"{column} {{}} holds a character that no text file can")
+        names = [None if code in unfit else text for code, text in enumerate(names)]
+    return pd.Series(pd.array([*names, None], "str").take(codes), cells.index)
 
 
-def _read_floats(cells: pd.Series) -> pd.Series | None:
-    """The usual case, at full speed: every cell is a number or a datetime as it stands."""
+def _as_typed(cells: pd.Series, rule: Column) -> pd.Series | None:
+    """The values of a column that is not text."""
     if is_datetime64_any_dtype(cells):
-        return _seconds(pd.to_datetime(cells, utc=True))
-    if pd.api.types.is_timedelta64_dtype(cells):
+        return seconds_of(cells)
+    if is_timedelta64_dtype(cells):
         return cells.dt.total_seconds()
-    if is_numeric_dtype(cells) or is_bool_dtype(cells):
-        return cells.astype(float)
-    try:
-        return pd.Series(cells.to_numpy(object).astype(float), cells.index)
-    except (ValueError, TypeError):
-        return None
+    return cells.astype(float) if is_numeric_dtype(cells) else None
 
 
-def _has_decimal_comma(cells: pd.Series) -> bool:
-    texts = _texts(pd.Series(cells.unique()))
-    return any(_COMMA_NUMBER.fullmatch(text) and not _COULD_BE_THOUSANDS.fullmatch(text) for text in texts)
-
-
-def _refuse_points(sheet: Sheet, name: str, texts: pd.Series) -> None:
-    cause = f"{name} {{}} has a point, but other numbers here have a decimal comma; use one of them throughout"
-    sheet.refuse(texts.str.fullmatch(r"[+-]?\d*\.[\d.,]*"), texts, cause)
-
-
-def _float(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
-
-
-def _read_other(sheet: Sheet, name: str, rule: Column, decimal_commas: bool) -> pd.Series:
-    written = _texts(sheet.column(name))
-    texts = written.str.lower()
-    empty = texts.isin(_EMPTY)
+def _without_units(cells: pd.Series, rule: Column) -> tuple[pd.Series, pd.Series | float]:
+    """The text of each cell, NaN if it is empty; and the feet in the unit that it names, NaN if it names none."""
+    texts = texts_of(cells)
+    texts = texts.where(texts != "")
+    if floats(texts) is not None and not texts.str.contains("nan", case=False, regex=False).any():
+        return texts, np.nan
+    lower = texts.str.lower()
+    texts, feet = texts.mask(lower.isin(_EMPTY)), pd.Series(np.nan, texts.index)
     if rule.kind == "flag":
-        values = texts.map(_FLAGS).astype(float)
-        sheet.refuse(values.isna() & ~empty, written, f"{name} must be 1, 0, true or false, not {{}}")
-        return values
-    if rule.kind == "level":
-        texts = texts.str.removeprefix("fl")
-    if decimal_commas:
-        _refuse_points(sheet, name, texts)
-        texts = texts.str.replace(",", ".")
-    values = texts.map(_float).astype(float)
-    unread = values.isna() & ~empty
-    if rule.kind == "time" and unread.any():
-        # pandas also takes words such as "now", and years alone.
-        dated = written.where(unread & written.str.match(r"\d{4}[-/.]?\d\d[-/.]?\d\d"))
-        dated = dated.str.replace(r"(?i)\s*(UTC|GMT|Z)$", "Z", regex=True)
-        dates = _seconds(pd.to_datetime(dated, format="ISO8601", utc=True, errors="coerce"))
-        cause = f"{name} {{}} is neither ISO 8601, such as 2018-01-31T14:05:00Z, nor plain seconds"
-        sheet.refuse(unread & dates.isna(), written, cause)
-        sheet.refuse(values.notna(), written, f"{name} {{}} is in plain seconds, but other {sheet.unit}s have dates")
-        return dates
-    ambiguous = f"{name} {{}} has a comma that may mark decimals or thousands; write it with a point or without"
-    sheet.refuse(unread & texts.str.fullmatch(_COULD_BE_THOUSANDS.pattern), written, ambiguous)
-    sheet.refuse(unread & texts.str.endswith("%"), written, f"{name} {{}} is not a number; write 30% as 0.3")
-    sheet.refuse(unread, written, f"{name} {{}} is not a number")
+        texts = lower.map(_FLAGS).astype("str").fillna(texts)
+    if rule.kind in ("level", "altitude"):
+        for pattern, size in _UNITS.items():
+            bare = lower.str.replace(pattern, "", regex=True)
+            named = (bare != lower) & bare.str.fullmatch(r"-?\d[\d\s.,'’]*")
+            texts, feet = texts.mask(named, bare), feet.mask(named, size)
+    return texts, feet
+
+
+def _from_text(sheet: Sheet, name: str, rule: Column, texts: pd.Series, numbers: Numbers) -> pd.Series:
+    values, unread = numbers.read(name)
+    if rule.kind in ("time", "departure"):
+        return _times(sheet, name, rule, texts, values, unread)
+    if unread.any():
+        share = texts.str.endswith("%")
+        what = "must be 1, 0, true or false, not {}" if rule.kind == "flag" else "{} is not a number"
+        sheet.report(unread & share, texts, f"{name} {what}; write 30% as 0.3")
+        sheet.report(unread & ~share, texts, f"{name} {what}")
     return values
 
 
-def _seconds(dates: pd.Series) -> pd.Series:
-    return (dates - pd.Timestamp(0, unit="s", tz="UTC")).dt.total_seconds()
+def _times(sheet: Sheet, name: str, rule: Column, texts: pd.Series, plain: pd.Series, unread: pd.Series) -> pd.Series:
+    if (plain > _LATEST_S).any():
+        unread = unread | texts.str.fullmatch(_COMPACT_DATE)
+    if not unread.any():
+        if rule.kind == "departure":
+            cause = f"{name} {{}} looks like a clock time; write it as 08:30 or in ISO 8601, or give plain seconds"
+            sheet.report(texts.str.fullmatch(r"0\d([0-5]\d){1,2}"), texts, cause)
+        return plain
+    dates = read_dates(sheet, name, texts.where(unread))
+    if dates.isna().all():
+        return plain.mask(unread)
+    sheet.report(plain.notna() & ~unread, texts, f"{name} {{}} is in plain seconds, but other {sheet.unit}s have dates")
+    clocks = is_clock(texts.where(dates.abs() < 3 * 86_400))
+    if rule.kind == "time" or not clocks[dates.notna()].all():
+        sheet.report(clocks, texts, f"{name} {{}} has no date; give one in the cell, or in a column date")
+    return dates
 
 
-def _check_range(sheet: Sheet, name: str, rule: Column, values: pd.Series) -> None:
-    if rule.kind == "time":
-        sheet.refuse(
-            values.abs() > _LATEST_S,
-            values,
-            f"{name} {{}} is too large for seconds; milliseconds and compact dates are not read",
-        )
-        return
-    unit = " (a flight level, such as 350)" if rule.kind == "level" else ""
-    outside = (values < rule.least) | (values > rule.most)
-    sheet.refuse(outside, values, f"{name} {{}} is out of range: {rule.least:,.0f} to {rule.most:,.0f}{unit}")
+def _in_our_units(sheet: Sheet, name: str, rule: Column, values: pd.Series, feet: pd.Series | float) -> pd.Series:
+    if rule.kind not in ("level", "altitude"):
+        return values
+    feet = pd.Series(feet, values.index)
+    if rule.kind == "altitude":
+        feet = feet.fillna(rule.feet)
+        # Receivers give metres to the centimetre, from altitudes that were whole feet.
+        return (values * feet).mask(feet == FEET_A_METRE, (values * feet).round())
+    feet = feet.mask(feet.isna() & (values > rule.most) & (values % 500 == 0), 1.0)
+    levels = values.mask(feet.notna(), values * feet / 100)
+    return levels.mask((feet == FEET_A_METRE) & ((levels - levels.round()).abs() < 0.02), levels.round())
+
+
+def _checked(sheet: Sheet, name: str, rule: Column, values: pd.Series) -> pd.Series:
+    if rule.kind in ("time", "departure"):
+        bad = values.abs() > _LATEST_S
+        sheet.report(bad, values, f"{name} {{}} is too large for seconds; milliseconds are not read")
+        return values.mask(bad)
+    unit = " (a flight level, such as 350, or 35000 in feet)" if rule.kind == "level" else ""
+    bad = (values < rule.least) | (values > rule.most)
+    sheet.report(bad, values, f"{name} {{}} is out of range: {rule.least:,.0f} to {rule.most:,.0f}{unit}")
+    values = values.mask(bad)
     if rule.kind in ("count", "level", "flag"):
-        sheet.refuse(values % 1 > 0, values, f"{name} {{}} is not a whole number{unit}")
+        sheet.report(values % 1 > 0, values, f"{name} {{}} is not a whole number{unit}")
+        values = values.mask(values % 1 > 0)
+    return values

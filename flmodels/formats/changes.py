@@ -3,7 +3,6 @@
 import datetime
 import os
 import re
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -12,17 +11,21 @@ from pandas.api.types import is_timedelta64_dtype
 from flmodels.airspace.schedule import DAY_S
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
+from flmodels.core.limits import FLIGHTS
 from flmodels.core.wording import examples
 from flmodels.formats.assemble import warn_of
-from flmodels.formats.cells import Column, convert
-from flmodels.formats.schema import KEY
-from flmodels.formats.sheet import Sheet, read_sheet
+from flmodels.formats.cells import convert, read_columns
+from flmodels.formats.columns import Column
+from flmodels.formats.keys import report_flights
+from flmodels.formats.schema import FLAG, KEY
+from flmodels.formats.sheet import Sheet, raise_faults
+from flmodels.formats.tables import given_sheet
 
 ChangeSource: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 _COLUMNS = {
     "flight": KEY,
-    **dict.fromkeys(("cancelled", "canceled"), Column("flag", least=0, most=1)),
+    **dict.fromkeys(("cancelled", "canceled"), FLAG),
     "delay_min": Column("number", least=-1_440, most=1_440),
     "delay_s": Column("number", least=-DAY_S, most=DAY_S),
 }
@@ -30,13 +33,12 @@ _COLUMNS = {
 
 def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], dict[str, float]]:
     """The cancelled flights, and the delays of others in seconds."""
-    if isinstance(source, str | os.PathLike):
-        sheet = read_sheet(Path(os.path.expanduser(source)), _COLUMNS)
-    else:
-        sheet = Sheet.from_frame(source, "the changes")
-        if "delay_min" in sheet.cells and is_timedelta64_dtype(sheet.column("delay_min")):
-            sheet = sheet.with_cells(sheet.cells.assign(delay_min=sheet.cells["delay_min"] / pd.Timedelta(minutes=1)))
-    table = convert(sheet, _COLUMNS)
+    sheet = given_sheet(source, "the changes", _COLUMNS, FLIGHTS)
+    if "delay_min" in sheet.cells and is_timedelta64_dtype(sheet.column("delay_min")):
+        sheet = sheet.with_cells(sheet.cells.assign(delay_min=sheet.cells["delay_min"] / pd.Timedelta(minutes=1)))
+    table = read_columns(sheet, _COLUMNS)
+    report_flights(sheet, table, instance.flights["flight"])
+    raise_faults([sheet])
     ignored = [name for name in sheet.cells.columns if name and name not in _COLUMNS]
     for stem, proper in (("delay", "delay_min or delay_s"), ("cancel", "cancelled")):
         if (odd := [name for name in ignored if stem in name]) and not any(stem in name for name in table):
@@ -46,37 +48,37 @@ def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], d
     for twins in (("cancelled", "canceled"), ("delay_min", "delay_s")):
         if set(twins) <= set(table):
             raise InputError(f"{sheet.source}: has both {' and '.join(twins)}; keep one")
-    if ignored:
-        warn_of(sheet.source, [f"ignored {examples(ignored)}"])
-    flights = table["flight"]
-    sheet.refuse(flights.duplicated(), flights, "flight {} is listed twice")
-    sheet.refuse(~flights.isin(instance.flights["flight"]), flights, "unknown flight {}")
+    warn_of(sheet.source, [*sheet.notes, *[f"ignored {examples(ignored)}"] * bool(ignored)])
     table = table.set_index("flight").reindex(columns=list(_COLUMNS)[1:]).fillna(0)
     cancelled, delays = table["cancelled"] + table["canceled"] > 0, 60 * table["delay_min"] + table["delay_s"]
     return table.index[cancelled].tolist(), delays[~cancelled & (delays != 0)].to_dict()
 
 
-def moment(now: Any, departures: pd.Series) -> float:
-    """Seconds on the instance's clock."""
+def moment(now: Any, departures: pd.Series, name: str = "now") -> float:
+    """Seconds on the instance's clock. `name` is what the user calls this time."""
+    if departures.empty:
+        raise InputError(f"{name} needs times to compare with, and there are no departures or trajectories")
     now = now.isoformat("seconds") if isinstance(now, datetime.time) else now
     forms = "a time such as 14:30, ISO 8601, or plain seconds"
     if isinstance(now, str):
         now = now.strip()
-        if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?Z?", now):
+        if clock := re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?Z?", now):
             hours, minutes, seconds = (int(part or 0) for part in clock.groups())
             return _on_the_day(3600 * hours + 60 * minutes + seconds, departures)
         if re.fullmatch(r"\d+([.,]\d*)?", now) and 0 < float(now.replace(",", ".")) <= 2400:
             raise InputError(
-                f"now {now} could be a time of day or seconds; write a time as 14:30, or seconds as {now}s"
+                f"{name} {now} could be a time of day or seconds; write a time as 14:30, or seconds as {now}s"
             )
         now = re.sub(r"^([\d.]+) ?s$", r"\1", now)
     try:
         sheet = Sheet.from_frame(pd.DataFrame({"now": [now]}), "now")
         at = float(convert(sheet, {"now": Column("time", required=True, filled=True)})["now"].iloc[0])
     except InputError:
-        raise InputError(f"now must be {forms}, not {now!r}") from None
+        raise InputError(f"{name} must be {forms}, not {now!r}") from None
     if not departures.min() - DAY_S <= at <= departures.max() + DAY_S:
-        raise InputError(f"now {now!r} is more than a day away from every departure; give {forms}, as the flights do")
+        raise InputError(
+            f"{name} {now!r} is more than a day away from every departure; give {forms}, as the flights do"
+        )
     return at
 
 

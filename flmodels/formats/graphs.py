@@ -1,7 +1,7 @@
 """Graphs as instances: DIMACS files and NetworkX graphs."""
 
 import re
-from pathlib import Path
+from array import array
 from typing import Any
 
 import numpy as np
@@ -9,39 +9,50 @@ import pandas as pd
 
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
+from flmodels.core.limits import FLIGHTS, OPTIONS, PAIRS
 from flmodels.core.wording import count
 from flmodels.formats.assemble import Draft, assemble
 from flmodels.formats.schema import HIGHEST_LISTED_LEVEL
-from flmodels.formats.sheet import Sheet
-
-_MOST_VERTICES = 10_000_000
+from flmodels.formats.sheet import SHOWN_OF_A_KIND, Sheet, raise_faults
+from flmodels.formats.text import Text
 
 
 def looks_like_dimacs(text: str) -> bool:
     return bool(re.search(r"(?m)^\s*p\s+(edges?|col)\s+\d+", text[:100_000]))
 
 
-def read_dimacs(path: Path, text: str, colours: int | None, notes: list[str]) -> dict[str, Sheet]:
+def read_dimacs(text: Text, colours: int | None, notes: list[str]) -> dict[str, Sheet]:
+    path = text.file.label
     if colours is None:
         raise InputError(f"{path}: a DIMACS graph needs a number of levels: give --colours K")
-    vertices, declared, edges = None, 0, []
-    for number, line in enumerate(text.split("\n"), 1):
-        words = line.lower().split()
-        where = f"{path}, line {number}"
-        if not words or words[0].startswith("c"):
-            continue
-        if vertices is None:
-            if not re.fullmatch(r"p (edges?|col) [0-9]{1,18} [0-9]{1,18}", " ".join(words)):
-                raise InputError(f"{where}: expected 'p edge VERTICES EDGES', not {line[:40]!r}")
-            vertices, declared = int(words[2]), int(words[3])
-            require_number(f"{where}: the number of vertices", vertices, 1, _MOST_VERTICES)
-        elif re.fullmatch(r"e [0-9]{1,18} [0-9]{1,18}", " ".join(words)):
-            edge = int(words[1]), int(words[2])
-            if min(edge) < 1 or max(edge) > vertices:
-                raise InputError(f"{where}: edge {edge} has an unknown vertex; they run from 1 to {vertices}")
-            edges.append(edge)
-        else:
-            raise InputError(f"{where}: expected 'e VERTEX VERTEX', not {line[:40]!r}")
+    sheet = Sheet(pd.DataFrame(), path)
+    vertices, declared, ends = None, 0, array("q")
+    faulty, causes = array("q"), list[str]()
+    with text.lines() as lines:
+        for number, line in enumerate(lines, 1):
+            words, cause = " ".join(line.lower().split()), None
+            if words in ("", "\x1a") or words.startswith("c"):
+                continue
+            if vertices is None:
+                if not (sizes := re.fullmatch(r"p (?:edges?|col) ([0-9]{1,18}) ([0-9]{1,18})", words)):
+                    raise InputError(f"{path}, line {number}: expected 'p edge VERTICES EDGES', not {words[:40]!r}")
+                vertices, declared = int(sizes[1]), int(sizes[2])
+                require_number(f"{path}, line {number}: the number of vertices", vertices, 1)
+                FLIGHTS.require(vertices, path)
+                # An edge may be listed from both of its ends.
+                PAIRS.require(max(declared, text.line_count) // 2, path)
+            elif not (edge := re.fullmatch(r"e ([0-9]{1,18}) ([0-9]{1,18})", words)):
+                cause = f"expected 'e VERTEX VERTEX', not {words[:40]!r}"
+            elif all(1 <= int(end) <= vertices for end in edge.groups()):
+                ends.extend(map(int, edge.groups()))
+            else:
+                cause = f"edge {words[2:]} has an unknown vertex; they run from 1 to {vertices}"
+            if cause:
+                faulty.append(number)
+                causes += [cause] * (len(causes) < SHOWN_OF_A_KIND)
+    sheet.report_lines(faulty, causes)
+    raise_faults([sheet])
+    edges = np.array(ends).reshape(-1, 2)
     if vertices is None:
         raise InputError(f"{path}: no line 'p edge VERTICES EDGES'")
     # Some published files count each edge from both of its ends.
@@ -50,7 +61,7 @@ def read_dimacs(path: Path, text: str, colours: int | None, notes: list[str]) ->
     if len(edges) != declared:
         notes.append(f"the file declares {count(declared, 'edge')} and lists {len(edges):,}")
     flights = pd.DataFrame({"flight": np.arange(1, vertices + 1)})
-    return _sheets(str(path), flights, pd.DataFrame(edges, columns=["flight_a", "flight_b"]), colours, notes)
+    return _sheets(path, flights, pd.DataFrame(edges, columns=["flight_a", "flight_b"]), colours, notes)
 
 
 def from_networkx(graph: Any, *, colours: int | None = None, name: str | None = None) -> Instance:
@@ -88,6 +99,7 @@ def _sheets(
     tables = {"flights": flights, "conflicts": conflicts}
     if colours is not None:
         require_number("colours", colours, 1, HIGHEST_LISTED_LEVEL // 10, whole=True)
+        OPTIONS.require(len(flights) * colours, source, "give fewer colours")
         levels = pd.DataFrame({"level": 10 * np.arange(1, int(colours) + 1)})
         tables.update(flights=flights.assign(rfl=10), levels=flights[["flight"]].merge(levels, how="cross"))
     return {table: Sheet.from_frame(frame, f"{source} ({table})") for table, frame in tables.items()}

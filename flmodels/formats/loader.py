@@ -1,52 +1,85 @@
 """The one way in: find out what a source is, and hand it to its reader."""
 
+import io
 import os
-import re
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
 from typing import Any
 
 import pandas as pd
 
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
+from flmodels.core.limits import FLIGHTS, ROWS
+from flmodels.core.reading import reading_with
 from flmodels.core.resources import bundled
-from flmodels.formats.assemble import Draft, assemble, from_frames
-from flmodels.formats.folder import ABOUT, read_folder
+from flmodels.core.wording import examples
+from flmodels.formats import eurocontrol
+from flmodels.formats.assemble import KNOWN, MOST_ROWS, Draft, assemble
+from flmodels.formats.delimited import find_header, read_delimited
+from flmodels.formats.files import File, files_in, format_suffix
+from flmodels.formats.folder import ABOUT, read_folder, table_of
 from flmodels.formats.graphs import from_networkx, looks_like_dimacs, read_dimacs
-from flmodels.formats.points import POINT_COLUMNS
+from flmodels.formats.points import has_positions
+from flmodels.formats.schedules import has_airports, has_departures
 from flmodels.formats.schema import TABLES
-from flmodels.formats.sheet import read_sheet
+from flmodels.formats.sheet import Sheet, headers
 from flmodels.formats.so6 import looks_like_so6, read_so6
-from flmodels.formats.text import format_suffix, read_text
+from flmodels.formats.tables import only_table, read_sheet
+from flmodels.formats.text import survey
+from flmodels.formats.workbook import open_workbook
 
 Source = Instance | str | os.PathLike[str]
 
 _ONLY_GRAPHS = "--colours is only for a DIMACS or NetworkX graph"
+_OF_ANY_TABLE = (*KNOWN["flights"], *KNOWN["trajectories"], *eurocontrol.ARCHIVE_COLUMNS)
+_DATA_SUFFIXES = (".col", ".csv", ".parquet", ".so6", ".tsv", ".xlsx")
 
 
 def catalogue() -> dict[str, Path]:
     return {about.parent.name: about.parent for about in sorted(bundled("instances").glob(f"*/{ABOUT}"))}
 
 
-def load(source: Source | Any, *, colours: int | None = None) -> Instance:
-    """Load an instance folder, a file of SO6, trajectory points or a DIMACS graph, or a bundled name.
+def load(
+    source: Source | Any,
+    *,
+    colours: int | None = None,
+    local_times: bool | None = None,
+    altitude_unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    split_gap: float | None = None,
+) -> Instance:
+    """Load a bundled name, an instance as a folder, zip or workbook, or one file or DataFrame of traffic.
 
-    A DataFrame of trajectory points and a NetworkX graph are taken too. `colours` is the number of levels
-    for a graph. What was changed or left out is logged as one warning, and kept in `Instance.notes`.
+    That may be SO6, trajectory points, OpenSky's state vectors, a schedule, or Eurocontrol's R&D archive. A DIMACS or
+    NetworkX graph is taken too, with `colours` as its number of levels. What was changed, estimated or left out is
+    logged as one warning, and kept in `Instance.notes`.
+
+    The other keywords settle what a file leaves open, and every command takes them too. `local_times` puts departures
+    on the clocks of their origins. `altitude_unit` is "feet", "metres" or "levels"; `date_order` is "dmy", "mdy" or
+    "ymd"; `decimal` is "point" or "comma"; and `encoding` is for text that is not Unicode. State vectors are split
+    into flights at gaps of over `split_gap` minutes.
     """
-    if hasattr(source, "nodes") and not isinstance(source, pd.DataFrame):
-        return from_networkx(source, colours=colours)
-    if isinstance(source, str | os.PathLike):
-        path = _locate(os.fspath(source))
-        if not path.is_dir():
-            return assemble(_read_file(path, colours))
-        source = path
-    if colours is not None:
-        raise InputError(_ONLY_GRAPHS)
-    if isinstance(source, Path):
-        return assemble(read_folder(source))
-    if isinstance(source, pd.DataFrame):
-        return from_frames(trajectories=source)
+    with reading_with(
+        local_times=local_times,
+        altitude_unit=altitude_unit,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        split_gap=split_gap,
+    ):
+        if hasattr(source, "nodes") and not isinstance(source, pd.DataFrame):
+            return from_networkx(source, colours=colours)
+        if isinstance(source, str | os.PathLike):
+            return assemble(_read_path(_locate(os.fspath(source)), colours))
+        if colours is not None:
+            raise InputError(_ONLY_GRAPHS)
+        if isinstance(source, pd.DataFrame):
+            frame = File(PurePath("instance"), "the DataFrame", io.BytesIO)
+            return assemble(_read_table(frame, Sheet.from_frame(source, frame.label, _OF_ANY_TABLE), ()))
     if isinstance(source, Instance):
         return source
     raise InputError(f"cannot load a {type(source).__name__}; give a path, a bundled name, a DataFrame or a graph")
@@ -62,25 +95,111 @@ def _locate(source: str) -> Path:
     raise InputError(f"{source}: no such file, folder or bundled instance ({', '.join(catalogue())})")
 
 
-def _read_file(path: Path, colours: int | None) -> Draft:
-    text, suffix = read_text(path), format_suffix(path)
-    notes: list[str] = []
-    if suffix == ".col" or looks_like_dimacs(text):
-        sheets = read_dimacs(path, text, colours, notes)
-    elif colours is not None:
-        raise InputError(f"{path}: {_ONLY_GRAPHS}")
-    elif suffix == ".so6" or looks_like_so6(text):
-        sheets = read_so6(path, text, notes)
-    elif path.name.lower().removesuffix(".gz") == ABOUT:
-        raise InputError(f"{path}: this describes an instance; give its folder")
+def _read_path(path: Path, colours: int | None) -> Draft:
+    folder = path if path.is_dir() else path.parent
+    listed = files_in(folder) if path.is_dir() or os.access(folder, os.R_OK) else []
+    related = [File.at(other) for other in listed if table_of(other.name) or other.is_file()]
+    if path.is_dir():
+        draft = _read_files(related, str(path), path.resolve().name, colours)
+        own = [file for file in related if table_of(file.name)]
     else:
-        if not re.search(r"(?i)latitude|longitude|altitude", text[:10_000]):
-            raise InputError(
-                f"{path}: not SO6, a DIMACS graph or trajectory points, which need the columns"
-                f" {', '.join(TABLES['trajectories'])}; if it is one table of an instance, give its folder"
-            )
-        sheets = {"trajectories": read_sheet(path, POINT_COLUMNS, text)}
-        if path.name.lower().startswith("trajectories.csv") and any(path.parent.glob("flights.csv*")):
-            notes.append("ignored the flights.csv beside this file; give the folder to use both")
-    name = Path(path.name.removesuffix(".gz")).stem
-    return Draft(name, sheets, notes=notes, sources=(path,))
+        own = [File.at(path)]
+        draft = _read_file(own[0], related, colours)
+    # What was not read this time, such as the archive's other points, is the user's data all the same.
+    own += eurocontrol.archive_files(related) if draft.credit == eurocontrol.CREDIT else ()
+    return replace(draft, sources=tuple(dict.fromkeys(Path(file.place) for file in own)))
+
+
+def _read_files(files: Sequence[File], label: str, name: str, colours: int | None) -> Draft:
+    """A folder, on disk or in a zip archive."""
+    if colours is not None:
+        raise InputError(f"{label}: {_ONLY_GRAPHS}")
+    if not any(table_of(file.name) for file in files) and (archive := eurocontrol.archive_files(files)):
+        return _read_file(eurocontrol.choose_file(archive, label), files, None)
+    return read_folder(files, label, name)
+
+
+def _read_file(file: File, beside: Sequence[File], colours: int | None) -> Draft:
+    if file.kind == "archive":
+        return _read_zip(file, colours)
+    text = survey(file) if file.kind == "text" else None
+    suffix, notes = format_suffix(file.place), list[str]()
+    if text and (suffix == ".col" or looks_like_dimacs(text.start)):
+        return Draft(_stem(file), read_dimacs(text, colours, notes), notes=notes)
+    if colours is not None:
+        raise InputError(f"{file.label}: {_ONLY_GRAPHS}")
+    if file.kind == "workbook":
+        return _read_workbook(file, beside)
+    if text is None:
+        return _read_table(file, read_sheet(file, _OF_ANY_TABLE), beside)
+    if suffix == ".so6" or looks_like_so6(text.start):
+        return Draft(_stem(file), read_so6(text, notes), notes=notes, in_feet=True)
+    if file.name == ABOUT:
+        raise InputError(f"{file.label}: this describes an instance; give its folder")
+    header = Sheet(pd.DataFrame(columns=find_header(text, _OF_ANY_TABLE)[2]), file.label)
+    is_flights = not eurocontrol.is_of_archive(header) and _table_in(header) == "flights"
+    return _read_table(file, read_delimited(text, _OF_ANY_TABLE, FLIGHTS if is_flights else ROWS), beside)
+
+
+def _read_zip(file: File, colours: int | None) -> Draft:
+    with file.members() as members:
+        # macOS adds a hidden twin of each file.
+        files = [member for member in members if not member.name.startswith((".", "~$"))]
+        own = [member for member in files if table_of(member.name)] or eurocontrol.archive_files(files)
+        folders = sorted({member.place.parent for member in own})
+        if len(folders) > 1:
+            raise InputError(f"{file.label}: holds several instances, in {examples(folders)}; unpack it, and give one")
+        if folders:
+            contents = [member for member in files if member.place.parent == folders[0]]
+            return _read_files(contents, file.label, folders[0].name or _stem(file), colours)
+        data = [member for member in files if format_suffix(member.place) in _DATA_SUFFIXES] or files
+        if len(data) != 1 or data[0].kind == "archive":
+            has = examples(member.place for member in data) or "nothing"
+            raise InputError(f"{file.label}: holds neither an instance folder nor one file of traffic, but {has}")
+        return _read_file(data[0], (), colours)
+
+
+def _read_workbook(file: File, beside: Sequence[File]) -> Draft:
+    with open_workbook(file) as book:
+        tables: dict[str, str] = {}
+        for title in book.titles:
+            table = headers([title.lower().removesuffix(".csv")], TABLES)[0]
+            if table in TABLES and tables.setdefault(table, title) != title:
+                raise InputError(f"{file.label}: has both the sheets {tables[table]!r} and {title!r}; remove one")
+        if not tables.keys() & {"flights", "trajectories"} or len(book.titles) == 1:
+            if tables.keys() - {"flights", "trajectories"}:
+                raise InputError(
+                    f"{file.label}: no sheet is called flights or trajectories: {examples(book.titles, 9)}"
+                )
+            return _read_table(file, only_table(book, file, _OF_ANY_TABLE, ROWS), beside)
+        sheets = {table: book.sheet(title, KNOWN[table], MOST_ROWS[table]) for table, title in tables.items()}
+    others = [title for title in book.titles if title not in tables.values()]
+    ignored = f"ignored the sheets {examples(others, 9)}: a table's sheet is called {', '.join(TABLES)}"
+    return Draft(_stem(file), sheets, notes=[ignored] * bool(others))
+
+
+def _read_table(file: File, sheet: Sheet, beside: Sequence[File]) -> Draft:
+    notes: list[str] = []
+    if eurocontrol.is_of_archive(sheet):
+        return Draft(_stem(file), eurocontrol.read_archive(file, sheet, beside, notes), eurocontrol.CREDIT, notes)
+    if table_of(file.name) and (others := [f.place.name for f in beside if table_of(f.name) and f.name != file.name]):
+        notes.append(f"ignored {examples(others, 9)} beside this file; give the folder to use them all")
+    return Draft(_stem(file), {_table_in(sheet): sheet}, notes=notes)
+
+
+def _table_in(sheet: Sheet) -> str:
+    if has_positions(sheet):
+        return "trajectories"
+    if has_airports(sheet):
+        if not has_departures(sheet):
+            raise InputError(f"{sheet.source}: a schedule needs a column departure; it has {examples(sheet.cells, 12)}")
+        return "flights"
+    raise InputError(
+        f"{sheet.source}: not SO6, a DIMACS graph, trajectory points, which need the columns"
+        f" {', '.join(TABLES['trajectories'])}, or a schedule, which needs origin, destination, departure;"
+        " if it is one table of an instance, give its folder"
+    )
+
+
+def _stem(file: File) -> str:
+    return PurePath(file.place.name.removesuffix(".gz")).stem

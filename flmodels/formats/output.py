@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -10,9 +11,9 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from flmodels.core.errors import InputError
-from flmodels.formats.text import format_suffix
+from flmodels.formats.files import format_suffix
 
-_NOT_CSV = (".json", ".lp", ".mps", ".ods", ".parquet", ".tsv", ".xls", ".xlsx", ".zip")
+_NOT_CSV = (".json", ".lp", ".mps", ".ods", ".parquet", ".py", ".toml", ".tsv", ".xls", ".xlsx", ".zip")
 
 
 def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> Path:
@@ -27,9 +28,7 @@ def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> 
             if not os.access(path, os.W_OK):
                 raise InputError(f"{path}: cannot be written: Permission denied")
         if not _is_stream(path):
-            probe = scratch_beside(path.resolve())
-            probe.touch()
-            probe.unlink()
+            _probe(path.resolve())
     return path
 
 
@@ -38,6 +37,24 @@ def table_output(out: str | os.PathLike[str]) -> Path:
     if format_suffix(path) in _NOT_CSV:
         raise InputError(f"{path}: this output is CSV, so name it .csv")
     return path
+
+
+def checked_folder(out: str | os.PathLike[str]) -> Path:
+    """Find out that an instance can be saved there, and make nothing yet."""
+    folder = Path(os.path.expanduser(out))
+    with explained_failure(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is a file; an instance is saved as a folder")
+        if not folder.exists() and format_suffix(folder) in (*_NOT_CSV, ".csv"):
+            raise InputError(f"{folder}: names a file; an instance is saved as a folder")
+        _probe(next(place for place in (folder.resolve(), *folder.resolve().parents) if place.exists()) / "table")
+    return folder
+
+
+def _probe(path: Path) -> None:
+    probe = scratch_beside(path)
+    probe.touch()
+    probe.unlink()
 
 
 def output_folder(out: str | os.PathLike[str], names: Sequence[str], inputs: Sequence[Path] = ()) -> Path:
@@ -82,6 +99,11 @@ def whole_binary_file(path: Path) -> Iterator[BinaryIO]:
         with target.open("wb") as stream:
             yield stream
         if target != path:
+            # A full disk may show only now, and a power cut must not leave an empty file under the name.
+            with target.open("rb+") as written:
+                os.fsync(written.fileno())
+            if path.exists():
+                shutil.copymode(path, target)
             target.replace(path.resolve())
 
 

@@ -1,31 +1,112 @@
-"""Tables of trajectory points, in our columns or in those of the `traffic` library."""
+"""Tables of trajectory points: in our columns, in those of the `traffic` library, or as OpenSky's state vectors."""
 
+from dataclasses import replace
+
+import pandas as pd
+
+from flmodels.core.reading import reading
 from flmodels.core.wording import count
-from flmodels.formats.cells import convert
-from flmodels.formats.schema import NAME, TABLES
-from flmodels.formats.sheet import Sheet
+from flmodels.formats.cells import FEET_A_METRE, convert, read_columns
+from flmodels.formats.columns import Column
+from flmodels.formats.dates import with_dates
+from flmodels.formats.schema import FLAG, NAME, TABLES
+from flmodels.formats.sheet import Sheet, raise_faults
 
 _IDENTITY = ("callsign", "icao24")
-POINT_COLUMNS = (*TABLES["trajectories"], "timestamp", "flight_id", *_IDENTITY)
+_SPELLINGS = {
+    "flight": ("flight_id",),
+    "time": ("timestamp", "time_utc", "time_s"),
+    "latitude": ("lat", "latitude_deg"),
+    "longitude": ("lon", "lng", "longitude_deg"),
+}
+_OF_OPENSKY = {"lastposupdate": ("time_position",), "onground": ()}
+# Each name of the altitude, with the feet in its unit if the name says that.
+_ALTITUDES: dict[str, float | None] = {
+    "altitude": None,
+    **dict.fromkeys(("altitude_ft", "altitude_feet", "alt_ft"), 1.0),
+    **dict.fromkeys(("baroaltitude", "altitude_m", "altitude_metres", "altitude_meters", "alt_m"), FEET_A_METRE),
+    **dict.fromkeys(("flight_level", "fl"), 100.0),
+    "alt": None,
+}
+_FEET_IN = {"feet": 1.0, "metres": FEET_A_METRE, "levels": 100.0}
+_ALL_SPELLINGS = [name for ours, others in (_SPELLINGS | _OF_OPENSKY).items() for name in (ours, *others)]
+POINT_COLUMNS = (*_ALL_SPELLINGS, *_ALTITUDES, *_IDENTITY, "date")
+
+_USUAL_GAP_MIN = 15.0
+_GARBLED_SHARE = 0.1  # of a leg's points; a rarer callsign is taken for a fault of the receiver
 
 
-def in_our_columns(sheet: Sheet, notes: list[str]) -> Sheet:
-    """`traffic` calls the time `timestamp`, and knows a flight by `flight_id` or by callsign and address."""
-    cells = sheet.cells
-    if "time" not in cells:
-        cells = cells.rename(columns={"timestamp": "time"})
-    if "flight" not in cells:
-        cells = cells.rename(columns={"flight_id": "flight"})
-    if "flight" not in cells and any(name in cells for name in _IDENTITY):
-        parts = convert(sheet, dict.fromkeys(_IDENTITY, NAME))
-        flight = parts.iloc[:, 0]
-        if len(parts.columns) == 2:
-            flight = (flight + "_" + parts["icao24"]).fillna(flight).fillna(parts["icao24"])
-            # A point that lacks half of its name may belong to a flight that has both, which it would then meet.
-            for name in _IDENTITY:
-                half_named = parts.isna().any(axis=1) & parts[name].isin(parts.dropna()[name])
-                flight = flight.mask(half_named)
-        if unnamed := int(flight.isna().sum()):
-            notes.append(f"left out {count(unnamed, 'point')}: no {' or no '.join(parts.columns)}")
-        cells = cells.assign(flight=flight)[flight.notna()]
-    return sheet.with_cells(cells)
+def has_positions(sheet: Sheet) -> bool:
+    return any(name in sheet.cells for axis in ("latitude", "longitude") for name in (axis, *_SPELLINGS[axis]))
+
+
+def in_our_columns(sheet: Sheet, notes: list[str]) -> tuple[Sheet, float | None]:
+    """Also gives the feet in the unit of its altitudes, if the header or the user has said."""
+    called = next((name for name in _ALTITUDES if name in sheet.cells), "altitude")
+    feet = _ALTITUDES[called] or _FEET_IN.get(reading().altitude_unit or "")
+    sheet = with_dates(sheet.renamed(**_SPELLINGS, altitude=[called]), "time")
+    if "flight" in sheet.cells or not any(name in sheet.cells for name in _IDENTITY):
+        return sheet, feet
+    if "icao24" in sheet.cells and (called == "baroaltitude" or reading().split_gap):
+        rules = point_rules(feet)
+        return _from_state_vectors(sheet.renamed(**_OF_OPENSKY), rules, notes), None if feet is None else 1.0
+    return _by_callsign(sheet, notes), feet
+
+
+def point_rules(feet: float | None) -> dict[str, Column]:
+    rules = TABLES["trajectories"]
+    return rules | {"altitude": replace(rules["altitude"], feet=feet or 1.0)}
+
+
+def _by_callsign(sheet: Sheet, notes: list[str]) -> Sheet:
+    parts = convert(sheet, dict.fromkeys(_IDENTITY, NAME))
+    flight = parts.iloc[:, 0]
+    if len(parts.columns) == 2:
+        flight = (flight + "_" + parts["icao24"]).fillna(flight).fillna(parts["icao24"])
+        # A point that lacks half of its name may belong to a flight that has both, which it would then meet.
+        for name in _IDENTITY:
+            half_named = parts.isna().any(axis=1) & parts[name].isin(parts.dropna()[name].unique())
+            flight = flight.mask(half_named)
+    if unnamed := int(flight.isna().sum()):
+        notes.append(f"left out {count(unnamed, 'point')}: no {' or no '.join(parts.columns)}")
+    return sheet.with_cells(sheet.cells.assign(flight=flight)[flight.notna()])
+
+
+def _from_state_vectors(sheet: Sheet, rules: dict[str, Column], notes: list[str]) -> Sheet:
+    measured = {name: rule for name, rule in rules.items() if name != "flight"}
+    own = {"lastposupdate": Column("time"), "onground": FLAG}
+    states = read_columns(sheet, {**dict.fromkeys(_IDENTITY, NAME), **measured, **own})
+    raise_faults([sheet])
+    states = states.reindex(columns=[*_IDENTITY, *measured, *own]).astype({"callsign": "str"})
+    # OpenSky repeats a position until it has a new one, and says when it was taken.
+    states["time"] = states["lastposupdate"].fillna(states["time"])
+    states["icao24"] = states["icao24"].str.lower()
+    states = _without(states, states["onground"] == 1, "on the ground", notes)
+    is_partial = states[["icao24", *measured]].isna().any(axis=1)
+    states = _without(states, is_partial, "with no address, time, position or altitude", notes)
+    states = _without(states, states.duplicated(["icao24", "time"]), "repeating an earlier position", notes)
+    states = states.sort_values(["icao24", "time"], kind="stable")
+    return sheet.with_cells(states[list(measured)].assign(flight=_flight_names(states, notes)))
+
+
+def _without(states: pd.DataFrame, unused: pd.Series, cause: str, notes: list[str]) -> pd.DataFrame:
+    if unused.any():
+        notes.append(f"left out {count(int(unused.sum()), 'state vector')} {cause}")
+    return states[~unused]
+
+
+def _flight_names(states: pd.DataFrame, notes: list[str]) -> pd.Series:
+    """An aircraft begins a new flight after a long gap, or under a new callsign. `states` are in that order."""
+    gap, address = reading().split_gap or _USUAL_GAP_MIN, states["icao24"]
+    leg = ((address != address.shift()) | (states["time"].diff() > 60 * gap)).cumsum()
+    callsign = states["callsign"]
+    heard = callsign.groupby([leg, callsign]).transform("size")
+    callsign = callsign.where(heard >= _GARBLED_SHARE * callsign.groupby(leg).transform("count"))
+    callsign = callsign.groupby(leg).ffill().groupby(leg).bfill()
+    name = (callsign + "_" + address).fillna(address)
+    flights = pd.DataFrame({"name": name, "leg": leg})
+    turn = flights.groupby("name")["leg"].rank(method="dense").astype(int)
+    name = name.mask(turn > 1, name + "_" + turn.astype("str"))
+    made = count(name.nunique(), "flight")
+    notes.append(f"split the states of {address.nunique():,} aircraft into {made}, at gaps of over {gap:g} minutes")
+    return name

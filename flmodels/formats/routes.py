@@ -9,7 +9,7 @@ from flmodels.airspace.network import directed_links
 from flmodels.formats.sheet import Sheet
 
 
-def check_routes(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
+def report_routes(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
     routes = tables["routes"]
     known = set(tables["waypoints"]["waypoint"]) if "waypoints" in tables else None
     links = set(directed_links(tables["airways"]).itertuples(index=False, name=None)) if "airways" in tables else None
@@ -35,7 +35,6 @@ def check_routes(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
         )
         for line in routes.index[(found != wanted) & faults.isna()]:
             faults[line] = f"{verb} at {found[line]!r}, but the flight's {end} is {wanted[line]!r}"
-    if faults.notna().any():
-        line = faults.first_valid_index()
-        cause = f"route {routes['route'][line]!r} of flight {routes['flight'][line]!r} {faults[line]}"
-        sheet.refuse_lines(faults.index[faults.notna()], cause)
+    lines = faults.index[faults.notna()]
+    causes = (f"route {routes['route'][line]!r} of flight {routes['flight'][line]!r} {faults[line]}" for line in lines)
+    sheet.report_lines(lines, causes)

@@ -1,6 +1,6 @@
 """The tables of an instance, and what their columns may hold."""
 
-from flmodels.formats.cells import Column
+from flmodels.formats.columns import Column
 
 FORMAT_VERSION = 1
 HIGHEST_RFL = 660
@@ -14,7 +14,7 @@ _NUMBER = Column("number")
 _AMOUNT = Column("number", least=0)
 _SHARE = Column("number", least=0, most=1)
 _MINUTES = Column("number", least=0, most=LONGEST_SHIFT_MIN)
-_FLAG = Column("flag", least=0, most=1)
+FLAG = Column("flag", least=0, most=1)
 
 TABLES: dict[str, dict[str, Column]] = {
     "flights": {
@@ -23,7 +23,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "ceiling": Column("level", least=1, most=999),
         "origin": NAME,
         "destination": NAME,
-        "departure": Column("time"),
+        "departure": Column("departure"),
         "speed_kt": Column("number", least=1, most=2_000),
         "aircraft": NAME,
         "airline": NAME,
@@ -35,7 +35,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "max_advance": _MINUTES,
         "max_shift": Column("count", least=0, most=100),
         "max_extension": _SHARE,
-        "frozen": _FLAG,
+        "frozen": FLAG,
     },
     "levels": {
         "flight": KEY,
@@ -58,14 +58,14 @@ TABLES: dict[str, dict[str, Column]] = {
         "time": Column("time", required=True),
         "latitude": Column("number", required=True, least=-90, most=90),
         "longitude": Column("number", required=True, least=-180, most=360),
-        "altitude": Column("number", required=True),
+        "altitude": Column("altitude", required=True),
     },
     "waypoints": {
         "waypoint": KEY,
         "latitude": Column("number", required=True, filled=True, least=-90, most=90),
         "longitude": Column("number", required=True, filled=True, least=-180, most=360),
     },
-    "airways": {"from": KEY, "to": KEY, "one_way": _FLAG},
+    "airways": {"from": KEY, "to": KEY, "one_way": FLAG},
     "routes": {"flight": KEY, "route": KEY, "waypoints": KEY, "cost": _NUMBER},
 }
 

@@ -1,23 +1,23 @@
-"""A table as it was found, which can say where each of its cells came from."""
+"""A table as it was found, which can say where each of its cells came from, and gathers its faults."""
 
-import csv
-import io
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
-from pathlib import Path
-from typing import Any, NoReturn
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from flmodels.core.errors import InputError
 from flmodels.core.wording import count, examples
-from flmodels.formats.text import read_text
 
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 50
+SHOWN_OF_A_KIND, _SHOWN_IN_ALL = 5, 30
+
+
+class Fault(NamedTuple):
+    line: int
+    text: str
+    times: int = 1
 
 
 @dataclass(frozen=True)
@@ -25,85 +25,79 @@ class Sheet:
     cells: pd.DataFrame  # indexed by line or row number
     source: str
     unit: str = "line"
-    is_csv: bool = False
+    is_saved: bool = False  # a CSV file or a workbook, where an apostrophe keeps a name from being a formula
     delimiter: str = ","
+    notes: tuple[str, ...] = ()
+    lost_rows: bool = False  # some could not be split into cells
+    # Copies made with `with_cells` share this list.
+    faults: list[Fault] = field(default_factory=list)
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, source: str) -> "Sheet":
+    def from_frame(cls, frame: pd.DataFrame, source: str, known: Collection[str] = ()) -> "Sheet":
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"{source} must be a DataFrame, not {type(frame).__name__}")
         if frame.index.name is not None and frame.index.name not in frame.columns:
             frame = frame.reset_index()
-        cells = frame.reset_index(drop=True).set_axis([_header(str(name)) for name in frame.columns], axis=1)
-        return cls(cells, source, "row")
+        return cls(frame.reset_index(drop=True).set_axis(headers(frame.columns, known), axis=1), source, "row")
 
     def with_cells(self, cells: pd.DataFrame) -> "Sheet":
         return replace(self, cells=cells)
 
-    def column(self, name: str) -> pd.Series:
+    def renamed(self, **spellings: Sequence[str]) -> "Sheet":
+        """Where a column is absent, the first of its other spellings that is present takes its name."""
+        cells = self.cells
+        for name, others in spellings.items():
+            if name not in cells and (found := [other for other in others if other in cells]):
+                cells = cells.rename(columns={found[0]: name})
+        return self.with_cells(cells)
+
+    def has_column(self, name: str) -> bool:
+        """Whether it has just one of that name. If not, that is a fault."""
         found = int((self.cells.columns == name).sum())
-        if found == 0:
-            raise InputError(f"{self.source}: no column {name!r}; it has {examples(self.cells.columns, 12) or 'none'}")
-        if found > 1:
-            raise InputError(f"{self.source}: there are {found} columns called {name!r}")
+        if found != 1:
+            has = examples(self.cells.columns, 12) or "none"
+            cause = f"there are {found} columns called {name!r}" if found else f"no column {name!r}; it has {has}"
+            self.faults.append(Fault(-1, f"{self.source}: {cause}"))
+        return found == 1
+
+    def column(self, name: str) -> pd.Series:
+        if not self.has_column(name):
+            raise_faults([self])
         return self.cells[name]
 
-    def refuse(self, bad: Any, values: pd.Series, cause: str) -> None:
-        """Raise for the first of `values` that is `bad`, with the value in place of any {} in `cause`."""
+    def report(self, bad: Any, values: pd.Series, cause: str) -> None:
+        """Note a fault for each of `values` that is `bad`, with the value in place of any {} in `cause`."""
         rows = np.flatnonzero(np.asarray(bad, dtype=bool))
-        if len(rows):
-            value = values.iloc[rows[0]]
-            shown = f"{value:.15g}" if isinstance(value, float) else repr(str(value)[:80])
-            self.refuse_lines(values.index[rows], cause.replace("{}", shown))
+        shown = (
+            f"{value:.15g}" if isinstance(value, float) else repr(str(value)[:80])
+            for value in values.iloc[rows[:SHOWN_OF_A_KIND]]
+        )
+        self.report_lines(values.index[rows], (cause.replace("{}", value) for value in shown))
 
-    def refuse_lines(self, lines: pd.Index, cause: str) -> NoReturn:
-        """Raise for the first of these lines, whose fault is `cause`."""
-        more = f" (and {count(len(lines) - 1, f'more {self.unit}')})" if len(lines) > 1 else ""
-        raise InputError(f"{self.source}, {self.unit} {lines[0]}: {cause}{more}")
-
-
-def _header(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().lower())
-
-
-def read_sheet(path: Path, known_columns: Collection[str], text: str | None = None) -> Sheet:
-    """Read a delimited file. Its header is the early line that names the most of `known_columns`."""
-    text = read_text(path) if text is None else text
-    skipped, delimiter = _find_header(text, known_columns)
-    stream = io.StringIO(text)
-    for _ in range(skipped):
-        stream.readline()
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, lines = [], []
-    line = skipped
-    try:
-        header = [_header(cell) for cell in next(reader)]
-        width = max((place + 1 for place, name in enumerate(header) if name), default=0)
-        line += reader.line_num
-        for row in reader:
-            if "".join(row).strip():
-                if len(row) < width or "".join(row[width:]).strip():
-                    raise InputError(f"{path}, line {line + 1}: {count(len(row), 'field')}, but the header has {width}")
-                # The garbage collector stops watching a tuple of strings, but never a list.
-                rows.append(tuple(row[:width]))
-                lines.append(line + 1)
-            line = skipped + reader.line_num
-    except csv.Error as error:
-        raise InputError(
-            f"{path}, line {line + 1}: the quotes do not match, or a field is too long ({error})"
-        ) from None
-    return Sheet(text_frame(rows, lines, header[:width]), str(path), is_csv=True, delimiter=delimiter)
+    def report_lines(self, lines: Sequence[int], causes: Iterable[str]) -> None:
+        """Faults of one kind. Only the first few of `causes` are asked for."""
+        for place, (line, cause) in enumerate(zip(lines[:SHOWN_OF_A_KIND], causes, strict=False), 1):
+            others = len(lines) - place if place == SHOWN_OF_A_KIND else 0
+            more = f" (and {count(others, f'more {self.unit}')} like it)" if others else ""
+            self.faults.append(Fault(line, f"{self.source}, {self.unit} {line}: {cause}{more}", 1 + others))
 
 
-def text_frame(rows: Sequence[Sequence[str]], lines: Sequence[int], columns: Sequence[str]) -> pd.DataFrame:
-    return pd.DataFrame(rows, index=pd.Index(lines, dtype=np.int64), columns=columns, dtype=object)
+def raise_faults(sheets: Iterable[Sheet]) -> None:
+    """One error for all that is wrong with these tables, if anything is."""
+    faults = list(dict.fromkeys(fault for sheet in sheets for fault in sorted(sheet.faults, key=lambda f: f.line)))
+    if len(faults) == 1:
+        raise InputError(faults[0].text)
+    if faults:
+        lines = [f"{count(sum(fault.times for fault in faults), 'fault')}:", *(f.text for f in faults[:_SHOWN_IN_ALL])]
+        raise InputError("\n  - ".join(lines + ["..."] * (len(faults) > _SHOWN_IN_ALL)))
 
 
-def _find_header(text: str, known_columns: Collection[str]) -> tuple[int, str]:
-    most, best = 0, (0, ",")
-    for number, line in enumerate(islice(io.StringIO(text[:1_000_000]), _HEADER_WITHIN_LINES)):
-        for delimiter in _DELIMITERS:
-            named = len({_header(cell.strip().strip('"')) for cell in line.split(delimiter)} & set(known_columns))
-            if named > most:
-                most, best = named, (number, delimiter)
-    return best
+def headers(cells: Iterable[Any], known: Collection[str]) -> list[str]:
+    """Column names as we spell them. Letter case, spaces and punctuation do not count."""
+    ours = {name.replace("_", ""): name for name in known}
+    names = (re.sub(r"[\W_]+", "_", str(cell).lower().replace("%", "pct")).strip("_") for cell in cells)
+    return [ours.get(name.replace("_", ""), name) for name in names]
+
+
+def texts_of(cells: pd.Series) -> pd.Series:
+    return cells.astype("str").fillna("").str.strip()

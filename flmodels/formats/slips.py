@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from pathlib import Path
 
 import pandas as pd
 
 from flmodels.core.wording import count, examples
+from flmodels.formats.keys import is_among
 from flmodels.formats.schema import TABLES
 from flmodels.formats.sheet import Sheet
 
@@ -21,10 +21,12 @@ def _near_misses(names: Iterable[str], known: Collection[str]) -> Iterator[tuple
             yield name, match
 
 
-def ignored_files(folder: Path) -> Iterator[str]:
-    files = {path.name.lower().partition(".")[0]: path.name for path in folder.iterdir() if ".csv" in path.name.lower()}
-    for name, table in _near_misses(files, TABLES):
-        yield f"ignored the file {files[name]!r}; is it meant as {table}.csv?"
+def ignored_files(names: Iterable[str], present: Collection[str]) -> Iterator[str]:
+    """`names` are the files that were not read, and `present` the tables that were."""
+    files = {name.lower().partition(".")[0]: name for name in names if not name.startswith((".", "~"))}
+    for stem, name in files.items():
+        for table in get_close_matches(stem, sorted(TABLES.keys() - set(present)), n=1, cutoff=0.8):
+            yield f"ignored {name!r}; is it meant as {table}.csv?"
 
 
 def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[str]:
@@ -52,7 +54,7 @@ def odd_values(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
             names.str.normalize("NFKC").str.casefold().duplicated(keep=False)
         ),
         "with an rfl between two levels cannot move, and can conflict only on that very rfl": (
-            (flights["rfl"] % 10 != 0) & ~names.isin(listed["flight"])
+            (flights["rfl"] % 10 != 0) & ~is_among(names, listed["flight"])
         ),
         "with an rfl above the ceiling may still take it": flights["rfl"] > flights["ceiling"],
     }

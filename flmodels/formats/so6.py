@@ -1,18 +1,19 @@
 """Eurocontrol's SO6 format: a line for each segment, 20 fields, no header."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from flmodels.airspace.cleaning import could_fly
 from flmodels.airspace.geometry import distance_nm, unit_vectors
-from flmodels.core.errors import InputError
 from flmodels.core.wording import count
-from flmodels.formats.cells import Column, convert
+from flmodels.formats.cells import convert
+from flmodels.formats.columns import Column
+from flmodels.formats.rows import sheet_of
 from flmodels.formats.schema import KEY, NAME
-from flmodels.formats.sheet import Sheet, text_frame
+from flmodels.formats.sheet import Sheet, headers
+from flmodels.formats.text import Text
 
 _DAY_S = 86_400
 _LONGEST_OVER_MIDNIGHT_S = 4 * 3600
@@ -41,28 +42,27 @@ _FIELDS: dict[str, Column | None] = {
     "length": None,
     "parity": None,
 }
+_UNUSED = {"segment", "status", "length", "parity"}
 
 
 def looks_like_so6(text: str) -> bool:
     return bool(re.match(r"\s*(\S+[ \t]+){4}\d{6}[ \t]+\d{6}([ \t]+\S+){14}[ \t]*(\n|$)", text))
 
 
-def read_so6(path: Path, text: str, notes: list[str]) -> dict[str, Sheet]:
-    rows, lines = [], []
-    for number, line in enumerate(text.split("\n"), 1):
-        if fields := line.split():
-            if len(fields) != len(_FIELDS):
-                raise InputError(f"{path}, line {number}: {count(len(fields), 'field')}, but SO6 has {len(_FIELDS)}")
-            rows.append(tuple(fields))
-            lines.append(number)
-    sheet = Sheet(text_frame(rows, lines, list(_FIELDS)), str(path))
+def read_so6(text: Text, notes: list[str]) -> dict[str, Sheet]:
+    blank = Sheet(pd.DataFrame(), text.file.label, notes=text.notes)
+    with text.lines() as lines:
+        rows = enumerate((line.split() for line in lines), 1)
+        sheet = sheet_of(blank, list(_FIELDS), rows, headers(_FIELDS.keys() - _UNUSED, ()), "SO6")
+    sheet = sheet.with_cells(sheet.cells.set_axis(list(_FIELDS), axis=1))
+    times = {end: _seconds(sheet, end) for end in ("begin", "end")}
     segments = convert(sheet, {name: rule for name, rule in _FIELDS.items() if rule})
 
     ends = [
         pd.DataFrame(
             {
                 "flight": segments["flight"],
-                "time": _seconds(sheet, end),
+                "time": times[end],
                 "latitude": segments[f"{end} latitude"] / 60,
                 "longitude": segments[f"{end} longitude"] / 60,
                 "altitude": segments[f"{end} level"] * 100,
@@ -83,9 +83,10 @@ def _seconds(sheet: Sheet, end: str) -> pd.Series:
     """Some writers drop the leading zeros of dates and times."""
     date, time = (sheet.column(f"{end} {part}").astype("str") for part in ("date", "time"))
     day = pd.to_datetime(date.str.zfill(6), format="%y%m%d", errors="coerce")
-    sheet.refuse(day.isna(), date, f"{end} date {{}} is not YYMMDD")
-    sheet.refuse(~time.str.zfill(6).str.fullmatch(r"[0-4][0-9]([0-5][0-9]){2}"), time, f"{end} time {{}} is not HHMMSS")
-    clock = time.astype(np.int64)
+    sheet.report(day.isna() | ~date.str.fullmatch("[0-9]{1,6}"), date, f"{end} date {{}} is not YYMMDD")
+    is_time = time.str.zfill(6).str.fullmatch(r"[0-4][0-9]([0-5][0-9]){2}")
+    sheet.report(~is_time, time, f"{end} time {{}} is not HHMMSS")
+    clock = time.where(is_time, "0").astype("int64[pyarrow]").astype(np.int64)
     since_midnight = clock // 10_000 * 3600 + clock // 100 % 100 * 60 + clock % 100
     return (day - pd.Timestamp(0, unit="s")).dt.total_seconds() + since_midnight
 

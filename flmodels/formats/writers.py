@@ -1,5 +1,6 @@
 """Write tables, plans and instance folders."""
 
+import csv
 import filecmp
 import json
 import os
@@ -13,8 +14,9 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.formats.cells import FORMULA_START
+from flmodels.formats.files import format_suffix
 from flmodels.formats.folder import ABOUT, instance_files
-from flmodels.formats.output import explained_failure, scratch_beside, table_output, whole_file
+from flmodels.formats.output import checked_folder, explained_failure, scratch_beside, table_output, whole_file
 from flmodels.formats.schema import FORMAT_VERSION
 
 
@@ -27,10 +29,8 @@ def save(item: Instance | Plan, out: str | os.PathLike[str], *, force: bool = Fa
         return write_table(item.to_frame(), table_output(out))
     if not isinstance(item, Instance):
         raise InputError(f"can save an Instance or a Plan, not {type(item).__name__}")
-    folder = Path(os.path.expanduser(out))
+    folder = checked_folder(out)
     with explained_failure(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: is a file; an instance is saved as a folder")
         folder.resolve().parent.mkdir(parents=True, exist_ok=True)
         scratch = scratch_beside(folder / ABOUT if folder.exists() else folder.resolve())
         scratch.mkdir()
@@ -46,14 +46,18 @@ def save(item: Instance | Plan, out: str | os.PathLike[str], *, force: bool = Fa
 
 
 def write_table(table: pd.DataFrame, path: Path) -> Path:
-    table = table.copy(deep=False)
+    table, may_be_split = table.copy(deep=False), False
     for name, column in table.items():
-        if is_string_dtype(column):
-            table[name] = column.mask(column.str.match(FORMULA_START, na=False), "'" + column)
+        if is_string_dtype(column.dropna()):
+            column = column.astype("str")
+            table[name] = column.mask(column.str.match(rf"\s*{FORMULA_START}"), "'" + column)
+            # Where a spreadsheet splits at semicolons or tabs, what follows one would begin a cell.
+            may_be_split |= bool(column.str.contains(r"[;\t]\s*[=+\-@]|\r").any())
         elif is_float_dtype(column) and (column.dropna() % 1 == 0).all():
             table[name] = column.astype("Int64")
     with whole_file(path) as stream:
-        table.to_csv(stream, index=False, lineterminator="\n")
+        quoting = csv.QUOTE_NONNUMERIC if may_be_split else csv.QUOTE_MINIMAL
+        table.to_csv(stream, index=False, lineterminator="\n", quoting=quoting)
     return path
 
 
@@ -76,8 +80,16 @@ def _move_into(folder: Path, scratch: Path, force: bool) -> None:
         return
     if old and not force:
         raise InputError(f"{folder}: already holds another instance; choose a new folder, or give --force")
+    if books := [path.name for path in old if format_suffix(path) == ".xlsx"]:
+        raise InputError(f"{folder}: its workbook {books[0]} would have to be deleted; choose a new folder")
     # An old table that stayed would be read as part of the new instance.
-    for path in old:
-        path.unlink()
-    for path in new:
-        path.rename(folder / path.name)
+    (scratch / "old").mkdir()
+    moves = [(path, scratch / "old" / path.name) for path in old] + [(path, folder / path.name) for path in new]
+    try:
+        for source, target in moves:
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(moves):
+            if os.path.lexists(target) and not os.path.lexists(source):
+                target.rename(source)
+        raise

@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from flmodels.core.arrays import Floats, Ints, group_starts, unfold
+from flmodels.core.limits import CLASHES
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,15 @@ class OptionLists:
     def rank(self) -> Ints:
         """Each option's place in its flight's list."""
         return np.arange(len(self.flight)) - self.starts[self.flight]
+
+    def require_room(self, a: Ints, b: Ints, only_on: Floats) -> None:
+        """Refuse these pairs if they may share too many levels, which the ends of their lists tell at little cost."""
+        sizes = np.diff(self.starts)
+        if len(a) * sizes.max(initial=0) > CLASHES.most:
+            lowest, highest = (end.reduceat(self.level, self.starts[:-1]) for end in (np.minimum, np.maximum))
+            overlap = (np.minimum(highest[a], highest[b]) - np.maximum(lowest[a], lowest[b])) // 10 + 1
+            shared = np.clip(overlap, 0, np.where(np.isnan(only_on), np.minimum(sizes[a], sizes[b]), 1))
+            CLASHES.require(shared.sum(), "the pairs and their levels", "give a smaller window, or fewer levels")
 
     def on_shared_levels(self, a: Ints, b: Ints, only_on: Floats) -> tuple[Ints, Ints, Ints]:
         """Each pair of flights on each level that both may take: a's option, b's option, and the pair's number.

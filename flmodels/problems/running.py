@@ -6,6 +6,7 @@ from typing import Any
 
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
+from flmodels.core.limits import MODEL_ENTRIES
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
@@ -31,14 +32,6 @@ class Outcome:
     # Where goals are ranked: a bound on the objective alone, for plans that are no worse in the higher goals.
     objective_bound: float | None = None
     only_for: str | None = None  # the plans that the bounds hold for, if not for all
-
-
-class Stopped(KeyboardInterrupt):
-    """A method was interrupted, and had this ready."""
-
-    def __init__(self, outcome: Outcome) -> None:
-        super().__init__()
-        self.outcome = outcome
 
 
 def run_method(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
@@ -73,15 +66,20 @@ def solve_in_rounds(
     return outcome, data
 
 
+def require_room(problem: Problem, method: Method, data: Any) -> None:
+    MODEL_ENTRIES.require(problem.model_entries(data), f"the {method.name} model", "solve it with auto")
+
+
 def _solve_once(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
     # The start has passed the problem's check, but may break a constraint that a user's model adds.
     fallback = start if method.same_problem else None
     began = time.monotonic()
+    require_room(problem, method, data)
     options.progress(f"building {method.name}")
-    model = build_in_time(method.kind, method.function, data, options.remaining())
+    model = build_in_time(method.kind, method.function, data, options)
     build_seconds = time.monotonic() - began
     if model is None:
-        options.warn(f"the time limit came while the {method.name} model was being built")
+        options.warn_of_time(f"the time limit came while the {method.name} model was being built")
         return Outcome(fallback, build_seconds=build_seconds)
     if (model.sign < 0) != problem.maximise:
         wanted = "maximise" if problem.maximise else "minimise"
@@ -99,15 +97,22 @@ def _solve_once(problem: Problem, method: Method, data: Any, options: Options, s
         # What solves a relaxation need be no plan.
         options.observer.reached(None if model.in_rounds else objective, bound)
 
+    def found(values: Floats) -> None:
+        options.keep(lambda: read(values))
+
+    if options.stop.is_set():
+        return Outcome(fallback, build_seconds=build_seconds)
     first = None if start is None else vector(start)
     if stages := problem.stages():
-        staged = solve_in_stages(model, stages, options, first, lambda values: vector(read(values)), watch=watch)
+        staged = solve_in_stages(
+            model, stages, options, first, lambda values: vector(read(values)), watch=watch, found=found
+        )
         values, outcome = (
             staged.values,
             Outcome(None, None, staged.infeasible, build_seconds, staged.version, staged.bounds),
         )
     else:
-        solution = solve_model(model, options, first, watch=watch)
+        solution = solve_model(model, options, first, watch=watch, found=found)
         infeasible = solution.status == Status.INFEASIBLE
         values, outcome = solution.values, Outcome(None, solution.bound, infeasible, build_seconds, solution.version)
         if problem.in_rounds and solution.refused is not None:

@@ -14,11 +14,13 @@ _MOST_HELPERS = 7
 def searching_meanwhile(options: Options, search: Callable[[], None], over: threading.Event) -> Iterator[int]:
     """Run `search` on each spare core until the block ends and sets `over`. Gives the number of those."""
     helpers = min(options.thread_count() - 1, _MOST_HELPERS)
-    with ThreadPoolExecutor(max(1, helpers)) as pool:
-        try:
-            searches = [pool.submit(search) for _ in range(helpers)]
-            yield helpers
-        finally:
-            over.set()
-        for helper in searches:
-            helper.result()
+    pool = ThreadPoolExecutor(max(1, helpers))
+    try:
+        searches = [pool.submit(search) for _ in range(helpers)]
+        yield helpers
+    finally:
+        over.set()
+        # A run that is halted does not wait for a helper, which may be compiling.
+        pool.shutdown(wait=False)
+    for helper in searches:
+        helper.result()

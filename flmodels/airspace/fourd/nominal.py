@@ -10,8 +10,8 @@ from flmodels.airspace.fourd.snapping import snap
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, along
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats, Ints, group_starts, unfold
-from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
+from flmodels.core.limits import SAMPLES
 
 USUAL_STEP_S, LONGEST_STEP_S = 20, 120
 
@@ -26,7 +26,7 @@ BEGIN, CRUISE_FROM, CRUISE_TO, FIRST_FT, LAST_FT, CLIMB_RATE, DESCENT_RATE, TOP_
 _TICKS_A_SECOND = 1024  # times are whole ticks, so that their sums and differences are exact
 _RATE_OVER_FT = 3_000.0
 _SPEED_OVER_S, _TOP_KT = 300.0, (100.0, 700.0)
-_MOST_SAMPLES, _AT_ONCE = 30_000_000, 250_000
+_AT_ONCE = 250_000
 
 
 class Nominal(NamedTuple):
@@ -57,12 +57,9 @@ def sampled(day: Instance, step_s: int) -> Nominal:
     seconds = np.zeros(tracks.flight_count)
     seconds[tracked] = time[tracks.starts[tracked + 1] - 1] - facts[tracked, BEGIN]
     counts = np.where(np.diff(tracks.starts) > 0, np.ceil(seconds / step_s).astype(np.int64) + 1, 0)
-    if counts.sum() > _MOST_SAMPLES:
-        longest = day.flights["flight"].iloc[seconds.argmax()]
-        raise InputError(
-            f"{day.name}: steps of {step_s} s give {counts.sum():,} points, and {_MOST_SAMPLES:,} is the most;"
-            f" the longest track is that of {longest!r}, with {seconds.max() / 3600:,.1f} hours"
-        )
+    longest = f"the longest track is that of {day.flights['flight'].iloc[seconds.argmax()]!r}"
+    where = f"{day.name}, in steps of {step_s} s ({longest}, with {seconds.max() / 3600:,.1f} hours)"
+    SAMPLES.require(counts.sum(), where, "give a longer step")
     owner, place = unfold(counts)
     starts, points = group_starts(owner, len(counts)), np.zeros((len(owner), COLUMNS))
     points[:, TIME] = np.minimum(place * float(step_s), seconds[owner])

@@ -10,6 +10,7 @@ from flmodels.airspace.fourd.grid import Grid, add, empty_grid, meetings, track_
 from flmodels.airspace.fourd.meeting import Rule, cut, time_differences, weight
 from flmodels.airspace.fourd.nominal import BEGIN, TIME, Nominal
 from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.limits import PAIRS
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class Laid:
 
         `least` and `most` are the ends of t_a − t_b over their points that are too close. Alone, each pair comes once.
         """
-        found = _all_meetings(self.grid, (others or self).grid, others is None)
+        found = _all_meetings(self.grid, (others or self).grid, others is None, PAIRS.most)
+        PAIRS.require(len(found), "the pieces of trajectory that meet", "give a smaller uncertainty")
         table = pd.DataFrame(found, columns=["a", "b", "time", "weight", "least", "most"])
         return table.astype({"a": np.int64, "b": np.int64})
 
@@ -44,9 +46,11 @@ class Laid:
 
 
 @compiled
-def _all_meetings(own: Grid, others: Grid, once: bool) -> Floats:
-    found = []
+def _all_meetings(own: Grid, others: Grid, once: bool, most_found: int) -> Floats:
+    found: list[tuple[float, ...]] = []
     for flight in range(len(own.first_leg) - 1):
+        if len(found) > most_found:
+            break
         track = track_in(own, flight)
         for other, i, j, later in meetings(others, flight, track, 0.0, 0.0):
             if (flight < other or not once) and weight(own.rule, later) > 0:

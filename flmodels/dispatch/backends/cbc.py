@@ -46,7 +46,7 @@ def solve(job: Job, report: Report) -> Answer:
         return answer
     if not verdict.startswith(("Optimal", "Stopped")):
         raise SolverError(f"it ended with: {verdict}")
-    if verdict.startswith(("Optimal", "Stopped on time -")):
+    if re.match(r"Optimal|Stopped on (time|ctrl-c|iterations) -", verdict):
         answer.values = values
     if bound := re.search(rf"Lower bound:\s+({NUMBER})", log):
         # It is printed with three decimals.

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from flmodels.core.errors import SolverError
+from flmodels.dispatch.child import how_it_ended
 from flmodels.dispatch.job import Job
 from flmodels.dispatch.names import Names
 from flmodels.dispatch.writers import write_mps
@@ -42,7 +43,7 @@ def run_command(job: Job, folder: Path, arguments: Sequence[object]) -> str:
             if job.log:
                 sys.stderr.write(line)
     if process.returncode or (SOLUTION_FILE in arguments and not (folder / SOLUTION_FILE).exists()):
-        raise SolverError(f"it ended with code {process.returncode}: {' '.join(''.join(lines[-3:]).split())}")
+        raise SolverError(how_it_ended(process.returncode, " ".join("".join(lines[-3:]).split())))
     return "".join(lines)
 
 

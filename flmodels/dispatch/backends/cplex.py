@@ -46,6 +46,7 @@ def solve(job: Job, report: Report) -> Answer:
             known.optimal_tolerance,
             known.MIP_time_limit_feasible,
             known.MIP_time_limit_infeasible,
+            known.MIP_abort_feasible,
         )
         if ended not in stops:
             raise SolverError(f"it ended with: {solution.get_status_string()}")

@@ -58,4 +58,8 @@ def solve(job: Job, report: Report) -> Answer:
         bound = info.mip_dual_bound
     else:
         bound = info.objective_function_value if ended == _Ended.kOptimal else None
-    return Answer(np.array(highs.getSolution().col_value) if solved else None, bound=bound, nodes=nodes)
+    answer = Answer(np.array(highs.getSolution().col_value) if solved else None, bound=bound, nodes=nodes)
+    if ended == _Ended.kMemoryLimit:
+        report(Answer(answer.values))
+        raise MemoryError
+    return answer

@@ -16,7 +16,7 @@ from flmodels.problems.colouring.exact import solve_part
 from flmodels.problems.colouring.growing_lists import GrowingLists
 from flmodels.problems.colouring.neighbourhoods import Neighbourhoods
 from flmodels.problems.colouring.search import MOST_SWEEPS, Search
-from flmodels.problems.running import Outcome, Stopped
+from flmodels.problems.running import Outcome
 from flmodels.problems.threads import searching_meanwhile
 
 # In clashes: a tiny graph goes straight to the solver, and on a small one a proof is always worth trying.
@@ -32,15 +32,13 @@ def solve(data: ColouringData, options: Options, start: Plan | None) -> Outcome:
     if not data.flights:
         return Outcome(data.whole_plan({}), data.settled_cost)
     run = _Run(data, options, start)
-    try:
-        run.search.first(options)
-        if options.moves is None:
-            with searching_meanwhile(options, lambda: run.search.rounds(options, run.over.is_set), run.over) as helpers:
-                run.work(alone=not helpers)
-        else:
-            run.repeatably()
-    except KeyboardInterrupt:
-        raise Stopped(run.outcome()) from None
+    options.keep(lambda: data.plan(run.search.best) if run.search.passes else None)
+    run.search.first(options)
+    if options.moves is None:
+        with searching_meanwhile(options, lambda: run.search.rounds(options, run.over.is_set), run.over) as helpers:
+            run.work(alone=not helpers)
+    else:
+        run.repeatably()
     return run.outcome()
 
 
@@ -90,7 +88,7 @@ class _Run:
         """One thread anneals for the given moves. Nothing that depends on the clock then touches the plan."""
         self.search.rounds(self._options, self._is_late)
         if self._is_late():
-            self._options.warn("the time limit came before the moves were made, so the plan cannot be repeated")
+            self._options.warn_of_time("the time limit came before the moves were made, so the plan cannot be repeated")
         self._raise_conflict_bound(self._options.for_share(0.5))
         self._raise_cost_bound(self._options)
 
@@ -157,7 +155,7 @@ class _Run:
             rose, self._model_bound = bound > self._model_bound, max(self._model_bound, bound)
             search.offer(relaxed)
             if not self._is_done():
-                search.reheat(options.remaining() / 20, start=relaxed)
+                search.reheat(options.remaining() / 20, options.stop.is_set, relaxed)
             grew = self._lists.widen(relaxed, search.best)
             if proven and not grew:
                 self.over.set()

@@ -26,7 +26,7 @@ def solve_part(data: ColouringData, start: Ints, options: Options) -> Solved:
     graph, shares = data.graph, data.shares
     passes, left = not shares or shares.holds(start), graph.conflicts(start)
     data = replace(data, conflict_free=data.conflict_free or (passes and not left.size))
-    model = build_in_time("mip", clique.build, data, options.remaining())
+    model = build_in_time("mip", clique.build, data, options)
     if model is None:
         return Solved(start)
     names = list(data.cost)

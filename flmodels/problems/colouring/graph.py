@@ -35,6 +35,7 @@ class OptionGraph(OptionLists):
         a, b = np.minimum(*ends), np.maximum(*ends)
         only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
         options, found = OptionLists(names.to_numpy(object), flight, level), []
+        options.require_room(a, b, only_on)
         for first in range(0, len(pairs) + 1, _PAIRS_AT_ONCE):
             some = slice(first, first + _PAIRS_AT_ONCE)
             lower, higher, _ = options.on_shared_levels(a[some], b[some], only_on[some])

@@ -83,6 +83,9 @@ class Colouring(Problem):
     def reduce(self, data: ColouringData, start: Plan | None) -> ColouringData:
         return reduced(data, start)
 
+    def model_entries(self, data: ColouringData) -> int:
+        return len(data.graph.flight) + 3 * data.graph.clashes.shape[1]
+
     def first_plan(self, options: Options) -> Plan | None:
         data = reduced(self.data(), None)
         search = Search(data, options.seed)

@@ -76,7 +76,7 @@ class Search:
         """A quick plan, in at most a quarter of the time that is left."""
         options.progress("searching for a first plan")
         if options.moves is None:
-            self.afresh(Effort(_FIRST_SWEEPS, options.remaining() / 4, lambda: False))
+            self.afresh(Effort(_FIRST_SWEEPS, options.remaining() / 4, options.stop.is_set))
         else:
             sweeps = min(_FIRST_SWEEPS, options.moves // max(1, 4 * len(self._movable)))
             self.afresh(Effort(sweeps, math.inf, lambda: options.remaining() <= 0))

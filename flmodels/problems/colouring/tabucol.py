@@ -8,7 +8,6 @@ from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.tabu_moves import advance, begin
-from flmodels.problems.running import Outcome, Stopped
 
 PATIENCE = 1_000_000  # moves with no gain, as in section V
 CUT_SHORT = "the time limit stopped tabucol before its own rule did"
@@ -22,17 +21,15 @@ def search(data: ColouringData, options: Options, start: Plan | None) -> Plan:
     walk = begin(data.graph, data.choice(start) if start else data.requested_choice())
     state, most = new_state(np.random.default_rng(options.seed or 0)), options.moves
     counts = walk.counts[0]
-    try:
-        while counts["moves"] != most:
-            pause = counts["moves"] + _MOVES_BETWEEN_CHECKS
-            if advance(walk, pause if most is None else min(pause, most), PATIENCE, state):
-                break
-            conflicts, cost = int(counts["best_conflicts"]), float(data.graph.cost[walk.best].sum()) + data.settled_cost
-            options.observer.reached(data.conflict_weight * conflicts + cost, None)
-            options.progress(f"{counts['moves']:,} moves, {conflicts:,} conflicts, cost {cost:,.9g}")
-            if options.remaining() <= 0 and counts["moves"] != most:
-                options.warn(CUT_SHORT)
-                break
-    except KeyboardInterrupt:
-        raise Stopped(Outcome(data.plan(walk.best))) from None
+    options.keep(lambda: data.plan(walk.best))
+    while counts["moves"] != most:
+        pause = counts["moves"] + _MOVES_BETWEEN_CHECKS
+        if advance(walk, pause if most is None else min(pause, most), PATIENCE, state):
+            break
+        conflicts, cost = int(counts["best_conflicts"]), float(data.graph.cost[walk.best].sum()) + data.settled_cost
+        options.observer.reached(data.conflict_weight * conflicts + cost, None)
+        options.progress(f"{counts['moves']:,} moves, {conflicts:,} conflicts, cost {cost:,.9g}")
+        if options.remaining() <= 0 and counts["moves"] != most:
+            options.warn_of_time(CUT_SHORT)
+            break
     return data.plan(walk.best)

@@ -14,7 +14,7 @@ from flmodels.problems.interaction.ejection import advance, rehearse, settle
 from flmodels.problems.interaction.freedom import MOVABLE
 from flmodels.problems.interaction.search import Search
 from flmodels.problems.interaction.traffic import put, take
-from flmodels.problems.running import Outcome, Stopped
+from flmodels.problems.running import Outcome
 
 _MOVES_A_FLIGHT = 3_000  # of those that interact or are modified at the start, so that a small day ends soon
 _HEATS = 1.0, 0.05
@@ -26,24 +26,14 @@ _COLD_FROM = 0.6  # of the run; from here Φ may no longer rise
 
 def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcome:
     run = Search(data, options, start)
-
-    def outcome() -> Outcome:
-        return Outcome(run.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
-
+    options.keep(run.plan)
     movable = data.freedom.limits[:, MOVABLE] > 0
-    try:
-        if involved := int((movable & ((run.traffic.met > 0) | (run.traffic.change > 0))).sum()):
-            run.compile(lambda: rehearse(run.traffic))
-            _fit(run, movable)
-            _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
-    except KeyboardInterrupt:
-        if not run.moves:
-            # The first fit has flights out of the grid, and so knows no Φ.
-            run.lay(run.traffic.choices)
-            run.note()
-        raise Stopped(outcome()) from None
+    if involved := int((movable & ((run.traffic.met > 0) | (run.traffic.change > 0))).sum()):
+        run.compile(lambda: rehearse(run.traffic))
+        _fit(run, movable)
+        _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
     run.finish()
-    return outcome()
+    return Outcome(run.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
 
 
 def _fit(run: Search, movable: Bools) -> None:
@@ -55,7 +45,7 @@ def _fit(run: Search, movable: Bools) -> None:
     rivals = np.bincount(np.concatenate([pairs["a"], pairs["b"]]), minlength=len(movable))
     out = []
     for flight in np.argsort(-rivals, kind="stable").tolist():
-        if movable[flight] and traffic.met[flight]:
+        if movable[flight] and traffic.met[flight] and run.options.remaining() > 0:
             take(traffic, flight)
             out.append(flight)
     for done, flight in enumerate(out):

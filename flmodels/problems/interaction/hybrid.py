@@ -12,18 +12,15 @@ from flmodels.problems.interaction.freedom import MOVABLE
 from flmodels.problems.interaction.hybrid_steps import Chances, attempt, iterate
 from flmodels.problems.interaction.parameters import Parameters
 from flmodels.problems.interaction.search import Search
-from flmodels.problems.running import Outcome, Stopped
 
 _DISTURBANCES, _MOST_TRIES = 100, 10_000
 
 
 def search(data: InteractionData, options: Options, start: Plan | None) -> Plan:
     run = Search(data, options, start)
-    try:
-        if run.can_gain():
-            _anneal(run, data.terms.parameters)
-    except KeyboardInterrupt:
-        raise Stopped(Outcome(run.plan())) from None
+    options.keep(run.plan)
+    if run.can_gain():
+        _anneal(run, data.terms.parameters)
     run.finish()
     return run.plan()
 

@@ -42,7 +42,10 @@ class Interaction(Problem):
         return data.values(plan)
 
     def first_plan(self, options: Options) -> Plan | None:
-        return within(options.remaining(), lambda: self._data.plan_on_menu(self._data.menu.first_fit()))
+        return within(options.remaining(), lambda: self._data.plan_on_menu(self._data.menu.first_fit()), options.stop)
+
+    def model_entries(self, data: InteractionData) -> int:
+        return len(self.instance) * int(self.parameters.menu) + 3 * len(self.terms.as_requested)
 
     def stages(self) -> tuple[Stage, ...]:
         return INTERACTION, CHANGE

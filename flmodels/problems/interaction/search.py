@@ -64,7 +64,7 @@ class Search:
     def finish(self) -> None:
         self.options.observer.iterated(self.moves)
         if self.options.remaining() <= 0 and self.best_rank[0] > self.data.unavoidable * (1 + 1e-6):
-            self.options.warn("the time limit came with interaction left; try a longer one, or wider limits")
+            self.options.warn_of_time("the time limit came with interaction left; try a longer one, or wider limits")
 
     def plan(self) -> Plan:
         return self.data.plan(self.best)

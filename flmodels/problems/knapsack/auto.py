@@ -26,7 +26,8 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
     graph = data.graph
     whole = Search(graph, options.seed, None if start is None else data.choice(start))
     options.progress("searching for a first plan")
-    whole.first(options.remaining() / 4)
+    options.keep(lambda: data.plan(whole.best) if whole.is_complete else None)
+    whole.first(options)
     if not whole.is_complete:
         options.progress("searching for flights that rule out every plan")
         if group := infeasible_group(whole, options, share=0.5):
@@ -40,6 +41,14 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
         part = graph.part(graph.taken(inside))
         parts.append(Exact(Search(part, options.seed, part.choice_of(taken[inside]))))
     run = _Run(data, options, parts)
+
+    def best_plan() -> Plan | None:
+        if not all(part.search.is_complete for part in parts):
+            return None
+        chosen = [inside[part.search.best] for inside, part in zip(members, parts, strict=True)]
+        return data.plan(np.concatenate([np.zeros(0, np.int64), *chosen]))
+
+    options.keep(best_plan)
     with searching_meanwhile(options, run.keep_searching, run.over) as helpers:
         run.prove(alone=not helpers)
 
@@ -47,11 +56,7 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
     if failed := next((part for part in parts if part.infeasible), None):
         group = group_within(failed.search, options)
         return Outcome(None, infeasible=True, solver_version=version, infeasible_flights=group)
-    plan = None
-    if all(part.search.is_complete for part in parts):
-        chosen = [inside[part.search.best] for inside, part in zip(members, parts, strict=True)]
-        plan = data.plan(np.concatenate([np.zeros(0, np.int64), *chosen]))
-    else:
+    if (plan := best_plan()) is None:
         left = np.concatenate([part.search.graph.names[part.search.best == UNPLACED] for part in parts]).tolist()
         options.warn(f"the search found no level for {count(len(left), 'flight')}: {examples(left)}")
     return Outcome(plan, run.bound, solver_version=version)
@@ -110,7 +115,11 @@ class _Run:
         waiting = [part for part in self._parts if not part.is_done]
         flights = sum(len(part.search.best) for part in waiting)
         for part in waiting:
-            part.search.run(self._sweeps, seconds * len(part.search.best) / flights, stop=self.over.is_set)
+            if not self._is_over():
+                part.search.run(self._sweeps, seconds * len(part.search.best) / flights, stop=self._is_over)
+
+    def _is_over(self) -> bool:
+        return self.over.is_set() or self._options.stop.is_set()
 
     def _profit(self) -> float | None:
         if not all(part.search.is_complete for part in self._parts):

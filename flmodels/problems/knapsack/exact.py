@@ -60,7 +60,7 @@ class Exact:
         builder = (tight if plain else cuts if by_cores else compact).build
         while not (self.is_done or (any_plan and search.is_complete)) and options.remaining() > 0:
             data = self._data = self._data or self._first_round(options, by_cores)
-            model = build_in_time("mip", partial(self._with_capacities, builder), data, options.remaining())
+            model = build_in_time("mip", partial(self._with_capacities, builder), data, options)
             if model is None:
                 return
             if any_plan and isinstance(model, CompiledMip):
@@ -99,7 +99,7 @@ class Exact:
             return False
         self._data = tighter
         if not self.is_done:
-            self.search.run(_REPAIR_SWEEPS, options.remaining() / 20, choice)
+            self.search.run(_REPAIR_SWEEPS, options.remaining() / 20, choice, options.stop.is_set)
         return True
 
     def _first_round(self, options: Options, by_cores: bool) -> KnapsackData:

@@ -152,6 +152,7 @@ def _between_options(names: pd.Index, flight: Ints, level: Ints, payments: pd.Da
     rows = np.flatnonzero((a >= 0) & (b >= 0))
     rows = rows[np.argsort(np.isnan(only_on[rows]), kind="stable")]
     options = OptionLists(names.to_numpy(object), flight, level)
+    options.require_room(a[rows], b[rows], only_on[rows])
     payer, other, pair = options.on_shared_levels(a[rows], b[rows], only_on[rows])
     holds = level[payer] != OFF
     payer, other, row = payer[holds], other[holds], rows[pair[holds]]

@@ -30,7 +30,7 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
     graph = search.graph
     if search.is_complete or looking.remaining() <= 0:
         return []
-    search.run(_SWEEPS // 10, looking.remaining() / 10)
+    search.run(_SWEEPS // 10, looking.remaining() / 10, stop=options.stop.is_set)
     for groups in _candidates(graph, np.flatnonzero(search.best == UNPLACED)):
         # The further a group is from a plan, the easier the proof that it has none.
         unplaced = [_unplaced(_searched(graph, group, _SWEEPS // 2, looking)) for group in groups]
@@ -90,7 +90,7 @@ def _thinned(graph: BudgetGraph, flights: Ints, options: Options) -> Ints:
 
 def _searched(graph: BudgetGraph, flights: Ints, sweeps: int, options: Options) -> Search:
     search = Search(graph.part(np.isin(graph.flight, flights)), options.seed)
-    search.run(sweeps, options.remaining() / 20, stop=lambda: search.is_complete)
+    search.run(sweeps, options.remaining() / 20, stop=lambda: search.is_complete or options.stop.is_set())
     return search
 
 

@@ -28,10 +28,10 @@ def _best(graph: BudgetGraph, fixed: Bools, options: Options) -> Bools:
     # The fixed flights alone are a plan, so there always is one.
     search = Search(part, options.seed, part.starts[1:] - 1)
     exact = Exact(search)
-    search.run(_SWEEPS, options.remaining() / 4, stop=lambda: exact.is_done)
+    search.run(_SWEEPS, options.remaining() / 4, stop=lambda: exact.is_done or options.stop.is_set())
     exact.solve(replace(options, gap=0.0, threads=1, progress=lambda _: None))
     if not exact.is_done and exact.bound - search.profit > 1e-3:
-        options.warn("the time limit left a level unproven, so this may not be the plan of ApproxFLA")
+        options.warn_of_time("the time limit left a level unproven, so this may not be the plan of ApproxFLA")
     return part.level[search.best] != OFF
 
 

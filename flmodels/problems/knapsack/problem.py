@@ -95,10 +95,13 @@ class Knapsack(Problem):
     def cut_off(self, data: KnapsackData, plan: Plan) -> KnapsackData | None:
         return data.cut_off(data.choice(plan))
 
+    def model_entries(self, data: KnapsackData) -> int:
+        return len(data.graph.flight) + len(data.graph.rule.other)
+
     def first_plan(self, options: Options) -> Plan | None:
         data = reduced_data(self.data())
         search = Search(data.graph, options.seed)
-        search.first(options.remaining() / 4)
+        search.first(options)
         return data.plan(search.best) if search.is_complete else None
 
     def infeasible_flights(self, options: Options) -> list[str]:

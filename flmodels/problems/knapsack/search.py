@@ -9,6 +9,7 @@ import numpy as np
 
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.draws import new_state
+from flmodels.core.options import Options
 from flmodels.problems.knapsack.anneal import anneal
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.settle import settle
@@ -45,11 +46,11 @@ class Search:
     def profit(self) -> float:
         return math.fsum(self._profits(self.best))
 
-    def first(self, seconds: float) -> None:
-        """A quick search, and longer ones while they are needed to place every flight."""
-        until = time.monotonic() + seconds
+    def first(self, options: Options) -> None:
+        """A quick search, and longer ones while they are needed to place every flight, in a quarter of the time."""
+        until = time.monotonic() + options.remaining() / 4
         for sweeps in _FIRST_SWEEPS:
-            self.run(sweeps, (until - time.monotonic()) / 2)
+            self.run(sweeps, (until - time.monotonic()) / 2, stop=options.stop.is_set)
             if self.is_complete:
                 return
 

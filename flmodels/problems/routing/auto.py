@@ -30,6 +30,7 @@ _AFTER_WHOLE, _AFTER_BOUNDS = 0.6, 0.15
 
 def solve(data: RoutingData, options: Options, start: Plan | None) -> Outcome:
     search = Search(data, options.seed, None if start is None else data.choice(start))
+    options.keep(lambda: data.plan(search.best))
     search.first(options)
     run = _Run(data, options, search)
     keep_searching = partial(run.keep_searching, _AFTER_BOUNDS * options.remaining())
@@ -54,7 +55,7 @@ class _Run:
     def keep_searching(self, seconds_left: float) -> None:
         sweeps = _FIRST_SWEEPS
         while not self._is_done() and (seconds := self._options.remaining() - seconds_left) > 0:
-            self._search.run(sweeps, seconds, self.over.is_set)
+            self._search.run(sweeps, seconds, lambda: self.over.is_set() or self._options.stop.is_set())
             sweeps = min(4 * sweeps, _MOST_SWEEPS)
 
     def use_solver(self, *, alone: bool) -> None:

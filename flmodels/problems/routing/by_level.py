@@ -23,6 +23,7 @@ _SWEEPS, _LAST_SWEEPS = 40, 400
 
 def search(data: RouteLevelData, options: Options, start: Plan | None) -> Plan:
     data = data.compacted()
+    options.keep(lambda: start or data.plan(data.occupancy.starts[:-1]))
     choice = _assign(data, options) if data.occupancy.flight_count else data.occupancy.option
     if start is not None:
         options.warn("by-level takes no warm start; the start is kept only as the fallback")
@@ -49,9 +50,9 @@ def _assign(data: RouteLevelData, options: Options) -> Ints:
             replace(data, occupancy=copies), options.seed, np.flatnonzero(flown[left]) if flown.any() else None
         )
         if not spare:
-            levels.run(_LAST_SWEEPS, options.remaining())
+            levels.run(_LAST_SWEEPS, options.remaining(), options.stop.is_set)
             return left[levels.best]
-        levels.run(_SWEEPS, options.remaining() / 20)
+        levels.run(_SWEEPS, options.remaining() / 20, options.stop.is_set)
         chosen = left[levels.best]
         flown[:], flown[chosen] = False, True
         table = pd.DataFrame({"flight": occupancy.flight[chosen], "level": level[chosen]})

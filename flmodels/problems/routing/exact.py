@@ -32,7 +32,7 @@ class Exact:
         options = self._options
         options = replace(options, deadline=options.deadline - max(0.0, options.remaining() - seconds))
         builder = equitable.build if isinstance(data, EquitableData) else compact.build
-        model = build_in_time("mip", builder, data, options.remaining())
+        model = build_in_time("mip", builder, data, options)
         if model is None:
             return start, {}
 

@@ -8,10 +8,8 @@ from scipy.sparse import csr_array
 
 from flmodels.airspace.routes import RoutedDay
 from flmodels.core.arrays import Ints, distinct, group_starts, unfold
-from flmodels.core.errors import InputError
+from flmodels.core.limits import EXPANSION
 from flmodels.problems.routing.occupancy import Occupancy
-
-_MOST_ENTRIES = 100_000_000  # about 8 GB while they are sorted
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +40,8 @@ def expand(day: RoutedDay, levels: pd.DataFrame, period: float, widen: int, slot
     options = trips.merge(levels, on="flight")
     trip, passage = _passages(day)
     entries = np.bincount(trip, minlength=len(owner))[options["trip"]].sum() + len(options)
-    if (entries := int(entries) * (slots + 1) * (2 * widen + 1)) > _MOST_ENTRIES:
-        raise InputError(
-            f"the time expansion would have {entries:,} entries, and the limit is {_MOST_ENTRIES:,};"
-            " ask for fewer routes, levels or slots, or for less widening"
-        )
+    advice = "ask for fewer routes, levels or slots, or for less widening"
+    EXPANSION.require(int(entries) * (slots + 1) * (2 * widen + 1), "the time expansion", advice)
     options = options.merge(pd.DataFrame({"slot": np.arange(slots + 1)}), how="cross")
     options["cost"] += options["fare"] + options["slot"]
     order = np.lexsort((options["trip"], options["cost"], owner[options["trip"]]))

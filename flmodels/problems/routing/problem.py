@@ -93,6 +93,9 @@ class Routing(Problem):
     def reduce(self, data: RoutingData, start: Plan | None) -> RoutingData:
         return reduced(data, None if start is None else data.choice(start))
 
+    def model_entries(self, data: RoutingData) -> int:
+        return len(data.occupancy.option) + data.occupancy.reach.nnz
+
     def first_plan(self, options: Options) -> Plan:
         data = reduced(self.data(), None)
         search = Search(data, options.seed)

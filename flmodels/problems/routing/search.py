@@ -43,7 +43,7 @@ class Search:
     def first(self, options: Options) -> None:
         """A quick run, in at most a quarter of the time that is left."""
         options.progress("searching for a first plan")
-        self._cool(_FIRST_SWEEPS, options.remaining() / 4, 2 if self._layout.capped == LOAD else 1, lambda: False)
+        self._cool(_FIRST_SWEEPS, options.remaining() / 4, 2 if self._layout.capped == LOAD else 1, options.stop.is_set)
 
     def run(self, sweeps: int, seconds: float, stop: Callable[[], bool] = lambda: False) -> None:
         """Try briefly for a lower R or Z, and then improve the rest under the best one."""

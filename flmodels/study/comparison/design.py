@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.formats.files import format_suffix
 from flmodels.formats.folder import ABOUT, instance_files
 from flmodels.formats.loader import catalogue
-from flmodels.formats.text import format_suffix, read_text
+from flmodels.formats.text import read_text
 from flmodels.study.comparison.store import INDEX
 
 _LISTS, _TABLES = ("instances", "methods", "solvers", "seeds"), ("parameters", "vary")

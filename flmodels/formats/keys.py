@@ -1,0 +1,44 @@
+"""Check the names by which tables refer to each other."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from flmodels.formats.schema import UNIQUE
+from flmodels.formats.sheet import Sheet
+
+
+def is_among(names: pd.Series, known: pd.Series) -> np.ndarray:
+    """As Series.isin, which takes its argument apart in Python."""
+    codes, distinct = pd.factorize(names)
+    return np.append(pd.Index(known.dropna().unique()).get_indexer(distinct) >= 0, False)[codes]
+
+
+def report_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame]) -> None:
+    def report_unknown(sheet: Sheet, names: pd.Series, table: str, key: str) -> None:
+        # A line that could not be read may well hold the name.
+        if key in tables.get(table, ()) and not sheets[table].lost_rows:
+            sheet.report(names.notna() & ~is_among(names, tables[table][key]), names, f"unknown {key} {{}}")
+
+    for name, table in tables.items():
+        sheet = sheets[name]
+        if (key := UNIQUE.get(name)) and set(key) <= set(table):
+            what = f" with this {key[1]}" if key[1:] else ""
+            twice = table.duplicated(key) & table[key].notna().all(axis=1)
+            sheet.report(twice, table[key[0]], f"{key[0]} {{}} is listed twice{what}")
+        for column in table.filter(["flight", "flight_a", "flight_b"]) if name != "flights" else ():
+            report_unknown(sheet, table[column], "flights", "flight")
+        for column in table.filter(["from", "to"]):
+            report_unknown(sheet, table[column], "waypoints", "waypoint")
+        if {"flight_a", "flight_b"} <= set(table):
+            sheet.report(table["flight_a"] == table["flight_b"], table["flight_a"], "flight {} conflicts with itself")
+
+
+def report_flights(sheet: Sheet, table: pd.DataFrame, known: pd.Series | None) -> None:
+    """For a table with one row for each of some flights."""
+    if "flight" in table:
+        flights = table["flight"].dropna()
+        sheet.report(flights.duplicated(), flights, "flight {} is listed twice")
+        if known is not None:
+            sheet.report(~is_among(flights, known), flights, "unknown flight {}")

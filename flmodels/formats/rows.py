@@ -1,0 +1,65 @@
+"""From rows of text to a sheet: find the header, and keep the cells of the known columns compactly."""
+
+from array import array
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from operator import itemgetter
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from flmodels.core.wording import count
+from flmodels.formats.sheet import Sheet, headers
+
+HEADER_WITHIN_LINES = 50
+
+_BATCH_ROWS = 50_000
+
+Row = tuple[int, Sequence[str]]  # its number, and its cells
+
+
+def header_rank(cells: Sequence[str], known: Collection[str]) -> tuple[bool, int]:
+    """The early row that ranks highest is the header. A row with nothing but known names cannot be beaten."""
+    names = [name for name in headers(cells, known) if name]
+    named = len(set(names) & set(known))
+    is_pure = named == len(names) > 1
+    return is_pure, 0 if is_pure else named
+
+
+def sheet_of(
+    blank: Sheet, header: Sequence[str], rows: Iterable[Row], known: Collection[str], shape: str = "the header"
+) -> Sheet:
+    """Fill in the cells of `blank`. An unknown column keeps only its name."""
+    names = headers(header, known)
+    width = max((place + 1 for place, name in enumerate(names) if name), default=0)
+    kept = [place for place in range(width) if names[place] in known]
+    # With two more, one column also gives a tuple. The garbage collector stops watching those, but never a list.
+    pick = itemgetter(*kept, 0, 0)
+    columns: list[list[pa.Array]] = [[] for _ in kept]
+    batch: list[tuple[str, ...]] = []
+    lines, ragged, sizes = array("q"), array("q"), array("q")
+
+    def store() -> None:
+        for place, column in enumerate(columns):
+            column.append(pa.array([row[place] for row in batch], pa.large_string()))
+        batch.clear()
+
+    for line, row in rows:
+        # DOS tools end a file with Ctrl-Z, and files that were joined repeat their header.
+        if not "".join(row).strip(" \t\n\xa0\x1a") or row == header:
+            continue
+        if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
+            ragged.append(line)
+            sizes.append(len(row))
+            continue
+        batch.append(pick(row))
+        lines.append(line)
+        if len(batch) == _BATCH_ROWS:
+            store()
+    store()
+    blank.report_lines(ragged, (f"{count(size, 'field')}, but {shape} has {width}" for size in sizes))
+    texts = {place: pd.array(pa.chunked_array(column), "str") for place, column in zip(kept, columns, strict=True)}
+    unread = np.zeros(len(lines), bool)
+    cells = pd.DataFrame({place: texts.get(place, unread) for place in range(width)}, np.array(lines), copy=False)
+    return replace(blank, cells=cells.set_axis(names[:width], axis=1), lost_rows=bool(ragged))

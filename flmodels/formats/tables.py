@@ -1,0 +1,45 @@
+"""One table from one file, be it CSV, Parquet or a workbook."""
+
+import os
+from collections.abc import Collection
+from dataclasses import replace
+
+import pandas as pd
+
+from flmodels.core.errors import InputError
+from flmodels.core.limits import ROWS, Limit
+from flmodels.core.wording import examples
+from flmodels.formats.delimited import read_delimited
+from flmodels.formats.files import File
+from flmodels.formats.parquet import read_parquet
+from flmodels.formats.sheet import Sheet
+from flmodels.formats.text import survey
+from flmodels.formats.workbook import Workbook, open_workbook
+
+
+def read_sheet(file: File, known: Collection[str], limit: Limit = ROWS) -> Sheet:
+    """Only the columns in `known` are read. The others keep their names, and nothing else."""
+    if file.kind == "parquet":
+        return read_parquet(file, known, limit)
+    if file.kind == "workbook":
+        with open_workbook(file) as book:
+            return only_table(book, file, known, limit)
+    return read_delimited(survey(file), known, limit)
+
+
+def given_sheet(
+    source: pd.DataFrame | str | os.PathLike[str], what: str, known: Collection[str], limit: Limit
+) -> Sheet:
+    if isinstance(source, str | os.PathLike):
+        return read_sheet(File.at(source), known, limit)
+    return Sheet.from_frame(source, what, known)
+
+
+def only_table(book: Workbook, file: File, known: Collection[str], limit: Limit) -> Sheet:
+    """The sheet whose header fits, whatever it is called."""
+    fitting = [title for title in book.titles if book.header_rank(title, known) > (False, 1)] or book.titles[:1]
+    if len(fitting) > 1:
+        raise InputError(f"{file.label}: any of the sheets {examples(fitting)} could be the table; keep one")
+    sheet = book.sheet(fitting[0], known, limit)
+    others = [title for title in book.titles if title not in fitting]
+    return replace(sheet, notes=(f"read the sheet {fitting[0]!r}, and not {examples(others)}",) if others else ())
