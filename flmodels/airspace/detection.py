@@ -49,7 +49,7 @@ def conflict_table(instance: Instance, window_min: float, *, described: bool = F
             )
         return instance.conflicts
     if instance.trajectories is None:
-        hint = "; a schedule alone suits --problem route-level" if "departure" in instance.flights else ""
+        hint = "; a schedule on airways suits --problem route-level" if "departure" in instance.flights else ""
         raise InputError(f"{instance.name}: no conflicts.csv, and no trajectories.csv to detect conflicts from{hint}")
     return detected_pairs(instance, window_min, described=described)
 

@@ -117,7 +117,7 @@ def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str,
     if tables["flights"].empty:
         raise InputError(": ".join([sheets["flights"].source, "there are no flights", *notes]))
     if tracked:
-        _check_points(tables, sheets["trajectories"].source, 1.0 if draft.in_feet and feet is None else feet)
+        _check_points(tables, sheets["trajectories"].source, 1.0 if draft.in_feet and feet is None else feet, notes)
     return tables
 
 
@@ -125,14 +125,16 @@ def _is_schedule(tables: Mapping[str, pd.DataFrame]) -> bool:
     return "trajectories" not in tables and schedules.is_schedule(tables["flights"])
 
 
-def _check_points(tables: Mapping[str, pd.DataFrame], source: str, feet: float | None) -> None:
+def _check_points(tables: Mapping[str, pd.DataFrame], source: str, feet: float | None, notes: list[str]) -> None:
     flights, points = tables["flights"], tables["trajectories"]
     if feet is None:
         refuse_other_units(flights, points, source)
     elif feet != 1:
         refuse_wrong_unit(points, source)
-    if "departure" in flights and abs(flights["departure"].median() - points["time"].median()) > 366 * DAY_S:
-        raise InputError(f"{source}: its times are years from the departures; give dates in both, or in neither")
+    if "departure" in flights:
+        lead = points.groupby("flight")["time"].min() - flights.set_index("flight")["departure"]
+        if (lead.abs() > 366 * DAY_S).any():
+            notes.append("some departures are years from their trajectories; give dates in both, or in neither")
 
 
 def in_order(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

@@ -50,7 +50,13 @@ def test_a_solver_that_ignores_its_limit_is_killed_and_the_start_kept(stand_in, 
 
 @linux_only
 @pytest.mark.parametrize(
-    ("script", "message"), [("echo no memory; exit 3", "code 3: no memory"), ("kill -9 $PPID", "code -9")]
+    ("script", "message"),
+    [
+        ("echo no licence; exit 3", "code 3. no licence"),
+        ("echo std::bad_alloc; exit 1", "ran out of memory"),
+        ("kill -SEGV $$", r"crashed \(Segmentation"),
+        ("kill -9 $PPID", "killed"),
+    ],
 )
 def test_a_crash_is_a_clear_error_and_the_next_solve_works(stand_in, script, message):
     stand_in(script)

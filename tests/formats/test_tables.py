@@ -47,7 +47,7 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("flights", "", r"the file is empty"),
         ("flights", "flight,rfl\n\nA,350\nB,high\n", r"flights.csv, line 4: rfl 'high' is not a number"),
         ("flights", 'flight,rfl,remark\nA,350,"two\nlines"\nB,-5,\n', r"line 4: rfl -5 is out of range"),
-        ("flights", "flight,rfl\nA,35000\nB,350\n", r"line 2: rfl 35000 is out of range"),
+        ("flights", "flight,rfl\nA,10668\nB,350\n", r"line 2: rfl 10668 is out of range"),
         ("flights", "flight,rfl\nA,350.5\nB,350\n", r"line 2: rfl 350.5 is not a whole number"),
         ("flights", "flight,rfl\nA,350\nB,\n", r"line 3: flight 'B' has no rfl"),
         ("flights", "flight,rfl\nA,350\nB,350\nA,360\n", r"line 4: flight 'A' is listed twice"),
@@ -56,7 +56,11 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("flights", 'flight,rfl\n"A,350\nB,350\n', r"line 2: the quotes do not match"),
         ("flights", "flight;rfl;budget\nA;350;1,500\nB;350;2\n", r"line 2: budget '1,500' has a comma"),
         ("flights", "flight;rfl;budget\nA;350;1,5\nB;350;1.500\n", r"line 3: budget '1.500' has a point"),
-        ("flights", "flight,rfl,departure\nA,350,01/02/2018 10:00\nB,350,\n", r"line 2: departure .* ISO 8601"),
+        (
+            "flights",
+            "flight,rfl,departure\nA,350,01/02/2018 10:00\nB,350,\n",
+            r"line 2: departure .* --date-order dmy or mdy",
+        ),
         ("conflicts", "flight_a,flight_b\nA,B\nA,Z\n", r"conflicts.csv, line 3: unknown flight 'Z'"),
         ("conflicts", "flight_a,flight_b\nA,A\n", r"line 2: flight 'A' conflicts with itself"),
         ("conflicts", "flight_a,flight_b,probability\nA,B,1.5\n", r"line 2: probability 1.5 is out of range"),
@@ -80,9 +84,10 @@ def test_bad_tables_are_refused_with_file_line_and_cause(tmp_path, table, text, 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (FLIGHTS.encode("cp1252"), "line 5: byte 0xe9 is not Unicode"),
+        (FLIGHTS.replace("é", "Łódź").encode("cp1250"), "line 5: .* --encoding"),
         (gzip.compress(FLIGHTS.encode(), mtime=0)[:-9], "damaged or cut short"),
-        (b"PK\x03\x04...", "zip archive or a workbook"),
+        (b"PK\x03\x04...", "damaged or cut short"),
+        (b"\xd0\xcf\x11\xe0...", "an old .xls workbook"),
     ],
 )
 def test_what_is_not_text_is_refused(tmp_path, content, message):

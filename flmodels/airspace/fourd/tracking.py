@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
+from flmodels.airspace.estimates import great_circle_points
 from flmodels.airspace.geometry import unit_vectors
 from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import ENDS, complete_schedule
 from flmodels.airspace.traffic import without_flights
-from flmodels.airspace.vertical import points_along, points_table
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import count, examples
@@ -49,7 +48,6 @@ def _on_airways(day: Instance, notes: list[str]) -> pd.DataFrame:
 def _direct(day: Instance, notes: list[str]) -> pd.DataFrame:
     flights, airports = complete_schedule(day, notes)
     places = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
-    ways = np.stack([places[pd.Index(airports["waypoint"]).get_indexer(flights[end])] for end in ENDS], axis=1)
-    timing = flights[["departure", "speed_kt", "rfl"]].itertuples(index=False)
-    tracks = [points_along(way, at, kt, rfl, np.zeros(2)) for way, (at, kt, rfl) in zip(ways, timing, strict=True)]
-    return points_table(flights["flight"], tracks)
+    return great_circle_points(
+        flights, *(places[pd.Index(airports["waypoint"]).get_indexer(flights[end])] for end in ENDS)
+    )

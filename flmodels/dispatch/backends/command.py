@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -26,8 +26,10 @@ def model_folder(job: Job) -> Iterator[Path]:
         yield Path(name)
 
 
-def run_command(job: Job, folder: Path, arguments: Sequence[object]) -> str:
-    """Run the solver, and return its log."""
+def run_command(
+    job: Job, folder: Path, arguments: Sequence[object], follow: Callable[[str], None] = lambda line: None
+) -> str:
+    """Run the solver, and return its log. `follow` is given each line as it comes."""
     lines = []
     with subprocess.Popen(
         [str(job.executable), *map(str, arguments)],
@@ -40,6 +42,7 @@ def run_command(job: Job, folder: Path, arguments: Sequence[object]) -> str:
     ) as process:
         for line in process.stdout or ():
             lines.append(line)
+            follow(line)
             if job.log:
                 sys.stderr.write(line)
     if process.returncode or (SOLUTION_FILE in arguments and not (folder / SOLUTION_FILE).exists()):

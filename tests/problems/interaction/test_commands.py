@@ -102,10 +102,10 @@ def test_the_means_are_of_absolute_changes_over_the_modified_flights():
 
 def test_a_schedule_is_flown_direct_or_on_its_airways(tmp_path):
     flights = "flight,rfl,origin,destination,departure,speed_kt\nA,300,LFPG,LFMN,0,450\nB,300,LFMN,LFPG,0,450\n"
-    for day, note in ((write_folder(tmp_path / "day", flights=flights), "direct"), ("junction", "first route")):
+    for day, note in ((write_folder(tmp_path / "day", flights=flights), "great circle"), ("junction", "first route")):
         result = fl.solve(day, "interaction", moves=100)
         assert result.objective == 0 < result.metrics["interaction_before"]
-        assert note in " ".join(result.messages)
+        assert note in " ".join([*result.messages, *fl.load(day).notes])
         applied = fl.apply(day, result.plan)
         assert fl.check(applied, as_requested(applied), "interaction").objective == 0
 

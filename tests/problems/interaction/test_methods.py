@@ -195,10 +195,10 @@ def test_ctrl_c_keeps_the_best_plan(method, monkeypatch, tmp_path):
     assert kept.objective == stop.value.result.objective < kept.metrics["interaction_before"]
 
 
-def test_ctrl_c_in_the_first_fit_keeps_the_flights_that_are_placed(monkeypatch):
+def test_ctrl_c_in_the_first_fit_keeps_the_flights_that_are_placed(monkeypatch, ctrl_c):
     def settle_one(*arguments):
-        ejection.settle(*arguments)
-        raise KeyboardInterrupt
+        ctrl_c()
+        return ejection.settle(*arguments)
 
     monkeypatch.setattr(auto, "settle", settle_one)
     with pytest.raises(fl.Interrupted) as stop:

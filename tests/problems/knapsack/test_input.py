@@ -135,7 +135,7 @@ def test_no_column_is_ignored_in_silence(tmp_path):
         conflicts="flight_a,flight_b,penalty\nA,B,2",
     )
     said = " ".join([*fl.load(tmp_path).notes, *fl.solve(tmp_path, "knapsack").messages])
-    for part in ("'budget_(min)', 'profit'", "'penalty_a' and 'penalty_b'", "a cost but no profit"):
+    for part in ("'budget_min', 'profit'", "'penalty_a' and 'penalty_b'", "a cost but no profit"):
         assert part in said
     assert "ignored" not in str(fl.load(points(A=[(0, 0, 0, 35000), (600, 0, 1, 35000)]).assign(track=90)).notes)
 

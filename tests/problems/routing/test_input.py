@@ -36,7 +36,6 @@ def edit(folder, table, old, new):
         (("flights", "E3,330,330,WEST", "E3,330,330,OUEST"), "flight 'E3' has the origin 'OUEST', which is not in"),
         (("flights", "E3,330,330,WEST", "E3,330,330,"), "flight 'E3' has no origin"),
         (("flights", "2026-06-01T10:20:00Z", ""), "flight 'E4' has no departure"),
-        (("flights", ",470", ","), "flight 'S3' has no speed_kt"),
         (("flights", ",470", ",0"), "line 8: speed_kt 0 is out of range"),
         (("airways", None, "from,to\nWEST,HUB\nHUB,EAST\nNORTH,HUB"), "flight 'S1' has no way from 'NORTH' to 'SOUTH'"),
         (("airways", None, "from,to,one_way\nEAST,WEST,1\nNORTH,SOUTH,1"), "flight 'E1' has no way from 'WEST'"),
@@ -96,7 +95,7 @@ def test_a_misnamed_column_of_a_plan_is_pointed_out(caplog):
 
 
 def test_an_expansion_that_is_too_large_is_refused():
-    with pytest.raises(fl.InputError, match="the time expansion would have"):
+    with pytest.raises(fl.InputError, match="the time expansion: over the limit"):
         fl.solve("france", "route-level", slots=100, widen=100)
 
 
