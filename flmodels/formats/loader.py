@@ -166,12 +166,16 @@ def _read_workbook(file: File, beside: Sequence[File]) -> Draft:
             table = headers([title.lower().removesuffix(".csv")], TABLES)[0]
             if table in TABLES and tables.setdefault(table, title) != title:
                 raise InputError(f"{file.label}: has both the sheets {tables[table]!r} and {title!r}; remove one")
-        if not tables.keys() & {"flights", "trajectories"} or len(book.titles) == 1:
-            if tables.keys() - {"flights", "trajectories"}:
-                raise InputError(
-                    f"{file.label}: no sheet is called flights or trajectories: {examples(book.titles, 9)}"
-                )
+        if not tables.keys() & {"flights", "trajectories"}:
+            if tables:
+                raise InputError(f"{file.label}: no sheet is called flights or trajectories")
             return _read_table(file, only_table(book, file, _OF_ANY_TABLE, ROWS), beside)
+        if len(book.titles) == 1:
+            # Whatever its name, it may hold points, or be of the archive.
+            sheet = book.sheet(book.titles[0], _OF_ANY_TABLE, ROWS)
+            if has_positions(sheet) or eurocontrol.is_of_archive(sheet):
+                return _read_table(file, sheet, beside)
+            return Draft(_stem(file), dict.fromkeys(tables, sheet))
         sheets = {table: book.sheet(title, KNOWN[table], MOST_ROWS[table]) for table, title in tables.items()}
     others = [title for title in book.titles if title not in tables.values()]
     ignored = f"ignored the sheets {examples(others, 9)}: a table's sheet is called {', '.join(TABLES)}"

@@ -12,7 +12,8 @@ from flmodels.formats.sheet import Sheet
 
 _OTHER = {".": ",", ",": "."}
 _WORDS = {".": "point", ",": "comma"}
-_PLAIN = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?inf(inity)?"
+_EXPONENT = "([eE][+-]?[0-9]+)?"
+_PLAIN = rf"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}|[+-]?[iI]nf"
 _SPACES = "[ '’\xa0\u2009\u202f]"
 _HIGHEST_FT = 99_900
 
@@ -27,15 +28,15 @@ def floats(texts: pd.Series) -> pd.Series | None:
 
 def _either(mark: str) -> str:
     """1.500 and 1,500 are either one and a half, or fifteen hundred."""
-    return rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}"
+    return rf"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}"
 
 
 def _grouped(decimal: str) -> str:
-    return rf"[+-]?[1-9]\d{{0,2}}([{_OTHER[decimal]}]\d{{3}})+([{decimal}]\d+)?"
+    return rf"[+-]?[1-9][0-9]{{0,2}}([{_OTHER[decimal]}][0-9]{{3}})+([{decimal}][0-9]+)?"
 
 
 def _decimal(mark: str) -> str:
-    return rf"[+-]?\d*[{mark}]\d+(e[+-]?\d+)?"
+    return rf"[+-]?[0-9]*[{mark}][0-9]+{_EXPONENT}"
 
 
 class Numbers:
@@ -71,7 +72,7 @@ class Numbers:
             thousands = texts.str.fullmatch(_grouped(other)) & ~(either & bool(is_decimal))
             spelled = spelled.mask(thousands, texts[thousands].str.replace(mark, ""))
         spelled = spelled.str.replace(",", ".")
-        is_number = spelled.str.fullmatch(f"(?i:{_PLAIN})")
+        is_number = spelled.str.fullmatch(_PLAIN)
         values = floats(spelled.where(is_number & ~open_cells))
         assert values is not None
         return values, ~is_number & texts.notna()
@@ -101,7 +102,7 @@ class Numbers:
                 either, rule = texts.str.fullmatch(_either(mark)), self._rules[name]
                 most = _HIGHEST_FT if rule.kind in ("level", "altitude") else rule.most
                 too_large = np.abs(texts[either].str.replace(mark, "").astype(float)) > most
-                decimal |= bool(too_large.any() or (texts.str.fullmatch(f"(?i:{_decimal(mark)})") & ~either).any())
+                decimal |= bool(too_large.any() or (texts.str.fullmatch(_decimal(mark)) & ~either).any())
                 grouped |= bool(
                     (texts.str.fullmatch(_grouped(mark)) & ~texts.str.fullmatch(_either(_OTHER[mark]))).any()
                 )
@@ -111,5 +112,5 @@ class Numbers:
 
 def _tidied(texts: pd.Series) -> pd.Series:
     texts = texts.str.replace("^[−–]", "-", regex=True)
-    spaced = texts.str.fullmatch(rf"[+-]?\d{{1,3}}({_SPACES}\d{{3}})+([.,]\d+)?")
+    spaced = texts.str.fullmatch(rf"[+-]?[0-9]{{1,3}}({_SPACES}[0-9]{{3}})+([.,][0-9]+)?")
     return texts.mask(spaced, texts[spaced].str.replace(_SPACES, "", regex=True))

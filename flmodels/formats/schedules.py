@@ -9,7 +9,6 @@ from pandas.api.types import is_numeric_dtype
 from flmodels.airspace.estimates import estimated, great_circle_points
 from flmodels.airspace.geometry import unit_vectors
 from flmodels.airspace.schedule import DAY_S, ENDS, check_departures, known_airports, with_known_airports
-from flmodels.core.errors import InputError
 from flmodels.core.reading import reading
 from flmodels.core.wording import count
 from flmodels.formats.cells import read_columns
@@ -62,6 +61,8 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     texts = texts_of(cells)
     zoneless = flights["departure"].notna() & ~has_zone(texts) & ~texts.str.fullmatch(r"[-+]?\d{1,11}([.,]\d*)?")
     zoneless &= not is_numeric_dtype(cells) and cells.dtype.kind != "m"
+    if not tracked and is_schedule(flights):
+        _check_clock(sheet, texts, flights["departure"], notes)
     if not reading().local_times:
         if zoneless.any() and not tracked:
             notes.append("took the departures as UTC; if they are local, give --local-times")
@@ -83,6 +84,14 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     sheet.report(local & departure.isna(), texts, cause)
     notes.append(f"took the departures of {count(int(local.sum()), 'flight')} as local to their origins")
     return flights.assign(departure=departure)
+
+
+def _check_clock(sheet: Sheet, texts: pd.Series, departure: pd.Series, notes: list[str]) -> None:
+    has_time = texts.str.contains(r"[0-9][:h][0-9]") | (departure % DAY_S > 0) | (departure <= DAY_S)
+    if len(departure.dropna()) > 1 and not has_time.any():
+        sheet.report(departure.notna(), texts, "departure {} has no time of day; give it there, or in a column time")
+    if texts.str.fullmatch(r"[12]?[0-9][0-5][0-9]").mean() > 0.9 and (departure % 60 > 0).any():
+        notes.append("took the departures as seconds; if they are times of day, write 830 as 08:30")
 
 
 def complete(sheet: Sheet, tables: Mapping[str, pd.DataFrame], notes: list[str]) -> dict[str, pd.DataFrame]:
@@ -108,17 +117,7 @@ def complete(sheet: Sheet, tables: Mapping[str, pd.DataFrame], notes: list[str])
     some = estimated(some, origin, destination, notes)
     completed = {**tables, "flights": flights.fillna(some[["rfl", "speed_kt"]])}
     if to_fly:
-        _check_clock(sheet.source, some["departure"], notes)
         check_departures(sheet.source, some, notes)
         completed["trajectories"] = great_circle_points(some, origin, destination)
         notes.append("flew each flight on the great circle between its airports")
     return completed
-
-
-def _check_clock(source: str, departure: pd.Series, notes: list[str]) -> None:
-    if len(departure) > 1 and departure.min() > DAY_S and (departure % DAY_S == 0).all():
-        raise InputError(
-            f"{source}: the departures are dates with no time of day; give the times in a column departure"
-        )
-    if len(departure) > 1 and 0 < departure.max() <= 2400 and (departure % 100 < 60).all():
-        notes.append("took the departures as seconds; if they are times of day, write 830 as 08:30")

@@ -1,0 +1,203 @@
+"""Ctrl-C, time limits and failures. benchmarks/stopping.py measures how soon they end a run."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from types import SimpleNamespace
+
+import networkx as nx
+import psutil
+import pytest
+
+import flmodels as fl
+from flmodels.commands import attempting, guarding, solving
+from flmodels.core.observer import Observer
+from flmodels.dispatch import deadline, process
+from flmodels.dispatch import solve as dispatching
+from flmodels.dispatch.child import Child
+from tests.cli.test_commands import run
+from tests.dispatch.test_process import ends, linux_only
+from tests.support import SMALL, solver_param
+
+METHODS = [(problem, name) for problem, about in fl.list()["problems"].items() for name in about["methods"]]
+FOREVER = 10**6
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """Any solver soon has a plan for it, and none proves one optimal."""
+    return fl.load(nx.gnm_random_graph(45, 330, seed=1), colours=3)
+
+
+def when_first_called(monkeypatch, owner, name, act):
+    """Act once, just after that function first returns."""
+    original, pending = getattr(owner, name), [act]
+
+    def watched(*arguments, **keywords):
+        result = original(*arguments, **keywords)
+        if pending:
+            pending.pop()()
+        return result
+
+    monkeypatch.setattr(owner, name, watched)
+
+
+@pytest.mark.parametrize(("problem", "method"), METHODS)
+def test_ctrl_c_ends_every_method_with_its_warm_start_or_better(monkeypatch, tmp_path, ctrl_c, problem, method):
+    when_first_called(monkeypatch, attempting, "model_data", ctrl_c)
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve(SMALL[problem], problem, method=method, warm_start="auto", time_limit=FOREVER, out=tmp_path / "p.csv")
+    result = stop.value.result
+    assert fl.load_plan(tmp_path / "p.csv").levels == result.plan.levels
+    assert result.status == "relaxed" or fl.check(SMALL[problem], result.plan, problem).objective == result.objective
+    assert not any("time limit" in message for message in result.messages)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@linux_only
+@pytest.mark.parametrize("solver", [solver_param(name) for name in ("highs", "cpsat", "glpk", "scip", "cbc")])
+def test_ctrl_c_takes_the_plan_that_a_solver_has_and_ends_its_process(monkeypatch, ctrl_c, hard, solver):
+    pids, timer = [], threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    send, report = Child.send, dispatching._Best.take
+
+    def press():
+        if timer.ident is None:
+            timer.start()
+
+    def is_searching(worker):
+        """These two report nothing. SCIP's log shows a gap, but CBC's is buffered."""
+        if solver == "scip":
+            return any("%|" in line for line in list(worker._log_tail))
+        return any(child.cpu_times().user > 1.5 for child in psutil.Process(worker.pid).children())
+
+    def watch(worker):
+        while not is_searching(worker):
+            time.sleep(0.01)
+        press()
+
+    def sent(worker, job, **keywords):
+        pids.append(worker.pid)
+        send(worker, job, **keywords)
+        if solver in ("scip", "cbc"):
+            threading.Thread(target=watch, args=(worker,), daemon=True).start()
+
+    def reported(best, answer):
+        report(best, answer)
+        if best.values is not None and solver not in ("scip", "cbc"):
+            press()
+
+    monkeypatch.setattr(Child, "send", sent)
+    monkeypatch.setattr(dispatching._Best, "take", reported)
+    # A loaded machine must not decide the outcome.
+    monkeypatch.setattr(process, "_TO_ANSWER_S", 30)
+    monkeypatch.setattr(guarding, "_TO_END_S", 40)
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve(hard, method="edge", solver=solver, time_limit=120, log=True)
+    assert stop.value.result.status == "feasible"
+    assert ends(pids[-1])
+
+
+@linux_only
+def test_the_command_exits_130_with_its_plan_and_leaves_nothing_behind(tmp_path, hard):
+    (scratch := tmp_path / "scratch").mkdir()
+    flags = ["--method", "clique", "--log", "--time-limit", "600", "--json", "--out", tmp_path / "plan.csv"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "flmodels", "solve", fl.save(hard, tmp_path / "day"), *flags, "--warm-start", "auto"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env={**os.environ, "TMPDIR": str(scratch)},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as command:
+        next(line for line in command.stderr if b"B&B Tree" in line)
+        children = psutil.Process(command.pid).children(recursive=True)
+        for _ in range(2):
+            command.send_signal(signal.SIGINT)
+        printed, _ = command.communicate()
+    assert command.returncode == 130
+    assert json.loads(printed)["objective"] == fl.check(hard, tmp_path / "plan.csv").objective
+    assert children
+    assert all(ends(child.pid) for child in children)
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize("by", ["Ctrl-C", "the time limit"])
+def test_a_heuristic_that_never_looks_at_the_clock_is_halted(monkeypatch, own_registry, ctrl_c, by):
+    plan = fl.solve("wheel").plan
+
+    def stubborn(data, options, start):
+        options.keep(lambda: plan)
+        if by == "Ctrl-C":
+            ctrl_c()
+        while True:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(guarding, "_TO_END_S", 0.1)
+    fl.register_heuristic("colouring", "stubborn", stubborn)
+    if by == "Ctrl-C":
+        with pytest.raises(fl.Interrupted) as stop:
+            fl.solve("wheel", method="stubborn")
+        result = stop.value.result
+    else:
+        monkeypatch.setattr(guarding, "_OVERRUN_S", 1.5)
+        result = fl.solve("wheel", method="stubborn", time_limit=0)
+        assert "was halted" in result.messages[0]
+    assert (result.status, result.plan, result.bound) == ("feasible", plan, None)
+
+
+def test_a_limit_that_comes_while_loading_gives_unknown(monkeypatch, tmp_path):
+    def slow(*_):
+        while True:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(solving, "pose", slow)
+    monkeypatch.setattr(guarding, "_OVERRUN_S", 0.1)
+    done = run(f"solve wheel --time-limit 0.1 --json --out {tmp_path}/plan.csv")
+    assert (done.exit_code, json.loads(done.stdout)["status"], list(tmp_path.iterdir())) == (1, "unknown", [])
+
+
+@pytest.mark.parametrize(("problem", "method"), METHODS)
+def test_with_no_time_every_method_gives_a_checked_plan_or_unknown(problem, method):
+    result = fl.solve(SMALL[problem], problem, method=method, time_limit=0)
+    assert (result.plan is None) == (result.status == "unknown")
+    if fl.list()["problems"][problem]["methods"][method]["kind"] in ("mip", "cp"):
+        assert result.status == "unknown"
+
+
+@linux_only
+def test_a_solver_that_is_killed_leaves_its_last_plan(monkeypatch, hard):
+    workers, send = [], Child.send
+    monkeypatch.setattr(Child, "send", lambda worker, *a, **k: (workers.append(worker), send(worker, *a, **k)))
+    monkeypatch.setattr(Observer, "reached", lambda _, found, bound: found and os.kill(workers[-1].pid, signal.SIGKILL))
+    result = fl.solve(hard, method="edge", time_limit=FOREVER)
+    assert result.status == "feasible"
+    assert "killed, as the system does when memory runs out" in result.messages[-1]
+
+
+@pytest.mark.parametrize("error", [fl.SolverError("it crashed"), MemoryError()])
+@pytest.mark.parametrize("problem", ["colouring", "route-level", "knapsack"])
+def test_auto_keeps_its_plan_when_the_solver_fails(monkeypatch, problem, error):
+    def fail(*arguments, **keywords):
+        raise error
+
+    monkeypatch.setattr(dispatching, "_run", fail)
+    result = fl.solve(SMALL[problem], problem, reduce=False)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.messages[-1].endswith("the best plan up to then is kept")
+
+
+def test_a_build_that_fills_the_memory_is_stopped(monkeypatch, own_registry):
+    def endless(data):
+        while True:
+            time.sleep(0.01)
+
+    start = fl.solve("wheel").plan
+    fl.register_formulation("colouring", "endless", endless, same_problem=True)
+    monkeypatch.setattr(deadline.psutil, "virtual_memory", lambda: SimpleNamespace(available=0))
+    assert fl.solve("wheel", method="endless", warm_start=start).plan == start
+    for command, message in (("solve", "endless ran out of memory"), ("describe", "the memory ran out")):
+        done = run(f"{command} wheel --method endless")
+        assert (done.exit_code, message in done.stderr) == (1, True)
