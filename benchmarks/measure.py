@@ -17,19 +17,23 @@ class Run:
     peak_mb: float  # of the largest process
 
 
-def flmodels(*arguments: object) -> Run:
-    """Run a command in a fresh process, timed from outside, so start-up and writing count too."""
+def flmodels(*arguments: object, folder: object = ".", refusal: str | None = None) -> Run:
+    """Run a command in a fresh process, timed from outside, so start-up and writing count too.
+
+    With a `refusal`, it must fail with those words.
+    """
     began = time.perf_counter()
     command = [sys.executable, "-m", "flmodels", *map(str, arguments), "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+    errors = subprocess.STDOUT if refusal else None
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, cwd=str(folder)) as process:
         assert process.stdout
         printed = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if refusal not in printed.decode() if refusal else status:
         sys.exit(f"failed: flmodels {' '.join(map(str, arguments))}")
     # macOS counts bytes, and Linux kibibytes.
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Run(json.loads(printed), time.perf_counter() - began, peak)
+    return Run({} if refusal else json.loads(printed), time.perf_counter() - began, peak)
 
 
 def start_table(*columns: str, machine: bool = True) -> None:

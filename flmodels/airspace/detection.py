@@ -1,6 +1,7 @@
 """Conflict detection: section III-A of Allignol, Barnier and Gondran, on segments and not on samples."""
 
 import logging
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ _CUBE_NM = 2 * (LONGEST_NM + SEPARATION_NM)
 _CUBES = 2 * int(EARTH_RADIUS_NM / _CUBE_NM + 2)
 _TICKS = 2**36  # seconds: more than the loader lets a table span
 _TOUCHING_S = 1e-3
+_FLIGHTS_A_CALL, _PAIRS_A_CALL = 200, 20_000  # compiled code cannot be interrupted
 
 
 def conflict_table(instance: Instance, window_min: float, *, described: bool = False) -> pd.DataFrame:
@@ -98,18 +100,22 @@ def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
     key = ((x * _CUBES + y) * _CUBES + z) * _TICKS + pieces.rows[:, TIME].astype(np.int64)
     order = np.argsort(key)
     place = np.argsort(order)
-    found = _scan(pieces.rows[order], key[order], pieces.flight[order], place, pieces.starts, window_s, PAIRS.most)
-    PAIRS.require(len(found), "the flights that meet", "give a smaller window")
-    return np.divmod(np.sort(found), len(pieces.starts))
+    rows, key, flight = pieces.rows[order], key[order], pieces.flight[order]
+    last_met, found, total = np.full(len(pieces.starts), -1), [np.zeros(0, np.int64)], 0
+    for first in range(0, len(pieces.starts) - 1, _FLIGHTS_A_CALL):
+        some = np.arange(first, min(first + _FLIGHTS_A_CALL, len(pieces.starts) - 1))
+        found.append(_scan(rows, key, flight, place, pieces.starts, some, last_met, window_s))
+        total += len(found[-1])
+        PAIRS.require(total, "the flights that meet", "give a smaller window")
+    return np.divmod(np.sort(np.concatenate(found)), len(pieces.starts))
 
 
 @compiled
-def _scan(rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, window: float, most_pairs: int) -> Ints:
-    found: list[int] = []
-    last_met = np.full(len(starts), -1)
-    for a in range(len(starts) - 1):
-        if len(found) > most_pairs:
-            break
+def _scan(
+    rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, some: Ints, last_met: Ints, window: float
+) -> Ints:
+    found = []
+    for a in some:
         for i in place[starts[a] : starts[a + 1]]:
             wait = window + rows[i, HALF_TIME] + LONGEST_S / 2 + 1
             earliest, latest = (int(max(0.0, rows[i, TIME] - wait)), int(min(_TICKS - 1.0, rows[i, TIME] + wait)))
@@ -136,10 +142,14 @@ def _encounters(pieces: Pieces, a: Ints, b: Ints, window_s: float) -> tuple[list
     # An odometer on which no later piece can be nearer to anything by more than the difference in readings.
     advance = np.linalg.norm(np.diff(middle, axis=0), axis=1) + np.abs(np.diff(radius))
     odometer = np.concatenate([[0.0], np.cumsum(advance)])
-    pair, least, most, cosine = _unions(pieces.rows, pieces.starts, odometer, a, b, window_s)
-    spans = list(zip(least.tolist(), most.tolist(), strict=True))
-    starts = group_starts(pair, len(a)).tolist()
-    return [tuple(spans[starts[k] : starts[k + 1]]) for k in range(len(a))], np.degrees(np.arccos(cosine))
+    intervals, cosines = list[Intervals](), []
+    for first in range(0, len(a) + 1, _PAIRS_A_CALL):
+        some = slice(first, first + _PAIRS_A_CALL)
+        pair, least, most, cosine = _unions(pieces.rows, pieces.starts, odometer, a[some], b[some], window_s)
+        spans = list(zip(least.tolist(), most.tolist(), strict=True))
+        intervals += [tuple(spans[begin:end]) for begin, end in pairwise(group_starts(pair, len(cosine)).tolist())]
+        cosines.append(cosine)
+    return intervals, np.degrees(np.arccos(np.concatenate(cosines)))
 
 
 @compiled

@@ -15,10 +15,10 @@ _LEAST_SHIFT_S, _MOST_SHIFT_S = 600, 3_600
 
 
 def without_flights(day: Instance, names: Collection[str]) -> Instance:
-    tables, gone = day.tables, pd.Index(list(set(names)), dtype="str")
-    for name, table in day.tables.items():
-        for column in table.filter(["flight", "flight_a", "flight_b"]):
-            tables[name] = tables[name][gone.get_indexer(tables[name][column]) < 0]
+    tables = {
+        name: table[~table.filter(["flight", "flight_a", "flight_b"]).isin(set(names)).any(axis=1)]
+        for name, table in day.tables.items()
+    }
     return replace(day, _tables={name: table.reset_index(drop=True) for name, table in tables.items()})
 
 

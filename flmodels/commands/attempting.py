@@ -60,7 +60,7 @@ def guarded_attempt(
     except MemoryError:
         failure = f"{method.name} ran out of memory"
     # The failed work has let go of its memory only here.
-    outcome = _kept(problem, options)
+    outcome = _kept(problem, method, options)
     if failure and outcome.plan is None:
         raise SolverError(failure)
     if failure:
@@ -68,11 +68,12 @@ def guarded_attempt(
     return outcome
 
 
-def _kept(problem: Problem, options: Options) -> Outcome:
+def _kept(problem: Problem, method: Method, options: Options) -> Outcome:
     """With no bound, since one that was halted as it was raised may not be true."""
     for best_so_far in reversed(options.kept):
         # What solves a round of cuts need be no plan.
-        if (plan := best_so_far()) is not None and not (problem.in_rounds and problem.score(plan).faults):
+        is_doubtful = problem.in_rounds and method.kind == "mip"
+        if (plan := best_so_far()) is not None and not (is_doubtful and problem.score(plan).faults):
             return Outcome(plan)
     return Outcome(None)
 

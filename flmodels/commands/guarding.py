@@ -19,7 +19,8 @@ from flmodels.dispatch.deadline import until
 
 _Value = TypeVar("_Value")
 
-_TO_END_S = 1.3  # after Ctrl-C; the rest of 3 s is for scoring and writing the plan
+_TO_END_S, _TO_SCORE_S = 1.2, 2.1  # from Ctrl-C; the rest of 3 s is for writing the plan
+_LEAST_TO_SCORE_S = 0.4
 _INSISTING_S = 3.0  # a further Ctrl-C before then is a double tap, or one that a wrapper passed on
 _OVERRUN_SHARE, _OVERRUN_S = 0.1, 2.5
 
@@ -58,6 +59,11 @@ class Guard:
         """None if it had to be halted."""
         self._looked_at = time.monotonic()
         return until(self._is_due, work, self._wake)[0]
+
+    def score(self, work: Callable[[], _Value]) -> _Value | None:
+        """As `run`, but only Ctrl-C halts it."""
+        earliest = time.monotonic() + _LEAST_TO_SCORE_S
+        return until(lambda: time.monotonic() > max(earliest, self._pressed_at + _TO_SCORE_S), work)[0]
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         if self._is_waking:

@@ -97,7 +97,7 @@ def replan(
     first = {"method": method, "solver": solver, "time_limit": _FOR_FEWEST_CHANGES * _left(ends)}
     fewest, stopped = _solved(posed, by_change, earlier, departed, run | first)
     best = fewest.plan or earlier
-    if fewest.plan is None:
+    if fewest.objective is None:
         fewest = replace(fewest, status=Status.FEASIBLE, bound=None)
     if (changed := _changed(earlier, best)) and not stopped:
         unchanged = earlier.levels.keys() - changed
@@ -109,7 +109,7 @@ def replan(
     metrics = posed.score(best).metrics
     metrics |= {f"{name}_before": value for name, value in before.metrics.items() if not name.endswith("_before")}
     airborne = None
-    if fewest.plan is not None:
+    if fewest.plan is not None and fewest.metrics:
         airborne = posed.score(fewest.plan).metrics["conflicts"] - fewest.metrics["conflicts"]
     if "conflicts_bound" in fewest.metrics:
         metrics["conflicts_bound"] = fewest.metrics["conflicts_bound"] + airborne

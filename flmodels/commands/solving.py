@@ -97,11 +97,17 @@ def solve(
                 listening.enter_context(guard.listening())
                 work = partial(_attempt_and_explain, posed, data, chosen, reduce, warm_start, options)
                 outcome = guarded_attempt(posed, chosen, work, options, guard)
+        judged = guard.score(partial(_judged, posed, chosen, outcome, options)) if posed else None
+        if judged is None and outcome.plan is not None:
+            options.warn("the plan is kept, but there was no time to score it; check does that")
         result = Result(
             problem=entry.name,
             method=chosen.name,
             solver=solver,
-            **_judged(posed, chosen, outcome, options),
+            **(
+                judged
+                or {"status": Status.UNKNOWN, "plan": outcome.plan, "objective": None, "bound": None, "metrics": {}}
+            ),
             seconds=seconds_spent(began, loaded, outcome.build_seconds),
             parameters=settings | {"threads": options.thread_count(), "seed": options.seed},
             versions=versions() | ({solver: outcome.solver_version} if solver and outcome.solver_version else {}),
@@ -124,10 +130,8 @@ def _attempt_and_explain(
     return outcome
 
 
-def _judged(posed: Problem | None, method: Method, outcome: Outcome, options: Options) -> dict[str, Any]:
+def _judged(posed: Problem, method: Method, outcome: Outcome, options: Options) -> dict[str, Any]:
     """The fields of a result that come from scoring its plan."""
-    if posed is None:
-        return {"status": Status.UNKNOWN, "plan": None, "objective": None, "bound": None, "metrics": {}}
     plan, score = scored(posed, method, outcome)
     if plan is None and outcome.infeasible_flights:
         score = Score(objective=None, metrics={"infeasible_flights": outcome.infeasible_flights})

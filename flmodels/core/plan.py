@@ -25,7 +25,8 @@ class Plan:
 
     def __post_init__(self) -> None:
         for flight, level in self.levels.items():
-            require_number(f"the level of flight {flight!r}", level, 0, whole=True)
+            if type(level) is not int or level < 0:
+                require_number(f"the level of flight {flight!r}", level, 0, whole=True)
         for name, kind in (("levels", int), ("routes", str), ("delays", float), ("vias", str)):
             values = {str(flight): kind(value) for flight, value in getattr(self, name).items()}
             object.__setattr__(self, name, MappingProxyType(values))

@@ -15,7 +15,7 @@ from flmodels.core.limits import FLIGHTS, PAIRS, ROWS, Limit
 from flmodels.core.reading import reading, reading_plainly
 from flmodels.core.wording import harmless
 from flmodels.formats import schedules
-from flmodels.formats.cells import is_empty, low_feet_as_levels, read_columns
+from flmodels.formats.cells import NAMES, is_empty, low_feet_as_levels, read_columns
 from flmodels.formats.keys import report_keys
 from flmodels.formats.points import POINT_COLUMNS, in_our_columns, point_rules
 from flmodels.formats.repair import repair_and_infer
@@ -138,11 +138,12 @@ def _check_points(tables: Mapping[str, pd.DataFrame], source: str, feet: float |
 
 
 def in_order(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    return {
-        name: tables[name][[column for column in columns if column in tables[name]]].reset_index(drop=True)
-        for name, columns in TABLES.items()
-        if name in tables
-    }
+    ordered = {}
+    for name, rules in TABLES.items():
+        if name in tables:
+            table = tables[name].filter(list(rules)).reset_index(drop=True)
+            ordered[name] = table.astype({column: NAMES for column in table if rules[column].kind == "name"})
+    return ordered
 
 
 def warn_of(name: str, notes: Sequence[str]) -> None:

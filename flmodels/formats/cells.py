@@ -18,6 +18,8 @@ from flmodels.formats.sheet import Sheet, raise_faults, texts_of
 # A spreadsheet would run such a cell as a formula, so our files put an apostrophe before it.
 FORMULA_START = r"'*[=+\-@]"
 FEET_A_METRE = 1 / 0.3048
+# Not Arrow's strings, on which pandas looks names up many times slower.
+NAMES = pd.StringDtype("python", np.nan)
 
 _EMPTY = ("", "na", "nan", "n/a", "null", "none")
 _YES = ("true", "yes", "y", "wahr", "vrai", "vero", "verdadero", "waar", "ja", "oui")
@@ -85,7 +87,7 @@ def _names(sheet: Sheet, column: str, cells: pd.Series) -> pd.Series:
     if unfit := [code for code, text in enumerate(names) if text and re.search("[\0\ud800-\udfff]", text)]:
         sheet.report(np.isin(codes, unfit), cells, f"{column} {{}} holds a character that no text file can")
         names = [None if code in unfit else text for code, text in enumerate(names)]
-    return pd.Series(pd.array([*names, None], "str").take(codes), cells.index)
+    return pd.Series(pd.array([*names, None], NAMES).take(codes), cells.index)
 
 
 def _as_typed(cells: pd.Series, rule: Column) -> pd.Series | None:

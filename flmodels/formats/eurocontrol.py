@@ -11,7 +11,6 @@ from flmodels.core.wording import count, examples
 from flmodels.formats.cells import is_empty, read_columns
 from flmodels.formats.columns import Column
 from flmodels.formats.files import File
-from flmodels.formats.keys import is_among
 from flmodels.formats.schema import KEY, NAME, TABLES
 from flmodels.formats.sheet import Sheet, raise_faults, texts_of
 from flmodels.formats.tables import read_sheet
@@ -118,7 +117,7 @@ def _points(sheet: Sheet, flights: Sheet | None, notes: list[str]) -> Sheet:
     own, listed = (read_columns(table, {"flight": KEY}) for table in (sheet, flights))
     raise_faults([flights, sheet])
     # People cut the file of flights down to a day, and leave the points of the month.
-    unlisted = ~is_among(own["flight"], listed["flight"])
+    unlisted = ~own["flight"].isin(listed["flight"])
     if unlisted.any():
         others = count(own["flight"][unlisted].nunique(), "flight")
         notes.append(f"left out the points of {others} that the file of flights does not have")

@@ -2,24 +2,17 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from flmodels.formats.schema import UNIQUE
 from flmodels.formats.sheet import Sheet
 
 
-def is_among(names: pd.Series, known: pd.Series) -> np.ndarray:
-    """As Series.isin, which takes its argument apart in Python."""
-    codes, distinct = pd.factorize(names)
-    return np.append(pd.Index(known.dropna().unique()).get_indexer(distinct) >= 0, False)[codes]
-
-
 def report_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame]) -> None:
     def report_unknown(sheet: Sheet, names: pd.Series, table: str, key: str) -> None:
         # A line that could not be read may well hold the name.
         if key in tables.get(table, ()) and not sheets[table].lost_rows:
-            sheet.report(names.notna() & ~is_among(names, tables[table][key]), names, f"unknown {key} {{}}")
+            sheet.report(names.notna() & ~names.isin(tables[table][key]), names, f"unknown {key} {{}}")
 
     for name, table in tables.items():
         sheet = sheets[name]
@@ -41,4 +34,4 @@ def report_flights(sheet: Sheet, table: pd.DataFrame, known: pd.Series | None) -
         flights = table["flight"].dropna()
         sheet.report(flights.duplicated(), flights, "flight {} is listed twice")
         if known is not None:
-            sheet.report(~is_among(flights, known), flights, "unknown flight {}")
+            sheet.report(~flights.isin(known), flights, "unknown flight {}")

@@ -8,7 +8,6 @@ from flmodels.airspace.cruise import infer_cruise
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.errors import InputError
 from flmodels.core.wording import count, examples
-from flmodels.formats.keys import is_among
 
 _UNITS = "check that times are seconds, altitudes feet and positions degrees (minutes of arc in SO6)"
 
@@ -18,7 +17,7 @@ def repair_and_infer(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The flights with their `rfl` filled in, and their sound points by flight and time."""
     flights = flights if "rfl" in flights else flights.assign(rfl=np.nan)
-    had_points = is_among(flights["flight"], points["flight"])
+    had_points = flights["flight"].isin(points["flight"])
     incomplete = points.isna().any(axis=1)
     points = _leave_out(points, incomplete, "with no time, position or altitude", notes)
     absurd = ~points["altitude"].between(LOWEST_FT, HIGHEST_FT)
@@ -27,7 +26,7 @@ def repair_and_infer(
     if had_points.any() and points.empty:
         raise InputError(f"{source}: no point is usable: {notes[-1]}")
 
-    lost = had_points & ~is_among(flights["flight"], points["flight"]) & flights["rfl"].isna()
+    lost = had_points & ~flights["flight"].isin(points["flight"]) & flights["rfl"].isna()
     if lost.any():
         notes.append(f"left out {_flights(flights, lost)}: no usable point")
         flights = flights[~lost]

@@ -6,7 +6,6 @@ from difflib import get_close_matches
 import pandas as pd
 
 from flmodels.core.wording import count, examples
-from flmodels.formats.keys import is_among
 from flmodels.formats.schema import TABLES
 from flmodels.formats.sheet import Sheet
 
@@ -54,7 +53,7 @@ def odd_values(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
             names.str.normalize("NFKC").str.casefold().duplicated(keep=False)
         ),
         "with an rfl between two levels cannot move, and can conflict only on that very rfl": (
-            (flights["rfl"] % 10 != 0) & ~is_among(names, listed["flight"])
+            (flights["rfl"] % 10 != 0) & ~names.isin(listed["flight"])
         ),
         "with an rfl above the ceiling may still take it": flights["rfl"] > flights["ceiling"],
     }

@@ -10,6 +10,7 @@ import time
 from types import SimpleNamespace
 
 import networkx as nx
+import pandas as pd
 import psutil
 import pytest
 
@@ -31,6 +32,14 @@ FOREVER = 10**6
 def hard():
     """Any solver soon has a plan for it, and none proves one optimal."""
     return fl.load(nx.gnm_random_graph(45, 330, seed=1), colours=3)
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """A loaded machine must not decide an outcome."""
+    monkeypatch.setattr(process, "_TO_ANSWER_S", 30)
+    monkeypatch.setattr(guarding, "_TO_END_S", 40)
+    monkeypatch.setattr(guarding, "_TO_SCORE_S", 50)
 
 
 def when_first_called(monkeypatch, owner, name, act):
@@ -92,9 +101,6 @@ def test_ctrl_c_takes_the_plan_that_a_solver_has_and_ends_its_process(monkeypatc
 
     monkeypatch.setattr(Child, "send", sent)
     monkeypatch.setattr(dispatching._Best, "take", reported)
-    # A loaded machine must not decide the outcome.
-    monkeypatch.setattr(process, "_TO_ANSWER_S", 30)
-    monkeypatch.setattr(guarding, "_TO_END_S", 40)
     with pytest.raises(fl.Interrupted) as stop:
         fl.solve(hard, method="edge", solver=solver, time_limit=120, log=True)
     assert stop.value.result.status == "feasible"
@@ -146,6 +152,31 @@ def test_a_heuristic_that_never_looks_at_the_clock_is_halted(monkeypatch, own_re
         result = fl.solve("wheel", method="stubborn", time_limit=0)
         assert "was halted" in result.messages[0]
     assert (result.status, result.plan, result.bound) == ("feasible", plan, None)
+
+
+def test_a_plan_that_takes_too_long_to_score_after_ctrl_c_is_written_all_the_same(monkeypatch, tmp_path, ctrl_c):
+    def slow(*_):
+        ctrl_c()
+        while True:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(solving, "scored", slow)
+    monkeypatch.setattr(guarding, "_TO_SCORE_S", 0)
+    done = run(f"solve wheel --json --out {tmp_path}/plan.csv")
+    assert (done.exit_code, json.loads(done.stdout)["objective"]) == (130, None)
+    assert fl.check("wheel", tmp_path / "plan.csv").objective == 5
+
+
+@pytest.mark.parametrize("problem", ["knapsack", "chance"])
+def test_ctrl_c_before_per_level_has_placed_anyone_gives_a_plan_that_says_what_it_raises(monkeypatch, ctrl_c, problem):
+    day = fl.from_frames(
+        **fl.load(nx.complete_graph(9), colours=2).tables
+        | {"flights": pd.DataFrame({"flight": range(9), "rfl": 10, "budget": 0})}
+    )
+    when_first_called(monkeypatch, attempting, "model_data", ctrl_c)
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve(day, problem, method="per-level")
+    assert (stop.value.result.status, len(stop.value.result.plan)) == ("relaxed", 9)
 
 
 def test_a_limit_that_comes_while_loading_gives_unknown(monkeypatch, tmp_path):

@@ -12,6 +12,8 @@ from flmodels.airspace.fourd.nominal import BEGIN, TIME, Nominal
 from flmodels.core.arrays import Floats, Ints, compiled
 from flmodels.core.limits import PAIRS
 
+_FLIGHTS_A_CALL = 200  # compiled code cannot be interrupted
+
 
 @dataclass(frozen=True)
 class Laid:
@@ -34,8 +36,12 @@ class Laid:
 
         `least` and `most` are the ends of t_a − t_b over their points that are too close. Alone, each pair comes once.
         """
-        found = _all_meetings(self.grid, (others or self).grid, others is None, PAIRS.most)
-        PAIRS.require(len(found), "the pieces of trajectory that meet", "give a smaller uncertainty")
+        flights, parts = len(self.grid.first_leg) - 1, [np.zeros((0, 6))]
+        for first in range(0, flights, _FLIGHTS_A_CALL):
+            end = min(first + _FLIGHTS_A_CALL, flights)
+            parts.append(_meetings_of(self.grid, first, end, (others or self).grid, others is None))
+            PAIRS.require(sum(map(len, parts)), "the pieces of trajectory that meet", "give a smaller uncertainty")
+        found = np.concatenate(parts)
         table = pd.DataFrame(found, columns=["a", "b", "time", "weight", "least", "most"])
         return table.astype({"a": np.int64, "b": np.int64})
 
@@ -46,11 +52,9 @@ class Laid:
 
 
 @compiled
-def _all_meetings(own: Grid, others: Grid, once: bool, most_found: int) -> Floats:
-    found: list[tuple[float, ...]] = []
-    for flight in range(len(own.first_leg) - 1):
-        if len(found) > most_found:
-            break
+def _meetings_of(own: Grid, first: int, end: int, others: Grid, once: bool) -> Floats:
+    found = []
+    for flight in range(first, end):
         track = track_in(own, flight)
         for other, i, j, later in meetings(others, flight, track, 0.0, 0.0):
             if (flight < other or not once) and weight(own.rule, later) > 0:

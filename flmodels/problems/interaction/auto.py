@@ -48,12 +48,15 @@ def _fit(run: Search, movable: Bools) -> None:
         if movable[flight] and traffic.met[flight] and run.options.remaining() > 0:
             take(traffic, flight)
             out.append(flight)
+    # Those that are out keep their choices, so this is a whole plan, though its Φ is not known yet.
+    run.options.keep(lambda: run.data.plan(traffic.choices))
     for done, flight in enumerate(out):
         if run.options.remaining() <= 0 or settle(traffic, flight, math.inf) is None:
             put(traffic, flight, traffic.choices[flight])
         if done % 100 == 0:
             run.options.progress(f"placed {done:,} of {count(len(out), 'flight')}")
     run.note()
+    run.options.keep(run.plan)
 
 
 def _improve(run: Search, moves: int) -> None:

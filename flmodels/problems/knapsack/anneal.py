@@ -37,6 +37,19 @@ def fitting(rule: Rule, payers: tuple[Ints, Ints], options: Ints, present: Bools
 
 
 @compiled
+def place_in_turn(rule: Rule, payers: tuple[Ints, Ints], flight: Ints, options: Ints, present: Bools) -> None:
+    """Give each flight the first of these options that fits. They are in order, and of flights with no level."""
+    placed = -1
+    for option in options:
+        if flight[option] != placed:
+            present[option] = True
+            if first_overspent(rule, payers, option, present) == UNPLACED:
+                placed = flight[option]
+            else:
+                present[option] = False
+
+
+@compiled
 def anneal(
     lists: tuple[Ints, Ints, Floats],
     rule: Rule,

@@ -8,7 +8,7 @@ import numpy as np
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
-from flmodels.problems.knapsack.anneal import fitting
+from flmodels.problems.knapsack.anneal import fitting, place_in_turn
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import OFF, BudgetGraph
 from flmodels.problems.knapsack.one_level import solve_level
@@ -21,6 +21,7 @@ def search(data: KnapsackData, options: Options, start: Plan | None) -> Plan:
     if start is not None:
         options.warn("per-level builds its own plan, so the warm start has no effect")
     run = _Run(data.graph, options)
+    options.keep(lambda: data.plan(run.completed()))
     graph = data.graph
     # The profit alone is often 0, and a placement must always be worth making.
     reward = 1 + graph.profit - graph.profit.min(initial=0)
@@ -32,9 +33,11 @@ def search(data: KnapsackData, options: Options, start: Plan | None) -> Plan:
     else:
         run.offer_levels(requested, graph.profit if (graph.profit[requested] > 0).all() else reward, "step 0")
     while run.open.any():
+        if options.stop.is_set():
+            return data.plan(run.completed())
         run.offer_levels(np.ones(len(reward), bool), reward, "step 1")
         run.place_all_that_fit()
-        if run.open.any():
+        if run.open.any() and not options.stop.is_set():
             run.raise_budgets()
     return data.plan(np.flatnonzero(run.taken))
 
@@ -55,6 +58,8 @@ class _Run:
         """Steps 0 and 1: each level in turn, the most loaded first, with those who are placed on it fixed."""
         graph, options = self._graph, self._options
         for level in self._levels:
+            if options.stop.is_set():
+                return
             offered = graph.taken(self._fitting(graph, eligible & self.open & (graph.level == level)))
             if offered.any():
                 options.progress(f"{step}: level {level}")
@@ -65,11 +70,14 @@ class _Run:
 
     def place_all_that_fit(self) -> None:
         """No budget is raised for a flight that fits as it is. A level that was solved exactly leaves none such."""
-        graph = self._graph
-        for option in self._fitting(graph, self.open):
-            own = slice(graph.starts[graph.flight[option]], graph.starts[graph.flight[option] + 1])
-            if not self.taken[own].any():
-                self.taken[option] = fitting(graph.rule, graph.payers, np.array([option]), self.taken)[0]
+        graph, taken = self._graph, self.taken.copy()
+        place_in_turn(graph.rule, graph.payers, graph.flight, self._fitting(graph, self.open), taken)
+        self.taken = taken
+
+    def completed(self) -> Ints:
+        """For a run that is cut short: those that fit nowhere take their best level, whoever then overspends."""
+        self.place_all_that_fit()
+        return np.flatnonzero(self.taken | (self.open & (self._graph.rank == 0)))
 
     def raise_budgets(self) -> None:
         """Step 2, as many times over as it takes for some flight to fit."""

@@ -6,13 +6,14 @@ The flow minimises ½ Σ load² over the cells, plus the cost at a price. That i
 """
 
 import math
-import time
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.options import Options
 from flmodels.problems.routing.data import RoutingData
 
 _MOST_ROUTES = 3
@@ -21,7 +22,7 @@ _MOST_STEPS = 200
 _GAP = 1e-4
 
 
-def on_chosen_routes(data: RoutingData, cost_price: float, seconds: float = math.inf) -> Bools:
+def on_chosen_routes(data: RoutingData, cost_price: float, limited: Options = math.inf) -> Bools:
     """The options whose route is one of the few that carry most of its commodity's flow."""
     occupancy, expansion = data.occupancy, data.expansion
     routes = expansion.day.routes
@@ -39,7 +40,9 @@ def on_chosen_routes(data: RoutingData, cost_price: float, seconds: float = math
     columns = options.groupby(column)[["commodity", "period", "path"]].first()
     demand = columns.groupby(["commodity", "period"]).ngroup().to_numpy()
     cost = cost_price * spread @ occupancy.cost
-    shares = least_congestion(spread @ occupancy.reach, occupancy.weight, cost, demand, seconds)
+    shares = least_congestion(
+        spread @ occupancy.reach, occupancy.weight, cost, demand, lambda: limited.remaining() <= 0
+    )
 
     flow = columns.assign(flow=shares * spread.sum(axis=1)).groupby(["commodity", "path"])["flow"].sum()
     by_commodity = flow.groupby("commodity")
@@ -48,7 +51,9 @@ def on_chosen_routes(data: RoutingData, cost_price: float, seconds: float = math
     return chosen.reindex(pd.MultiIndex.from_frame(options[["commodity", "path"]])).to_numpy()
 
 
-def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints, seconds: float = math.inf) -> Floats:
+def least_congestion(
+    loads: csr_array, weight: Ints, cost: Floats, demand: Ints, stop: Callable[[], bool] = lambda: False
+) -> Floats:
     """The shares that minimise ½ Σ weight × (shares @ loads)² + cost @ shares. Those of one `demand` sum to 1."""
     first = np.flatnonzero(np.diff(demand, prepend=-1))
 
@@ -57,7 +62,7 @@ def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints,
         shares[np.lexsort((price, demand))[first]] = 1
         return shares
 
-    shares, end = all_on_cheapest(cost), time.monotonic() + seconds
+    shares = all_on_cheapest(cost)
     for _ in range(_MOST_STEPS):
         load = shares @ loads
         price = loads @ (weight * load) + cost
@@ -66,6 +71,6 @@ def least_congestion(loads: csr_array, weight: Ints, cost: Floats, demand: Ints,
         if gain <= _GAP * abs(price @ shares):
             break
         shares += direction * gain / max(gain, weight @ (direction @ loads) ** 2)
-        if time.monotonic() > end:
+        if stop():
             break
     return shares

@@ -64,7 +64,9 @@ class Routing(Problem):
     @cached_property
     def _expanded(self) -> tuple[Expansion, Occupancy]:
         judge = self.judge
-        return expand(judge.day, judge.levels, judge.period, judge.widen, judge.slots)
+        expanded = expand(judge.day, judge.levels, judge.period, judge.widen, judge.slots)
+        _ = self._before  # now, and not in the moment that is left after Ctrl-C
+        return expanded
 
     @cached_property
     def _before(self) -> dict[str, Any]:
