@@ -1,66 +1,83 @@
 """How loading and detection grow from a usual European day to ten times its flights, and how soon more is refused."""
 
 import gzip
-import subprocess
+import multiprocessing
+import resource
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from measure import Run, conclude, flmodels, row, start_table
+from measure import conclude, flmodels, row, start_table
 
 USUAL = 22_453
 TIMES = (1, 3, 10)
 REPEATS = 3
+# The source of each step, and whether it detects too.
+STEPS = {
+    "load a folder": ("day", False),
+    "load Parquet points": ("points.parquet", False),
+    "load a schedule": ("schedule.csv", False),
+    "load and detect, on so many days": ("days", True),
+    "load and detect, all on one day": ("day", True),
+}
 
 
-def median(*command: object) -> Run:
-    return sorted((flmodels(*command) for _ in range(REPEATS)), key=lambda run: run.seconds)[REPEATS // 2]
+def alone(work: Callable[..., Any], *arguments: object) -> Any:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work, arguments)
 
 
-def write_sources(scratch: Path, flights: int) -> None:
-    """In a process of its own, since Linux counts a parent's peak of memory as its child's too."""
-    flmodels("generate", "europe", "--flights", flights, "--seed", 1, "--out", scratch / "folder", "--force")
-    subprocess.run([sys.executable, __file__, scratch], check=True)
-
-
-def derive_sources(scratch: Path) -> None:
+def write_sources(scratch: Path, times: int) -> None:
     import pandas as pd
 
-    points, flights = (pd.read_csv(scratch / "folder" / f"{name}.csv") for name in ("trajectories", "flights"))
+    import flmodels as fl
+
+    day = fl.generate("europe", times * USUAL, seed=1, out=scratch / "day", force=True)
+    flights, points = day.flights, day.trajectories
     points.to_parquet(scratch / "points.parquet")
-    flights["departure"] = (pd.Timestamp("2019-06-28") + pd.to_timedelta(flights["departure"], "s")).dt.strftime(
-        "%d/%m/%Y %H:%M"
-    )
-    flights[["origin", "destination", "departure"]].to_csv(scratch / "schedule.csv", index=False, sep=";")
+    dates = pd.Timestamp("2019-06-28") + pd.to_timedelta(flights["departure"], "s")
+    schedule = flights[["origin", "destination"]].assign(departure=dates.dt.strftime("%d/%m/%Y %H:%M"))
+    schedule.to_csv(scratch / "schedule.csv", index=False, sep=";")
+    later = pd.Series(86_400 * (flights.index % times), flights["flight"])
+    flights["departure"] += flights["flight"].map(later)
+    points["time"] += points["flight"].map(later)
+    fl.save(fl.from_frames(flights=flights, trajectories=points), scratch / "days", force=True)
+
+
+def measured(source: Path, detects: bool) -> tuple[float, float, int, int]:
+    """The seconds and the MB beyond those of a process that has done the same on a tiny day; points; and pairs."""
+    import flmodels as fl
+
+    def peak_mb() -> float:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+    fl.conflicts("crossing")
+    before, began = peak_mb(), time.perf_counter()
+    day = fl.load(source)
+    pairs = len(fl.conflicts(day)) if detects else 0
+    return time.perf_counter() - began, peak_mb() - before, len(day.trajectories), pairs
 
 
 def growth(scratch: Path) -> dict[str, bool]:
     flmodels("conflicts", "crossing")  # compiles the loops
-    floor = median("conflicts", "crossing")
-    start_table("step", "flights", "points", "pairs", "seconds", "peak MB")
-    row("start-up", 6, "", "", f"{floor.seconds:.1f}", round(floor.peak_mb))
-    steps = {
-        "load a folder": ("info", scratch / "folder"),
-        "load Parquet points": ("info", scratch / "points.parquet"),
-        "load a schedule": ("info", scratch / "schedule.csv"),
-        "load and detect": ("conflicts", scratch / "folder", "--window", 3),
-    }
-    runs: dict[str, list[Run]] = {step: [] for step in steps}
+    start_table("step", "flights", "points", "pairs", "seconds", "MB")
+    runs: dict[str, list[tuple[float, float, int, int]]] = {step: [] for step in STEPS}
     for times in TIMES:
-        write_sources(scratch, times * USUAL)
-        for step, command in steps.items():
-            runs[step].append(run := median(*command))
-            points = run.output["tables"]["trajectories"]["rows"] if "tables" in run.output else ""
-            row(step, times * USUAL, points, run.output.get("pairs", ""), f"{run.seconds:.1f}", round(run.peak_mb))
+        alone(write_sources, scratch, times)
+        for step, (source, detects) in STEPS.items():
+            runs[step].append(sorted(alone(measured, scratch / source, detects) for _ in range(REPEATS))[REPEATS // 2])
+            seconds, memory, points, pairs = runs[step][-1]
+            row(step, times * USUAL, points, pairs or "", f"{seconds:.1f}", round(memory))
 
-    start_table("step", "input", "pairs", "time", "memory", machine=False)
+    start_table("step", "time", "memory", "points", "pairs", machine=False)
     targets = {}
     for step, (usual, *_, large) in runs.items():
-        pairs = large.output["pairs"] / usual.output["pairs"] if "pairs" in usual.output else None
-        slower = (large.seconds - floor.seconds) / (usual.seconds - floor.seconds)
-        larger = (large.peak_mb - floor.peak_mb) / (usual.peak_mb - floor.peak_mb)
-        row(step, f"× {TIMES[-1]}", f"× {pairs:.0f}" if pairs else "", f"× {slower:.1f}", f"× {larger:.1f}")
-        targets[f"{step}: grows no faster than input and pairs"] = max(slower, larger) <= max(TIMES[-1], pairs or 0)
+        ratios = [after / before if before else 0 for before, after in zip(usual, large, strict=True)]
+        row(step, *(f"× {ratio:.1f}" if ratio else "" for ratio in ratios))
+        targets[f"{step}: grows no faster than the points or the pairs"] = max(ratios[:2]) <= max(ratios[2:])
     return targets
 
 
@@ -96,4 +113,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    derive_sources(Path(sys.argv[1])) if sys.argv[1:] else main()
+    main()

@@ -99,11 +99,15 @@ def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
     x, y, z = (np.floor(pieces.rows[:, MIDDLE : MIDDLE + 3] / _CUBE_NM).astype(np.int64) + _CUBES // 2).T
     key = ((x * _CUBES + y) * _CUBES + z) * _TICKS + pieces.rows[:, TIME].astype(np.int64)
     order = np.argsort(key)
-    place = np.argsort(order)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    # Flights that begin near each other search the same parts of the index, which then stay in the cache.
+    cruising = np.flatnonzero(np.diff(pieces.starts))
+    cruising = cruising[np.argsort(place[pieces.starts[cruising]])]
     rows, key, flight = pieces.rows[order], key[order], pieces.flight[order]
     last_met, found, total = np.full(len(pieces.starts), -1), [np.zeros(0, np.int64)], 0
-    for first in range(0, len(pieces.starts) - 1, _FLIGHTS_A_CALL):
-        some = np.arange(first, min(first + _FLIGHTS_A_CALL, len(pieces.starts) - 1))
+    for first in range(0, len(cruising), _FLIGHTS_A_CALL):
+        some = cruising[first : first + _FLIGHTS_A_CALL]
         found.append(_scan(rows, key, flight, place, pieces.starts, some, last_met, window_s))
         total += len(found[-1])
         PAIRS.require(total, "the flights that meet", "give a smaller window")

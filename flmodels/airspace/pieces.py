@@ -18,6 +18,7 @@ from flmodels.core.limits import PIECES
 SEPARATION_NM = 5.0
 LONGEST_NM = 20.0
 LONGEST_S = 240.0
+_SEGMENTS_AT_ONCE = 5_000  # so that the work stays in the cache
 
 # Columns of Pieces.rows. A piece is at MIDDLE + s·HALF at time TIME + s·HALF_TIME, for s from −1 to 1.
 MIDDLE, HALF, TIME, HALF_TIME, RADIUS = 0, 3, 6, 7, 8
@@ -31,21 +32,31 @@ class Pieces:
 
     @classmethod
     def cut(cls, tracks: Tracks, segments: Ints) -> "Pieces":
-        begin, end = tracks.position[segments], tracks.position[segments + 1]
         seconds = tracks.time[segments + 1] - tracks.time[segments]
-        counts = np.ceil(np.maximum(distance_nm(begin, end) / LONGEST_NM, seconds / LONGEST_S)).astype(np.int64)
+        miles = distance_nm(tracks.position[segments], tracks.position[segments + 1])
+        counts = np.ceil(np.maximum(miles / LONGEST_NM, seconds / LONGEST_S)).astype(np.int64)
         PIECES.require(counts.sum(), "the trajectories")
-        parent, place = unfold(counts)
-        share = 1 / counts[parent]
-        tail = EARTH_RADIUS_NM * along(begin[parent], end[parent], place * share)
-        head = EARTH_RADIUS_NM * along(begin[parent], end[parent], (place + 1) * share)
         # Counting from the first point keeps the precision that dates would use up.
         offset = tracks.time[segments] - (tracks.time.min() if len(segments) else 0.0)
-        half, half_time = (head - tail) / 2, seconds[parent] * share / 2
-        time = offset[parent] + (2 * place + 1) * half_time
-        rows = np.column_stack([tail + half, half, time, half_time, np.linalg.norm(half, axis=1)])
-        flight = tracks.flight[segments][parent]
-        return cls(flight, np.ascontiguousarray(rows), group_starts(flight, tracks.flight_count))
+        rows, done = np.empty((counts.sum(), RADIUS + 1)), 0
+        for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
+            parent, place = unfold(counts[first : first + _SEGMENTS_AT_ONCE])
+            parent += first
+            begin, end, share = (
+                tracks.position[segments[parent]],
+                tracks.position[segments[parent] + 1],
+                1 / counts[parent],
+            )
+            tail = EARTH_RADIUS_NM * along(begin, end, place * share)
+            head = EARTH_RADIUS_NM * along(begin, end, (place + 1) * share)
+            half, half_time = (head - tail) / 2, seconds[parent] * share / 2
+            time = offset[parent] + (2 * place + 1) * half_time
+            rows[done : done + len(parent)] = np.column_stack(
+                [tail + half, half, time, half_time, np.linalg.norm(half, axis=1)]
+            )
+            done += len(parent)
+        flight = np.repeat(tracks.flight[segments], counts)
+        return cls(flight, rows, group_starts(flight, tracks.flight_count))
 
 
 @compiled

@@ -28,6 +28,7 @@ _FLAGS = {**dict.fromkeys(_YES, "1"), **dict.fromkeys(_NO, "0")}
 _UNITS = {r"^fl?\s*": 100.0, r"\s*(?:ft|feet)$": 1.0, r"\s*m$": FEET_A_METRE}
 _COMPACT_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
 _LATEST_S = 1e10
+_ESCAPED, _UNFIT = re.compile(f"'{FORMULA_START}"), re.compile("[\0\ud800-\udfff]")
 
 
 def convert(sheet: Sheet, columns: Mapping[str, Column]) -> pd.DataFrame:
@@ -79,12 +80,13 @@ def _names(sheet: Sheet, column: str, cells: pd.Series) -> pd.Series:
         text = str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
         if not text.isascii():
             text = unicodedata.normalize("NFC", text)  # macOS may store é as e and an accent
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-        return (text[1:] if sheet.is_saved and re.match(f"'{FORMULA_START}", text) else text) or None
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        return (text[1:] if sheet.is_saved and _ESCAPED.match(text) else text) or None
 
     codes, distinct = pd.factorize(cells)
     names = [name(value) for value in distinct.tolist()]
-    if unfit := [code for code, text in enumerate(names) if text and re.search("[\0\ud800-\udfff]", text)]:
+    if unfit := [code for code, text in enumerate(names) if text and _UNFIT.search(text)]:
         sheet.report(np.isin(codes, unfit), cells, f"{column} {{}} holds a character that no text file can")
         names = [None if code in unfit else text for code, text in enumerate(names)]
     return pd.Series(pd.array([*names, None], NAMES).take(codes), cells.index)

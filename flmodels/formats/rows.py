@@ -1,7 +1,7 @@
 """From rows of text to a sheet: find the header, and keep the cells of the known columns compactly."""
 
 from array import array
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from flmodels.core.arrays import Ints
 from flmodels.core.wording import count
 from flmodels.formats.sheet import Sheet, headers
 
@@ -59,7 +60,13 @@ def sheet_of(
             store()
     store()
     blank.report_lines(ragged, (f"{count(size, 'field')}, but {shape} has {width}" for size in sizes))
-    texts = {place: pd.array(pa.chunked_array(column), "str") for place, column in zip(kept, columns, strict=True)}
+    sheet = with_texts(blank, names[:width], dict(zip(kept, columns, strict=True)), np.array(lines))
+    return replace(sheet, lost_rows=bool(ragged))
+
+
+def with_texts(blank: Sheet, names: Sequence[str], texts: Mapping[int, list[pa.Array]], lines: Ints) -> Sheet:
+    """`texts` has the parts of each column that was read, by its place."""
+    read = {place: pd.array(pa.chunked_array(parts, pa.large_string()), "str") for place, parts in texts.items()}
     unread = np.zeros(len(lines), bool)
-    cells = pd.DataFrame({place: texts.get(place, unread) for place in range(width)}, np.array(lines), copy=False)
-    return replace(blank, cells=cells.set_axis(names[:width], axis=1), lost_rows=bool(ragged))
+    cells = pd.DataFrame({place: read.get(place, unread) for place in range(len(names))}, lines, copy=False)
+    return blank.with_cells(cells.set_axis(names, axis=1))

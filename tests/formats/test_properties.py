@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
+from flmodels.formats import delimited
 from tests.formats import samples
 from tests.formats.samples import TABLES, quoted, rows_of, saved, text_of, workbook, written, zipped
 from tests.support import assert_same_tables, write_folder
@@ -183,3 +184,23 @@ def test_any_names_and_numbers_survive_saving(tmp_path, seed):
     assert fl.load_plan(fl.save(plan, tmp_path / "plan.csv"), day) == plan
     with (tmp_path / "plan.csv").open(encoding="utf-8", newline="") as stream:
         assert not any(re.match(r"\s*[=+\-@]", cell) for row in csv.reader(stream) for cell in row)
+
+
+def test_the_fast_reader_of_plain_files_agrees_with_the_careful_one(tmp_path, monkeypatch):
+    def read(path):
+        try:
+            return fl.load_plan(path)
+        except fl.InputError as error:
+            return str(error)
+
+    fast, taken = delimited._read_plain, []
+    for seed in range(60 * MORE):
+        rng = random.Random(seed)
+        text = rng.choice([samples.PLAN, quoted(samples.PLAN.splitlines()), samples.PLAN.replace(",", "|")])
+        place = rng.randrange(len(text))
+        path = written(tmp_path / "a.csv", text[:place] + rng.choice([*LETTERS, ",,,\n", "\ufeff"]) + text[place:])
+        monkeypatch.setattr(delimited, "_read_plain", lambda *given: taken.append(fast(*given)) or taken[-1])
+        quickly = read(path)
+        monkeypatch.setattr(delimited, "_read_plain", lambda *given: None)
+        assert read(path) == quickly
+    assert {sheet is None for sheet in taken} == {True, False}

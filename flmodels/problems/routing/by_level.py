@@ -35,8 +35,9 @@ def _assign(data: RouteLevelData, options: Options) -> Ints:
     occupancy, prices = data.occupancy, goal_prices(data)
     level = data.expansion.options["level"].to_numpy()[occupancy.option]
     options.progress("choosing routes by a flow")
+    limited = options.for_share(0.25)
     # Where conflicts are free, any large price puts the flow on the cheapest routes.
-    left = np.flatnonzero(on_chosen_routes(data, prices[1] / (prices[0] or 1e-9), options.for_share(0.25)))
+    left = np.flatnonzero(on_chosen_routes(data, prices[1] / (prices[0] or 1e-9), lambda: limited.remaining() <= 0))
     left = left[np.lexsort((level[left], occupancy.flight[left]))]
     flown = np.zeros(len(level), bool)
     while True:

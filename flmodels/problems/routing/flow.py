@@ -5,7 +5,6 @@ period are one demand, which may split over the routes. A flight's flow is sprea
 The flow minimises ½ Σ load² over the cells, plus the cost at a price. That is convex, and Frank–Wolfe solves it.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,7 +12,6 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
-from flmodels.core.options import Options
 from flmodels.problems.routing.data import RoutingData
 
 _MOST_ROUTES = 3
@@ -22,7 +20,7 @@ _MOST_STEPS = 200
 _GAP = 1e-4
 
 
-def on_chosen_routes(data: RoutingData, cost_price: float, limited: Options = math.inf) -> Bools:
+def on_chosen_routes(data: RoutingData, cost_price: float, stop: Callable[[], bool] = lambda: False) -> Bools:
     """The options whose route is one of the few that carry most of its commodity's flow."""
     occupancy, expansion = data.occupancy, data.expansion
     routes = expansion.day.routes
@@ -40,9 +38,7 @@ def on_chosen_routes(data: RoutingData, cost_price: float, limited: Options = ma
     columns = options.groupby(column)[["commodity", "period", "path"]].first()
     demand = columns.groupby(["commodity", "period"]).ngroup().to_numpy()
     cost = cost_price * spread @ occupancy.cost
-    shares = least_congestion(
-        spread @ occupancy.reach, occupancy.weight, cost, demand, lambda: limited.remaining() <= 0
-    )
+    shares = least_congestion(spread @ occupancy.reach, occupancy.weight, cost, demand, stop)
 
     flow = columns.assign(flow=shares * spread.sum(axis=1)).groupby(["commodity", "path"])["flow"].sum()
     by_commodity = flow.groupby("commodity")
