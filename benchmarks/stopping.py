@@ -1,6 +1,6 @@
 """How soon every method, on every solver, ends at Ctrl-C and at its time limit.
 
-With no argument it runs both sets, which takes most of an hour. `solvers` or `continental` runs one, and further
+With no argument it runs both sets, which takes over half an hour. `solvers` or `continental` runs one, and further
 arguments keep the runs whose problem, method or solver they name.
 """
 
@@ -27,9 +27,9 @@ BUSY = {
     "interaction": "france --uncertainty 3",
 }
 BUSY_KNAPSACK = "france-1377 --window 30"
-CONTINENTAL = "europe-32156"
+CONTINENTAL, OF_EACH_PAPER = "europe-32156", ("colouring", "route-level", "robust", "interaction")
 # The seconds until Ctrl-C, and the time limits.
-MOMENTS = {"solvers": ((9,), (5,)), "continental": ((12, 30), (1, 20))}
+MOMENTS = {"solvers": ((6,), (3,)), "continental": ((28,), (1, 18))}
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,8 @@ def runs(name: str) -> list[tuple[str, str, str, list[str]]]:
     present = [solver for solver, about in listed["solvers"].items() if about["found"]]
     for problem, about in listed["problems"].items():
         day = CONTINENTAL if name == "continental" else BUSY.get(problem, BUSY_KNAPSACK)
+        if name == "continental" and problem not in OF_EACH_PAPER:
+            continue
         for method, facts in about["methods"].items():
             has_choice = (
                 facts["kind"] == "mip" or method == "per-level" or (method == "auto" and problem != "interaction")

@@ -115,7 +115,9 @@ def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str,
         tables["flights"] = tables["trajectories"][["flight"]].drop_duplicates()
         FLIGHTS.require(len(tables["flights"]), sheets["flights"].source)
     if tables["flights"].empty:
-        raise InputError(": ".join([sheets["flights"].source, "there are no flights", *notes]))
+        raise InputError(
+            "; ".join([f"{sheets['flights'].source}: there are no flights", *(n for n in notes if "left out" in n)])
+        )
     if tracked:
         _check_points(tables, sheets["trajectories"].source, 1.0 if draft.in_feet and feet is None else feet, notes)
     return tables

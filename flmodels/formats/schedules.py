@@ -24,6 +24,7 @@ _SPELLINGS = {
 }
 FLIGHT_COLUMNS = (*TABLES["flights"], *(name for others in _SPELLINGS.values() for name in others))
 _NEEDED = (*ENDS, "departure")
+_SPREADSHEET_DATES = 25_569, 73_050  # 1970 to 2099, in its count of days
 
 
 def has_airports(sheet: Sheet) -> bool:
@@ -61,6 +62,10 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     texts = texts_of(cells)
     zoneless = flights["departure"].notna() & ~has_zone(texts) & ~texts.str.fullmatch(r"[-+]?\d{1,11}([.,]\d*)?")
     zoneless &= not is_numeric_dtype(cells) and cells.dtype.kind != "m"
+    departure = flights["departure"].dropna()
+    if departure.between(*_SPREADSHEET_DATES).all() and 0 < departure.max() - departure.min() < 7:
+        cause = "departure {} and the others look like a spreadsheet's days; format them as dates, and save again"
+        sheet.report((departure % 1 > 0).any() & (departure.index == departure.index[0]), departure, cause)
     if not tracked and is_schedule(flights):
         _check_clock(sheet, texts, flights["departure"], notes)
     if not reading().local_times:
