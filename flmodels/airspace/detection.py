@@ -105,10 +105,12 @@ def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
     cruising = np.flatnonzero(np.diff(pieces.starts))
     cruising = cruising[np.argsort(place[pieces.starts[cruising]])]
     rows, key, flight = pieces.rows[order], key[order], pieces.flight[order]
+    cube_starts = np.flatnonzero(np.diff(key // _TICKS, prepend=-1, append=-1))
+    index = key, key[cube_starts[:-1]] // _TICKS, cube_starts
     last_met, found, total = np.full(len(pieces.starts), -1), [np.zeros(0, np.int64)], 0
     for first in range(0, len(cruising), _FLIGHTS_A_CALL):
         some = cruising[first : first + _FLIGHTS_A_CALL]
-        found.append(_scan(rows, key, flight, place, pieces.starts, some, last_met, window_s))
+        found.append(_scan(rows, index, flight, place, pieces.starts, some, last_met, window_s))
         total += len(found[-1])
         PAIRS.require(total, "the flights that meet", "give a smaller window")
     return np.divmod(np.sort(np.concatenate(found)), len(pieces.starts))
@@ -116,9 +118,19 @@ def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
 
 @compiled
 def _scan(
-    rows: Floats, key: Ints, flight: Ints, place: Ints, starts: Ints, some: Ints, last_met: Ints, window: float
+    rows: Floats,
+    index: tuple[Ints, Ints, Ints],
+    flight: Ints,
+    place: Ints,
+    starts: Ints,
+    some: Ints,
+    last_met: Ints,
+    window: float,
 ) -> Ints:
+    key, cubes, cube_starts = index
     found = []
+    # The next piece of a flight mostly looks in the same cubes, a little later. A cube has its slot by its parity.
+    seen, begin, end = np.full(8, -1), np.zeros(8, np.int64), np.zeros(8, np.int64)
     for a in some:
         for i in place[starts[a] : starts[a + 1]]:
             wait = window + rows[i, HALF_TIME] + LONGEST_S / 2 + 1
@@ -127,8 +139,17 @@ def _scan(
                 cube = 0
                 for axis in range(3):
                     lower = int(rows[i, MIDDLE + axis] / _CUBE_NM - 0.5 + _CUBES // 2)
-                    cube = cube * _CUBES + lower + ((corner >> axis) & 1)
-                for j in range(np.searchsorted(key, cube * _TICKS + earliest), len(key)):
+                    cube = cube * _CUBES + lower + ((lower + (corner >> axis)) & 1)
+                first = cube * _TICKS + earliest
+                if seen[corner] // _TICKS != cube or not 0 <= first - seen[corner] <= 2 * LONGEST_S:
+                    at = np.searchsorted(cubes, cube)
+                    is_flown = at < len(cubes) and cubes[at] == cube
+                    start, end[corner] = cube_starts[at], cube_starts[at + is_flown]
+                    begin[corner] = start + np.searchsorted(key[start : end[corner]], first)
+                seen[corner] = first
+                while begin[corner] < end[corner] and key[begin[corner]] < first:
+                    begin[corner] += 1
+                for j in range(begin[corner], end[corner]):
                     if key[j] > cube * _TICKS + latest:
                         break
                     b = flight[j]

@@ -6,14 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from flmodels.airspace.schedule import DAY_S
 from flmodels.airspace.selection import Box, Selection, selected
 from flmodels.airspace.traffic import departures
 from flmodels.commands.setting import load_for_saving
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
 from flmodels.core.reading import reads_files
+from flmodels.core.wording import time_text
 from flmodels.formats.assemble import from_frames, warn_of
-from flmodels.formats.changes import moment
+from flmodels.formats.changes import stated_time, time_of_day
 from flmodels.formats.loader import Source
 from flmodels.formats.schema import HIGHEST_RFL
 from flmodels.formats.writers import save
@@ -46,13 +50,7 @@ def convert(
         raise InputError("clip needs a start, an end or a region to cut the tracks to")
     box = None if region is None else _box(region)
     day, notes = load_for_saving(source, out, colours), list[str]()
-    leaves = departures(day).dropna()
-    first, last = (
-        open_end if time is None else moment(time, leaves, name)
-        for name, time, open_end in (("start", start, -math.inf), ("end", end, math.inf))
-    )
-    if first > last:
-        raise InputError(f"start {start!r} is after end {end!r}; over midnight, give the dates too")
+    first, last = _times(start, end, departures(day).dropna(), notes)
     selection = Selection(first, last, box, min_level or 0, math.inf if max_level is None else max_level)
     part = selected(day, selection, clip, notes)
     warn_of(day.name, notes)
@@ -61,6 +59,26 @@ def convert(
     if out is not None:
         save(part, out, force=force)
     return replace(part, notes=tuple(dict.fromkeys((*day.notes, *notes, *part.notes))))
+
+
+def _times(start: Any, end: Any, leaves: pd.Series, notes: list[str]) -> tuple[float, float]:
+    """Times of day are on the date of the middle departure. An end that would come first is on the next."""
+
+    def seconds(time: Any, name: str, midnight: float) -> float:
+        if (clock := time_of_day(time)) is None:
+            return stated_time(time, name)
+        if not leaves.quantile(0.99) - leaves.quantile(0.01) <= 1.5 * DAY_S:
+            raise InputError(f"{name} {time} needs a date, since the flights do not leave on one day")
+        notes.append(f"took {name} {time} as {time_text(midnight + clock)}")
+        return midnight + clock
+
+    midnight = leaves.median() // DAY_S * DAY_S
+    first = -math.inf if start is None else seconds(start, "start", midnight)
+    is_next_day = midnight + (time_of_day(end) or 0) < first
+    last = math.inf if end is None else seconds(end, "end", midnight + DAY_S * is_next_day)
+    if first > last:
+        raise InputError(f"start {start!r} is after end {end!r}")
+    return first, last
 
 
 def _box(region: Sequence[float]) -> Box:

@@ -134,8 +134,8 @@ def experiment(
                 assert isinstance(posed, Colouring)
                 for row in _rows(posed, chosen, grid.seeds, time_limit, threads, unplanned, int(runs)):
                     rows.append(where | _named(cell) | row)
-            if folder:
-                write_table(pd.DataFrame(rows), folder / files[1])
+                    if folder:
+                        write_table(pd.DataFrame(rows), folder / files[1])
     found = summarised(name, day.name, pd.DataFrame(rows))
     if folder:
         _write(found, folder)

@@ -61,9 +61,12 @@ class Guard:
         return until(self._is_due, work, self._wake)[0]
 
     def score(self, work: Callable[[], _Value]) -> _Value | None:
-        """As `run`, but only Ctrl-C halts it."""
+        """As `run`, but only Ctrl-C or a lack of memory halts it."""
         earliest = time.monotonic() + _LEAST_TO_SCORE_S
-        return until(lambda: time.monotonic() > max(earliest, self._pressed_at + _TO_SCORE_S), work)[0]
+        try:
+            return until(lambda: time.monotonic() > max(earliest, self._pressed_at + _TO_SCORE_S), work)[0]
+        except MemoryError:
+            return None
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         if self._is_waking:

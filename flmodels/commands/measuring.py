@@ -13,7 +13,7 @@ from flmodels.commands.attempting import check_options
 from flmodels.commands.setting import files_among, said_once
 from flmodels.commands.simulating import USUAL_JITTER, USUAL_RUNS, check_simulation, simulate
 from flmodels.commands.solving import solve
-from flmodels.core.errors import InputError
+from flmodels.core.errors import InputError, SolverError
 from flmodels.core.instance import Instance
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
@@ -87,12 +87,13 @@ def yardstick(
     found = dict(given)
     for name in chosen:
         with said_once(said, f"{name}: "):
-            row, plan = _solved(day, name, {"time_limit": time_limit, "threads": threads, "seed": seed}, settings[name])
+            run = {"time_limit": time_limit, "threads": threads, "seed": seed, "out": folder and folder / files[name]}
+            row, plan = _solved(day, name, run, settings[name])
         if plan is not None:
             found[name] = plan
-            if folder:
-                write_table(plan.to_frame(), folder / files[name])
         rows.append(row if plan is None else row | flown(name, plan))
+        if folder:
+            write_table(table_of(rows), folder / "yardstick.csv")
     table = table_of(rows)
     if table["flown_on"].nunique() > 1:
         _logger.warning(
@@ -148,6 +149,9 @@ def _solved(
     except InputError as error:
         _logger.warning("skipped: %s", error)
         return row | {"status": "skipped", "reason": str(error)}, None
+    except SolverError as error:
+        _logger.warning("failed: %s", error)
+        return row | {"status": "crashed", "reason": str(error)}, None
     used = result.parameters
     return {
         **row,

@@ -101,8 +101,13 @@ def replan(
         fewest = replace(fewest, status=Status.FEASIBLE, bound=None)
     if (changed := _changed(earlier, best)) and not stopped:
         unchanged = earlier.levels.keys() - changed
-        cheapest, stopped = _solved(posed, lists, best, unchanged, run | {"time_limit": _left(ends)})
-        best = cheapest.plan or best
+        try:
+            cheapest, stopped = _solved(posed, lists, best, unchanged, run | {"time_limit": _left(ends)})
+            best = cheapest.plan or best
+        except KeyboardInterrupt:
+            stopped = True
+    if path:
+        write_table(best.to_frame(), path)
 
     changed = _changed(earlier, best)
     happened = {"cancelled": len(cancelled), "delayed": len(delays), "departed": len(departed), "changed": len(changed)}
@@ -127,8 +132,6 @@ def replan(
         },
         messages=(*notes, *posed.notes, *fewest.messages),
     )
-    if path:
-        write_table(best.to_frame(), path)
     if stopped:
         raise Interrupted(result)
     return result

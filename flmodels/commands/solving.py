@@ -99,7 +99,7 @@ def solve(
                 outcome = guarded_attempt(posed, chosen, work, options, guard)
         judged = guard.score(partial(_judged, posed, chosen, outcome, options)) if posed else None
         if judged is None and outcome.plan is not None:
-            options.warn("the plan is kept, but there was no time to score it; check does that")
+            options.warn("the plan is kept, but there was no time or memory to score it; check does that")
         result = Result(
             problem=entry.name,
             method=chosen.name,

@@ -81,12 +81,13 @@ def sweep(
         if strategy and result.status in (Status.OPTIMAL, Status.FEASIBLE):
             start = result.plan
         rows.append({name: value, **row_of(posed.terms, result, int(runs))})
-    table = pd.DataFrame(rows).sort_values(name, ignore_index=True)
-    table = table.astype({column: float for column in table if column != "status"})
-    table = table.astype({"moved": "Int64", "budgets_raised": "Int64"})
+        table = pd.DataFrame(rows).sort_values(name, ignore_index=True)
+        table = table.astype({column: float for column in table if column != "status"})
+        table = table.astype({"moved": "Int64", "budgets_raised": "Int64"})
+        if folder:
+            write_table(table, folder / "sweep.csv")
     figure = price_figure(day.name, table, int(runs))
     if folder:
-        write_table(table, folder / "sweep.csv")
         with whole_binary_file(folder / "sweep.png") as stream:
             figure.savefig(stream, format="png", dpi=150)
     return Sweep(table, figure, dict(sorted(results.items())))

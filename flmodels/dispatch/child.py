@@ -71,7 +71,7 @@ class Child:
         if kind in ("done", "error", "died"):
             self._log_ended.wait(1)
         if kind == "died":
-            return "error", how_it_ended(self._process.wait(), " ".join(self._log_tail))
+            return "error", how_it_ended(self._exit_code(), " ".join(self._log_tail))
         return kind, content
 
     def interrupt(self) -> None:
@@ -88,14 +88,23 @@ class Child:
                 os.killpg(self.pid, signal.SIGKILL)  # with CBC or GLPK, if it runs one
             else:
                 self._process.kill()
-        self._process.wait()
-        assert self._process.stdin
-        with contextlib.suppress(OSError):
-            self._process.stdin.close()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        try:
+            self._process.wait()
+            assert self._process.stdin
+            with contextlib.suppress(OSError):
+                self._process.stdin.close()
+        finally:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _exit_code(self) -> int:
+        try:
+            return self._process.wait(5)
+        except subprocess.TimeoutExpired:
+            self.kill()  # it lives, but its reply could not be read
+            return self._process.wait()
 
     def _read_replies(self, stream: IO[bytes]) -> None:
-        with stream, contextlib.suppress(EOFError, pickle.UnpicklingError):
+        with stream, contextlib.suppress(EOFError, pickle.UnpicklingError, MemoryError):
             while True:
                 self._replies.put(pickle.load(stream))
         self._replies.put(("died", None))

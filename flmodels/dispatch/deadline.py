@@ -64,7 +64,7 @@ def until(
 
     thread = ctypes.c_ulong(threading.get_ident())
     finished, turn = threading.Event(), threading.Lock()
-    was_asked = False
+    was_asked, result = False, None
 
     def watch() -> None:
         nonlocal was_asked
@@ -92,7 +92,7 @@ def until(
                 finished.set()
         return result, was_asked
     except Halt:
-        return None, True
+        return result, True
     except Exception:
         # Compiled code turns an exception that it did not expect into one of its own.
         if was_asked:

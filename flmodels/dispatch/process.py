@@ -54,7 +54,10 @@ def _take_worker() -> Child:
         while not (worker := _idle.pop()).is_usable():
             worker.kill()
         return worker
-    return Child("flmodels.dispatch.worker")
+    try:
+        return Child("flmodels.dispatch.worker")
+    except (OSError, RuntimeError) as error:
+        raise SolverError(f"its process could not be started: {error}") from None
 
 
 @atexit.register

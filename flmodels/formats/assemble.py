@@ -82,7 +82,9 @@ def assemble(draft: Draft) -> Instance:
     notes += [*ignored_columns(sheets), *odd_values(tables)]
 
     warn_of(draft.name, notes)
-    return Instance(draft.name, in_order(tables), draft.credit, tuple(notes), draft.sources)
+    # A file's name need not be Unicode.
+    name = draft.name.encode(errors="replace").decode()
+    return Instance(name, in_order(tables), draft.credit, tuple(notes), draft.sources)
 
 
 def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str, pd.DataFrame]:
@@ -102,7 +104,9 @@ def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str,
             tables[name]["level"] = low_feet_as_levels(tables[name]["level"], listed)
     if "flights" in sheets:
         tables["flights"] = schedules.in_utc(sheets["flights"], tables["flights"], notes, tracked=tracked)
-        if not tracked and not _is_schedule(tables) and sheets["flights"].has_column("rfl"):
+        if _is_schedule(tables):
+            schedules.report_schedule(sheets["flights"], tables)
+        elif not tracked and sheets["flights"].has_column("rfl"):
             flights = sheets["flights"].cells
             sheets["flights"].report(is_empty(flights["rfl"]), tables["flights"].get("flight", flights["rfl"]), _NO_RFL)
     if reading().local_times and "departure" not in tables.get("flights", ()):

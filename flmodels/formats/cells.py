@@ -157,7 +157,9 @@ def _in_our_units(sheet: Sheet, name: str, rule: Column, values: pd.Series, feet
         feet = feet.fillna(rule.feet)
         # Receivers give metres to the centimetre, from altitudes that were whole feet.
         return (values * feet).mask(feet == FEET_A_METRE, (values * feet).round())
-    feet = feet.mask(feet.isna() & (values > rule.most) & (values % 500 == 0), 1.0)
+    # Beside one that can only be feet, 9000 is no colour of a graph.
+    highest = HIGHEST_RFL if (values > rule.most).any() else rule.most
+    feet = feet.mask(feet.isna() & (values > highest) & (values % 500 == 0), 1.0)
     levels = values.mask(feet.notna(), values * feet / 100)
     return levels.mask((feet == FEET_A_METRE) & ((levels - levels.round()).abs() < 0.02), levels.round())
 

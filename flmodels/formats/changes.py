@@ -23,6 +23,7 @@ from flmodels.formats.tables import given_sheet
 
 ChangeSource: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
+_FORMS = "a time such as 14:30, ISO 8601, or plain seconds"
 _COLUMNS = {
     "flight": KEY,
     **dict.fromkeys(("cancelled", "canceled"), FLAG),
@@ -54,32 +55,36 @@ def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], d
     return table.index[cancelled].tolist(), delays[~cancelled & (delays != 0)].to_dict()
 
 
-def moment(now: Any, departures: pd.Series, name: str = "now") -> float:
-    """Seconds on the instance's clock. `name` is what the user calls this time."""
-    if departures.empty:
-        raise InputError(f"{name} needs times to compare with, and there are no departures or trajectories")
-    now = now.isoformat("seconds") if isinstance(now, datetime.time) else now
-    forms = "a time such as 14:30, ISO 8601, or plain seconds"
-    if isinstance(now, str):
-        now = now.strip()
-        if clock := re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?Z?", now):
-            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-            return _on_the_day(3600 * hours + 60 * minutes + seconds, departures)
-        if re.fullmatch(r"\d+([.,]\d*)?", now) and 0 < float(now.replace(",", ".")) <= 2400:
-            raise InputError(
-                f"{name} {now} could be a time of day or seconds; write a time as 14:30, or seconds as {now}s"
-            )
-        now = re.sub(r"^([\d.]+) ?s$", r"\1", now)
-    try:
-        sheet = Sheet.from_frame(pd.DataFrame({"now": [now]}), "now")
-        at = float(convert(sheet, {"now": Column("time", required=True, filled=True)})["now"].iloc[0])
-    except InputError:
-        raise InputError(f"{name} must be {forms}, not {now!r}") from None
+def moment(now: Any, departures: pd.Series) -> float:
+    """Seconds on the instance's clock."""
+    if (clock := time_of_day(now)) is not None:
+        return _on_the_day(clock, departures)
+    at = stated_time(now, "now")
     if not departures.min() - DAY_S <= at <= departures.max() + DAY_S:
-        raise InputError(
-            f"{name} {now!r} is more than a day away from every departure; give {forms}, as the flights do"
-        )
+        raise InputError(f"now {now!r} is more than a day away from every departure; give {_FORMS}, as the flights do")
     return at
+
+
+def time_of_day(given: Any) -> int | None:
+    text = given.isoformat("seconds") if isinstance(given, datetime.time) else str(given).strip()
+    clock = re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00$)):([0-5]\d)(?::([0-5]\d))?Z?", text)
+    return None if clock is None else 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
+
+
+def stated_time(given: Any, name: str) -> float:
+    """A date and time, or seconds. `name` is what the user calls it."""
+    if isinstance(given, str):
+        given = given.strip()
+        if re.fullmatch(r"\d+([.,]\d*)?", given) and 0 < float(given.replace(",", ".")) <= 2400:
+            raise InputError(
+                f"{name} {given} could be a time of day or seconds; write a time as 14:30, or seconds as {given}s"
+            )
+        given = re.sub(r"^([\d.]+) ?s$", r"\1", given)
+    try:
+        sheet = Sheet.from_frame(pd.DataFrame({"time": [given]}), name)
+        return float(convert(sheet, {"time": Column("time", required=True, filled=True)})["time"].iloc[0])
+    except InputError:
+        raise InputError(f"{name} must be {_FORMS}, not {given!r}") from None
 
 
 def _on_the_day(seconds: int, departures: pd.Series) -> float:

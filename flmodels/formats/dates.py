@@ -30,8 +30,14 @@ def is_clock(texts: pd.Series) -> pd.Series:
     return texts.str.fullmatch(f"(?i:{CLOCK}{_ZONE})")
 
 
+def clock_text(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
+
+
 def has_zone(texts: pd.Series) -> pd.Series:
-    return texts.str.contains(r"(?i)(?:[:t ]\d\d|\dh\d\d)[\d.,]*(?:\s*[ap]\.?m\.?)?\s*(?:z|utc|gmt|[+-]\d)")
+    clock = r"(?:\d[:ht]\d\d|^\d{4}-\d\d-\d\d \d\d)[\d.,:]*(?:\s*[ap]\.?m\.?)?"
+    return texts.str.contains(rf"(?i){clock}\s*(?:z|utc|gmt|[+-]\d)")
 
 
 def read_dates(sheet: Sheet, name: str, texts: pd.Series) -> pd.Series:
@@ -60,7 +66,7 @@ def read_dates(sheet: Sheet, name: str, texts: pd.Series) -> pd.Series:
     elif sheet.is_saved and sheet.unit == "row" and len(rest) < len(distinct):
         # A spreadsheet makes dates of the cells that fit its own order, swapping day and month, and leaves the rest.
         cause = f"{name} {{}} is text, but other cells are dates, whose day and month may have been swapped"
-        sheet.report(cells(rest[[bool(_NUMERIC.fullmatch(day)) for day in days]]), texts, cause)
+        sheet.report(cells(rest[[_is_year_last(day) for day in days]]), texts, cause)
     values = pd.Series(np.append(seconds, np.nan)[codes], texts.index)
     as_given = f" in the order {reading().date_order}" if reading().date_order else ""
     cause = f"{name} {{}} is no date and time{as_given}; give ISO 8601, {_EXAMPLE}, or plain seconds"
@@ -83,14 +89,19 @@ def _split(text: str) -> tuple[str, float]:
     return re.sub(_WEEKDAY, "", day), 3600 * hours + 60 * minutes + seconds - offset
 
 
+def _is_year_last(day: str) -> bool:
+    return bool((parts := _NUMERIC.fullmatch(day)) and len(parts[1]) < 4)
+
+
 def _orders(days: set[str]) -> list[str]:
     """The orders of day, month and year that a column may be in."""
     if given := reading().date_order:
         return [given]
     numeric = [parts for day in days if (parts := _NUMERIC.fullmatch(day)) and len(parts[1]) < 4]
     orders = ["dmy"] if all(parts[2] == "." for parts in numeric) else ["dmy", "mdy"]
-    # A short year is taken to come last, unless the traffic would then span years.
-    if len({parts[4] for parts in numeric if len(parts[4]) < 4}) > 1:
+    # A short year is taken to come last, unless there are dashes, or the traffic would then span years.
+    short = [parts for parts in numeric if len(parts[4]) < 4]
+    if len({parts[4] for parts in short}) > 1 or any(parts[2] == "-" for parts in short):
         orders.append("ymd")
     faults = {order: sum(math.isnan(_day(parts[0], order)) for parts in numeric) for order in orders}
     return [order for order in orders if faults[order] == min(faults.values())]
@@ -132,7 +143,7 @@ def with_dates(sheet: Sheet, name: str) -> Sheet:
     if not all((sheet.cells.columns == column).sum() == 1 for column in ("date", name)):
         return sheet
     cells = sheet.cells[name]
-    times = texts_of(pd.Timestamp(0) + cells).str[11:] if cells.dtype.kind == "m" else texts_of(cells)
+    times = texts_of(cells.dt.total_seconds().map(clock_text, na_action="ignore") if cells.dtype.kind == "m" else cells)
     days = texts_of(sheet.cells["date"]).str.replace(r"[ T]0?0:00(:00(\.0+)?)?$", "", regex=True)
     if (numeric := times.str.fullmatch(r"\d{1,6}(\.0)?")).any():
         sheet.report(numeric, times, f"{name} {{}} stands beside a date, so write it as a time of day, such as 08:30")

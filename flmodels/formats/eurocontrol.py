@@ -48,7 +48,10 @@ def is_of_archive(sheet: Sheet) -> bool:
 def read_archive(file: File, sheet: Sheet, beside: Sequence[File], notes: list[str]) -> dict[str, Sheet]:
     """The tables from one file of the archive, and from its partner if that is beside it."""
     points: Sheet | None
-    same = {other.name: other for other in archive_files(beside) if _period(other) == _period(file)}
+    others = [other for other in archive_files(beside) if other.name != file.name]
+    # A file that was cut down and renamed goes with the one period that is there.
+    is_renamed = not re.fullmatch(r"\d{8}_\d{8}", _period(file) or "") and len(set(map(_period, others))) == 1
+    same = {other.name: other for other in others if is_renamed or _period(other) == _period(file)}
     if "time_over" in sheet.cells:
         partners = [other for name, other in same.items() if name.startswith("flights")][:1]
         flights = read_sheet(partners[0], ARCHIVE_COLUMNS, FLIGHTS) if partners else None
@@ -57,6 +60,8 @@ def read_archive(file: File, sheet: Sheet, beside: Sequence[File], notes: list[s
         choice = sorted((o for name, o in same.items() if "_points" in name), key=lambda o: "_filed_" not in o.name)
         if len(choice) > 1:
             notes.append(f"read {choice[0].place.name}; to fly {choice[1].place.name} instead, give that file")
+        if not choice and (unread := [other.place.name for other in others if "_points" in other.name]):
+            notes.append(f"ignored {examples(unread)}, whose names end otherwise")
         partners, flights = choice[:1], sheet
         points = read_sheet(partners[0], ARCHIVE_COLUMNS) if partners else None
         is_actual = any("_actual_" in partner.name for partner in partners)
@@ -65,6 +70,8 @@ def read_archive(file: File, sheet: Sheet, beside: Sequence[File], notes: list[s
     sheets = {} if flights is None else _flights(flights, _OFF_BLOCK[is_actual], notes, tracked=points is not None)
     if points is not None:
         sheets["trajectories"] = _points(points, sheets.get("flights"), notes)
+        if "flights" in sheets:
+            sheets["flights"] = _with_a_level(sheets["flights"], sheets["trajectories"], notes)
     return sheets
 
 
@@ -92,7 +99,7 @@ def _flights(sheet: Sheet, off_block: str, notes: list[str], *, tracked: bool) -
     cells = sheet.cells.loc[:, sheet.cells.columns.isin(list(names))]
     if "rfl" in cells:
         # A user cannot be asked to mend the archive, so such a level counts as missing.
-        level = pd.to_numeric(cells["rfl"], errors="coerce")
+        level = pd.to_numeric(sheet.column("rfl"), errors="coerce")
         unfiled = ((level <= 0) | level.between(TABLES["flights"]["rfl"].most + 1, 999)) & ~is_empty(cells["rfl"])
         if unfiled.any():
             notes.append(f"ignored the impossible requested level of {count(int(unfiled.sum()), 'flight')}")
@@ -122,3 +129,11 @@ def _points(sheet: Sheet, flights: Sheet | None, notes: list[str]) -> Sheet:
         others = count(own["flight"][unlisted].nunique(), "flight")
         notes.append(f"left out the points of {others} that the file of flights does not have")
     return sheet.with_cells(sheet.cells[~unlisted])
+
+
+def _with_a_level(flights: Sheet, points: Sheet, notes: list[str]) -> Sheet:
+    listed, tracked = (read_columns(table, {"flight": KEY})["flight"] for table in (flights, points))
+    bare = ~listed.isin(tracked) & (is_empty(flights.column("rfl")) if "rfl" in flights.cells else True)
+    if bare.any():
+        notes.append(f"left out {count(int(bare.sum()), 'flight')} with no level and no points")
+    return flights.with_cells(flights.cells[~bare])

@@ -41,7 +41,7 @@ class File:
     def at(cls, path: str | os.PathLike[str]) -> "File":
         path = Path(os.path.expanduser(path))
         file = cls(path, str(path), lambda: path.open("rb"))
-        if path.is_fifo() or path.is_char_device():
+        if os.path.exists(path) and (path.is_fifo() or path.is_char_device()):
             # It can be read only once.
             with file._explained(), path.open("rb") as stream:
                 return cls(path, str(path), partial(io.BytesIO, b"".join(file._counted(stream))))

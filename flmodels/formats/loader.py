@@ -98,7 +98,7 @@ def _locate(source: str) -> Path:
 def _read_path(path: Path, colours: int | None) -> Draft:
     folder = path if path.is_dir() else path.parent
     listed = files_in(folder) if path.is_dir() or os.access(folder, os.R_OK) else []
-    related = [File.at(other) for other in listed if table_of(other.name) or other.is_file()]
+    related = [File.at(other) for other in listed if table_of(other.name) or os.path.isfile(other)]
     if path.is_dir():
         draft = _read_files(related, str(path), path.resolve().name, colours)
         own = [file for file in related if table_of(file.name)]
@@ -145,14 +145,16 @@ def _read_zip(file: File, colours: int | None) -> Draft:
     with file.members() as members:
         # macOS adds a hidden twin of each file.
         files = [member for member in members if not member.name.startswith((".", "~$"))]
+        data = [member for member in files if format_suffix(member.place) in _DATA_SUFFIXES] or files
         own = [member for member in files if table_of(member.name)] or eurocontrol.archive_files(files)
-        folders = sorted({member.place.parent for member in own})
+        # What lies deeper, such as an older copy, is no more read than it would be on disk.
+        depth = min((len(member.place.parts) for member in own), default=0)
+        folders = sorted({member.place.parent for member in own if len(member.place.parts) == depth})
         if len(folders) > 1:
             raise InputError(f"{file.label}: holds several instances, in {examples(folders)}; unpack it, and give one")
         if folders:
             contents = [member for member in files if member.place.parent == folders[0]]
             return _read_files(contents, file.label, folders[0].name or _stem(file), colours)
-        data = [member for member in files if format_suffix(member.place) in _DATA_SUFFIXES] or files
         if len(data) != 1 or data[0].kind == "archive":
             has = examples(member.place for member in data) or "nothing"
             raise InputError(f"{file.label}: holds neither an instance folder nor one file of traffic, but {has}")

@@ -14,7 +14,7 @@ _OTHER = {".": ",", ",": "."}
 _WORDS = {".": "point", ",": "comma"}
 _EXPONENT = "([eE][+-]?[0-9]+)?"
 _PLAIN = rf"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}|[+-]?[iI]nf"
-_SPACES = "[ '’\xa0\u2009\u202f]"
+_SPACES = "[ '’]"
 _HIGHEST_FT = 99_900
 
 

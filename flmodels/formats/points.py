@@ -6,11 +6,12 @@ import pandas as pd
 
 from flmodels.core.reading import reading
 from flmodels.core.wording import count
-from flmodels.formats.cells import FEET_A_METRE, convert, read_columns
+from flmodels.formats.cells import FEET_A_METRE, is_empty, read_columns
 from flmodels.formats.columns import Column
 from flmodels.formats.dates import with_dates
 from flmodels.formats.schema import FLAG, NAME, TABLES
 from flmodels.formats.sheet import Sheet, raise_faults
+from flmodels.formats.units import refuse_wrong_unit
 
 _IDENTITY = ("callsign", "icao24")
 _SPELLINGS = {
@@ -43,10 +44,14 @@ def has_positions(sheet: Sheet) -> bool:
 def in_our_columns(sheet: Sheet, notes: list[str]) -> tuple[Sheet, float | None]:
     """Also gives the feet in the unit of its altitudes, if the header or the user has said."""
     called = next((name for name in _ALTITUDES if name in sheet.cells), "altitude")
-    feet = _ALTITUDES[called] or _FEET_IN.get(reading().altitude_unit or "")
+    feet = _FEET_IN.get(reading().altitude_unit or "", _ALTITUDES[called])
     sheet = with_dates(sheet.renamed(**_SPELLINGS, altitude=[called]), "time")
     if "flight" in sheet.cells or not any(name in sheet.cells for name in _IDENTITY):
         return sheet, feet
+    if all((sheet.cells.columns == name).sum() == 1 for name in _IDENTITY):
+        # Beside an address, NA is how R writes that no callsign was heard.
+        callsign = sheet.cells["callsign"]
+        sheet = sheet.with_cells(sheet.cells.assign(callsign=callsign.mask(is_empty(callsign))))
     if "icao24" in sheet.cells and (called == "baroaltitude" or reading().split_gap):
         rules = point_rules(feet)
         return _from_state_vectors(sheet.renamed(**_OF_OPENSKY), rules, notes), None if feet is None else 1.0
@@ -59,7 +64,9 @@ def point_rules(feet: float | None) -> dict[str, Column]:
 
 
 def _by_callsign(sheet: Sheet, notes: list[str]) -> Sheet:
-    parts = convert(sheet, dict.fromkeys(_IDENTITY, NAME))
+    parts = read_columns(sheet, dict.fromkeys(_IDENTITY, NAME))
+    if parts.columns.empty:
+        raise_faults([sheet])
     flight = parts.iloc[:, 0]
     if len(parts.columns) == 2:
         flight = (flight + "_" + parts["icao24"]).fillna(flight).fillna(parts["icao24"])
@@ -77,6 +84,8 @@ def _from_state_vectors(sheet: Sheet, rules: dict[str, Column], notes: list[str]
     own = {"lastposupdate": Column("time"), "onground": FLAG}
     states = read_columns(sheet, {**dict.fromkeys(_IDENTITY, NAME), **measured, **own})
     raise_faults([sheet])
+    if rules["altitude"].feet != 1:
+        refuse_wrong_unit(states, sheet.source)
     states = states.reindex(columns=[*_IDENTITY, *measured, *own]).astype({"callsign": "str"})
     # OpenSky repeats a position until it has a new one, and says when it was taken.
     states["time"] = states["lastposupdate"].fillna(states["time"])

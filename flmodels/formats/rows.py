@@ -1,8 +1,10 @@
 """From rows of text to a sheet: find the header, and keep the cells of the known columns compactly."""
 
+import re
 from array import array
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 from operator import itemgetter
 
 import numpy as np
@@ -39,7 +41,8 @@ def sheet_of(
     pick = itemgetter(*kept, 0, 0)
     columns: list[list[pa.Array]] = [[] for _ in kept]
     batch: list[tuple[str, ...]] = []
-    lines, ragged, sizes = array("q"), array("q"), array("q")
+    lines, ragged, sizes, longer = array("q"), array("q"), array("q"), array("q")
+    is_uneven = False
 
     def store() -> None:
         for place, column in enumerate(columns):
@@ -54,12 +57,18 @@ def sheet_of(
             ragged.append(line)
             sizes.append(len(row))
             continue
+        if len(row) > len(header) and blank.unit == "line" and re.search(r"(^|,)-?\d+,\d+,", blank.delimiter.join(row)):
+            longer.append(line)
+        is_uneven |= len(row) <= len(header)
         batch.append(pick(row))
         lines.append(line)
         if len(batch) == _BATCH_ROWS:
             store()
     store()
     blank.report_lines(ragged, (f"{count(size, 'field')}, but {shape} has {width}" for size in sizes))
+    # A comma at the end of every row does no harm. On some rows only, it may be what a decimal comma pushed out.
+    cause = "one field too many; put a number with a decimal comma in quotes, or remove the last comma"
+    blank.report_lines(longer if is_uneven else [], repeat(cause))
     sheet = with_texts(blank, names[:width], dict(zip(kept, columns, strict=True)), np.array(lines))
     return replace(sheet, lost_rows=bool(ragged))
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
@@ -11,10 +12,10 @@ from flmodels.airspace.geometry import unit_vectors
 from flmodels.airspace.schedule import DAY_S, ENDS, check_departures, known_airports, with_known_airports
 from flmodels.core.reading import reading
 from flmodels.core.wording import count
-from flmodels.formats.cells import read_columns
+from flmodels.formats.cells import is_empty, read_columns
 from flmodels.formats.dates import has_zone, is_clock, seconds_of, with_dates
 from flmodels.formats.schema import NAME, TABLES
-from flmodels.formats.sheet import Sheet, raise_faults, texts_of
+from flmodels.formats.sheet import Sheet, texts_of
 
 _SPELLINGS = {
     "flight": ("flight_id",),
@@ -43,6 +44,14 @@ def in_flight_columns(sheet: Sheet, notes: list[str], *, alone: bool) -> Sheet:
     """A schedule that is `alone` need not name its flights, since no other table refers to them."""
     if has_airports(sheet):
         sheet = sheet.renamed(**_SPELLINGS)
+    has_both = all((sheet.cells.columns == name).sum() == 1 for name in ("departure", "time"))
+    if (
+        has_both
+        and "date" not in sheet.cells
+        and not texts_of(sheet.cells["departure"]).str.contains(":").any()
+        and is_clock(texts_of(sheet.cells["time"])).any()
+    ):
+        sheet = sheet.with_cells(sheet.cells.rename(columns={"departure": "date", "time": "departure"}))
     joined = with_dates(sheet, "departure")
     sheet = sheet if joined is sheet else joined.with_cells(joined.cells.drop(columns="date"))
     if alone and "flight" not in sheet.cells and is_schedule(sheet.cells):
@@ -62,12 +71,7 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     texts = texts_of(cells)
     zoneless = flights["departure"].notna() & ~has_zone(texts) & ~texts.str.fullmatch(r"[-+]?\d{1,11}([.,]\d*)?")
     zoneless &= not is_numeric_dtype(cells) and cells.dtype.kind != "m"
-    departure = flights["departure"].dropna()
-    if departure.between(*_SPREADSHEET_DATES).all() and 0 < departure.max() - departure.min() < 7:
-        cause = "departure {} and the others look like a spreadsheet's days; format them as dates, and save again"
-        sheet.report((departure % 1 > 0).any() & (departure.index == departure.index[0]), departure, cause)
-    if not tracked and is_schedule(flights):
-        _check_clock(sheet, texts, flights["departure"], notes)
+    _check_clock(sheet, texts, flights["departure"], notes, is_flown=not tracked and is_schedule(flights))
     if not reading().local_times:
         if zoneless.any() and not tracked:
             notes.append("took the departures as UTC; if they are local, give --local-times")
@@ -91,12 +95,47 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     return flights.assign(departure=departure)
 
 
-def _check_clock(sheet: Sheet, texts: pd.Series, departure: pd.Series, notes: list[str]) -> None:
-    has_time = texts.str.contains(r"[0-9][:h][0-9]") | (departure % DAY_S > 0) | (departure <= DAY_S)
-    if len(departure.dropna()) > 1 and not has_time.any():
-        sheet.report(departure.notna(), texts, "departure {} has no time of day; give it there, or in a column time")
-    if texts.str.fullmatch(r"[12]?[0-9][0-5][0-9]").mean() > 0.9 and (departure % 60 > 0).any():
+def _check_clock(sheet: Sheet, texts: pd.Series, departure: pd.Series, notes: list[str], *, is_flown: bool) -> None:
+    """For numbers that are not meant as seconds, and dates that are no times."""
+    texts, departure = texts[departure.notna()], departure.dropna()
+    if len(departure) < 2:
+        return
+    first, span = np.arange(len(departure)) == 0, departure.max() - departure.min()
+    if departure.between(*_SPREADSHEET_DATES).all() and 0 < span < 366 and (departure % 1 > 0).mean() >= 0.5:
+        cause = "departure {} and the others look like a spreadsheet's days; format them as dates, and save again"
+        sheet.report(first, texts, cause)
+    if not is_flown:
+        return
+    if not (texts.str.contains(r"[0-9][:h][0-9]") | (departure % DAY_S > 0) | (departure <= DAY_S)).any():
+        sheet.report(first, texts, "departure {} has no time of day; give it there, or in a column time")
+    if (departure <= 2400).all() and (departure % 100 < 60).all() and departure.median() >= 500:
+        # Seconds would hardly be so uneven, and yet all be times of day.
+        if departure[(departure % 20 > 0) & (departure % 30 > 0)].nunique() >= 5:
+            sheet.report(first, texts, "departure {} and the others look like times of day; write 830 as 08:30")
         notes.append("took the departures as seconds; if they are times of day, write 830 as 08:30")
+
+
+def report_schedule(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
+    """What would keep `complete` from its work."""
+    flights, lacking = tables["flights"], _lacking(tables)
+    names = flights.get("flight", flights["origin"])
+    for column in _NEEDED if _is_to_fly(tables) else ():
+        is_blank = texts_of(sheet.cells[column]) == "" if column in ENDS else is_empty(sheet.cells[column])
+        sheet.report(flights[column].isna() & is_blank, names, f"flight {{}} has no {column}")
+    listed = tables["waypoints"].get("waypoint", ()) if "waypoints" in tables else ()
+    for end in ENDS:
+        codes = flights[end][lacking & ~flights[end].isin(listed)].dropna()
+        cause = f"{end} {{}} is no known ICAO or IATA code; give its position in waypoints.csv"
+        sheet.report(~codes.isin(list(known_airports(codes.unique()))), codes, cause)
+
+
+def _is_to_fly(tables: Mapping[str, pd.DataFrame]) -> bool:
+    return not tables.keys() & {"conflicts", "airways", "routes"}
+
+
+def _lacking(tables: Mapping[str, pd.DataFrame]) -> pd.Series:
+    gaps = tables["flights"].reindex(columns=["rfl", "speed_kt"]).isna()
+    return gaps["rfl"] | (gaps["speed_kt"] & ("conflicts" not in tables)) | _is_to_fly(tables)
 
 
 def complete(sheet: Sheet, tables: Mapping[str, pd.DataFrame], notes: list[str]) -> dict[str, pd.DataFrame]:
@@ -105,23 +144,16 @@ def complete(sheet: Sheet, tables: Mapping[str, pd.DataFrame], notes: list[str])
     Its flights also get trajectories, unless it has conflicts or a network to stand in for those.
     """
     flights = tables["flights"].reindex(columns=list(dict.fromkeys([*tables["flights"], "rfl", "speed_kt"])))
-    to_fly = not tables.keys() & {"conflicts", "airways", "routes"}
-    lacking = flights["rfl"].isna() | (flights["speed_kt"].isna() & ("conflicts" not in tables)) | to_fly
+    lacking = _lacking(tables)
     if not lacking.any():
         return {**tables}
     places = with_known_airports(flights[lacking], tables.get("waypoints"), notes).set_index("waypoint")
-    for column in _NEEDED if to_fly else ():
-        sheet.report(flights[column].isna(), flights["flight"], f"flight {{}} has no {column}")
-    for end in ENDS:
-        cause = f"{end} {{}} is no known ICAO or IATA code; give its position in waypoints.csv"
-        sheet.report(lacking & flights[end].notna() & ~flights[end].isin(places.index), flights[end], cause)
-    raise_faults([sheet])
     some = flights[lacking].dropna(subset=list(ENDS))
     at = (places.loc[some[end]] for end in ENDS)
     origin, destination = (unit_vectors(*(end[axis].to_numpy(float) for axis in places)) for end in at)
     some = estimated(some, origin, destination, notes)
     completed = {**tables, "flights": flights.fillna(some[["rfl", "speed_kt"]])}
-    if to_fly:
+    if _is_to_fly(tables):
         check_departures(sheet.source, some, notes)
         completed["trajectories"] = great_circle_points(some, origin, destination)
         notes.append("flew each flight on the great circle between its airports")

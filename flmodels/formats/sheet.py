@@ -100,4 +100,5 @@ def headers(cells: Iterable[Any], known: Collection[str]) -> list[str]:
 
 
 def texts_of(cells: pd.Series) -> pd.Series:
-    return cells.astype("str").fillna("").str.strip()
+    texts = cells.astype("str").fillna("").str.strip()
+    return texts if texts.str.isascii().all() else texts.str.replace("[\xa0\u2009\u202f]", " ", regex=True)

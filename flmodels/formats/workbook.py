@@ -12,6 +12,7 @@ import pandas as pd
 
 from flmodels.core.errors import InputError
 from flmodels.core.limits import Limit
+from flmodels.formats.dates import clock_text
 from flmodels.formats.files import File
 from flmodels.formats.rows import HEADER_WITHIN_LINES, Row, header_rank, sheet_of
 from flmodels.formats.sheet import Sheet, headers
@@ -126,8 +127,7 @@ def _shown(cell: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
+        return clock_text(value.total_seconds())
     if type(value) is int or (isinstance(value, float) and value.is_integer() and abs(value) < 1e16):
         # The number 7 in the format 000 is the name 007.
         digits = cell.number_format if cell.has_style else ""

@@ -1,6 +1,8 @@
 """Run one method on one problem."""
 
 import time
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,6 +17,9 @@ from flmodels.core.status import Status
 from flmodels.dispatch.formulation import build_in_time
 from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.stages import solve_in_stages
+
+Met = deque[Callable[[], Plan]]  # the last solutions that a solver reported, unread
+_MOST_MET, _LOOKING_BACK_S = 20, 0.3
 
 
 @dataclass(frozen=True)
@@ -49,12 +54,14 @@ def solve_in_rounds(
     problem: Problem, method: Method, data: Any, options: Options, start: Plan | None
 ) -> tuple[Outcome, Any]:
     """Solve a formulation again while the problem cuts its plan off. Also gives the data of the last round."""
-    outcome = _solve_once(problem, method, data, options, start)
+    met: Met = deque(maxlen=_MOST_MET)
+    outcome = _solve_once(problem, method, data, options, start, met)
     while outcome.plan is not None and (tighter := problem.cut_off(data, outcome.plan)) is not None:
         if options.remaining() <= 0:
-            return replace(outcome, plan=start if method.same_problem else None), data
+            outcome = replace(outcome, plan=start if method.same_problem else None)
+            break
         data, last = tighter, outcome
-        outcome = _solve_once(problem, method, data, options, start)
+        outcome = _solve_once(problem, method, data, options, start, met)
         # Every round is a relaxation, so an earlier bound still holds.
         bounds = [bound for bound in (last.bound, outcome.bound) if bound is not None and not outcome.infeasible]
         outcome = replace(
@@ -63,14 +70,32 @@ def solve_in_rounds(
             build_seconds=last.build_seconds + outcome.build_seconds,
             solver_version=outcome.solver_version or last.solver_version,
         )
+    if (
+        problem.in_rounds
+        and method.same_problem
+        and not outcome.infeasible
+        and (outcome.plan is start or outcome.plan is None)
+    ):
+        outcome = replace(outcome, plan=_passing(problem, data, met) or outcome.plan)
     return outcome, data
+
+
+def _passing(problem: Problem, data: Any, met: Met) -> Plan | None:
+    """On its way to a solution that is cut off, a solver may have met one that is not. None is worse than its start."""
+    ends = time.monotonic() + _LOOKING_BACK_S
+    for read in reversed(met):
+        if time.monotonic() > ends:
+            break
+        if problem.cut_off(data, plan := read()) is None:
+            return plan
+    return None
 
 
 def require_room(problem: Problem, method: Method, data: Any) -> None:
     MODEL_ENTRIES.require(problem.model_entries(data), f"the {method.name} model", "solve it with auto")
 
 
-def _solve_once(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None) -> Outcome:
+def _solve_once(problem: Problem, method: Method, data: Any, options: Options, start: Plan | None, met: Met) -> Outcome:
     # The start has passed the problem's check, but may break a constraint that a user's model adds.
     fallback = start if method.same_problem else None
     began = time.monotonic()
@@ -99,6 +124,8 @@ def _solve_once(problem: Problem, method: Method, data: Any, options: Options, s
 
     def found(values: Floats) -> None:
         options.keep(lambda: read(values))
+        if problem.in_rounds:
+            met.append(lambda: read(values))
 
     if options.stop.is_set():
         return Outcome(fallback, build_seconds=build_seconds)

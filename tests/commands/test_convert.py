@@ -40,6 +40,18 @@ def test_filters_keep_whole_flights(day, filters, kept):
     assert len(part.trajectories) == 2 * len(part)
 
 
+def test_a_time_of_day_is_on_one_date_and_an_end_may_be_on_the_next():
+    def kept(departures, **filters):
+        flights = pd.DataFrame({"flight": range(len(departures)), "rfl": 350, "departure": departures})
+        return fl.convert(fl.from_frames(flights=flights), **filters).flights["flight"].tolist()
+
+    night = ["2018-01-01 05:00", "2018-01-01 19:00", "2018-01-01 23:00", "2018-01-02 05:00"]
+    assert kept(night, start="04:00", end="12:00") == ["0"]
+    assert kept(night, start="22:00", end="06:00") == kept(night, start="22:00", end="2019-01-01") == ["2", "3"]
+    with pytest.raises(fl.InputError, match="needs a date"):
+        kept([*night, "2018-01-20 05:00"], start="04:00")
+
+
 def test_clip_cuts_the_tracks(day):
     timed = fl.convert(day, start="08:20", end="08:40", max_level=350, clip=True).trajectories
     assert timed[["time", "longitude"]].to_numpy().tolist() == [[EIGHT + 1200, 2.5], [EIGHT + 2400, 5]]
@@ -82,7 +94,7 @@ def test_the_command_writes_a_folder_that_needs_no_flags(tmp_path):
     [
         ("--region 1,2,3", "four numbers"),
         ("--region 50,0,40,10", "north of the region"),
-        ("--start 12:00 --end 08:00", "is after end"),
+        ("--start 9000s --end 8000s", "is after end"),
         ("--start noon", "start must be a time"),
         ("--min-level 600", "none of its 6 flights"),
         ("--clip", "clip needs"),

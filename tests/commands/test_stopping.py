@@ -15,11 +15,12 @@ import psutil
 import pytest
 
 import flmodels as fl
-from flmodels.commands import attempting, guarding, solving
+from flmodels.commands import attempting, guarding, replanning, solving, sweeping
 from flmodels.core.observer import Observer
 from flmodels.dispatch import deadline, process
 from flmodels.dispatch import solve as dispatching
 from flmodels.dispatch.child import Child
+from flmodels.problems import running
 from tests.cli.test_commands import run
 from tests.dispatch.test_process import ends, linux_only
 from tests.support import SMALL, solver_param
@@ -232,3 +233,38 @@ def test_a_build_that_fills_the_memory_is_stopped(monkeypatch, own_registry):
     for command, message in (("solve", "endless ran out of memory"), ("describe", "the memory ran out")):
         done = run(f"{command} wheel --method endless")
         assert (done.exit_code, message in done.stderr) == (1, True)
+
+
+def test_rounds_of_cuts_that_are_cut_short_give_a_solution_that_passed_on_the_way(monkeypatch, ctrl_c):
+    good = fl.solve("budgets", "knapsack").plan
+    solve_model = running.solve_model
+
+    def through_the_good_plan(model, options, start, found, **keywords):
+        found(model.start_vector({"x": dict.fromkeys(good.levels.items(), 1.0)}))
+        solution = solve_model(model, options, start, **keywords)
+        ctrl_c()
+        return solution
+
+    monkeypatch.setattr(running, "solve_model", through_the_good_plan)
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve("budgets", "knapsack", method="cuts")
+    assert stop.value.result.plan == good
+
+
+def test_a_sweep_keeps_the_values_that_have_ended(monkeypatch, tmp_path, ctrl_c):
+    when_first_called(
+        monkeypatch, sweeping, "row_of", lambda: monkeypatch.setattr(sweeping, "pose", lambda *_: ctrl_c())
+    )
+    assert run(f"sweep budgets --values 1,2 --runs 10 --out {tmp_path}").exit_code == 130
+    assert pd.read_csv(tmp_path / "sweep.csv")["gamma"].tolist() == [2]
+
+
+def test_replan_writes_its_plan_when_ctrl_c_comes_between_its_two_solves(monkeypatch, tmp_path, ctrl_c):
+    earlier = fl.Plan(dict.fromkeys(fl.load("wheel").flights["flight"], 350))
+    when_first_called(
+        monkeypatch, replanning, "solve", lambda: monkeypatch.setattr(solving, "pose", lambda *_: ctrl_c())
+    )
+    with pytest.raises(fl.Interrupted):
+        fl.replan("wheel", earlier, out=tmp_path / "new.csv")
+    monkeypatch.undo()
+    assert fl.check("wheel", tmp_path / "new.csv").metrics["conflicts"] == 0

@@ -68,6 +68,7 @@ def test_a_zip_of_a_folder(tmp_path, clean, folder):
     files = {f"{folder}{name}.csv": text for name, text in TABLES.items()}
     files[f"{folder}levels.csv.gz"] = gzip.compress(files.pop(f"{folder}levels.csv").encode())
     files |= {"__MACOSX/day/._flights.csv": b"\0\5", f"{folder}instance.toml": 'name = "mine"', "../out.txt": ""}
+    files[f"{folder}old/flights.csv"] = "older"
     day = fl.load(written(tmp_path / "day.zip", zipped(files)))
     assert_same_tables(day, clean)
     assert (day.name, os.listdir(tmp_path)) == ("mine", ["day.zip"])
@@ -174,3 +175,18 @@ def test_state_vectors_are_split_into_flights(tmp_path):
 def test_the_points_of_traffic_are_split_only_on_request():
     states = samples.state_vectors()[:40].assign(callsign="SWR1", altitude=35_000).drop(columns="baroaltitude")
     assert (len(fl.load(states)), len(fl.load(states, split_gap=15))) == (1, 2)
+
+
+def test_state_vectors_in_feet_or_with_a_callsign_na():
+    states = samples.state_vectors()[:20].assign(baroaltitude=[5_000, *[35_000] * 19], callsign=["SWR1", "NA"] * 10)
+    with pytest.raises(fl.InputError, match="give --altitude-unit feet"):
+        fl.load(states)
+    assert fl.load(states, altitude_unit="feet").flights.to_numpy().tolist() == [["SWR1_012e45", 350]]
+
+
+def test_a_file_of_flights_that_was_cut_down_and_renamed_finds_its_points(archive):
+    (archive / f"Flights_{PERIOD}").unlink()
+    bare = samples.ARCHIVE_FLIGHTS[2].replace("12,", "13,", 1)
+    day = fl.load(written(archive / "Flights_day.csv", quoted([*samples.ARCHIVE_FLIGHTS[:2], bare])))
+    assert (len(day), len(day.trajectories)) == (1, 3)
+    assert "left out 1 flight with no level and no points" in day.notes

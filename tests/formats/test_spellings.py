@@ -89,7 +89,7 @@ def test_every_table_and_plan_as_people_save_it(tmp_path, clean, form):
         written(tmp_path / f"{name}.csv", FORMS[form](text))
     day = fl.load(tmp_path)
     assert_same_tables(day, clean[0])
-    assert fl.load_plan(tmp_path / "plan.csv", day) == clean[1]
+    assert fl.load_plan(tmp_path / "plan.csv", day) == fl.load_plan(tmp_path / "plan.csv") == clean[1]
     assert list(clean[1].levels) == ["NA", "007", "7", "Zoé"]
 
 

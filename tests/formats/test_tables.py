@@ -63,6 +63,7 @@ def test_files_as_people_save_them(tmp_path, saved):
         ),
         ("conflicts", "flight_a,flight_b\nA,B\nA,Z\n", r"conflicts.csv, line 3: unknown flight 'Z'"),
         ("flights", "flight,rfl,departure\nA,350,43131.33\nB,350,43131.5\n", r"line 2: .* a spreadsheet's days"),
+        ("flights", "flight,rfl,budget,gamma\nA,350,1,5,\nB,350,2,\n", r"line 2: one field too many"),
         ("conflicts", "flight_a,flight_b\nA,A\n", r"line 2: flight 'A' conflicts with itself"),
         ("conflicts", "flight_a,flight_b,probability\nA,B,1.5\n", r"line 2: probability 1.5 is out of range"),
         ("conflicts", "flight_a,flight_b,penalty_a\nA,B,inf\n", r"line 2: penalty_a inf is out of range"),

@@ -14,7 +14,7 @@ from flmodels.problems.option_lists import OptionLists
 # Searches wait mostly for memory, and Numba checks a signed index for wrapping round.
 Indices = NDArray[np.uint32]
 
-_PAIRS_AT_ONCE = 250_000
+_CLASHES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +36,9 @@ class OptionGraph(OptionLists):
         only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
         options, found = OptionLists(names.to_numpy(object), flight, level), []
         options.require_room(a, b, only_on)
-        for first in range(0, len(pairs) + 1, _PAIRS_AT_ONCE):
-            some = slice(first, first + _PAIRS_AT_ONCE)
+        at_once = _CLASHES_AT_ONCE // int(np.diff(options.starts).max(initial=1))
+        for first in range(0, len(pairs) + 1, at_once):
+            some = slice(first, first + at_once)
             lower, higher, _ = options.on_shared_levels(a[some], b[some], only_on[some])
             found.append(lower * len(flight) + higher)
         clashes = distinct(np.concatenate(found))

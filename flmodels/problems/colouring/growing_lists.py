@@ -47,7 +47,7 @@ class GrowingLists:
         component = graph.components(graph.clashes)
         start = graph.starts[:-1] + np.minimum(full.rank[incumbent], self._width)
         search = Search(ColouringData(graph, self._weight), options.seed, start)
-        search.afresh(Effort(_SWEEPS, options.remaining() / 10, lambda: False))
+        search.afresh(Effort(_SWEEPS, options.remaining() / 10, options.stop.is_set))
         choice = search.best
 
         cheapest = np.bincount(component, graph.cost[graph.starts[:-1]])

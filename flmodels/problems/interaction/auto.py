@@ -30,7 +30,11 @@ def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcom
     movable = data.freedom.limits[:, MOVABLE] > 0
     if involved := int((movable & ((run.traffic.met > 0) | (run.traffic.change > 0))).sum()):
         run.compile(lambda: rehearse(run.traffic))
+        if start is None:
+            # Flights that are out of the grid keep their choices, so this is a whole plan, though its Φ is unknown.
+            options.keep(lambda: data.plan(run.traffic.choices))
         _fit(run, movable)
+        options.keep(run.plan)
         _improve(run, _MOVES_A_FLIGHT * involved if options.moves is None else options.moves)
     run.finish()
     return Outcome(run.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
@@ -48,15 +52,12 @@ def _fit(run: Search, movable: Bools) -> None:
         if movable[flight] and traffic.met[flight] and run.options.remaining() > 0:
             take(traffic, flight)
             out.append(flight)
-    # Those that are out keep their choices, so this is a whole plan, though its Φ is not known yet.
-    run.options.keep(lambda: run.data.plan(traffic.choices))
     for done, flight in enumerate(out):
         if run.options.remaining() <= 0 or settle(traffic, flight, math.inf) is None:
             put(traffic, flight, traffic.choices[flight])
         if done % 100 == 0:
             run.options.progress(f"placed {done:,} of {count(len(out), 'flight')}")
     run.note()
-    run.options.keep(run.plan)
 
 
 def _improve(run: Search, moves: int) -> None:

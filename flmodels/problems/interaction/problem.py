@@ -45,7 +45,7 @@ class Interaction(Problem):
         return within(options.remaining(), lambda: self._data.plan_on_menu(self._data.menu.first_fit()), options.stop)
 
     def model_entries(self, data: InteractionData) -> int:
-        return len(self.instance) * int(self.parameters.menu) + 3 * len(self.terms.as_requested)
+        return int(self.parameters.menu) * (len(self.instance) + 3 * len(self.terms.as_requested))
 
     def stages(self) -> tuple[Stage, ...]:
         return INTERACTION, CHANGE

@@ -1,5 +1,6 @@
 """ApproxFLA, section III: solve one level at a time, and raise budgets until every flight has a level."""
 
+import time
 from bisect import bisect_left
 from dataclasses import replace
 
@@ -15,14 +16,20 @@ from flmodels.problems.knapsack.one_level import solve_level
 from flmodels.problems.knapsack.rule import overspending
 
 _SHARE_A_LEVEL = 0.25  # of the time that is left
+_OVERTIME_S = 1.5
 
 
 def search(data: KnapsackData, options: Options, start: Plan | None) -> Plan:
     if start is not None:
         options.warn("per-level builds its own plan, so the warm start has no effect")
     run = _Run(data.graph, options)
-    options.keep(lambda: data.plan(run.completed()))
     graph = data.graph
+
+    def cut_short() -> Plan:
+        choice = run.completed()
+        return start if start is not None and len(graph.overspent(graph.taken(choice))) else data.plan(choice)
+
+    options.keep(cut_short)
     # The profit alone is often 0, and a placement must always be worth making.
     reward = 1 + graph.profit - graph.profit.min(initial=0)
     requested = graph.level == graph.requested[graph.flight]
@@ -33,13 +40,19 @@ def search(data: KnapsackData, options: Options, start: Plan | None) -> Plan:
     else:
         run.offer_levels(requested, graph.profit if (graph.profit[requested] > 0).all() else reward, "step 0")
     while run.open.any():
-        if options.stop.is_set():
-            return data.plan(run.completed())
+        if _must_end(options):
+            options.warn_of_time("the time limit came first, so the last flights were not placed as by ApproxFLA")
+            return cut_short()
         run.offer_levels(np.ones(len(reward), bool), reward, "step 1")
         run.place_all_that_fit()
-        if run.open.any() and not options.stop.is_set():
+        if run.open.any() and not _must_end(options):
             run.raise_budgets()
     return data.plan(np.flatnonzero(run.taken))
+
+
+def _must_end(options: Options) -> bool:
+    """With no time for the solver, the steps that are left are mostly quick."""
+    return options.stop.is_set() or time.monotonic() > options.deadline + _OVERTIME_S
 
 
 class _Run:
@@ -58,7 +71,7 @@ class _Run:
         """Steps 0 and 1: each level in turn, the most loaded first, with those who are placed on it fixed."""
         graph, options = self._graph, self._options
         for level in self._levels:
-            if options.stop.is_set():
+            if _must_end(options):
                 return
             offered = graph.taken(self._fitting(graph, eligible & self.open & (graph.level == level)))
             if offered.any():

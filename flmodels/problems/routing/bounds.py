@@ -36,7 +36,7 @@ class PartBounds:
         part, choice = alone(self._data, flights, best)
         # Most parts can prove nothing new, and a short search shows that sooner than a solver.
         search = Search(part, 0, choice)
-        search.run(_SWEEPS, seconds / 4)
+        search.run(_SWEEPS, seconds / 4, self._exact.options.stop.is_set)
         if part.peak(search.best) > self.peak:
             stages, name = ((), OBJECTIVE) if isinstance(part, EquitableData) else ((CLUSTER,), CLUSTER.name)
             self.peak = max(self.peak, self._exact.solve(part, search.best, seconds, stages)[1].get(name, 0))

@@ -5,6 +5,7 @@ each, until every flight has one level left.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,14 +25,14 @@ _SWEEPS, _LAST_SWEEPS = 40, 400
 def search(data: RouteLevelData, options: Options, start: Plan | None) -> Plan:
     data = data.compacted()
     options.keep(lambda: start or data.plan(data.occupancy.starts[:-1]))
-    choice = _assign(data, options) if data.occupancy.flight_count else data.occupancy.option
+    choice = _assign(data, options, keeps=start is None) if data.occupancy.flight_count else data.occupancy.option
     if start is not None:
         options.warn("by-level takes no warm start; the start is kept only as the fallback")
         choice = min(choice, data.choice(start), key=data.rank)
     return data.plan(choice)
 
 
-def _assign(data: RouteLevelData, options: Options) -> Ints:
+def _assign(data: RouteLevelData, options: Options, *, keeps: bool) -> Ints:
     occupancy, prices = data.occupancy, goal_prices(data)
     level = data.expansion.options["level"].to_numpy()[occupancy.option]
     options.progress("choosing routes by a flow")
@@ -58,6 +59,8 @@ def _assign(data: RouteLevelData, options: Options) -> Ints:
         flown[:], flown[chosen] = False, True
         table = pd.DataFrame({"flight": occupancy.flight[chosen], "level": level[chosen]})
         table["penalty"] = np.dot(prices, [_flights_met(copies, levels.best), occupancy.cost[chosen]])
+        if keeps:
+            options.keep(partial(data.plan, chosen[table.groupby("flight")["penalty"].idxmin().to_numpy()]))
         left = left[~_removed(table, at_once=options.remaining() <= 0)[copies.flight]]
 
 

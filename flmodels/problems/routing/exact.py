@@ -17,7 +17,7 @@ OBJECTIVE = "objective"
 
 class Exact:
     def __init__(self, options: Options) -> None:
-        self._options = options
+        self.options = options
         self.solver_version: str | None = None
 
     def solve(
@@ -29,7 +29,7 @@ class Exact:
         limits: Mapping[str, float] | None = None,
     ) -> tuple[Ints, dict[str, float]]:
         """The best choice found, and bounds by stage. With no `stages`, the one bound is that of OBJECTIVE."""
-        options = self._options
+        options = self.options
         options = replace(options, deadline=options.deadline - max(0.0, options.remaining() - seconds))
         builder = equitable.build if isinstance(data, EquitableData) else compact.build
         model = build_in_time("mip", builder, data, options)
