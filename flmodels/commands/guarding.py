@@ -19,7 +19,7 @@ from flmodels.dispatch.deadline import until
 
 _Value = TypeVar("_Value")
 
-_TO_END_S, _TO_SCORE_S = 1.2, 2.1  # from Ctrl-C; the rest of 3 s is for writing the plan
+_TO_END_S, _TO_SCORE_S = 1.2, 1.9  # from Ctrl-C; the rest of 3 s is for writing the plan
 _LEAST_TO_SCORE_S = 0.4
 _INSISTING_S = 3.0  # a further Ctrl-C before then is a double tap, or one that a wrapper passed on
 _OVERRUN_SHARE, _OVERRUN_S = 0.1, 2.5
