@@ -75,7 +75,7 @@ def check_departures(source: str, flights: pd.DataFrame, notes: list[str]) -> No
     if 0 < span < _SPREADSHEET_DAYS and (departure % 1 > 0).any():
         raise InputError(
             f"{source}: the departures, from flight {first!r} to flight {last!r}, are within {span:.2g} s,"
-            " so they look like a spreadsheet's days; give ISO 8601 or seconds"
+            " so they look like a spreadsheet's days; give ISO 8601, 08:30, or seconds"
         )
     apart = f"flight {last!r} leaves {span / DAY_S:,.0f} days after flight {first!r}"
     if span > _MOST_DAYS * DAY_S:

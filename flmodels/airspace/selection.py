@@ -65,7 +65,15 @@ def selected(day: Instance, selection: Selection, clip: bool, notes: list[str]) 
                 day = replace(day, _tables=day.tables | {"trajectories": _clipped(points, tracks, first, last)})
         keep = keep & inside
     if not keep.any():
-        raise InputError(f"{day.name}: none of its {count(len(day), 'flight')} passes the filters")
+        raise InputError(
+            "; ".join(
+                [
+                    f"{day.name}: none of its {count(len(day), 'flight')} passes the filters",
+                    *notes,
+                    "info shows its times and extent",
+                ]
+            )
+        )
     if not keep.all():
         notes.append(f"kept the {int(keep.sum()):,} of {count(len(day), 'flight')} that pass the filters")
     return without_flights(day, names[~keep].tolist())

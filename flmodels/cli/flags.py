@@ -101,7 +101,7 @@ _PARAMETERS = {
 }
 _READING = {
     "local_times": Annotated[bool | None, Option("--local-times", help="Departures are on their origins' clocks.")],
-    "altitude_unit": _flag(str, "UNIT", "feet, metres or levels, for points whose header names none."),
+    "altitude_unit": _flag(str, "UNIT", "Of points: feet, metres or levels, whatever their header says."),
     "date_order": _flag(str, "dmy|mdy|ymd", "For dates such as 01/02/2018."),
     "decimal": _flag(str, "point|comma", "For numbers such as 1.500 and 1,500."),
     "encoding": _flag(str, "NAME", "For text that is not Unicode, such as cp1250."),

@@ -22,6 +22,8 @@ from flmodels.formats.loader import Source
 from flmodels.formats.schema import HIGHEST_RFL
 from flmodels.formats.writers import save
 
+_STRAY_SHARE = 0.1
+
 
 @reads_files
 def convert(
@@ -62,23 +64,33 @@ def convert(
 
 
 def _times(start: Any, end: Any, leaves: pd.Series, notes: list[str]) -> tuple[float, float]:
-    """Times of day are on the date of the middle departure. An end that would come first is on the next."""
-
-    def seconds(time: Any, name: str, midnight: float) -> float:
-        if (clock := time_of_day(time)) is None:
-            return stated_time(time, name)
-        if not leaves.quantile(0.99) - leaves.quantile(0.01) <= 1.5 * DAY_S:
-            raise InputError(f"{name} {time} needs a date, since the flights do not leave on one day")
-        notes.append(f"took {name} {time} as {time_text(midnight + clock)}")
-        return midnight + clock
-
-    midnight = leaves.median() // DAY_S * DAY_S
-    first = -math.inf if start is None else seconds(start, "start", midnight)
-    is_next_day = midnight + (time_of_day(end) or 0) < first
-    last = math.inf if end is None else seconds(end, "end", midnight + DAY_S * is_next_day)
+    """Times of day are on the one date on which flights leave between them. An end may be on the next."""
+    begins, ends = time_of_day(start), time_of_day(end)
+    first = -math.inf if start is None or begins is not None else stated_time(start, "start")
+    last = math.inf if end is None or ends is not None else stated_time(end, "end")
+    if math.isfinite(first) and ends is not None:
+        last = first + (ends - first) % DAY_S
+    elif math.isfinite(last) and begins is not None:
+        first = last - (last - begins) % DAY_S
+    elif begins is not None or ends is not None:
+        length = ((DAY_S if ends is None else ends) - (begins or 0)) % DAY_S or DAY_S
+        opens = _only_window(leaves - (begins or 0), length) + (begins or 0)
+        first, last = first if begins is None else opens, last if ends is None else opens + length
     if first > last:
         raise InputError(f"start {start!r} is after end {end!r}")
+    for name, given, clock, seconds in (("start", start, begins, first), ("end", end, ends, last)):
+        if clock is not None:
+            notes.append(f"took {name} {given} as {time_text(seconds)}")
     return first, last
+
+
+def _only_window(leaves: pd.Series, length: float) -> float:
+    """The midnight after which nearly all of those flights leave that do so within `length` of one."""
+    days = (leaves[leaves % DAY_S <= length] // DAY_S).value_counts()
+    if leaves.empty or days.iloc[1:].sum() > _STRAY_SHARE * days.sum():
+        raise InputError("start and end need a date here, as in 2018-01-31T06:00, since no one day is plainly meant")
+    # With none, flights may still be in the air then.
+    return DAY_S * float(days.index[0] if len(days) else round(leaves.median() / DAY_S))
 
 
 def _box(region: Sequence[float]) -> Box:

@@ -104,10 +104,7 @@ def solve(
             problem=entry.name,
             method=chosen.name,
             solver=solver,
-            **(
-                judged
-                or {"status": Status.UNKNOWN, "plan": outcome.plan, "objective": None, "bound": None, "metrics": {}}
-            ),
+            **(judged or _unjudged(outcome)),
             seconds=seconds_spent(began, loaded, outcome.build_seconds),
             parameters=settings | {"threads": options.thread_count(), "seed": options.seed},
             versions=versions() | ({solver: outcome.solver_version} if solver and outcome.solver_version else {}),
@@ -128,6 +125,10 @@ def _attempt_and_explain(
         options.progress("searching for flights that rule out every plan")
         return replace(outcome, infeasible_flights=posed.infeasible_flights(options))
     return outcome
+
+
+def _unjudged(outcome: Outcome) -> dict[str, Any]:
+    return {"status": Status.UNKNOWN, "plan": outcome.plan, "objective": None, "bound": None, "metrics": {}}
 
 
 def _judged(posed: Problem, method: Method, outcome: Outcome, options: Options) -> dict[str, Any]:

@@ -26,7 +26,8 @@ _YES = ("true", "yes", "y", "wahr", "vrai", "vero", "verdadero", "waar", "ja", "
 _NO = ("false", "no", "n", "falsch", "faux", "falso", "onwaar", "nein", "non")
 _FLAGS = {**dict.fromkeys(_YES, "1"), **dict.fromkeys(_NO, "0")}
 _UNITS = {r"^fl?\s*": 100.0, r"\s*(?:ft|feet)$": 1.0, r"\s*m$": FEET_A_METRE}
-_COMPACT_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
+_COMPACT_DAY = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
+_COMPACT_DATE = _COMPACT_DAY + r"[0-2]\d[0-5]\d([0-5]\d)?"
 _LATEST_S = 1e10
 _ESCAPED, _UNFIT = re.compile(f"'{FORMULA_START}"), re.compile("[\0\ud800-\udfff]")
 
@@ -134,10 +135,11 @@ def _from_text(sheet: Sheet, name: str, rule: Column, texts: pd.Series, numbers:
 def _times(sheet: Sheet, name: str, rule: Column, texts: pd.Series, plain: pd.Series, unread: pd.Series) -> pd.Series:
     if (plain > _LATEST_S).any():
         unread = unread | texts.str.fullmatch(_COMPACT_DATE)
+    if plain.min() > 19e6 and texts.dropna().str.fullmatch(_COMPACT_DAY).all():
+        unread = texts.notna()
     if not unread.any():
-        if rule.kind == "departure":
-            cause = f"{name} {{}} looks like a clock time; write it as 08:30 or in ISO 8601, or give plain seconds"
-            sheet.report(texts.str.fullmatch(r"0\d([0-5]\d){1,2}"), texts, cause)
+        cause = f"{name} {{}} looks like a clock time; give ISO 8601, such as 2018-01-31T08:30:00Z, or plain seconds"
+        sheet.report(texts.str.fullmatch(r"0\d([0-5]\d){1,2}"), texts, cause)
         return plain
     dates = read_dates(sheet, name, texts.where(unread))
     if dates.isna().all():

@@ -111,11 +111,13 @@ def _flight_names(states: pd.DataFrame, notes: list[str]) -> pd.Series:
     callsign = states["callsign"]
     heard = callsign.groupby([leg, callsign]).transform("size")
     callsign = callsign.where(heard >= _GARBLED_SHARE * callsign.groupby(leg).transform("count"))
+    if garbled := int(states["callsign"].count() - callsign.count()):
+        notes.append(f"took the rare callsign of {count(garbled, 'state vector')} as garbled")
     callsign = callsign.groupby(leg).ffill().groupby(leg).bfill()
     name = (callsign + "_" + address).fillna(address)
     flights = pd.DataFrame({"name": name, "leg": leg})
     turn = flights.groupby("name")["leg"].rank(method="dense").astype(int)
     name = name.mask(turn > 1, name + "_" + turn.astype("str"))
-    made = count(name.nunique(), "flight")
-    notes.append(f"split the states of {address.nunique():,} aircraft into {made}, at gaps of over {gap:g} minutes")
+    made = f"{address.nunique():,} aircraft into {count(name.nunique(), 'flight')}"
+    notes.append(f"split the states of {made}, by callsign and at gaps of over {gap:g} minutes")
     return name

@@ -77,7 +77,7 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
             notes.append("took the departures as UTC; if they are local, give --local-times")
         return flights
     if not zoneless.any():
-        notes.append("--local-times has no effect, since each departure has a zone or is in plain seconds")
+        notes.append("--local-times has no effect, since the departures are known to be in UTC, or name their zones")
         return flights
     origin = flights["origin"] if "origin" in flights else pd.Series(index=flights.index, dtype="str")
     zone = origin.map({code: at["tz"] or None for code, at in known_airports(origin.dropna().unique()).items()})

@@ -68,6 +68,8 @@ class Sheet:
     def report(self, bad: Any, values: pd.Series, cause: str) -> None:
         """Note a fault for each of `values` that is `bad`, with the value in place of any {} in `cause`."""
         rows = np.flatnonzero(np.asarray(bad, dtype=bool))
+        if not len(rows):
+            return
         shown = (
             f"{value:.15g}" if isinstance(value, float) else repr(str(value)[:80])
             for value in values.iloc[rows[:SHOWN_OF_A_KIND]]

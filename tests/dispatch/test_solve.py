@@ -101,7 +101,7 @@ def test_wide_bounds_do_not_make_a_model_infeasible(solver):
 
 
 def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
-    def faulty_presolve(job, kill_at, report):
+    def faulty_presolve(job, kill_at, report, stop, answers_signal):
         sound = job.settings.get("presolve") == "off"
         report(Answer(np.array([1.0, 0, 1, 2]), bound=-8) if sound else Answer(infeasible=True))
 
@@ -216,7 +216,7 @@ def test_a_model_that_is_not_linear_is_refused():
     ],
 )
 def test_a_solver_is_not_taken_at_its_word(monkeypatch, answer, status, bound):
-    monkeypatch.setattr(solve, "run_job", lambda job, kill_at, report: report(answer))
+    monkeypatch.setattr(solve, "run_job", lambda job, kill_at, report, stop, answers_signal: report(answer))
     solution = solve_model(CompiledMip(knapsack()), options("highs"))
     assert (solution.status, solution.bound) == (status, bound)
 

@@ -94,6 +94,7 @@ def test_a_missing_speed_is_estimated_on_a_network_too():
         ("\n".join(f"JFK,LAX,{at}" for at in (645, 835, 1115, 1405, 2155)), "look like times of day"),
         ("JFK,QQQQ,2018-01-31 08:00\nJFK,LAX,soon", "(?s)2 faults.*'QQQQ'.*'soon'"),
         ("JFK,LAX,18-01-31 08:30", "--date-order dmy or ymd"),
+        ("JFK,LAX,20240601\nLAX,JFK,20240602", "has no time of day"),
         ("JFK,LAX,", "flight 'JFK-LAX-1' has no departure"),
         ("JFK,LAX,2018-01-31\nLAX,JFK,2018-01-31", "line 2: .* has no time of day"),
     ],

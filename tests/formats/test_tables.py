@@ -72,6 +72,7 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("trajectories", POINTS + "A,0,45,0,350\nA,600,46,0,350\n", r"must be feet, not levels"),
         ("trajectories", POINTS + "A,0,45,0,35000\nA,10,46,0,35000\n", r"check that times are seconds"),
         ("trajectories", POINTS + "A,0,45,0,3500000\n", r"no point is usable: .* above 60,000 ft"),
+        ("trajectories", POINTS + "A,083000,45,0,35000\n", r"line 2: .* looks like a clock time"),
         ("trajectories", POINTS + "Z,0,45,0,35000\n", r"line 2: unknown flight 'Z'"),
         ("trajectories", POINTS + "A,1533099600000,45,0,35000\n", r"line 2: .*milliseconds"),
         ("trajectories", POINTS + "A,2018-01-01,45,0,35000\nA,60,45,0,35000\n", r"line 3: .*plain seconds"),

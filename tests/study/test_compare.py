@@ -137,7 +137,7 @@ def test_a_run_that_goes_wrong_is_a_row(tmp_path):
         **{"hangs": "out-of-time", "aborts": "crashed", "raises": "crashed"},
         **{"hoards": "out-of-memory", "cheats": "failed-check", "cp": "optimal"},
     }
-    assert ("code -6" in rows["aborts"][1], "ZeroDivisionError" in rows["raises"][1]) == (True, True)
+    assert ("crashed (Abort" in rows["aborts"][1], "ZeroDivisionError" in rows["raises"][1]) == (True, True)
     assert done.exit_code == 1
     same = {"methods": ["raises"], "memory_limit": 1200, "time_limit": 2, "out": "study"}
     (saved,) = (path for path in (tmp_path / "study/runs").iterdir() if "ZeroDivisionError" in path.read_text())

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from functools import cache
 
 import pandas as pd
 
@@ -27,6 +28,7 @@ def clique(names, budget, rfl=350, probability=1):
     return [(name, rfl, budget) for name in names], [(a, b, 1, 1, probability) for a, b in pairs]
 
 
+@cache
 class Tiny:
     """Seeds take turns in the kind of numbers: whole, tenths, floats and thirds."""
 

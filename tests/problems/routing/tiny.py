@@ -5,6 +5,7 @@ import itertools
 import math
 import random
 from collections import Counter
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -32,6 +33,7 @@ def crossing(a, b, c, d):
     return point if within else None
 
 
+@cache
 class TinyRouting:
     """Seeds take turns in listed or computed routes, slots and widening."""
 
