@@ -86,7 +86,7 @@ def _times(start: Any, end: Any, leaves: pd.Series, notes: list[str]) -> tuple[f
 
 def _only_window(leaves: pd.Series, length: float) -> float:
     """The midnight after which nearly all of those flights leave that do so within `length` of one."""
-    days = (leaves[leaves % DAY_S <= length] // DAY_S).value_counts()
+    days = (leaves[leaves % DAY_S < length] // DAY_S).value_counts()
     if leaves.empty or days.iloc[1:].sum() > _STRAY_SHARE * days.sum():
         raise InputError("start and end need a date here, as in 2018-01-31T06:00, since no one day is plainly meant")
     # With none, flights may still be in the air then.

@@ -48,7 +48,8 @@ def test_a_time_of_day_is_on_one_date_and_an_end_may_be_on_the_next():
     night = ["2018-01-01 05:00", "2018-01-01 19:00", "2018-01-01 23:00", "2018-01-02 05:00"]
     assert kept(night, start="18:00", end="20:00") == kept(night, start="18:00", end="2018-01-01 20:00") == ["1"]
     assert kept(night[1:], start="04:00", end="12:00") == ["2"]
-    assert kept(night, start="22:00", end="06:00") == kept(night, start="2018-01-01 22:00", end="06:00") == ["2", "3"]
+    assert kept(night[1:], start="22:00", end="06:00") == ["1", "2"]
+    assert kept(night, start="2018-01-01 22:00", end="06:00") == ["2", "3"]
     with pytest.raises(fl.InputError, match="need a date"):
         kept(night, start="04:00", end="12:00")
 
