@@ -5,6 +5,7 @@ import platform
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -131,5 +132,9 @@ def seconds_spent(began: float, loaded: float, build: float) -> dict[str, float]
 
 
 def versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("pyomo", "highspy", "ortools", "numpy", "numba")}
-    return {"flmodels": flmodels.__version__, "python": platform.python_version(), **libraries}
+    return {"flmodels": flmodels.__version__, "python": platform.python_version(), **_library_versions()}
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    return {name: version(name) for name in ("pyomo", "highspy", "ortools", "numpy", "numba")}
