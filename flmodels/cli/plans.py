@@ -143,15 +143,16 @@ def plot(
     out: Annotated[str, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
     plan: Annotated[str | None, Argument(metavar="[PLAN.csv]")] = None,
     problem: Annotated[
-        str | None, Option(metavar="NAME", help="[default: route-level, or interaction for a 4D plan]")
+        str | None, Option(metavar="NAME", help="[default: colouring, or as the plan's columns show]")
     ] = None,
-    view: Annotated[str, Option(metavar="NAME", help="all, map, day, or for interaction profile.")] = "all",
+    view: Annotated[str, Option(metavar="NAME", help="all, map, graph, levels, day or profile.")] = "all",
+    colours: flags.Colours = None,
     as_json: flags.Json = False,
     **given: Any,
 ) -> None:
-    """Draw the conflict points or the trajectories, before and after a plan."""
+    """Draw the day and its conflicts, before and after a plan."""
     with working():
-        fl.plot(instance, plan, problem, view=view, out=out, **flags.of_any_problem(fl.plot, **given))
+        fl.plot(instance, plan, problem, view=view, out=out, colours=colours, **flags.of_any_problem(fl.plot, **given))
     show(as_json, {"out": out}, f"wrote {out}")
 
 

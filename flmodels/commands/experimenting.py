@@ -29,7 +29,7 @@ from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 from flmodels.problems.colouring.problem import Colouring
 from flmodels.problems.colouring.tabucol import CUT_SHORT
-from flmodels.study.drawing import write_png
+from flmodels.study.drawing import write_figure
 from flmodels.study.experiments import DEVIATIONS, Experiment, shown, summarised
 
 
@@ -213,4 +213,4 @@ def _write(found: Experiment, folder: Path) -> None:
     write_table(found.table, folder / f"{found.name}.csv")
     shown(found).write(folder, found.name)
     if found.figure:
-        write_png(found.figure, folder / f"{found.name}.png")
+        write_figure(found.figure, folder / f"{found.name}.png")

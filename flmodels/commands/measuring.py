@@ -26,7 +26,7 @@ from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 from flmodels.problems.interaction.parameters import WIDEST_UNCERTAINTY
-from flmodels.study.drawing import write_png
+from flmodels.study.drawing import write_figure
 from flmodels.study.side_by_side import SideBySide, figure_of, figures_of, shown, table_of
 
 _OUTPUTS = tuple(f"yardstick.{kind}" for kind in ("csv", "md", "tex", "png"))
@@ -103,7 +103,7 @@ def yardstick(
     if folder:
         write_table(table, folder / "yardstick.csv")
         shown(table).write(folder, "yardstick")
-        write_png(figure, folder / "yardstick.png")
+        write_figure(figure, folder / "yardstick.png")
     return SideBySide(table, figure, found)
 
 

@@ -21,7 +21,7 @@ from flmodels.core.registry import Method
 from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
-from flmodels.study.drawing import write_png
+from flmodels.study.drawing import write_figure
 from flmodels.study.experiments import Experiment
 from flmodels.study.planning import TABLE_NAMES, planning_figure, planning_tables
 
@@ -105,4 +105,4 @@ def _write(found: Experiment, folder: Path) -> None:
     for name, table in planning_tables(found.table).items():
         table.write(folder, f"{NAME}-{name}")
     assert found.figure
-    write_png(found.figure, folder / f"{NAME}.png")
+    write_figure(found.figure, folder / f"{NAME}.png")

@@ -1,6 +1,7 @@
 """The command `plot`."""
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,15 +10,19 @@ from flmodels.airspace.fourd.alternatives import VIA
 from flmodels.airspace.fourd.choices import choices_of, is_4d
 from flmodels.commands.setting import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.core.reading import reads_files
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import checked_output, whole_binary_file
+from flmodels.formats.output import checked_output
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.problems import registry
+from flmodels.problems.colouring.problem import Colouring
 from flmodels.problems.interaction.problem import Interaction
+from flmodels.problems.knapsack.problem import Knapsack
 from flmodels.problems.routing.problem import Routing
-from flmodels.study import congestion, trajectories
+from flmodels.study import conflict_graph, congestion, trajectories
+from flmodels.study.drawing import write_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,31 +38,49 @@ def plot(
     *,
     view: str = "all",
     out: str | os.PathLike[str] | None = None,
+    colours: int | None = None,
     **parameters: Any,
 ) -> "Figure":
-    """Draw the day as requested, and under `plan`: on a `map`, through the `day`, in `profile`, or `all` of these.
+    """Draw the day as requested, and under `plan`. Give the parameters that the plan was made with.
 
-    The problem is route-level, or interaction for a 4D plan, and only that has profiles. Give the parameters that the
-    plan was made with. Returns the Matplotlib figure.
+    The problem is by default the plan's kind: colouring, route-level or interaction. `view` is `all`, or one of its
+    parts: `map`, `graph` or `levels` for a plan of levels; `map` or `day` with routes; and in 4D also `profile`.
+    Returns the Matplotlib figure.
     """
     path = None if out is None else checked_output(out)
     if path and path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: the name must end in one of {', '.join(_SUFFIXES)}")
-    day = load(instance)
+    day = load(instance, colours=colours)
     planned = None if plan is None else load_plan(plan, day)
-    entry = registry().problem(problem or ("interaction" if planned and is_4d(planned) else "route-level"))
-    if not issubclass(entry.problem_class, Routing | Interaction):
-        raise InputError(f"plot draws route-level, equitable and interaction, not {entry.name}")
-    views = congestion.VIEWS if issubclass(entry.problem_class, Routing) else trajectories.VIEWS
+    entry = registry().problem(problem or _problem_of(day, planned))
+    kind = next((kind for kind in _DRAWINGS if issubclass(entry.problem_class, kind)), None)
+    if kind is None:
+        raise InputError(f"plot draws only the built-in problems, not {entry.name}")
+    views, draw = _DRAWINGS[kind]
     if view not in views:
         raise unknown_choice("view", view, views)
-    posed = pose(entry, day, None, parameters)
-    assert isinstance(posed, Routing | Interaction)
-    figure = _of_routes(posed, planned, view) if isinstance(posed, Routing) else _of_trajectories(posed, planned, view)
+    figure = draw(pose(entry, day, None, parameters), planned, view)
     if path:
-        with whole_binary_file(checked_output(path, [*day.sources, *files_among(plan)])) as stream:
-            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
+        write_figure(figure, checked_output(path, [*day.sources, *files_among(plan)]))
     return figure
+
+
+def _problem_of(day: Instance, plan: Plan | None) -> str:
+    if plan and is_4d(plan):
+        return "interaction"
+    only_on_airways = day.trajectories is None and day.conflicts is None
+    return "route-level" if only_on_airways or (plan and plan.routes) else "colouring"
+
+
+def _of_levels(posed: Colouring | Knapsack, plan: Plan | None, view: str) -> "Figure":
+    # A plan that only overspends is still worth seeing.
+    if plan is not None and not (score := posed.score(plan)).relaxed:
+        _refuse(score.faults)
+    day = posed.instance
+    if isinstance(posed, Colouring):
+        return conflict_graph.levels_figure(day, posed.terms.pairs, plan, view)
+    pairs = posed.terms.payments.rename(columns={"payer": "flight_a", "other": "flight_b"})
+    return conflict_graph.levels_figure(day, pairs, plan, view)
 
 
 def _of_routes(posed: Routing, plan: Plan | None, view: str) -> "Figure":
@@ -80,3 +103,11 @@ def _of_trajectories(posed: Interaction, plan: Plan | None, view: str) -> "Figur
 def _refuse(faults: tuple[str, ...]) -> None:
     if faults:
         raise InputError(f"cannot draw a plan that fails its check: {'; '.join(faults)}")
+
+
+_DRAWINGS: dict[type, tuple[tuple[str, ...], Callable[[Any, Plan | None, str], "Figure"]]] = {
+    Colouring: (conflict_graph.VIEWS, _of_levels),
+    Knapsack: (conflict_graph.VIEWS, _of_levels),
+    Routing: (congestion.VIEWS, _of_routes),
+    Interaction: (trajectories.VIEWS, _of_trajectories),
+}

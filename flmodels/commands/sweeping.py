@@ -14,10 +14,11 @@ from flmodels.core.reading import reads_files
 from flmodels.core.result import Result
 from flmodels.core.status import Status
 from flmodels.formats.loader import Source, load
-from flmodels.formats.output import output_folder, whole_binary_file
+from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
 from flmodels.problems import registry
 from flmodels.problems.knapsack.problem import Knapsack
+from flmodels.study.drawing import write_figure
 from flmodels.study.robustness import Sweep, price_figure, row_of
 
 # The parameter of each problem, its usual values, and whether a larger one is safer.
@@ -88,6 +89,5 @@ def sweep(
             write_table(table, folder / "sweep.csv")
     figure = price_figure(day.name, table, int(runs))
     if folder:
-        with whole_binary_file(folder / "sweep.png") as stream:
-            figure.savefig(stream, format="png", dpi=150)
+        write_figure(figure, folder / "sweep.png")
     return Sweep(table, figure, dict(sorted(results.items())))

@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from flmodels.core import markup
+from flmodels.core.wording import count
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
@@ -48,3 +51,9 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self):,} flights; {', '.join(self._tables)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(name, f"{len(table):,}", ", ".join(table.columns)) for name, table in self._tables.items()]
+        remarks = markup.bullets(filter(None, [*self.notes, self.credit]))
+        title = f"{self.name}: {count(len(self), 'flight')}"
+        return markup.panel(title, markup.table(("table", "rows", "columns"), rows, "<><"), remarks)

@@ -7,10 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from flmodels.core import markup
 from flmodels.core.errors import require_number
+from flmodels.core.wording import count
 
 # Column of a plan's table -> attribute.
 OPTIONAL_COLUMNS = {"route": "routes", "delay_s": "delays", "via": "vias"}
+_MOST_SHOWN = 20
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +47,13 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan for {len(self):,} flights>"
+
+    def _repr_html_(self) -> str:
+        first = self.to_frame().head(_MOST_SHOWN).astype(object).fillna("")
+        rows = ([f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row] for row in first.to_numpy())
+        sides = "".join(">" if column in ("level", "delay_s") else "<" for column in first)
+        title = f"A plan for {count(len(self), 'flight')}" + f": the first {len(first)}" * (len(first) < len(self))
+        return markup.panel(title, markup.table([*first.columns], rows, sides))
 
     # A read-only mapping cannot be pickled as it is.
     def __getstate__(self) -> dict[str, Any]:

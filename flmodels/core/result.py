@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from flmodels.core import markup
 from flmodels.core.plan import Plan
 from flmodels.core.status import Status
 from flmodels.core.wording import aligned, count
@@ -51,6 +52,15 @@ class Result:
         return f"<Result {self.problem}: {self.status}, objective {self.objective}, bound {self.bound}>"
 
     def __str__(self) -> str:
+        title, rows = self._shown()
+        return "\n".join([title, *aligned(rows, "<>>")])
+
+    def _repr_html_(self) -> str:
+        title, rows = self._shown()
+        headings = () if rows[0][0] else rows.pop(0)
+        return markup.panel(title, markup.table(headings, rows, "<>>"), markup.bullets([*self.faults, *self.messages]))
+
+    def _shown(self) -> tuple[str, list[tuple[str, str, str]]]:
         how = f"{self.method} on {self.solver}" if self.solver else self.method or "check"
         rows = [("", "before", "after")] if any(name.endswith("_before") for name in self.metrics) else []
         for name, value in self.metrics.items():
@@ -67,7 +77,7 @@ class Result:
         size = "" if self.plan is None else f", {count(len(self.plan), 'flight')}"
         if size and (level := self.parameters.get("level")):
             size += f" on level {level}"
-        return "\n".join([f"{self.problem}, {how}{size}", *aligned(rows, "<>>")])
+        return f"{self.problem}, {how}{size}", rows
 
 
 class Interrupted(KeyboardInterrupt):

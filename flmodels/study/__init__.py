@@ -1,1 +1,1 @@
-"""Plots of what a plan does."""
+"""What a reader is shown: comparisons, tables and figures."""

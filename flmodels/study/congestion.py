@@ -12,14 +12,12 @@ from matplotlib.ticker import MaxNLocator
 from flmodels.airspace.geometry import coordinates
 from flmodels.airspace.routes import RoutedDay
 from flmodels.airspace.schedule import ENDS
-from flmodels.core.arrays import Floats, Ints, distinct
+from flmodels.core.arrays import Ints, distinct
 from flmodels.core.wording import count
 from flmodels.problems.routing.score import Judge
-from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes, panels
+from flmodels.study.drawing import BEFORE_AND_AFTER, FEW, clock_axis, east_of, legend_below, map_axes, middle_of, panels
 
 VIEWS = ("all", "map", "day")
-
-_MOST_NAMES = 40
 
 
 def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame], view: str) -> Figure:
@@ -43,9 +41,9 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     network = day.network
     airports = network.names.get_indexer(day.flights[list(ENDS)].stack().unique())
     latitude, longitude = coordinates(network.position)
-    (middle,), (meridian,) = coordinates(_mean_place(network.position))
+    middle, meridian = middle_of(network.position)
     place = np.stack([east_of(meridian, longitude), latitude], axis=1)
-    few = len(place) <= _MOST_NAMES
+    few = len(place) <= FEW
     links, flights = _links(day, paths)
     # A link round the back of the world would be a streak across the map.
     shown = np.ptp(place[links][..., 0], axis=1) < 180
@@ -66,7 +64,7 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     # A disc's area follows its count, on one scale for both maps, but none is too small to see.
     axes.scatter(*spots, s=np.maximum(3, largest * tally.to_numpy() / busiest), **style)
     axes.scatter([], [], s=largest, label=f"an area with {count(busiest, 'conflict point')}", **style)
-    axes.legend(loc="best" if few else "upper left", fontsize=8, borderpad=0.8, labelspacing=1)
+    legend_below(axes)
     map_axes(axes, middle)
 
 
@@ -82,7 +80,7 @@ def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> N
     clock_axis(axes, np.ptp(hours))
     axes.set(ylabel="conflict points in a period", xlim=hours[[0, -1]])
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
-    axes.legend()
+    legend_below(axes)
 
 
 def _links(day: RoutedDay, flown: pd.Series) -> tuple[Ints, np.ndarray]:
@@ -94,8 +92,3 @@ def _links(day: RoutedDay, flown: pd.Series) -> tuple[Ints, np.ndarray]:
     head = np.concatenate([head, *(path[1:] for path in day.paths)])
     keys, link = np.unique(np.minimum(tail, head) * size + np.maximum(tail, head), return_inverse=True)
     return np.stack(np.divmod(keys, size), axis=1), np.bincount(link, flights, len(keys))
-
-
-def _mean_place(positions: Floats) -> Floats:
-    total = positions.sum(axis=0, keepdims=True)
-    return total / np.linalg.norm(total)

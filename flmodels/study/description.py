@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from flmodels.core import markup
 from flmodels.core.wording import count
 from flmodels.dispatch.outline import Outline, Part
 from flmodels.study import latex
@@ -44,6 +45,15 @@ class Description:
                     f"  {'':<{width}}  {line}" for line in (part.doc, part.detail and label + part.detail) if line
                 ]
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("" if place else heading, part.name, part.doc, _extent(part, noun), part.detail and label + part.detail)
+            for heading, parts, noun, label in self._sections()
+            for place, part in enumerate(parts)
+        ]
+        headings = ("", "name", "meaning", "size", "as built")
+        return markup.panel(self.title, markup.table(headings, rows, "<<<<<"), markup.bullets(self._remarks()))
 
     def __repr__(self) -> str:
         return f"<Description of {self.title}>"

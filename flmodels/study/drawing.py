@@ -1,6 +1,7 @@
 """What the figures share."""
 
 import warnings
+from base64 import b64encode
 from collections.abc import Iterable, Mapping
 from io import BytesIO
 from pathlib import Path
@@ -8,17 +9,22 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
+from matplotlib.transforms import ScaledTranslation
 
-from flmodels.core.arrays import Floats
+from flmodels.airspace.geometry import coordinates
+from flmodels.core.arrays import Bools, Floats
 from flmodels.core.wording import harmless
 from flmodels.formats.output import whole_binary_file
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Markers and dashes do so in grey print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 _MARKERS, _DASHES = "os^Dv<>PX*", ("-", "--", "-.")
 BEFORE_AND_AFTER = _COLOURS[1], _COLOURS[0]
+FEW = 40  # so many flights or waypoints can be told apart
+_SCREEN_DPI = 96
 _LONGEST_LABEL, _MOST_TICKS = 48, 9
 _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
@@ -26,6 +32,13 @@ _NO_DATES: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
     "pdf": {"CreationDate": None},
 }
+
+
+class Picture(Figure):
+    """A figure that a notebook shows, though pyplot knows nothing of it."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", _SCREEN_DPI)
 
 
 class Styles:
@@ -66,16 +79,46 @@ def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:
         text.set(text=label_of(name), parse_math=False)
 
 
-def panels(rows: Mapping[str, tuple[list[str], float]], view: str) -> tuple[Figure, dict[str, Any]]:
+def legend_below(axes: Any) -> None:
+    """Where it hides nothing."""
+    below = axes.transAxes + ScaledTranslation(0, -0.45 if axes.axison else 0, axes.figure.dpi_scale_trans)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=4, frameon=False, fontsize=8)
+
+
+def panels(rows: Mapping[str, tuple[list[str], float]], view: str) -> tuple[Picture, dict[str, Any]]:
     """`rows` has each view's panels by name, and their height in inches. The view "all" stacks them."""
     layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)
-    figure = Figure(figsize=(max(8, 6 * len(layout[0])), sum(heights) + 0.5), layout="constrained")
+    figure = Picture(figsize=(max(8, 6 * len(layout[0])), sum(heights) + 0.5), layout="constrained")
     return figure, figure.subplot_mosaic(list(layout), height_ratios=heights)
 
 
 def map_axes(axes: Any, latitude: float) -> None:
     axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(latitude))), adjustable="datalim")
-    axes.set(xlabel="longitude", ylabel="latitude")
+    axes.set(xlabel="longitude, degrees east", ylabel="latitude, degrees north")
+
+
+def middle_of(positions: Floats) -> tuple[float, float]:
+    """The latitude and longitude of the mean of unit vectors."""
+    latitude, longitude = coordinates(positions.sum(axis=0))
+    return float(latitude), float(longitude)
+
+
+def draw_tracks(axes: Any, tracks: list[Floats], changed: Bools, troubled: Bools, words: tuple[str, str]) -> None:
+    """`words` say that a flight is changed, and that it is in trouble."""
+    few = len(tracks) <= FEW
+    kinds = (
+        ("clear", "0.6", ~changed & ~troubled),
+        (f"{words[0]}, and clear", BEFORE_AND_AFTER[1], changed & ~troubled),
+        (words[1], BEFORE_AND_AFTER[0], troubled),
+    )
+    for label, colour, chosen in kinds:
+        if lines := [tracks[flight] for flight in np.flatnonzero(chosen)]:
+            # The fewer of a kind, the plainer each is drawn.
+            strength = min(1.0, max(0.1, 8 / len(lines) ** 0.5))
+            style = {"colors": colour, "linewidths": 1.4 if few else 0.2 + strength / 2, "alpha": strength}
+            axes.add_collection(LineCollection(lines, rasterized=not few, **style))
+            axes.plot([], [], color=colour, label=f"{label}: {len(lines):,}")
+    axes.autoscale_view()
 
 
 def east_of(meridian: float, longitude: Floats) -> Floats:
@@ -95,7 +138,7 @@ def clock_axis(axes: Any, hours: float) -> None:
     axes.set_xlabel("time after the first midnight, UTC")
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
+def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     """In SVG, text stays text. In PDF, fonts are those that journals accept."""
     stream = BytesIO()
     with (
@@ -105,10 +148,17 @@ def rendered(figure: Figure, kind: str) -> bytes:
         # A browser draws an SVG's text with its own fonts.
         if kind == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(stream, format=kind, dpi=150, metadata=_NO_DATES.get(kind))
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_NO_DATES.get(kind))
     return stream.getvalue()
 
 
-def write_png(figure: Figure, path: Path) -> None:
+def write_figure(figure: Figure, path: Path) -> None:
+    """In the format that the name ends in."""
     with whole_binary_file(path) as stream:
-        stream.write(rendered(figure, "png"))
+        stream.write(rendered(figure, path.suffix[1:].lower()))
+
+
+def as_image(figure: Figure | None) -> str:
+    """As HTML, for a notebook."""
+    encoded = figure and b64encode(rendered(figure, "png", _SCREEN_DPI)).decode()
+    return f'<img alt="a figure" style="max-width: 100%" src="data:image/png;base64,{encoded}">' if encoded else ""

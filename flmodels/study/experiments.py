@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from flmodels.study.drawing import Styles, add_legend, label_of
+from flmodels.core import markup
+from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_of
 from flmodels.study.planning import planning_tables
 from flmodels.study.tables import Column, Table
 
 _CELL = ["instance", "denser", "flights", "max_shift", "window", "model"]
 DEVIATIONS = ("at_0", "at_1", "at_2", "at_3", "beyond")  # shares of the flights, by thousands of feet
 
-_SHADES = ("#c7e9c0", "#41ab5d", "#fdae6b", "#d94801", "#67000d")
+_SHADES = ("#d9d9d9", "#9ecae1", "#4292c6", "#08519c", "#000000")  # ever darker, so that no hue is needed
 _WHERE = {"denser": Column("denser, %"), "flights": Column("flights"), "max_shift": Column("max shift")}
 _WHERE |= {"window": Column("window"), "method": Column("method")}
 _SPREAD = {name: Column(name.replace("at_", "±").replace("±0", "as requested"), ".1%") for name in DEVIATIONS}
@@ -33,8 +34,13 @@ class Experiment:
         return f"<Experiment {self.name}: {len(self.table)} rows>"
 
     def __str__(self) -> str:
-        tables = [shown(self)] if self.name in _LAYOUTS else planning_tables(self.table).values()
-        return "\n\n".join(table.to_text() for table in tables)
+        return "\n\n".join(table.to_text() for table in self._tables())
+
+    def _repr_html_(self) -> str:
+        return markup.panel(self.name, *(table.to_html() for table in self._tables()), as_image(self.figure))
+
+    def _tables(self) -> list[Table]:
+        return [shown(self)] if self.name in _LAYOUTS else [*planning_tables(self.table).values()]
 
 
 def shown(experiment: Experiment) -> Table:
@@ -69,7 +75,7 @@ def _mean_by_jitter(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(9, 1.7 + 0.26 * len(table)), layout="constrained")
+    figure = Picture(figsize=(9, 1.7 + 0.26 * len(table)), layout="constrained")
     axes, places, filled = figure.subplots(), np.arange(len(table)), np.zeros(len(table))
     axes.set_title(f"{title}\ndistance from the requested level", parse_math=False)
     handles = {}
@@ -84,7 +90,7 @@ def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
 
 
 def _draw_jitter(title: str, table: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(8.5, 4.5), layout="constrained")
+    figure = Picture(figsize=(8.5, 4.5), layout="constrained")
     labels = _labels(table, [*_CELL, "method"])
     axes, styles, handles = figure.subplots(), Styles(labels), {}
     axes.set_title(f"{title}\nconflicts left under take-off errors", parse_math=False)

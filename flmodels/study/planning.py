@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from flmodels.study.drawing import Styles, add_legend, label_of
+from flmodels.study.drawing import Picture, Styles, add_legend, label_of
 from flmodels.study.tables import Column, Table
 
 _WHERE = {"uncertainty": Column("uncertainty, min"), "method": Column("method"), "seed": Column("seed")}
@@ -38,7 +38,7 @@ def planning_tables(runs: pd.DataFrame) -> dict[str, Table]:
 
 def planning_figure(title: str, runs: pd.DataFrame, traces: Sequence[Sequence[tuple[float, float]]]) -> Figure:
     """`traces` has each run's seconds and best Φ."""
-    figure = Figure(figsize=(11, 4.5), layout="constrained")
+    figure = Picture(figsize=(11, 4.5), layout="constrained")
     falling, bars = figure.subplots(1, 2, width_ratios=(2, 1))
     figure.suptitle(label_of(title), parse_math=False)
     labels = [f"{method}, {minutes:g} min" for method, minutes in zip(runs["method"], runs["uncertainty"], strict=True)]

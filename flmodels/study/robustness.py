@@ -9,18 +9,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from flmodels.core import markup
 from flmodels.core.plan import Plan
 from flmodels.core.result import Result
 from flmodels.problems.knapsack.risk import more_than, risk_by_budget, worst_risk_interval
 from flmodels.problems.knapsack.score import exposed
 from flmodels.problems.knapsack.terms import ChanceTerms, Terms
+from flmodels.study.drawing import BEFORE_AND_AFTER, Picture, as_image
+from flmodels.study.tables import Column, Table
 
-COLUMNS = (
-    *("status", "profit", "bound", "moved", "budgets_raised"),
-    *("promised_risk", "simulated_risk", "simulated_low", "simulated_high"),
-)
+_RISKS = ("promised_risk", "simulated_risk", "simulated_low", "simulated_high")
+COLUMNS = ("status", "profit", "bound", "moved", "budgets_raised", *_RISKS)
 _SYMBOLS = {"gamma": "Γ", "epsilon": "ε"}
-_PROMISED, _SIMULATED = "#d55e00", "#0072b2"
+_PROMISED, _SIMULATED = BEFORE_AND_AFTER
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,9 +36,13 @@ class Sweep:
         return f"<Sweep of {self.table.columns[0]}: {len(self.table)} values>"
 
     def __str__(self) -> str:
-        return self.table.astype({"moved": float, "budgets_raised": float}).to_string(
-            index=False, na_rep="-", float_format=lambda x: f"{x:.4g}" if abs(x) < 1 else f"{x:.10g}"
-        )
+        return self._shown().to_text()
+
+    def _repr_html_(self) -> str:
+        return markup.panel("The price of robustness", self._shown().to_html(), as_image(self.figure))
+
+    def _shown(self) -> Table:
+        return Table(self.table, {name: Column(name, ".4g" if name in _RISKS else ",.10g") for name in self.table})
 
 
 def row_of(terms: Terms, result: Result, runs: int) -> dict[str, Any]:
@@ -69,7 +74,7 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     name = table.columns[0]
     symbol, solved = _SYMBOLS[name], table[table["moved"].notna()]
     value, moved = solved[name].to_numpy(float), solved["moved"].to_numpy(float)
-    figure = Figure(figsize=(11, 4.4), layout="constrained")
+    figure = Picture(figsize=(11, 4.4), layout="constrained")
     figure.suptitle(f"{title}: the price of robustness", parse_math=False)
     price, risk = figure.subplots(1, 2, sharey=True)
 
@@ -84,7 +89,7 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     most = max(1.0, moved.max(initial=0))
     price.set_ylim(-0.04 * most, 1.15 * most)
 
-    promised, seen, low, high = (solved[column].to_numpy(float) for column in COLUMNS[-4:])
+    promised, seen, low, high = (solved[column].to_numpy(float) for column in _RISKS)
     risk.plot(promised, moved, "s-", color=_PROMISED, label="promised", clip_on=False)
     label = f"simulated {runs:,} times, with its 95% interval"
     risk.errorbar(seen, moved, xerr=[seen - low, high - seen], fmt="o-", color=_SIMULATED, label=label, capsize=3)

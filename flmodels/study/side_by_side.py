@@ -9,8 +9,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from flmodels.core import markup
 from flmodels.core.plan import Plan
-from flmodels.study.drawing import Styles, add_legend, label_of
+from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_of
 from flmodels.study.simulated import Simulation
 from flmodels.study.tables import Column, Table
 
@@ -56,6 +57,9 @@ class SideBySide:
     def __str__(self) -> str:
         return shown(self.table).to_text()
 
+    def _repr_html_(self) -> str:
+        return markup.panel("Plans side by side", shown(self.table).to_html(), as_image(self.figure))
+
 
 def shown(table: pd.DataFrame) -> Table:
     return Table(table, _SHOWN)
@@ -80,7 +84,7 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 
 def figure_of(title: str, table: pd.DataFrame) -> Figure:
     flown = table[table["mean"].notna()]
-    figure = Figure(figsize=(12, 4.2), layout="constrained")
+    figure = Picture(figsize=(12, 4.2), layout="constrained")
     figure.suptitle(f"{label_of(title)}: conflicts left, against what is paid", parse_math=False)
     panels, styles = figure.subplots(1, len(_PAID), sharey=True), Styles(flown["plan"])
     handles = {name: Line2D([], [], **styles.line(name) | {"linestyle": ""}) for name in flown["plan"]}

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from flmodels.airspace.simulation import Conflicts
+from flmodels.core import markup
 from flmodels.core.arrays import Ints
 from flmodels.core.wording import aligned, count
 from flmodels.problems.knapsack.risk import worst_risk_interval
@@ -72,6 +73,14 @@ class Simulation:
         return f"<Simulation of {self.instance}: {self.conflicts.mean:,.4g} conflicts in a run>"
 
     def __str__(self) -> str:
+        title, rows = self._shown()
+        return "\n".join([title, *aligned(rows, "<>>")])
+
+    def _repr_html_(self) -> str:
+        title, (headings, *rows) = self._shown()
+        return markup.panel(title, markup.table(headings, rows, "<>>"))
+
+    def _shown(self) -> tuple[str, list[tuple[str, str, str]]]:
         names = ["", "conflicts, no jitter", "conflicts, mean", "  95% interval", "  exact mean", "  most in a run"]
         names += ["runs with none", "  95% interval"]
         columns = (names, ["before", *_cells(self.conflicts_before)], ["after", *_cells(self.conflicts)])
@@ -79,7 +88,7 @@ class Simulation:
         rows += [(name, "", f"{value:,.10g}") for name, value in self.paid.items() if value or name == "levels"]
         errors = "" if self.jitter is None else f", take-offs within ± {self.jitter:g} min"
         title = f"{count(self.flights, 'flight')} on {self.flown_on}, {count(self.runs, 'run')}{errors}"
-        return "\n".join([title, *aligned(rows, "<>>")])
+        return title, rows
 
 
 def _cells(seen: Estimate) -> list[str]:

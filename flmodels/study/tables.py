@@ -1,4 +1,4 @@
-"""A table for a reader: as text, Markdown or LaTeX."""
+"""A table for a reader: as text, HTML, Markdown or LaTeX."""
 
 import json
 import re
@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
+from flmodels.core import markup
 from flmodels.core.wording import aligned, harmless
 from flmodels.formats.output import whole_file
 from flmodels.study import latex
@@ -48,8 +49,14 @@ class Table:
     def _texts(self) -> list[list[str]]:
         return [self.headings, *([text for text, _ in row] for row in self.cells())]
 
+    def _sides(self) -> str:
+        return "".join(">" if numeric else "<" for numeric in self.numeric)
+
     def to_text(self) -> str:
-        return "\n".join(aligned(self._texts(), "".join(">" if numeric else "<" for numeric in self.numeric)))
+        return "\n".join(aligned(self._texts(), self._sides()))
+
+    def to_html(self) -> str:
+        return markup.table(self.headings, self._texts()[1:], self._sides())
 
     def to_markdown(self) -> str:
         rows = [[re.sub(r"([\\`*_\[\]<>|&~$!@])", r"\\\1", text) for text in row] for row in self._texts()]

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -18,12 +17,21 @@ from flmodels.airspace.schedule import DAY_S
 from flmodels.core.arrays import Bools, Floats, group_starts
 from flmodels.core.wording import count
 from flmodels.problems.interaction.terms import Terms
-from flmodels.study.drawing import BEFORE_AND_AFTER, clock_axis, east_of, map_axes, panels, round_minutes
+from flmodels.study.drawing import (
+    BEFORE_AND_AFTER,
+    FEW,
+    clock_axis,
+    draw_tracks,
+    east_of,
+    legend_below,
+    map_axes,
+    panels,
+    round_minutes,
+)
 
 VIEWS = ("all", "map", "profile", "day")
 
 _MOST_POINTS = 400_000  # in one panel; beyond them every so many are drawn
-_FEW = 40  # flights
 _BINS = 150
 
 
@@ -53,12 +61,12 @@ def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], v
             _draw_lines(panel, day, [track[:, 1:3] for track in day.tracks])
             map_axes(panel, latitude)
             panel.set_title(heading)
-            panel.legend(loc="upper left", fontsize=8)
+            legend_below(panel)
         if panel := axes.get(f"profile {caption}"):
             _draw_profiles(panel, day)
             if view == "profile":
                 panel.set_title(heading)
-                panel.legend(loc="lower left", fontsize=8)
+                legend_below(panel)
     for kind in ("map", "profile"):
         _same_limits([panel for name, panel in axes.items() if name.startswith(kind)])
     if "day" in axes:
@@ -86,7 +94,7 @@ def _flown(terms: Terms, choices: Floats, meridian: float) -> _Flown:
 
 
 def _draw_profiles(axes: Any, day: _Flown) -> None:
-    if len(day.tracks) <= _FEW:
+    if len(day.tracks) <= FEW:
         _draw_lines(axes, day, [track[:, [0, 3]] for track in day.tracks])
         clock_axis(axes, np.ptp(axes.get_xlim()))
     else:
@@ -96,24 +104,11 @@ def _draw_profiles(axes: Any, day: _Flown) -> None:
         usual = np.quantile([profile[:, 0].max(initial=1) for profile in profiles], 0.97)
         axes.set(xlabel="minutes after a flight's first point", xlim=(0, 30 * np.ceil(usual / 30)))
     axes.yaxis.set_major_locator(MaxNLocator(steps=[1, 5, 10], integer=True))
-    axes.set_ylabel("flight level")
+    axes.set_ylabel("flight level, in 100 ft")
 
 
 def _draw_lines(axes: Any, day: _Flown, by_flight: list[Floats]) -> None:
-    few = len(day.tracks) <= _FEW
-    kinds = (
-        ("clear", "0.6", ~day.modified & ~day.interacting),
-        ("modified, and clear", BEFORE_AND_AFTER[1], day.modified & ~day.interacting),
-        ("interacting", BEFORE_AND_AFTER[0], day.interacting),
-    )
-    for label, colour, chosen in kinds:
-        if lines := [by_flight[flight] for flight in np.flatnonzero(chosen)]:
-            # The fewer of a kind, the plainer each is drawn.
-            strength = min(1.0, max(0.1, 8 / len(lines) ** 0.5))
-            style = {"colors": colour, "linewidths": 1.4 if few else 0.2 + strength / 2, "alpha": strength}
-            axes.add_collection(LineCollection(lines, rasterized=not few, **style))
-            axes.plot([], [], color=colour, label=f"{label}: {len(lines):,}")
-    axes.autoscale_view()
+    draw_tracks(axes, by_flight, day.modified, day.interacting, ("modified", "interacting"))
 
 
 def _same_limits(alike: list[Any]) -> None:
@@ -132,4 +127,4 @@ def _draw_day(axes: Any, days: Mapping[str, _Flown]) -> None:
     clock_axis(axes, np.ptp(edges))
     axes.set(ylabel=f"Φ in {minutes:g} min", xlim=edges[[0, -1]])
     axes.set_ylim(bottom=0)
-    axes.legend()
+    legend_below(axes)

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from flmodels.study.comparison.records import Row
-from flmodels.study.drawing import Styles, add_legend, label_of
+from flmodels.study.drawing import Picture, Styles, add_legend, label_of
 
 _CLOCK_S = 0.01  # shorter times count as this, so that noise makes no ratio
 _SIZE = (7.0, 3.5)
@@ -112,7 +112,7 @@ def _focus(axes: Axes, final: Sequence[float], ideal: float | None) -> None:
 
 
 def _figure(across: str, up: str, height: float = _SIZE[1]) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(_SIZE[0], height), layout="constrained")
+    figure = Picture(figsize=(_SIZE[0], height), layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=across, axisbelow=True)
     axes.set_ylabel(up, parse_math=False)

@@ -1,15 +1,20 @@
 """What `compare` returns."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
+
+from flmodels.core import markup
 from flmodels.core.wording import count
+from flmodels.study.comparison import charts
 from flmodels.study.comparison.audit import audit
 from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
 from flmodels.study.comparison.statistics import lp_table, results_table, summary_table, times_to_solve
 from flmodels.study.comparison.store import Study
+from flmodels.study.drawing import Styles
 from flmodels.study.tables import Column, Table, records_of
 
 REPORT = "report.html"
@@ -60,6 +65,17 @@ class Analysis:
         found = Counter((row.contender, row.measured.reason) for row in self.rows if row.measured.status in statuses)
         return [f"{contender}, {count(runs, 'run')}: {reason}" for (contender, reason), runs in found.items()]
 
+    def styles(self) -> Styles:
+        return Styles(row.contender for row in self.rows if row.measured.status != SKIPPED)
+
+    def figures(self) -> dict[str, Figure]:
+        """By the names of their files."""
+        figures = {"lp_strength": charts.lp_strength(self.lp_bounds)}
+        if self.times.notna().any(axis=None):
+            figures["profile"] = charts.performance_profile(self.times, self.styles())
+            figures["cactus"] = charts.cactus(self.times, self.styles(), self.rows[0].run.time_limit)
+        return {name: figure for name, figure in figures.items() if figure is not None}
+
     def shown(self) -> dict[str, Table]:
         """The tables for a reader, by the names of their files."""
         labelled = self.results.assign(case=[r.case for r in self.rows], contender=[r.contender for r in self.rows])
@@ -87,6 +103,11 @@ class Comparison:
         self.table, self.summary, self.lp_bounds = analysis.results, analysis.summary, analysis.lp_bounds
         self.contradictions, self.missing = tuple(analysis.audit.contradictions), analysis.missing
 
+    @property
+    def figures(self) -> dict[str, Figure]:
+        """The Matplotlib figures `profile`, `cactus` and `lp_strength`, of those that have anything to show."""
+        return self._analysis.figures()
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         tables = {"summary": self.summary, "lp_bounds": self.lp_bounds, "rows": self.table}
@@ -102,17 +123,30 @@ class Comparison:
         return f"<Comparison of {count(len(self.table), 'run')}: {count(len(self.contradictions), 'contradiction')}>"
 
     def __str__(self) -> str:
-        analysis = self._analysis
-        sections = {
+        parts = ["\n  - ".join([heading, *lines]) for heading, lines in self._findings().items() if lines]
+        parts += [self._analysis.shown()["summary"].to_text()] if len(self.summary) else []
+        return "\n\n".join([*parts, *self._ending()])
+
+    def _repr_html_(self) -> str:
+        shown = self._analysis.shown()
+        return markup.panel(
+            f"{count(len(self.table), 'run')}, {count(len(self.contradictions), 'contradiction')}",
+            *(markup.bullets(lines, heading) for heading, lines in self._findings().items()),
+            *(shown[name].to_html() for name in ("summary", "lp_bounds") if len(shown[name].frame)),
+            markup.bullets(self._ending()),
+        )
+
+    def _findings(self) -> dict[str, Sequence[str]]:
+        return {
             "CONTRADICTIONS: do not trust these results": self.contradictions,
-            RESTRICTED: analysis.audit.remarks,
-            "Skipped": analysis.reasons((SKIPPED,)),
-            "Failed": analysis.reasons(FAILURES),
+            RESTRICTED: self._analysis.audit.remarks,
+            "Skipped": self._analysis.reasons((SKIPPED,)),
+            "Failed": self._analysis.reasons(FAILURES),
         }
-        parts = ["\n  - ".join([heading, *lines]) for heading, lines in sections.items() if lines]
-        parts += [analysis.shown()["summary"].to_text()] if len(self.summary) else []
-        parts += [f"{count(self.missing, 'run')} still to go; compare resumes the study"] if self.missing else []
-        return "\n\n".join([*parts, f"wrote {self.folder / REPORT}"] if self.folder else parts)
+
+    def _ending(self) -> list[str]:
+        lines = [f"{count(self.missing, 'run')} still to go; compare resumes the study"] if self.missing else []
+        return [*lines, f"wrote {self.folder / REPORT}"] if self.folder else lines
 
 
 def row_in_brief(row: Row) -> str:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from flmodels.core.wording import count, harmless
-from flmodels.formats.output import explained_failure, whole_binary_file, whole_file
+from flmodels.formats.output import explained_failure, whole_file
 from flmodels.formats.writers import write_table
 from flmodels.study.comparison import charts
 from flmodels.study.comparison.audit import by_case
@@ -19,7 +19,7 @@ from flmodels.study.comparison.comparison import REPORT, RESTRICTED, Analysis, r
 from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
 from flmodels.study.comparison.statistics import SHIFT_NODES, SHIFT_S, is_solved, results_table
 from flmodels.study.comparison.store import Study
-from flmodels.study.drawing import Styles, rendered
+from flmodels.study.drawing import rendered, write_figure
 
 _FIGURES = ("profile", "cactus", "lp_strength")
 _MOST_COURSES = 60
@@ -47,16 +47,9 @@ def publish(folder: Path, analysis: Analysis) -> None:
     for stem, table in tables.items():
         write_table(getattr(analysis, stem), folder / f"{stem}.csv")
         table.write(folder, stem)
-    rows, times = analysis.rows, analysis.times
-    styles = Styles(row.contender for row in rows if row.measured.status != SKIPPED)
-    figures = {"lp_strength": charts.lp_strength(analysis.lp_bounds)}
-    if times.notna().any(axis=None):
-        figures["profile"] = charts.performance_profile(times, styles)
-        figures["cactus"] = charts.cactus(times, styles, rows[0].run.time_limit)
+    rows, styles, figures = analysis.rows, analysis.styles(), analysis.figures()
     for name, figure in figures.items():
-        if figure is not None:
-            with whole_binary_file(folder / f"{name}.pdf") as stream:
-                stream.write(rendered(figure, "pdf"))
+        write_figure(figure, folder / f"{name}.pdf")
 
     traced = by_case(row for row in rows if row.run.seed == rows[0].run.seed and _has_course(row))
     template = files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
@@ -65,7 +58,7 @@ def publish(folder: Path, analysis: Analysis) -> None:
     page = environment.from_string(template).render(
         analysis=analysis,
         tables=tables,
-        figures={name: _inline(figure) for name, figure in figures.items() if figure is not None},
+        figures={name: _inline(figure) for name, figure in figures.items()},
         courses=[_inline(charts.course(case, own, styles)) for case, own in list(traced.items())[:_MOST_COURSES]],
         more_courses=max(0, len(traced) - _MOST_COURSES),
         first=rows[0].run if rows else None,

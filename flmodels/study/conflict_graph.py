@@ -1,0 +1,162 @@
+"""Draw a plan of levels: the tracks, the conflict graph and the load of each level, before and after."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.ticker import MaxNLocator
+
+from flmodels.airspace.geometry import unit_vectors
+from flmodels.core.arrays import Bools, Floats, Ints, group_starts
+from flmodels.core.errors import InputError
+from flmodels.core.instance import Instance
+from flmodels.core.plan import Plan
+from flmodels.core.wording import count
+from flmodels.study.drawing import (
+    BEFORE_AND_AFTER,
+    FEW,
+    Picture,
+    Styles,
+    draw_tracks,
+    east_of,
+    label_of,
+    legend_below,
+    map_axes,
+    middle_of,
+    panels,
+)
+
+VIEWS = ("all", "map", "graph", "levels")
+
+_NO_LEVEL = -1
+_MOST_NAMED = 12  # tracks
+_MOST_POINTS = 400_000
+
+
+@dataclass(frozen=True)
+class _Levelled:
+    level: Ints
+    moved: Bools
+    shared: Ints  # the pairs that meet on one level, each a row of two flights
+
+    @classmethod
+    def of(cls, level: Ints, requested: Ints, ends: Ints, only_on: Floats) -> "_Levelled":
+        a, b = level[ends.T]
+        met = (a == b) & (a != _NO_LEVEL) & (np.isnan(only_on) | (only_on == a))
+        return cls(level, level != requested, np.unique(ends[met], axis=0))
+
+
+def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: str) -> Picture:
+    """`pairs` are those that conflict if they share a level. A flight that the plan leaves out has none."""
+    names, requested = pd.Index(day.flights["flight"]), day.flights["rfl"].to_numpy(np.int64)
+    ends = np.sort(np.column_stack([names.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")]))
+    only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
+    levels = {"as requested": requested}
+    if plan is not None:
+        levels["as planned"] = np.array([plan.levels.get(name, _NO_LEVEL) for name in names])
+    days = {caption: _Levelled.of(level, requested, ends, only_on) for caption, level in levels.items()}
+
+    rows = {name: ([f"{name} {caption}" for caption in days], 4.2) for name in ("map", "graph")}
+    rows["levels"] = (["levels"] * len(days), 2.8)
+    figure, axes = panels({name: rows[name] for name in _views(day, view)}, "all")
+    figure.suptitle(f"{day.name}: {count(len(day), 'flight')}", parse_math=False)
+    headings = {caption: f"{caption}: {count(len(own.shared), 'conflict')}" for caption, own in days.items()}
+    for name, draw in (("map", _draw_maps), ("graph", _draw_graphs)):
+        if shown := [axes[key] for key in rows[name][0] if key in axes]:
+            draw(dict(zip(shown, days.values(), strict=True)), day, ends)
+            for panel, heading in zip(shown, headings.values(), strict=True):
+                panel.set_title(heading)
+    if "levels" in axes:
+        _draw_loads(axes["levels"], dict(zip(headings.values(), levels.values(), strict=True)))
+    return figure
+
+
+def _views(day: Instance, view: str) -> list[str]:
+    has_tracks, is_small = day.trajectories is not None and len(day.trajectories) > 0, len(day) <= FEW
+    if view == "map" and not has_tracks:
+        raise InputError(f"{day.name}: a map needs trajectories; choose the view graph or levels")
+    if view == "graph" and not is_small:
+        raise InputError(f"{day.name}: a graph is drawn for up to {FEW} flights; choose the view map or levels")
+    return [view] if view != "all" else [*["map"] * has_tracks, "graph" if is_small else "levels"]
+
+
+def _draw_maps(days: Mapping[Any, _Levelled], day: Instance, _: Ints) -> None:
+    points, names = day.tables["trajectories"], pd.Index(day.flights["flight"])
+    flight = names.get_indexer(points["flight"])
+    order = np.argsort(flight, kind="stable")
+    latitude, longitude = (points[column].to_numpy()[order] for column in ("latitude", "longitude"))
+    middle, meridian = middle_of(unit_vectors(latitude, longitude))
+    places = np.column_stack([east_of(meridian, longitude), latitude])
+    every, whole = 1 + len(places) // _MOST_POINTS, np.split(places, group_starts(flight[order], len(names))[1:-1])
+    tracks = [np.concatenate([track[:-1:every], track[-1:]]) for track in whole]
+    for axes, own in days.items():
+        draw_tracks(axes, tracks, own.moved, np.isin(np.arange(len(names)), own.shared), ("moved", "in conflict"))
+        if len(names) <= _MOST_NAMED:
+            _name_tracks(axes, names, tracks, own.level)
+        map_axes(axes, middle)
+        legend_below(axes)
+
+
+def _name_tracks(axes: Any, names: pd.Index, tracks: list[Floats], levels: Ints) -> None:
+    """Each at its first point, which a dot marks. Tracks that begin together share a label."""
+    starts: dict[tuple[float, ...], list[str]] = {}
+    for name, track, level in zip(names, tracks, levels, strict=True):
+        if len(track):
+            starts.setdefault(tuple(track[0].round(2)), []).append(f"{label_of(name)} {_level_text(level)}")
+    for start, labels in starts.items():
+        axes.plot(*start, "o", color="0.2", markersize=4)
+        axes.annotate("\n".join(labels), start, xytext=(4, 4), textcoords="offset points", fontsize=8, parse_math=False)
+    axes.plot([], [], "o", color="0.2", markersize=4, label="first point")
+    axes.margins(0.15)
+
+
+def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> None:
+    names, place = day.flights["flight"], _layout(len(day), ends)
+    used = sorted({level for own in days.values() for level in own.level.tolist()} - {_NO_LEVEL})
+    styles, size = Styles(map(str, used)), min(650.0, 9_000 / len(day))
+    tints = {level: to_rgba(styles.line(str(level))["color"], 0.4) for level in used} | {_NO_LEVEL: (1, 1, 1, 1)}
+    for axes, own in days.items():
+        kinds = (("would conflict on one level", ends, "0.7", 1), ("in conflict", own.shared, BEFORE_AND_AFTER[0], 3))
+        for label, pairs, colour, width in kinds:
+            axes.add_collection(LineCollection(place[pairs], colors=colour, linewidths=width, label=label, zorder=1))
+        axes.scatter(*place.T, s=size, color="white")
+        axes.scatter(*place.T, s=size, color=[tints[level] for level in own.level], edgecolors="0.2")
+        text = {"fontsize": 8 if size > 400 else 6, "ha": "center", "va": "center", "parse_math": False}
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5}
+        for name, level, at in zip(names, own.level, place, strict=True):
+            axes.annotate(_level_text(level), at, **text)
+            offset = (0, (size**0.5 / 2 + 7) * (-1 if at[1] < -0.1 else 1))
+            axes.annotate(label_of(name), at, xytext=offset, textcoords="offset points", bbox=backing, **text)
+        axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+        axes.set_axis_off()
+        legend_below(axes)
+
+
+def _layout(flights: int, ends: Ints) -> Floats:
+    """Within ± 1. Flights that no path joins stand a little further apart than the furthest that one does."""
+    graph = nx.empty_graph(flights)
+    graph.add_edges_from(ends.tolist())
+    steps = nx.floyd_warshall_numpy(graph)
+    steps[np.isinf(steps)] = max(1, steps[np.isfinite(steps)].max()) + 0.5
+    distances = {flight: dict(enumerate(row)) for flight, row in enumerate(steps)}
+    return np.array(list(nx.kamada_kawai_layout(graph, distances).values()))
+
+
+def _draw_loads(axes: Any, levels: Mapping[str, Ints]) -> None:
+    width = 8 / len(levels)
+    for place, ((heading, level), colour) in enumerate(zip(levels.items(), BEFORE_AND_AFTER, strict=False)):
+        used, flights = np.unique(level[level != _NO_LEVEL], return_counts=True)
+        axes.bar(used - 4 + place * width, flights, width, align="edge", color=colour, label=heading)
+    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="flight level, in 100 ft", ylabel="flights")
+    legend_below(axes)
+
+
+def _level_text(level: int) -> str:
+    return "–" if level == _NO_LEVEL else str(level)
