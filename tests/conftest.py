@@ -1,15 +1,8 @@
-import gc
 import signal
 
 import pytest
 
 import flmodels.problems
-
-
-def pytest_collection_finish():
-    """Thousands of tiny solves would otherwise spend much of their time looking through the libraries for garbage."""
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture

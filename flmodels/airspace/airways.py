@@ -6,7 +6,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import ConvexHull, KDTree
 
-from flmodels.airspace.geometry import EARTH_RADIUS_NM, along, coordinates, distance_nm, unit_vectors
+from flmodels.airspace.geometry import EARTH_RADIUS_NM, along, coordinates, distance_nm, positions_of, unit_vectors
 from flmodels.airspace.network import unused_prefix
 from flmodels.core.arrays import Floats, Ints
 
@@ -27,7 +27,7 @@ def generate_network(
 
     With no number of `waypoints`, they are about 30 NM apart. The same input always gives the same network.
     """
-    places = unit_vectors(airports["latitude"].to_numpy(float), airports["longitude"].to_numpy(float))
+    places = positions_of(airports)
     rng = np.random.default_rng(0)
     if waypoints is None:
         samples = _along_corridors(places, traffic, _SAMPLES_A_WAYPOINT * _MOST_WAYPOINTS, rng)

@@ -26,7 +26,7 @@ HOLE_S, HOLE_KT_PER_FT = 3_600.0, 0.004
 class Cruise:
     level: Ints  # for each flight; 0 where it has no points
     segments: Ints  # the segments that are flown in cruise
-    gaps: Ints  # the segments that are holes in the record
+    holes: Ints  # the segments that are holes in the record
 
 
 def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:

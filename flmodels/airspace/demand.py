@@ -7,7 +7,7 @@ import airportsdata
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.geometry import along, distance_nm, unit_vectors
+from flmodels.airspace.geometry import along, distance_nm, positions_of, unit_vectors
 from flmodels.core.arrays import Floats
 
 REGIONS = ("france", "france-airspace", "europe")
@@ -61,7 +61,7 @@ def _pair_weights(region: str, airports: pd.DataFrame, position: Floats) -> Floa
 def region_demand(region: str) -> tuple[pd.DataFrame, Floats]:
     """All the airports, and the odds that a flight of the region goes from one to another."""
     airports = _airports()
-    position = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
+    position = positions_of(airports)
     return airports, _pair_weights(region, airports, position)
 
 
@@ -69,7 +69,7 @@ def draw_schedule(
     airports: pd.DataFrame, odds: Floats, flights: int, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, Floats, Floats]:
     """`origin`, `destination`, `departure` and `airline` in order of departure, and the two airports' places."""
-    position = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
+    position = positions_of(airports)
     weight = odds.ravel()
     origin, destination = np.divmod(rng.choice(len(weight), flights, p=weight / weight.sum()), len(airports))
 

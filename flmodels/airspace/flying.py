@@ -7,16 +7,16 @@ import pandas as pd
 
 from flmodels.airspace.cleaning import HIGHEST_FT
 from flmodels.airspace.rerouting import Rerouting
-from flmodels.airspace.schedule import refuse_flights
+from flmodels.airspace.schedule import DAY_S
 from flmodels.airspace.traffic import delayed, without_flights
 from flmodels.airspace.vertical import on_levels
 from flmodels.core.arrays import Ints
 from flmodels.core.errors import InputError
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.plan import Plan
 from flmodels.core.wording import count, examples
 
-_LONGEST_DELAY_S = 366 * 86_400
+_LONGEST_DELAY_S = 366 * DAY_S
 
 
 class FlownDay:

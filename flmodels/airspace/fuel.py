@@ -9,11 +9,10 @@ import pandas as pd
 from flmodels.airspace.cleaning import HIGHEST_FT
 from flmodels.airspace.cruise import infer_cruise
 from flmodels.airspace.geometry import distance_nm
-from flmodels.airspace.schedule import refuse_flights
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count, examples
 
 CO2_PER_KG = 3.16

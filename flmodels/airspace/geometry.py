@@ -1,6 +1,7 @@
 """Geometry on a spherical Earth. Positions are unit vectors, so no meridian or pole is special."""
 
 import numpy as np
+import pandas as pd
 
 from flmodels.core.arrays import Bools, Floats, Ints
 
@@ -10,6 +11,10 @@ EARTH_RADIUS_NM = 6371.0088 / 1.852
 def unit_vectors(latitude: Floats, longitude: Floats) -> Floats:
     lat, lon = np.radians(latitude), np.radians(longitude)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def positions_of(table: pd.DataFrame) -> Floats:
+    return unit_vectors(table["latitude"].to_numpy(float), table["longitude"].to_numpy(float))
 
 
 def coordinates(position: Floats) -> tuple[Floats, Floats]:

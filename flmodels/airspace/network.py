@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from flmodels.airspace.geometry import distance_nm, unit_vectors
+from flmodels.airspace.geometry import distance_nm, positions_of
 from flmodels.core.arrays import Floats, distinct
 
 _LEAST_NM = 1e-9  # a sparse matrix cannot tell a link of no length from no link
@@ -39,7 +39,7 @@ class Network:
     def of(cls, waypoints: pd.DataFrame, airways: pd.DataFrame | None) -> "Network":
         waypoints = waypoints.sort_values("waypoint")
         names, size = pd.Index(waypoints["waypoint"]), len(waypoints)
-        position = unit_vectors(waypoints["latitude"].to_numpy(float), waypoints["longitude"].to_numpy(float))
+        position = positions_of(waypoints)
         links = pd.DataFrame(columns=["from", "to"]) if airways is None else directed_links(airways)
         tail, head = np.divmod(distinct(names.get_indexer(links["from"]) * size + names.get_indexer(links["to"])), size)
         tail, head = tail[tail != head].astype(np.int32), head[tail != head].astype(np.int32)

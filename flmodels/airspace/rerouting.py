@@ -7,11 +7,10 @@ import pandas as pd
 
 from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.routes import USUAL_OVERLAP, USUAL_ROUTES, candidate_routes, complete_network, path_lengths
-from flmodels.airspace.schedule import refuse_flights
 from flmodels.airspace.tracks import Tracks
 from flmodels.airspace.vertical import points_along, points_table
 from flmodels.core.arrays import Floats, Ints
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count
 
 _AT_AIRPORT_NM = 20.0
@@ -91,7 +90,7 @@ class Rerouting:
         tracks = Tracks.from_table(points, pd.Series(list(ways)))
         ends = np.column_stack([tracks.starts[:-1], tracks.starts[1:] - 1]).clip(0, len(tracks.time) - 1)
         airports = self.network.position[np.array([way[[0, -1]] for way in ways.values()])]
-        there = (distance_nm(tracks.position[ends], airports) < _AT_AIRPORT_NM) & (np.diff(tracks.starts) > 0)[:, None]
+        there = (distance_nm(tracks.position[ends], airports) < _AT_AIRPORT_NM) & tracks.has_points[:, None]
         return np.where(there, np.maximum(0, tracks.altitude[ends] / 100), 0.0)
 
     def route_table(self, notes: list[str]) -> pd.DataFrame | None:

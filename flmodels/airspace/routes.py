@@ -11,10 +11,10 @@ from flmodels.airspace.areas import conflict_areas
 from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.network import Network
 from flmodels.airspace.paths import shortest_paths
-from flmodels.airspace.schedule import DAY_S, ENDS, complete_schedule, refuse_flights
+from flmodels.airspace.schedule import DAY_S, ENDS, complete_schedule
 from flmodels.core.arrays import Floats, Ints, unfold
 from flmodels.core.errors import InputError
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count, examples
 
 USUAL_ROUTES, USUAL_OVERLAP = 3, 0.6

@@ -8,26 +8,20 @@ import airportsdata
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.geometry import coordinates, distance_nm, gather, unit_vectors
+from flmodels.airspace.cruise import SLOWEST_KT
+from flmodels.airspace.geometry import coordinates, distance_nm, gather, positions_of
 from flmodels.airspace.network import unused_prefix
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count, examples
 
 ENDS = ("origin", "destination")
 DAY_S = 86_400
 _SAME_END_NM = 15.0
 _SPREADSHEET_DAYS, _USUAL_DAYS, _MOST_DAYS = 7, 3, 366
-_SLOWEST_KT, _USUAL_KT = 50.0, 450.0
-
-
-def refuse_flights(instance: Instance, names: pd.Series, cause: str) -> None:
-    if len(names):
-        others = f"; the same holds for {count(len(names) - 1, 'more flight')}"
-        more = f"{others} ({examples(names.iloc[1:])})" if len(names) > 1 else ""
-        raise InputError(f"{instance.name}: flight {names.iloc[0]!r} {cause}{more}")
+_USUAL_KT = 450.0
 
 
 def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -60,7 +54,7 @@ def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFram
 
     if tracks is not None:
         origins = waypoints.set_index("waypoint").loc[flights["origin"]]
-        origin = unit_vectors(origins["latitude"].to_numpy(), origins["longitude"].to_numpy())
+        origin = positions_of(origins)
         flights = _times_from_tracks(flights, origin, tracks, notes)
     for column in ("departure", "speed_kt"):
         lacking = flights["flight"][flights[column].isna()]
@@ -112,7 +106,7 @@ def _ends_from_tracks(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Where a flight names no airport that we know, the end of its track is one. Ends that are close are the same."""
     names = flights[list(ENDS)].to_numpy(object)
-    unknown = ~flights[list(ENDS)].isin(set(airports["waypoint"])).to_numpy() & (np.diff(tracks.starts) > 0)[:, None]
+    unknown = ~flights[list(ENDS)].isin(set(airports["waypoint"])).to_numpy() & tracks.has_points[:, None]
     if not unknown.any():
         return flights, airports
     points = tracks.position[np.stack([tracks.starts[:-1], tracks.starts[1:] - 1], axis=1)[unknown]]
@@ -129,12 +123,12 @@ def _ends_from_tracks(
 
 
 def _times_from_tracks(flights: pd.DataFrame, origin: Floats, tracks: Tracks, notes: list[str]) -> pd.DataFrame:
-    tracked = np.diff(tracks.starts) > 0
+    tracked = tracks.has_points
     segment = np.flatnonzero(np.diff(tracks.flight) == 0)
     miles = distance_nm(tracks.position[segment], tracks.position[segment + 1])
     knots = 3600 * miles / np.diff(tracks.time)[segment]
     # By distance, so that taxiing hardly counts. Slower segments are holes in the record.
-    weight = miles * (knots >= _SLOWEST_KT)
+    weight = miles * (knots >= SLOWEST_KT)
     total, weighted = (np.bincount(tracks.flight[segment], part, len(flights)) for part in (weight, weight * knots))
     measured = total > 0
     usual = np.median(weighted[measured] / total[measured]) if measured.any() else _USUAL_KT

@@ -60,7 +60,7 @@ def selected(day: Instance, selection: Selection, clip: bool, notes: list[str]) 
         if points is not None:
             tracks = Tracks.from_table(points, names)
             first, last = _stays(tracks, selection)
-            inside = np.where(np.diff(tracks.starts) > 0, first <= last, inside)
+            inside = np.where(tracks.has_points, first <= last, inside)
             if clip:
                 day = replace(day, _tables=day.tables | {"trajectories": _clipped(points, tracks, first, last)})
         keep = keep & inside

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.geometry import unit_vectors
-from flmodels.core.arrays import Floats, Ints, group_starts
+from flmodels.core.arrays import Bools, Floats, Ints, group_starts
 
 
 @dataclass(frozen=True)
@@ -33,3 +33,7 @@ class Tracks:
     @property
     def flight_count(self) -> int:
         return len(self.starts) - 1
+
+    @property
+    def has_points(self) -> Bools:
+        return np.diff(self.starts) > 0

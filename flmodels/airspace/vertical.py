@@ -19,7 +19,7 @@ _FADING_FT_PER_S = 25.0
 
 
 def points_along(way: Floats, departure: float, speed_kt: float, level: int, end_levels: Floats) -> Floats:
-    """Rows of time, latitude, longitude and altitude, at one speed throughout, as route and level has it.
+    """Rows of time, latitude, longitude and altitude, at one speed throughout, as the problem route-level assumes.
 
     `end_levels` are those at the start and the end. Where the way is too short to climb and descend, it starts higher.
     """

@@ -68,7 +68,7 @@ _PARAMETERS = {
     "overlap": _flag(float, "SHARE", "route-level, equitable: the most that two routes share.  [default: 0.6]"),
     "widen": _flag(int, "N", "route-level, equitable: periods also occupied on each side.  [default: 0]"),
     "slots": _flag(int, "N", "route-level, equitable: periods that a flight may leave late.  [default: 0]"),
-    "alpha": _flag(float, "A", "route-level: minimise R + A * conflicts + B * cost.  [default: each in turn]"),
+    "alpha": _flag(float, "A", "route-level: minimise max_cluster + A * excess + B * cost.  [default: each in turn]"),
     "beta": _flag(float, "B", "route-level: see --alpha."),
     "count": _flag(str, "flown|printed", "equitable: which conflicts a route bears.  [default: flown]"),
     "level": _flag(str, "FL", "knapsack family: only this level, for the flights that request it."),
@@ -89,13 +89,15 @@ _PARAMETERS = {
     "box_width": _flag(float, "SHARE", "interaction: how far a waypoint may lie to each side.  [default: 0.1]"),
     "box_length": _flag(float, "SHARE", "interaction: how far ahead of or behind its place.  [default: 0.1]"),
     "floor": _flag(str, "FL", "interaction: what flies lower does not count.  [default: 100]"),
-    "detect": _flag(str, "pieces|points", "interaction: points is the paper's, and can miss.  [default: pieces]"),
+    "detect": _flag(
+        str, "pieces|points", "interaction: the paper samples points, which can miss a meeting.  [default: pieces]"
+    ),
     "step_s": _flag(int, "SEC", "interaction: the length of a piece of trajectory.  [default: 20]"),
     "menu": _flag(int, "N", "interaction: how many options a flight has in the method options.  [default: 6]"),
     "menu_seed": _flag(int, "N", "interaction: the seed of those options.  [default: 0]"),
     "extra": Annotated[
         list[str] | None,
-        Option("--param", metavar="NAME=VALUE", help="A parameter with no flag, as of hybrid or a plugin's problem."),
+        Option("--param", metavar="NAME=VALUE", help="A parameter with no flag, such as cooling=0.95 for hybrid."),
     ],
     "plugin": _flag(list[str], "FILE.py", "Run this file first, for the methods and problems that it registers."),
 }
@@ -107,6 +109,8 @@ _READING = {
     "encoding": _flag(str, "NAME", "For text that is not Unicode, such as cp1250."),
     "split_gap": _flag(float, "MIN", "State vectors further apart are two flights.  [default: 15]"),
 }
+OF_SWEEP = ["max_shift", "level_step", "window", "level", "penalty", "gamma", "epsilon", "estimate", "samples"]
+OF_SWEEP += ["sample_seed", "extra", "plugin"]
 OF_INTERACTION = ["max_delay", "max_advance", "delay_step_s", "max_extension", "waypoints", "box_width", "box_length"]
 OF_INTERACTION += ["floor", "detect", "step_s", "menu", "menu_seed"]
 

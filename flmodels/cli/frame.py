@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+import flmodels as fl
 from flmodels.core.errors import FlmodelsError, InputError
 from flmodels.core.options import command_began
-from flmodels.core.wording import harmless
+from flmodels.core.wording import count, harmless
 
 if TYPE_CHECKING:
     from flmodels.core.result import Result
@@ -70,3 +71,7 @@ def show_check(as_json: bool, result: "Result") -> None:
     if result.faults:
         print("\n  - ".join(["the plan fails its check:", *result.faults]), file=sys.stderr)
         raise typer.Exit(1)
+
+
+def show_written(as_json: bool, day: "fl.Instance", out: str) -> None:
+    show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")

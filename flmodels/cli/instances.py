@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import flmodels as fl
 from flmodels.cli import flags, printing
-from flmodels.cli.frame import show, working
+from flmodels.cli.frame import show, show_written, working
 from flmodels.core.wording import count
 
 commands = typer.Typer()
@@ -61,7 +61,7 @@ def convert(
             force=force,
             colours=colours,
         )
-    _show_written(as_json, day, out)
+    show_written(as_json, day, out)
 
 
 @commands.command()
@@ -76,7 +76,7 @@ def generate(
     """Write a synthetic day of traffic, with an airway network."""
     with working():
         day = fl.generate(region, flights, seed=seed, out=out, force=force)
-    _show_written(as_json, day, out)
+    show_written(as_json, day, out)
 
 
 @commands.command()
@@ -92,7 +92,7 @@ def densify(
     """Write a denser day, with copies of its flights at other times."""
     with working():
         day = fl.densify(instance, by, seed=seed, out=out, force=force)
-    _show_written(as_json, day, out)
+    show_written(as_json, day, out)
 
 
 @commands.command()
@@ -105,8 +105,8 @@ def network(
 ) -> None:
     """Write an instance with the network that route-level generates for it."""
     with working():
-        fl.network(instance, out=out, force=force)
-    show(as_json, {"out": out}, f"wrote {out}")
+        day = fl.network(instance, out=out, force=force)
+    show_written(as_json, day, out)
 
 
 @commands.command()
@@ -123,7 +123,3 @@ def conflicts(
         pairs = fl.conflicts(instance, window=window, out=out, colours=colours)
     text = count(len(pairs), "pair") + (f", written to {out}" if out else "; --out FILE writes them")
     show(as_json, {"pairs": len(pairs), "window": window, "out": out}, text)
-
-
-def _show_written(as_json: bool, day: "fl.Instance", out: str) -> None:
-    show(as_json, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")

@@ -15,6 +15,7 @@ commands = typer.Typer()
 
 
 Reduce = Annotated[bool, Option("--reduce/--no-reduce", help="Shrink the data first.")]
+Formulation = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'. Here auto is the first formulation.")]
 RoundSolver = Annotated[str | None, Option(metavar="NAME", help="For the rounds of cuts.  [default: highs]")]
 RoundLimit = Annotated[float, Option(metavar="SEC", help="For the rounds of cuts.")]
 
@@ -26,7 +27,7 @@ def export(
     instance: flags.Instance,
     out: Annotated[str, Option(metavar="FILE", help=".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it.")],
     problem: flags.Problem = "colouring",
-    method: flags.Method = "auto",
+    method: Formulation = "auto",
     reduce: Reduce = False,
     solver: RoundSolver = None,
     time_limit: RoundLimit = 60,
@@ -58,7 +59,7 @@ def read_solution(
     solution: Annotated[str, Argument(metavar="SOLUTION", help="As the solver wrote it.")],
     out: Annotated[str | None, Option(metavar="PLAN.csv", help="Where to write the plan, if it passes.")] = None,
     problem: flags.Problem = "colouring",
-    method: flags.Method = "auto",
+    method: Formulation = "auto",
     reduce: Reduce = False,
     colours: flags.Colours = None,
     as_json: flags.Json = False,
@@ -87,7 +88,7 @@ def read_solution(
 def describe(
     instance: flags.Instance,
     problem: flags.Problem = "colouring",
-    method: flags.Method = "auto",
+    method: Formulation = "auto",
     latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
     reduce: Reduce = False,
     solver: RoundSolver = None,

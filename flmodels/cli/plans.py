@@ -8,8 +8,7 @@ from typer import Argument, Option
 
 import flmodels as fl
 from flmodels.cli import flags
-from flmodels.cli.frame import best_so_far, show, show_check, working
-from flmodels.core.wording import count
+from flmodels.cli.frame import best_so_far, show, show_check, show_written, working
 
 commands = typer.Typer()
 
@@ -69,7 +68,8 @@ def _other_advice(result: "fl.Result") -> str:
     if not result.seconds["build"] and result.seconds["solve"] < 0.1:
         return ""
     if result.method == "auto":
-        return ", a larger --max-shift, or --method per-level"
+        relaxes = "per-level" in fl.list()["problems"][result.problem]["methods"]
+        return ", a larger --max-shift, or --method per-level" if relaxes else ", or a larger --max-shift"
     return "" if result.parameters["warm_start"] else ", or --warm-start auto"
 
 
@@ -203,4 +203,4 @@ def apply(
     """Write the instance as a plan flies it."""
     with working():
         day = fl.apply(instance, plan, out=out, force=force, partial=partial, step_s=step_s, colours=colours)
-    show(as_json, {"flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")
+    show_written(as_json, day, out)

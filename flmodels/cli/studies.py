@@ -158,7 +158,7 @@ def _records(table: Any) -> list[dict[str, Any]]:
 
 @commands.command()
 @flags.with_reading
-@flags.with_parameters
+@flags.with_parameters_of(*flags.OF_SWEEP)
 def sweep(
     instance: flags.Instance,
     problem: Annotated[str, Option(metavar="robust|chance", help="Sweep its gamma, or its epsilon.")] = "robust",
@@ -207,7 +207,9 @@ def experiment(
     methods: Annotated[
         str | None, Option(metavar="A,B,...", help="[default: tabucol; hybrid,auto for interaction]")
     ] = None,
-    seeds: Annotated[int | None, Option(metavar="N", help="How many.  [default: 10 for the tables, else 1]")] = None,
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="How many, from 0.  [default: 10 for tables 2 and 3, else 1]")
+    ] = None,
     denser: Annotated[
         str | None, Option(metavar="A,B,...", help="Per cent more flights.  [default: 0,25,50; 0 for jitter and flows]")
     ] = None,
@@ -220,6 +222,7 @@ def experiment(
     runs: flags.Runs = 1_000,
     time_limit: Annotated[float, Option(metavar="SEC", help="For each run.")] = 60,
     threads: flags.Threads = None,
+    colours: flags.Colours = None,
     as_json: flags.Json = False,
     **given: Any,
 ) -> None:
@@ -239,6 +242,7 @@ def experiment(
             instance,
             out=out,
             progress=True,
+            colours=colours,
             **values,
             **flags.parameters("interaction" if name == "interaction" else "colouring", **given),
         )

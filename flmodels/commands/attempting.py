@@ -11,8 +11,8 @@ from typing import Any
 
 import flmodels
 from flmodels.commands.guarding import Guard
-from flmodels.commands.setting import model_data
-from flmodels.core.errors import InputError, SolverError, require_number
+from flmodels.commands.posing import model_data
+from flmodels.core.errors import InputError, SolverError, require_number, require_seed
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
@@ -89,13 +89,24 @@ def scored(problem: Problem, method: Method, outcome: Outcome) -> tuple[Plan | N
     return plan, score
 
 
+def timed_run(problem: Problem, method: Method, options: Options) -> tuple[Plan, Score, Outcome, float]:
+    """One run of an experiment, which must give a plan. The seconds leave out scoring."""
+    data, began = problem.data(), time.monotonic()
+    outcome = attempt(problem, data, method, method.reduces(None), None, options)
+    seconds = round(time.monotonic() - began, 3)
+    plan, score = scored(problem, method, outcome)
+    if plan is None:
+        raise SolverError(f"{method.name} found no plan in the time limit; give it longer, or use auto")
+    return plan, score, outcome, seconds
+
+
 def check_options(time_limit: float, gap: float, threads: int | None, seed: int | None) -> None:
     require_number("time_limit", time_limit, 0, 10**9)
     require_number("gap", gap, 0, 1)
     if threads is not None:
         require_number("threads", threads, 1, 1024, whole=True)
     if seed is not None:
-        require_number("seed", seed, 0, 2_000_000_000, whole=True)
+        require_seed("seed", seed)
 
 
 def checked_moves(method: Method, moves: int | None) -> int | None:

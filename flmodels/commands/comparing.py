@@ -14,8 +14,8 @@ import cloudpickle
 
 from flmodels.commands import trial
 from flmodels.commands.attempting import check_options
+from flmodels.commands.posing import require_reducible, solver_for
 from flmodels.commands.progress import is_shown
-from flmodels.commands.setting import require_reducible, solver_for
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
@@ -72,6 +72,7 @@ def compare(
     By default every formulation of `colouring` runs as it is written, on its usual solver, with seed 0 and one thread,
     for at most 60 s. `memory_limit` is in MB. Rows are saved in `out` as they end, and are not run again, unless they
     failed and `retry` is set. `jobs` runs go at a time: here, on a Dask `scheduler`, or on any `executor`.
+    The result has the DataFrames `table`, `summary` and `lp_bounds`, its `figures`, and any `contradictions`.
     """
     if trial.inside.is_set():
         raise InputError(

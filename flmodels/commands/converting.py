@@ -11,14 +11,14 @@ import pandas as pd
 from flmodels.airspace.schedule import DAY_S
 from flmodels.airspace.selection import Box, Selection, selected
 from flmodels.airspace.traffic import departures
-from flmodels.commands.setting import load_for_saving
+from flmodels.commands.posing import load_for_saving
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
 from flmodels.core.reading import reads_files
-from flmodels.core.wording import time_text
-from flmodels.formats.assemble import from_frames, warn_of
-from flmodels.formats.changes import stated_time, time_of_day
+from flmodels.core.wording import time_text, warn_of
+from flmodels.formats.assemble import from_frames
 from flmodels.formats.loader import Source
+from flmodels.formats.moments import stated_time, time_of_day
 from flmodels.formats.schema import HIGHEST_RFL
 from flmodels.formats.writers import save
 
@@ -27,7 +27,7 @@ _STRAY_SHARE = 0.1
 
 @reads_files
 def convert(
-    source: Source,
+    instance: Source,
     *,
     out: str | os.PathLike[str] | None = None,
     start: Any = None,
@@ -44,6 +44,7 @@ def convert(
     It keeps the flights that request a level from `min_level` to `max_level`, and are in the `region` at some moment
     from `start` to `end`. Those are UTC: a time such as "14:30", a date and time, or seconds. A region is south, west,
     north and east, in degrees. Tracks are kept whole, or with `clip` from the first such moment to the last.
+    `out` is a folder to save it in, where `force` replaces another instance.
     """
     for name, level in (("min_level", min_level), ("max_level", max_level)):
         if level is not None:
@@ -51,7 +52,7 @@ def convert(
     if clip and start is None and end is None and region is None:
         raise InputError("clip needs a start, an end or a region to cut the tracks to")
     box = None if region is None else _box(region)
-    day, notes = load_for_saving(source, out, colours), list[str]()
+    day, notes = load_for_saving(instance, out, colours), list[str]()
     first, last = _times(start, end, departures(day).dropna(), notes)
     selection = Selection(first, last, box, min_level or 0, math.inf if max_level is None else max_level)
     part = selected(day, selection, clip, notes)

@@ -13,16 +13,17 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.simulation import under_jitter
-from flmodels.commands.attempting import attempt, check_options, run_options, scored
+from flmodels.commands.attempting import check_options, run_options, timed_run
+from flmodels.commands.experimenting_4d import run_4d
 from flmodels.commands.generating import densify
-from flmodels.commands.planning_runs import run_planning
+from flmodels.commands.posing import pose, said_once, solver_for
 from flmodels.commands.progress import is_shown
-from flmodels.commands.setting import pose, said_once, solver_for
 from flmodels.commands.simulating import USUAL_RUNS, check_simulation
 from flmodels.commands.verdict import verdict
-from flmodels.core.errors import InputError, SolverError, require_number, unknown_choice
+from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.reading import reads_files
 from flmodels.core.registry import Method
+from flmodels.core.wording import listed_names
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
@@ -77,6 +78,7 @@ def experiment(
     threads: int | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    colours: int | None = None,
     **parameters: Any,
 ) -> Experiment:
     """Repeat a paper's experiment on any day.
@@ -84,12 +86,13 @@ def experiment(
     `name` is table-1, table-2, table-3, deviations, jitter or flows, of Allignol, Barnier and Gondran; or interaction,
     for Tables 3 and 4 of Chaimatanan, Delahaye and Mongeau. `seeds` is how many, from 0. `denser` lists percentages.
     Each list defaults to the paper's. `time_limit` is for each run, and `out` is a folder.
+    The result has the DataFrames `table` and `runs`, and a Matplotlib `figure` or None.
     """
     lists = {"denser": denser, "shifts": shifts, "windows": windows, "jitters": jitters, "uncertainties": uncertainties}
     grid = _grid(name, seeds, lists)
     entry = registry().problem("interaction" if grid.uncertainties else "colouring")
-    names = grid.methods if methods is None else methods.split(",") if isinstance(methods, str) else methods
-    if not (chosen := [entry.method(method) for method in dict.fromkeys(str(method).strip() for method in names)]):
+    names = listed_names(grid.methods if methods is None else methods)
+    if not (chosen := [entry.method(method) for method in names]):
         raise InputError("methods is empty")
     own_lists = {"uncertainty": "uncertainties"} if grid.uncertainties else _LISTS
     if varied := sorted(parameters.keys() & own_lists.keys()):
@@ -99,7 +102,7 @@ def experiment(
         cells = [{**parameters, "uncertainty": minutes} for minutes in grid.uncertainties]
         for cell in cells:
             entry.problem_class.parse_parameters(cell)
-        return run_planning(load(instance), cells, chosen, grid.seeds, time_limit, threads, out, is_shown(progress))
+        return run_4d(load(instance), cells, chosen, grid.seeds, time_limit, threads, out, is_shown(progress))
 
     settings = [{"max_shift": shift, "window": grid.windows[0]} for shift in grid.shifts]
     settings += [{"max_shift": grid.shifts[0], "window": window} for window in grid.windows[1:]]
@@ -108,7 +111,7 @@ def experiment(
         entry.problem_class.parse_parameters({**parameters, **cell})
     for jitter in grid.jitters:
         check_simulation(jitter, runs, 0)
-    day = load(instance)
+    day = load(instance, colours=colours)
     if (day.trajectories is None or day.conflicts is not None) and (any(grid.denser + grid.windows) or grid.jitters):
         raise InputError(
             f"{day.name}: denser traffic, windows and jitter need trajectories.csv and no conflicts.csv;"
@@ -185,13 +188,8 @@ def _rows(
         yield {"conflicts_before": before, "pairs": len(posed.terms.pairs), "constraints": data.graph.rivals.nnz // 2}
     for method in methods:
         for seed in range(seeds):
-            began = time.monotonic()
-            options = run_options(began, time_limit, solver_for(method, None), 0.0, threads, seed)
-            outcome = attempt(posed, data, method, method.reduces(None), None, options)
-            seconds = round(time.monotonic() - began, 3)
-            plan, score = scored(posed, method, outcome)
-            if plan is None:
-                raise SolverError(f"{method.name} found no plan in {time_limit:g} s; give it longer, or use auto")
+            options = run_options(time.monotonic(), time_limit, solver_for(method, None), 0.0, threads, seed)
+            plan, score, outcome, seconds = timed_run(posed, method, options)
             status, bound = verdict(posed, outcome, score, options)
             levels = np.array(list(plan.levels.values()), np.int64)
             away = np.minimum(-(-np.abs(levels - requested) // 10), len(DEVIATIONS) - 1)

@@ -7,7 +7,7 @@ from typing import Any
 
 import flmodels
 from flmodels.commands.formulating import formulate, options_for_rounds
-from flmodels.commands.setting import pose
+from flmodels.commands.posing import pose
 from flmodels.core.errors import InputError
 from flmodels.core.reading import reads_files
 from flmodels.core.registry import Kind
@@ -40,6 +40,7 @@ def export(
 ) -> Path:
     """Write a MIP as .mps or .lp, or a CP model as CP-SAT's .pb or .pbtxt. Add .gz to compress it. The file minimises.
 
+    Here the method `auto` is the problem's first formulation of that kind.
     `cuts` is solved first, by `solver` within `time_limit`, and the model of its last round is written.
     """
     entry = registry().problem(problem)

@@ -5,7 +5,7 @@ import time
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from flmodels.commands.setting import model_data, pose, solver_for
+from flmodels.commands.posing import model_data, pose, solver_for
 from flmodels.core.errors import require_number
 from flmodels.core.options import Options, command_began
 from flmodels.core.problem import Problem
@@ -13,8 +13,8 @@ from flmodels.core.reading import reads_files
 from flmodels.core.registry import Method
 from flmodels.core.status import meets
 from flmodels.core.wording import assignments
+from flmodels.dispatch.building import compile_model
 from flmodels.dispatch.deadline import within
-from flmodels.dispatch.formulation import compile_model
 from flmodels.dispatch.outline import model_size, outline
 from flmodels.formats.loader import Source
 from flmodels.problems import registry
@@ -42,6 +42,7 @@ def build(
 ) -> Any:
     """A formulation's Pyomo or CP-SAT model, to read or to use with other tools.
 
+    Here the method `auto` is the problem's first formulation.
     `cuts` is solved first, by `solver` within `time_limit`, and gives the model of its last round.
     """
     entry = registry().problem(problem)

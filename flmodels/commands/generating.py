@@ -6,12 +6,12 @@ from dataclasses import replace
 from flmodels.airspace.generator import generate_tables
 from flmodels.airspace.routes import complete_network
 from flmodels.airspace.traffic import denser
-from flmodels.commands.setting import instance_output, load_for_saving
+from flmodels.commands.posing import instance_output, load_for_saving
 from flmodels.core.errors import require_number
 from flmodels.core.instance import Instance
 from flmodels.core.reading import reads_files
-from flmodels.core.wording import count
-from flmodels.formats.assemble import from_frames, in_order, warn_of
+from flmodels.core.wording import count, warn_of
+from flmodels.formats.assemble import from_frames, in_order
 from flmodels.formats.loader import Source
 from flmodels.formats.writers import save
 
@@ -27,7 +27,10 @@ def generate(
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
 ) -> Instance:
-    """A synthetic day for `france`, `france-airspace` or `europe`, by default of the size in the papers."""
+    """A synthetic day for `france`, `france-airspace` or `europe`, by default of the size in the papers.
+
+    `out` is a folder to save it in, where `force` replaces another instance.
+    """
     if out is not None:
         instance_output(out, ())
     flights = _USUAL_FLIGHTS.get(region, 0) if flights is None else flights
@@ -42,7 +45,10 @@ def generate(
 def densify(
     instance: Source, by: float = 25.0, *, seed: int = 0, out: str | os.PathLike[str] | None = None, force: bool = False
 ) -> Instance:
-    """The day with `by` per cent more flights, each a copy of a random one, 10 to 60 minutes earlier or later."""
+    """The day with `by` per cent more flights, each a copy of a random one, 10 to 60 minutes earlier or later.
+
+    `out` is a folder to save it in, where `force` replaces another instance.
+    """
     require_number("by", by, 0, 1_000)
     require_number("seed", seed, 0, whole=True)
     day, notes = load_for_saving(instance, out), list[str]()
@@ -57,7 +63,10 @@ def densify(
 
 @reads_files
 def network(instance: Source, *, out: str | os.PathLike[str] | None = None, force: bool = False) -> Instance:
-    """The instance as `route-level` completes it: with a network, and every flight's airports, departure and speed."""
+    """The instance as `route-level` completes it: with a network, and every flight's airports, departure and speed.
+
+    `out` is a folder to save it in, where `force` replaces another instance.
+    """
     day, notes = load_for_saving(instance, out), list[str]()
     schedule, tables = complete_network(day, notes)
     warn_of(day.name, notes)

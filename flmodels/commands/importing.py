@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from flmodels.commands.attempting import in_flight_order
-from flmodels.commands.setting import model_data, plan_output, pose
+from flmodels.commands.posing import model_data, plan_output, pose
 from flmodels.commands.solving import checked_result
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
@@ -19,9 +19,9 @@ from flmodels.core.problem import Values
 from flmodels.core.reading import reads_files
 from flmodels.core.result import Result
 from flmodels.core.wording import count, examples
+from flmodels.dispatch.building import compile_model
 from flmodels.dispatch.compiler import Compiled, CompiledMip
 from flmodels.dispatch.deadline import no_collecting
-from flmodels.dispatch.formulation import compile_model
 from flmodels.dispatch.matrix import Matrix
 from flmodels.dispatch.names import Names
 from flmodels.dispatch.writers import CONSTANT_COLUMN, has_constant_column
@@ -67,8 +67,8 @@ def read_solution(
     if isinstance(model, CompiledMip):
         values = _whole(source, model.payload, values)
         _compare_with_model(found, model.payload, values, notes)
-    if isinstance(entry.target, str):
-        _refuse_two_levels(source, model.families(values))
+    if entry.is_built_in:
+        _refuse_two_options(source, model.families(values))
     plan = in_flight_order(posed.read_plan(data, model.families(values)), posed)
     result = checked_result(entry.name, posed, plan, colours, began)
     if path and not result.faults:
@@ -102,11 +102,11 @@ def _whole(source: Path, matrix: Matrix, values: Floats) -> Floats:
     return rounded
 
 
-def _refuse_two_levels(source: Path, values: Values) -> None:
+def _refuse_two_options(source: Path, values: Values) -> None:
     """A plan has room for only one, so the other would be lost unseen. A user's own problem may mean another x."""
     flights = Counter(index[0] for index, taken in values.get("x", {}).items() if taken > 0.5)
     if twice := [flight for flight, levels in flights.items() if levels > 1]:
-        raise InputError(f"{source}: gives {examples(twice)} more than one level")
+        raise InputError(f"{source}: gives {examples(twice)} more than one level or option")
 
 
 def _compare_with_model(found: SolutionFile, matrix: Matrix, values: Floats, notes: Options) -> None:

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.airspace.flying import on_first_routes
+from flmodels.airspace.fourd.choices import is_4d
 from flmodels.commands.attempting import check_options
-from flmodels.commands.setting import files_among, said_once
+from flmodels.commands.posing import files_among, said_once
 from flmodels.commands.simulating import USUAL_JITTER, USUAL_RUNS, check_simulation, simulate
 from flmodels.commands.solving import solve
 from flmodels.core.errors import InputError, SolverError
@@ -18,8 +19,7 @@ from flmodels.core.instance import Instance
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
 from flmodels.core.reading import reads_files
-from flmodels.core.wording import assignments
-from flmodels.formats.assemble import warn_of
+from flmodels.core.wording import assignments, listed_names, warn_of
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import output_folder
 from flmodels.formats.plans import PlanSource, load_plan
@@ -47,6 +47,7 @@ def yardstick(
     time_limit: float = 60.0,
     threads: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
     colours: int | None = None,
     **parameters: Any,
 ) -> SideBySide:
@@ -55,6 +56,7 @@ def yardstick(
     With neither, every problem is solved. A parameter goes to each problem that has it, and `window` and `uncertainty`
     are twice the jitter unless they are given. `on_airways` first puts every flight on its first route, so that
     problems with and without routes plan for the same tracks. `time_limit` is for each problem.
+    The result has the DataFrame `table`, the Matplotlib `figure`, and `plans` by name.
     """
     check_simulation(jitter, runs, seed)
     check_options(time_limit, 0.0, threads, seed)
@@ -79,15 +81,19 @@ def yardstick(
     said: set[str] = set()
 
     def flown(name: str, plan: Plan) -> dict[str, Any]:
+        step_s = parameters.get("step_s") if is_4d(plan) else None
         with said_once(said):
-            figures = figures_of(simulate(day, plan, jitter=jitter, runs=runs, seed=seed, cruise_only=True))
+            figures = figures_of(
+                simulate(day, plan, jitter=jitter, runs=runs, seed=seed, cruise_only=True, step_s=step_s)
+            )
         return {"plan": name, **figures, **({"flown_on": "airways"} if on_airways else {})}
 
     rows = [{**flown(name, plan), "status": "given"} for name, plan in given.items()]
     found = dict(given)
     for name in chosen:
         with said_once(said, f"{name}: "):
-            run = {"time_limit": time_limit, "threads": threads, "seed": seed, "out": folder and folder / files[name]}
+            run: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed, "progress": progress}
+            run["out"] = folder and folder / files[name]
             row, plan = _solved(day, name, run, settings[name])
         if plan is not None:
             found[name] = plan
@@ -119,8 +125,8 @@ def _by_name(plans: Any) -> dict[str, PlanSource]:
 
 
 def _problem_names(problems: Iterable[str] | None) -> list[str]:
-    names = problems.split(",") if isinstance(problems, str) else registry().problems if problems is None else problems
-    if not (chosen := list(dict.fromkeys(registry().problem(str(name).strip()).name for name in names))):
+    names = listed_names(registry().problems if problems is None else problems)
+    if not (chosen := list(dict.fromkeys(registry().problem(name).name for name in names))):
         raise InputError("problems is empty")
     return chosen
 
@@ -132,8 +138,8 @@ def _settings(problems: list[str], given: Mapping[str, Any], usual: Mapping[str,
         own = {parameter.name for parameter in fields(problem.Parameters)}
         settings[name] = {key: value for key, value in {**usual, **given}.items() if key in own}
         problem.parse_parameters(settings[name])
-    if unused := sorted(set(given).difference(*settings.values())):
-        raise InputError(f"{unused[0]} is a parameter of no problem that is solved here; given plans need none")
+    if unused := sorted(set(given).difference(["step_s"], *settings.values())):
+        raise InputError(f"{unused[0]} is a parameter of no problem that is solved here")
     if "level" in given:
         raise InputError("level plans only a part of the day, so its plans cannot be set beside others")
     return settings

@@ -8,7 +8,7 @@ import numpy as np
 
 from flmodels.airspace.fourd.alternatives import VIA
 from flmodels.airspace.fourd.choices import choices_of, is_4d
-from flmodels.commands.setting import files_among, pose
+from flmodels.commands.posing import files_among, pose
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan

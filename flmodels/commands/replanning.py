@@ -9,22 +9,21 @@ from typing import Any
 
 import pandas as pd
 
-from flmodels.airspace.schedule import refuse_flights
 from flmodels.airspace.traffic import delayed, departures, for_other_times, without_flights
 from flmodels.commands.attempting import check_options, seconds_spent
-from flmodels.commands.setting import files_among, instance_output, plan_output, pose, solver_for
+from flmodels.commands.posing import files_among, instance_output, plan_output, pose, solver_for
 from flmodels.commands.solving import solve
 from flmodels.core.errors import InputError
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.options import command_began
 from flmodels.core.plan import Plan
 from flmodels.core.reading import reads_files
 from flmodels.core.result import Interrupted, Result
 from flmodels.core.status import Status
-from flmodels.core.wording import count, examples, time_text
-from flmodels.formats.assemble import warn_of
-from flmodels.formats.changes import ChangeSource, load_changes, moment
+from flmodels.core.wording import count, examples, time_text, warn_of
+from flmodels.formats.changes import ChangeSource, load_changes
 from flmodels.formats.loader import Source, load
+from flmodels.formats.moments import moment
 from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, read_plan
 from flmodels.formats.schema import TABLES
@@ -50,6 +49,7 @@ def replan(
     out: str | os.PathLike[str] | None = None,
     day_out: str | os.PathLike[str] | None = None,
     force: bool = False,
+    progress: bool | None = None,
     colours: int | None = None,
     **parameters: Any,
 ) -> Result:
@@ -92,7 +92,7 @@ def replan(
     loaded = time.monotonic()
 
     ends, lists = began + time_limit, posed.terms.lists
-    run: dict[str, Any] = {"threads": threads, "seed": seed}
+    run: dict[str, Any] = {"threads": threads, "seed": seed, "progress": progress}
     by_change = lists.assign(cost=(lists["level"] != lists["flight"].map(dict(earlier.levels))).astype(float))
     first = {"method": method, "solver": solver, "time_limit": _FOR_FEWEST_CHANGES * _left(ends)}
     fewest, stopped = _solved(posed, by_change, earlier, departed, run | first)

@@ -11,13 +11,14 @@ from flmodels.airspace.fourd.flown import FlownIn4D
 from flmodels.airspace.fourd.meeting import USUAL_FLOOR, check_sampling
 from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.simulation import Conflicts, as_listed, under_jitter
-from flmodels.commands.setting import load_for_saving
+from flmodels.commands.posing import load_for_saving
 from flmodels.core.arrays import Ints
-from flmodels.core.errors import InputError, require_number
+from flmodels.core.errors import InputError, require_number, require_seed
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.core.reading import reads_files
-from flmodels.formats.assemble import from_frames, warn_of
+from flmodels.core.wording import warn_of
+from flmodels.formats.assemble import from_frames
 from flmodels.formats.loader import Source, load
 from flmodels.formats.plans import PlanSource, load_plan
 from flmodels.formats.writers import save
@@ -98,7 +99,7 @@ def _flown(day: Instance, plan: Plan, partial: bool, floor: int | None, step_s: 
 def check_simulation(jitter: float, runs: int, seed: int) -> None:
     require_number("jitter", jitter, 0, 1_440)
     require_number("runs", runs, 1, 10**7, whole=True)
-    require_number("seed", seed, 0, 2_000_000_000, whole=True)
+    require_seed("seed", seed)
 
 
 @reads_files
@@ -115,6 +116,7 @@ def apply(
     """The instance as the plan flies it: its levels, routes and times become the requested ones.
 
     For a 4D plan, give the `step_s` that it was made with.
+    `out` is a folder to save it in, where `force` replaces another instance.
     """
     day = load_for_saving(instance, out, colours, plan)
     flown = _flown(day, load_plan(plan, day), partial, None, step_s)

@@ -18,8 +18,8 @@ from flmodels.commands.attempting import (
     versions,
 )
 from flmodels.commands.guarding import Guard
+from flmodels.commands.posing import plan_output, pose, solver_for
 from flmodels.commands.progress import progress_display
-from flmodels.commands.setting import plan_output, pose, solver_for
 from flmodels.commands.verdict import verdict
 from flmodels.core.options import Options, command_began
 from flmodels.core.plan import Plan
@@ -28,7 +28,7 @@ from flmodels.core.reading import reading, reads_files
 from flmodels.core.registry import Method
 from flmodels.core.result import Interrupted, Result
 from flmodels.core.status import Status
-from flmodels.formats.assemble import warn_of
+from flmodels.core.wording import warn_of
 from flmodels.formats.loader import Source
 from flmodels.formats.output import table_output
 from flmodels.formats.plans import PlanSource, load_plan
@@ -63,7 +63,10 @@ def solve(
     `moves` ends a search after so many, and not by the clock, so that a seed gives the same plan every time.
     `warm_start` is a plan, a plan's file, or "auto" for a quick search. A named formulation is solved as it is
     written, unless `reduce` or `warm_start` is given. `log` sends the solver's log to standard error.
-    `progress` is on by default where that is a terminal. Further keywords are the problem's own parameters.
+    `progress` is on by default where that is a terminal. `out` is a CSV file for the plan. Further keywords are the
+    problem's own parameters, which `flmodels solve --help` lists.
+
+    Running out of time is a status. At Ctrl-C it raises `Interrupted`, whose `result` has the best plan so far.
     """
     began = command_began.get() or time.monotonic()
     entry = registry().problem(problem)

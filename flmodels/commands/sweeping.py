@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from flmodels.commands.setting import pose, said_once
+from flmodels.commands.posing import pose, said_once
 from flmodels.commands.solving import solve
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.options import command_began
@@ -41,12 +41,14 @@ def sweep(
     seed: int | None = None,
     runs: int = 100_000,
     out: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
     colours: int | None = None,
     **parameters: Any,
 ) -> Sweep:
     """Solve `robust` for each Γ in `values`, or `chance` for each ε, and simulate each plan `runs` times.
 
     `time_limit` is for each solve. `out` is a folder for sweep.csv and sweep.png.
+    The result has the DataFrame `table`, the Matplotlib `figure`, and `results` by value.
     """
     entry = registry().problem(problem)
     if entry.name not in _SWEPT:
@@ -78,7 +80,9 @@ def sweep(
         assert isinstance(posed, Knapsack)
         command_began.set(None)
         with said_once(said, f"{name} {value:g}: "):
-            result = results[value] = solve(day, entry.name, method=method, warm_start=start, **run, **given)
+            result = results[value] = solve(
+                day, entry.name, method=method, warm_start=start, progress=progress, **run, **given
+            )
         if strategy and result.status in (Status.OPTIMAL, Status.FEASIBLE):
             start = result.plan
         rows.append({name: value, **row_of(posed.terms, result, int(runs))})

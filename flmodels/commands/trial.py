@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from flmodels.commands.attempting import attempt, run_options, scored, seconds_spent, versions
-from flmodels.commands.setting import pose, solver_for
+from flmodels.commands.posing import pose, solver_for
 from flmodels.commands.verdict import verdict
 from flmodels.core.errors import FlmodelsError, InputError, SolverError
 from flmodels.core.instance import Instance
@@ -69,11 +69,11 @@ def _cause(error: Exception) -> str:
 
 def _warm_up(entry: ProblemEntry, run: Run, parameters: dict[str, Any]) -> None:
     """Imports, compiled loops and the solver's process are no part of a method's time. A user's code is not run."""
-    if not isinstance(entry.target, str):
+    if not entry.is_built_in:
         return
     ours = registry().problem(entry.name)
     method = entry.method(run.method)
-    steps = [(method, reduce) for reduce in {False, run.reduce}] if isinstance(method.target, str) else []
+    steps = [(method, reduce) for reduce in {False, run.reduce}] if method.is_built_in else []
     # A search may settle so small a day without its solver.
     if not steps or (run.solver and method.kind not in ("mip", "cp")):
         steps.append((ours.formulation("auto"), False))
@@ -110,7 +110,7 @@ class _Trial(Observer):
         options = run_options(began, run.time_limit, solver, run.gap, run.threads, run.seed, observer=self)
         problem = self._problem = pose(entry, instance, None, parameters)
         data = problem.data()
-        self._loaded, self._in_users_method = time.monotonic(), callable(method.target)
+        self._loaded, self._in_users_method = time.monotonic(), not method.is_built_in
         outcome = attempt(problem, data, method, run.reduce, _start(run), options)
         seconds = seconds_spent(began, self._loaded, outcome.build_seconds)
         try:

@@ -57,8 +57,8 @@ def _without_plan(problem: Problem, outcome: Outcome, score: Score, options: Opt
         return Status.UNKNOWN, None if problem.ranked or problem.sampled else outcome.bound
     if flights := score.metrics.get("infeasible_flights"):
         options.warn(
-            f"no plan exists{' on these samples' if problem.sampled else ''}: the budgets of these {len(flights):,}"
-            f" flights cannot all hold, whatever the others do: {examples(flights, _MOST_NAMED)}"
+            f"no plan exists{' on these samples' if problem.sampled else ''}: these {len(flights):,} flights"
+            f" have none between them, whatever the others do: {examples(flights, _MOST_NAMED)}"
         )
     return Status.INFEASIBLE, None
 

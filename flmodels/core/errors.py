@@ -30,3 +30,8 @@ def require_number(name: str, value: object, least: float, most: float = math.in
     kind = "a whole number" if whole else "a number"
     span = f"of {least:,} or more" if most == math.inf else f"from {least:,} to {most:,}"
     raise InputError(f"{name} must be {kind} {span}, not {value!r}")
+
+
+def require_seed(name: str, value: object) -> None:
+    """Every solver takes one of these."""
+    require_number(name, value, 0, 2_000_000_000, whole=True)

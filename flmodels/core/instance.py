@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from flmodels.core import markup
-from flmodels.core.wording import count
+from flmodels.core.errors import InputError
+from flmodels.core.wording import count, examples
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,3 +58,10 @@ class Instance:
         remarks = markup.bullets(filter(None, [*self.notes, self.credit]))
         title = f"{self.name}: {count(len(self), 'flight')}"
         return markup.panel(title, markup.table(("table", "rows", "columns"), rows, "<><"), remarks)
+
+
+def refuse_flights(instance: Instance, names: pd.Series, cause: str) -> None:
+    if len(names):
+        others = f"; the same holds for {count(len(names) - 1, 'more flight')}"
+        more = f"{others} ({examples(names.iloc[1:])})" if len(names) > 1 else ""
+        raise InputError(f"{instance.name}: flight {names.iloc[0]!r} {cause}{more}")

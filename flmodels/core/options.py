@@ -52,6 +52,10 @@ class Options:
         """The same, with this share of the time that is left."""
         return replace(self, deadline=self.deadline - (1 - share) * self.remaining())
 
+    def for_seconds(self, seconds: float) -> "Options":
+        """The same, with at most so much of the time that is left."""
+        return replace(self, deadline=self.deadline - max(0.0, self.remaining() - seconds))
+
     def thread_count(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.threads or cores or 1

@@ -24,11 +24,15 @@ class Method:
     kind: Kind
     target: str | Callable[..., Any]  # "module:function" is imported only when it is used
     summary: str = ""
-    same_problem: bool = True  # it allows every plan that passes the problem's check
+    same_problem: bool = True  # it allows every plan that passes the check, or all of `models_choose_from`
     solver: str | None = None  # its default, if it has its own; a heuristic with none takes none
     may_relax: bool = False  # its plan may fit only budgets that it raised
     needs_solver: bool = True  # False for a strategy that uses none
     counts_moves: bool = False  # it keeps to Options.moves
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.target, str)
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -53,6 +57,10 @@ class ProblemEntry:
     summary: str = ""
     aliases: tuple[str, ...] = ()
     methods: dict[str, Method] = field(default_factory=dict)
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.target, str)
 
     @property
     def problem_class(self) -> "type[Problem]":

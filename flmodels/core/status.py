@@ -1,5 +1,6 @@
 """How a solve ended, and the one rule for calling an answer optimal."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -40,3 +41,8 @@ def meets(objective: float, bound: float | None, step: float | None = None) -> b
     """
     tolerance = TOLERANCE * min(max(1.0, abs(objective)), 1e3)
     return bound is not None and abs(objective - bound) <= min(tolerance, step / 2 if step else tolerance)
+
+
+def up_to_step(bound: float, step: float) -> float:
+    """A bound on what moves in steps. A thousandth of a step covers the error of a solver's LP bounds."""
+    return step * math.ceil(bound / step - 1e-3)

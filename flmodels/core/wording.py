@@ -1,5 +1,6 @@
 """Small helpers for messages."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from itertools import islice
@@ -15,6 +16,12 @@ def examples(items: Iterable[object], most: int = 3) -> str:
     """The first few items, quoted so that odd characters show and do no harm."""
     first = [repr(str(item)) for item in islice(items, most + 1)]
     return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
+
+
+def listed_names(names: Iterable[object]) -> list[str]:
+    """Each once. They may also come as one text, with commas between them."""
+    parts = names.split(",") if isinstance(names, str) else names
+    return [name for name in dict.fromkeys(str(part).strip() for part in parts) if name]
 
 
 def assignments(values: Mapping[str, object]) -> str:
@@ -36,3 +43,9 @@ def time_text(seconds: float) -> str:
 def harmless(text: str) -> str:
     """Spell out control characters, so that a name from a file cannot drive the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def warn_of(name: str, notes: Sequence[str]) -> None:
+    """One summary of what was changed in an instance, or assumed about it."""
+    if notes:
+        logging.getLogger("flmodels").warning("%s:%s", harmless(name), "".join(f"\n  - {note}" for note in notes))

@@ -11,7 +11,7 @@ import numpy as np
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.core.options import Options
-from flmodels.core.status import Status, meets
+from flmodels.core.status import Status, meets, up_to_step
 from flmodels.dispatch.job import Answer, CpText, Job
 from flmodels.dispatch.matrix import Matrix
 from flmodels.dispatch.process import run_job
@@ -177,8 +177,7 @@ class _Best:
             slack += profile.cost_tolerance * float(np.abs(payload.cost).max(initial=0))
         if step is None or isinstance(payload, CpText):
             return self.bound - slack
-        # A thousandth of a step covers the error of the solver's LP bounds.
-        return payload.offset + step * math.ceil((self.bound - slack - payload.offset) / step - 1e-3)
+        return payload.offset + up_to_step(self.bound - slack - payload.offset, step)
 
 
 def _take_start(best: _Best, start: Floats) -> None:

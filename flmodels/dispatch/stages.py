@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.options import Options
-from flmodels.core.status import TOLERANCE, Stage, Status
+from flmodels.core.status import TOLERANCE, Stage, Status, up_to_step
 from flmodels.dispatch.compiler import Compiled, CompiledMip
 from flmodels.dispatch.solve import Found, Watch, solve_model
 
@@ -90,8 +90,7 @@ def solve_in_stages(
             limit = stage.step * math.ceil(limit / stage.step - TOLERANCE)
         limits[stage.name] = limit
         if math.isfinite(bound):
-            # A thousandth of a step covers the error of the solver's LP bounds.
-            bounds[stage.name] = stage.step * math.ceil(bound / stage.step - 1e-3) if stage.step else bound
+            bounds[stage.name] = up_to_step(bound, stage.step) if stage.step else bound
             bounds[stage.name] /= stage.scale
     return StagedSolution(best, bounds, version=version)
 

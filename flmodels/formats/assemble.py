@@ -1,6 +1,5 @@
 """Where every reader ends: check the tables, complete them, and make the Instance."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +12,7 @@ from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.limits import FLIGHTS, PAIRS, ROWS, Limit
 from flmodels.core.reading import reading, reading_plainly
-from flmodels.core.wording import harmless
+from flmodels.core.wording import warn_of
 from flmodels.formats import schedules
 from flmodels.formats.cells import NAMES, is_empty, low_feet_as_levels, read_columns
 from flmodels.formats.keys import report_keys
@@ -31,8 +30,6 @@ KNOWN |= {"flights": schedules.FLIGHT_COLUMNS, "trajectories": POINT_COLUMNS}
 MOST_ROWS: dict[str, Limit] = dict.fromkeys(TABLES, ROWS) | {"flights": FLIGHTS, "conflicts": PAIRS}
 
 _NO_RFL = "flight {} has no rfl, and no trajectory"
-
-_logger = logging.getLogger("flmodels")
 
 
 @dataclass
@@ -150,9 +147,3 @@ def in_order(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
             table = tables[name].filter(list(rules)).reset_index(drop=True)
             ordered[name] = table.astype({column: NAMES for column in table if rules[column].kind == "name"})
     return ordered
-
-
-def warn_of(name: str, notes: Sequence[str]) -> None:
-    """One summary of what was changed in an instance, or assumed about it."""
-    if notes:
-        _logger.warning("%s:%s", harmless(name), "".join(f"\n  - {note}" for note in notes))

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype, is_timedelta64_dtype
 
+from flmodels.airspace.schedule import DAY_S
 from flmodels.formats.columns import Column
 from flmodels.formats.dates import is_clock, read_dates, seconds_of
 from flmodels.formats.numbers import Numbers, floats
@@ -43,7 +44,7 @@ def read_columns(sheet: Sheet, columns: Mapping[str, Column]) -> pd.DataFrame:
     """The given columns, typed and checked, in their given order. Empty cells and faulty ones become NaN."""
     wanted = (name for name, rule in columns.items() if rule.required or name in sheet.cells)
     present = {name: sheet.cells[name] for name in wanted if sheet.has_column(name)}
-    typed = {name: _as_typed(cells, columns[name]) for name, cells in present.items() if columns[name].kind != "name"}
+    typed = {name: _as_typed(cells) for name, cells in present.items() if columns[name].kind != "name"}
     stated = {name: _without_units(present[name], columns[name]) for name, values in typed.items() if values is None}
     numbers = Numbers(sheet, {name: texts for name, (texts, _) in stated.items()}, columns)
     table = {}
@@ -93,7 +94,7 @@ def _names(sheet: Sheet, column: str, cells: pd.Series) -> pd.Series:
     return pd.Series(pd.array([*names, None], NAMES).take(codes), cells.index)
 
 
-def _as_typed(cells: pd.Series, rule: Column) -> pd.Series | None:
+def _as_typed(cells: pd.Series) -> pd.Series | None:
     """The values of a column that is not text."""
     if is_datetime64_any_dtype(cells):
         return seconds_of(cells)
@@ -145,7 +146,7 @@ def _times(sheet: Sheet, name: str, rule: Column, texts: pd.Series, plain: pd.Se
     if dates.isna().all():
         return plain.mask(unread)
     sheet.report(plain.notna() & ~unread, texts, f"{name} {{}} is in plain seconds, but other {sheet.unit}s have dates")
-    clocks = is_clock(texts.where(dates.abs() < 3 * 86_400))
+    clocks = is_clock(texts.where(dates.abs() < 3 * DAY_S))
     if rule.kind == "time" or not clocks[dates.notna()].all():
         sheet.report(clocks, texts, f"{name} {{}} has no date; give one in the cell, or in a column date")
     return dates

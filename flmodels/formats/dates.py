@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.schedule import DAY_S
 from flmodels.core.reading import reading
 from flmodels.formats.sheet import Sheet, texts_of
 
@@ -53,7 +54,7 @@ def read_dates(sheet: Sheet, name: str, texts: pd.Series) -> pd.Series:
     days, clocks = zip(*map(_split, distinct.iloc[rest].tolist()), strict=True) if len(rest) else ((), ())
     orders = _orders(set(days))
     readings = {day: {_day(day, order) for order in orders} for day in set(days)}
-    seconds[rest] = np.array([min(readings[day], key=str) for day in days]) * 86_400 + np.array(clocks)
+    seconds[rest] = np.array([min(readings[day], key=str) for day in days]) * DAY_S + np.array(clocks)
 
     def cells(places: np.ndarray) -> np.ndarray:
         return np.isin(codes, places)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
@@ -98,7 +99,7 @@ def _locate(source: str) -> Path:
 def _read_path(path: Path, colours: int | None) -> Draft:
     folder = path if path.is_dir() else path.parent
     listed = files_in(folder) if path.is_dir() or os.access(folder, os.R_OK) else []
-    related = [File.at(other) for other in listed if table_of(other.name) or os.path.isfile(other)]
+    related = [File.at(other) for other in listed if os.path.isfile(other) or (path.is_dir() and table_of(other.name))]
     if path.is_dir():
         draft = _read_files(related, str(path), path.resolve().name, colours)
         own = [file for file in related if table_of(file.name)]
@@ -208,4 +209,4 @@ def _table_in(sheet: Sheet) -> str:
 
 
 def _stem(file: File) -> str:
-    return PurePath(file.place.name.removesuffix(".gz")).stem
+    return PurePath(re.sub(r"(?i)\.gz$", "", file.place.name)).stem

@@ -15,7 +15,7 @@ _WORDS = {".": "point", ",": "comma"}
 _EXPONENT = "([eE][+-]?[0-9]+)?"
 _PLAIN = rf"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}|[+-]?[iI]nf"
 _SPACES = "[ '’]"
-_HIGHEST_FT = 99_900
+_LARGEST_WRITTEN_FT = 99_900
 
 
 def floats(texts: pd.Series) -> pd.Series | None:
@@ -100,7 +100,7 @@ class Numbers:
             decimal = grouped = False
             for name, texts in self._texts.items():
                 either, rule = texts.str.fullmatch(_either(mark)), self._rules[name]
-                most = _HIGHEST_FT if rule.kind in ("level", "altitude") else rule.most
+                most = _LARGEST_WRITTEN_FT if rule.kind in ("level", "altitude") else rule.most
                 too_large = np.abs(texts[either].str.replace(mark, "").astype(float)) > most
                 decimal |= bool(too_large.any() or (texts.str.fullmatch(_decimal(mark)) & ~either).any())
                 grouped |= bool(

@@ -12,8 +12,7 @@ from flmodels.core.limits import FLIGHTS
 from flmodels.core.plan import OPTIONAL_COLUMNS, Plan
 from flmodels.core.reading import reading_with
 from flmodels.core.result import Result
-from flmodels.core.wording import examples
-from flmodels.formats.assemble import warn_of
+from flmodels.core.wording import examples, warn_of
 from flmodels.formats.cells import low_feet_as_levels, read_columns
 from flmodels.formats.columns import Column
 from flmodels.formats.files import format_suffix
@@ -35,11 +34,11 @@ def load_plan(
     With an instance, a flight that it does not have is refused.
     """
     with reading_with(decimal=decimal, encoding=encoding):
-        return read_plan(source, instance, strays=instance is None)
+        return read_plan(source, instance, strays=False)
 
 
 def read_plan(source: PlanSource, instance: Instance | None, *, strays: bool) -> Plan:
-    """`strays` are flights that the instance does not have."""
+    """With `strays`, it may have flights that the instance does not."""
     known = None if strays or instance is None else instance.flights["flight"]
     if isinstance(source, Plan):
         if known is not None and (unknown := set(source.levels) - set(known.tolist())):

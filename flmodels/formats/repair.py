@@ -44,9 +44,9 @@ def repair_and_infer(
     tracked = cruise.level > 0
     inferred = flights["rfl"].isna().to_numpy() & tracked
     never_level = tracked & (np.bincount(tracks.flight[cruise.segments], minlength=len(flights)) == 0)
-    if len(cruise.gaps):
+    if len(cruise.holes):
         notes.append(
-            f"took {count(len(cruise.gaps), 'segment')} of over an hour, too slow to be flown, as holes in the record"
+            f"took {count(len(cruise.holes), 'segment')} of over an hour, too slow to be flown, as holes in the record"
         )
     if inferred.any():
         notes.append(f"inferred the requested level of {count(int(inferred.sum()), 'flight')}")

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.cleaning import could_fly
-from flmodels.airspace.geometry import distance_nm, unit_vectors
+from flmodels.airspace.geometry import distance_nm, positions_of
+from flmodels.airspace.schedule import DAY_S
 from flmodels.core.wording import count
 from flmodels.formats.cells import convert
 from flmodels.formats.columns import Column
@@ -15,7 +16,6 @@ from flmodels.formats.schema import KEY, NAME
 from flmodels.formats.sheet import Sheet, headers
 from flmodels.formats.text import Text
 
-_DAY_S = 86_400
 _LONGEST_OVER_MIDNIGHT_S = 4 * 3600
 _NUMBER = Column("number", filled=True)
 _LATITUDE = Column("number", filled=True, least=-90 * 60, most=90 * 60)
@@ -95,16 +95,16 @@ def _mend_dates(points: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Add the missing day where a flight's clock starts again at midnight and its track goes on."""
     time = points["time"].to_numpy(copy=True)
     flight = pd.factorize(points["flight"])[0]
-    position = unit_vectors(points["latitude"].to_numpy(), points["longitude"].to_numpy())
+    position = positions_of(points)
     backward = np.flatnonzero((np.diff(time) < 0) & (np.diff(flight) == 0))
     mended, others = set(), 0
     for last in backward:
-        seconds = time[last + 1] + _DAY_S - time[last]
+        seconds = time[last + 1] + DAY_S - time[last]
         miles = float(distance_nm(position[last], position[last + 1]))
         if seconds <= _LONGEST_OVER_MIDNIGHT_S and could_fly(miles, seconds):
             rest = time[last + 1 : np.searchsorted(flight, flight[last], side="right")]
             # Later segments may or may not have the right date.
-            rest[rest < time[last] - _DAY_S / 2] += _DAY_S
+            rest[rest < time[last] - DAY_S / 2] += DAY_S
             mended.add(flight[last])
         else:
             # Points alternate between begin and end; lines that are merely out of order need no word.

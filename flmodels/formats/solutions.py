@@ -66,10 +66,10 @@ def _entries(path: Path, text: str, lines: list[tuple[int, str]]) -> Iterator[_E
         return _pairs(path, _between(lines, r"# Columns ", r"#"))
     if re.search(r"(?m)^ +No\. Column name", text):
         return _glpk_report(_between(lines, r" +No\. Column name", r"\s*$")[1:])
-    if re.match(r"Columns\n\s+Index", text):
+    if re.match(r"Columns\n +Index", text):
         return _highs_table(_between(lines, r"\s+Index", r"Rows"))
     filled = [(number, line) for number, line in lines if line.strip()]
-    if " - objective value" in filled[0][1]:
+    if filled and " - objective value" in filled[0][1]:
         return _cbc(path, filled[1:])
     remark = r"(?i)\s*(#|objective value:|solution status:|=obj=)"
     return _pairs(path, [(number, line) for number, line in filled if not re.match(remark, line)])

@@ -26,6 +26,9 @@ class Workbook:
     def __init__(self, file: File, stream: IO[bytes], book: Any) -> None:
         self._file, self._stream, self._book = file, stream, book
         self.titles: list[str] = [page.title for page in book.worksheets]
+        # Some writers state a wrong size, at which the rows would be cut off.
+        for page in book.worksheets:
+            page.reset_dimensions()
 
     def header_rank(self, title: str, known: Collection[str]) -> tuple[bool, int]:
         early = islice(self._book[title].iter_rows(), HEADER_WITHIN_LINES)
@@ -35,8 +38,6 @@ class Workbook:
         page = self._book[title]
         blank = Sheet(pd.DataFrame(), f"{self._file.label}, sheet {title!r}", "row", is_saved=True)
         merged, has_formulas = _scan(page)
-        # Some writers state a wrong size, at which the rows would be cut off.
-        page.reset_dimensions()
         unset: dict[int, list[int]] = {}
         rows = _rows(page, merged, unset if has_formulas else None)
         early = list(islice(rows, HEADER_WITHIN_LINES)) or [(0, [])]

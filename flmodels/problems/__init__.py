@@ -45,7 +45,7 @@ def _built_in() -> Registry:
     interaction = known.add(ProblemEntry("interaction", f"{home}.problem:Interaction", summary))
     summary = "first fit, then annealing that undoes change"
     interaction.add(Method("auto", "strategy", f"{home}.auto:solve", summary, needs_solver=False, counts_moves=True))
-    interaction.add(Method("options", "mip", f"{home}.options:build", "the exact choice from a menu of alternatives"))
+    interaction.add(Method("options", "mip", f"{home}.on_menu:build", "the exact choice from a menu of alternatives"))
     summary = "the paper's annealing with local search"
     interaction.add(Method("hybrid", "heuristic", f"{home}.hybrid:search", summary, counts_moves=True))
     return known
@@ -119,7 +119,10 @@ def register_formulation(
 def register_heuristic(
     problem: str, name: str, search: Callable[..., Any], *, summary: str = "", replace: bool = False
 ) -> None:
-    """Add a function `search(data, options, start)` that returns a Plan, or None if it finds none."""
+    """Add a function `search(data, options, start)` that returns a Plan, or None if it finds none.
+
+    `options` has `seed`, and `remaining()` in seconds. `start` is the warm start, or None.
+    """
     _register(problem, Method(name, "heuristic", search, summary, same_problem=False), replace)
 
 

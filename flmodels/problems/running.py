@@ -14,7 +14,7 @@ from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method
 from flmodels.core.status import Status
-from flmodels.dispatch.formulation import build_in_time
+from flmodels.dispatch.building import build_in_time
 from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.stages import solve_in_stages
 

@@ -1,4 +1,4 @@
-"""How every `auto` uses its cores: this thread works with the solver, and the others search."""
+"""How an `auto` that has a solver uses its cores: this thread works with the solver, and the others search."""
 
 import threading
 from collections.abc import Callable, Iterator

@@ -28,13 +28,15 @@ from flmodels.study.drawing import (
     legend_below,
     map_axes,
     middle_of,
+    name_at,
     panels,
 )
 
 VIEWS = ("all", "map", "graph", "levels")
 
 _NO_LEVEL = -1
-_MOST_NAMED = 12  # tracks
+_MOST_NAMED = 12  # flights
+_CLEARANCE = 0.25  # of an edge from a flight, in a graph that spans ± 1
 _MOST_POINTS = 400_000
 
 
@@ -104,15 +106,18 @@ def _draw_maps(days: Mapping[Any, _Levelled], day: Instance, _: Ints) -> None:
 
 def _name_tracks(axes: Any, names: pd.Index, tracks: list[Floats], levels: Ints) -> None:
     """Each at its first point, which a dot marks. Tracks that begin together share a label."""
-    starts: dict[tuple[float, ...], list[str]] = {}
-    for name, track, level in zip(names, tracks, levels, strict=True):
+    starts: dict[tuple[float, ...], list[int]] = {}
+    for flight, track in enumerate(tracks):
         if len(track):
-            starts.setdefault(tuple(track[0].round(2)), []).append(f"{label_of(name)} {_level_text(level)}")
-    for start, labels in starts.items():
+            starts.setdefault(tuple(track[0].round(2)), []).append(flight)
+    for start, flights in starts.items():
         axes.plot(*start, "o", color="0.2", markersize=4)
-        axes.annotate("\n".join(labels), start, xytext=(4, 4), textcoords="offset points", fontsize=8, parse_math=False)
+        east, north = tracks[flights[0]][-1] - start
+        # Behind a track that runs north or south, and above one that runs across, where another may follow it.
+        away = (0, -north) if abs(north) > abs(east) / 2 else (east, abs(east))
+        name_at(axes, "\n".join(f"{label_of(names[f])} {_level_text(levels[f])}" for f in flights), start, away)
     axes.plot([], [], "o", color="0.2", markersize=4, label="first point")
-    axes.margins(0.15)
+    axes.margins(0.12)
 
 
 def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> None:
@@ -126,12 +131,9 @@ def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> No
             axes.add_collection(LineCollection(place[pairs], colors=colour, linewidths=width, label=label, zorder=1))
         axes.scatter(*place.T, s=size, color="white")
         axes.scatter(*place.T, s=size, color=[tints[level] for level in own.level], edgecolors="0.2")
-        text = {"fontsize": 8 if size > 400 else 6, "ha": "center", "va": "center", "parse_math": False}
-        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5}
         for name, level, at in zip(names, own.level, place, strict=True):
-            axes.annotate(_level_text(level), at, **text)
-            offset = (0, (size**0.5 / 2 + 7) * (-1 if at[1] < -0.1 else 1))
-            axes.annotate(label_of(name), at, xytext=offset, textcoords="offset points", bbox=backing, **text)
+            axes.annotate(_level_text(level), at, fontsize=8 if size > 400 else 6, ha="center", va="center")
+            name_at(axes, label_of(name), at, at if np.hypot(*at) > 0.2 else (0, -1), size**0.5 / 2 + 3)
         axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
         axes.set_axis_off()
         legend_below(axes)
@@ -144,7 +146,19 @@ def _layout(flights: int, ends: Ints) -> Floats:
     steps = nx.floyd_warshall_numpy(graph)
     steps[np.isinf(steps)] = max(1, steps[np.isfinite(steps)].max()) + 0.5
     distances = {flight: dict(enumerate(row)) for flight, row in enumerate(steps)}
-    return np.array(list(nx.kamada_kawai_layout(graph, distances).values()))
+    place = np.array(list(nx.kamada_kawai_layout(graph, distances).values()))
+    if flights > _MOST_NAMED or not _hides_an_edge(place, ends):
+        return place
+    turn = 2 * np.pi / flights * np.argsort(np.argsort(np.arctan2(place[:, 1], place[:, 0])))
+    return np.column_stack([np.cos(turn), np.sin(turn)])
+
+
+def _hides_an_edge(place: Floats, ends: Ints) -> bool:
+    """Whether one runs behind a flight that it does not end at. On a circle none does."""
+    start, span = place[ends[:, 0], None], (place[ends[:, 1]] - place[ends[:, 0]])[:, None]
+    share = ((place - start) * span).sum(axis=2) / np.maximum((span**2).sum(axis=2), 1e-12)
+    off = np.linalg.norm(place - start - share[..., None] * span, axis=2)
+    return bool(((share > 0.01) & (share < 0.99) & (off < _CLEARANCE)).any())
 
 
 def _draw_loads(axes: Any, levels: Mapping[str, Ints]) -> None:

@@ -15,14 +15,25 @@ from flmodels.airspace.schedule import ENDS
 from flmodels.core.arrays import Ints, distinct
 from flmodels.core.wording import count
 from flmodels.problems.routing.score import Judge
-from flmodels.study.drawing import BEFORE_AND_AFTER, FEW, clock_axis, east_of, legend_below, map_axes, middle_of, panels
+from flmodels.study.drawing import (
+    BEFORE_AND_AFTER,
+    FEW,
+    clock_axis,
+    east_of,
+    label_of,
+    legend_below,
+    map_axes,
+    middle_of,
+    name_at,
+    panels,
+)
 
 VIEWS = ("all", "map", "day")
 
 
 def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame], view: str) -> Figure:
     """`flown` has the day for each caption: as requested, and as planned."""
-    day, period = judge.day, judge.period
+    day, period = judge.terms.day, judge.terms.period
     points = {caption: judge.conflict_points(flights) for caption, flights in flown.items()}
     rows = {"map": (list(points), 5.5), "day": (["day"] * len(points), 2.8)}
     figure, axes = panels(rows, view)
@@ -55,7 +66,8 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
         *place[airports].T, s=30 if few else 7, marker="^", color="0.15", linewidths=0, label="airport", zorder=3
     )
     for name, at in zip(network.names, place, strict=True) if few else ():
-        axes.annotate(name, at, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False)
+        name_at(axes, label_of(name), at, (1, -1), 9)
+    axes.margins(0.12 if few else 0.03)
 
     tally = points["area"].value_counts()
     areas, largest = day.areas.iloc[tally.index], 300 if few else 120

@@ -85,6 +85,22 @@ def legend_below(axes: Any) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=4, frameon=False, fontsize=8)
 
 
+def name_at(axes: Any, text: str, point: Any, away: Any, points: float = 6) -> None:
+    """A label beside a point, in the direction `away`."""
+    across, up = np.divide(away, np.hypot(*away)) if np.any(away) else (0.0, 1.0)
+    axes.annotate(
+        text,
+        point,
+        xytext=(points * across, points * up),
+        textcoords="offset points",
+        ha=("right", "center", "left")[1 + round(across)],
+        va=("top", "center", "bottom")[1 + round(up)],
+        fontsize=8,
+        parse_math=False,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5},
+    )
+
+
 def panels(rows: Mapping[str, tuple[list[str], float]], view: str) -> tuple[Picture, dict[str, Any]]:
     """`rows` has each view's panels by name, and their height in inches. The view "all" stacks them."""
     layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)

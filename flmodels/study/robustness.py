@@ -21,6 +21,7 @@ from flmodels.study.tables import Column, Table
 _RISKS = ("promised_risk", "simulated_risk", "simulated_low", "simulated_high")
 COLUMNS = ("status", "profit", "bound", "moved", "budgets_raised", *_RISKS)
 _SYMBOLS = {"gamma": "Γ", "epsilon": "ε"}
+_MEANINGS = {"gamma": "the conflicts that a budget must cover", "epsilon": "the risk that a flight may run"}
 _PROMISED, _SIMULATED = BEFORE_AND_AFTER
 
 
@@ -84,7 +85,7 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
             price.scatter(value[shown], moved[shown], facecolors=face, edgecolors="0.3", label=status, zorder=2)
     for place, unsolved in enumerate(table[name][table["moved"].isna()]):
         price.axvline(unsolved, color="0.7", linestyle=":", label=None if place else "no plan")
-    price.set(xlabel=symbol, ylabel="flights moved")
+    price.set(xlabel=f"{symbol}: {_MEANINGS[name]}", ylabel="flights moved")
     price.yaxis.set_major_locator(MaxNLocator(integer=True))
     most = max(1.0, moved.max(initial=0))
     price.set_ylim(-0.04 * most, 1.15 * most)
@@ -95,7 +96,8 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     risk.errorbar(seen, moved, xerr=[seen - low, high - seen], fmt="o-", color=_SIMULATED, label=label, capsize=3)
     # One label for each height, since values that move as many flights lie close together.
     for height in np.unique(moved):
-        text = f"{symbol} = {', '.join(f'{one:g}' for one in value[moved == height])}"
+        least, *_, greatest = (f"{one:g}" for one in np.repeat(value[moved == height], 2))
+        text = f"{symbol} = {least}" + f" to {greatest}" * (greatest != least)
         point = promised[moved == height].max(), height
         risk.annotate(text, point, xytext=(5, 4), textcoords="offset points", fontsize=8, color=_PROMISED)
     # Linear below one in `runs`, so that a risk of 0 has a place.

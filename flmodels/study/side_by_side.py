@@ -16,6 +16,7 @@ from flmodels.study.simulated import Simulation
 from flmodels.study.tables import Column, Table
 
 _PAID = {"levels": "levels paid, in 1,000 ft", "miles": "extra NM flown", "minutes": "minutes of delay"}
+_HOLLOW = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 1.5, "markersize": 7}
 _FIGURES = (
     "on_time",
     "mean",
@@ -87,18 +88,21 @@ def figure_of(title: str, table: pd.DataFrame) -> Figure:
     figure = Picture(figsize=(12, 4.2), layout="constrained")
     figure.suptitle(f"{label_of(title)}: conflicts left, against what is paid", parse_math=False)
     panels, styles = figure.subplots(1, len(_PAID), sharey=True), Styles(flown["plan"])
-    handles = {name: Line2D([], [], **styles.line(name) | {"linestyle": ""}) for name in flown["plan"]}
+    handles = {name: Line2D([], [], **styles.line(name) | _HOLLOW) for name in flown["plan"]}
     for axes, (paid, meaning) in zip(panels, _PAID.items(), strict=True):
-        for row in flown.to_dict("records"):
+        for place, row in enumerate(flown.to_dict("records")):
             errors = np.nan_to_num([[row["mean"] - row["low"]], [row["high"] - row["mean"]]])
-            style = styles.line(row["plan"]) | {"linestyle": "", "markersize": 8}
+            # Plans often coincide. Hollow, and each larger than the last, they all still show.
+            style = styles.line(row["plan"]) | _HOLLOW | {"markersize": 6 + 12 * place / len(flown)}
             axes.errorbar([row[paid]], [row["mean"]], errors, capsize=3, clip_on=False, **style)
-        for dash, (ground, before) in zip(":--", flown.groupby("flown_on")["before"].max().items(), strict=False):
+        for dash, (ground, before) in zip(
+            (":", "--", "-."), flown.groupby("flown_on")["before"].max().items(), strict=False
+        ):
             handles[f"no plan, on {ground}"] = axes.axhline(before, color="0.4", linestyle=dash, linewidth=1)
         least, most = np.min(flown[paid].to_numpy(), initial=0), np.max(flown[paid].to_numpy(), initial=1)
         axes.set(xlabel=meaning, axisbelow=True, xlim=(least - 0.06 * most, 1.06 * most))
         axes.grid(color="0.92")
     panels[0].set_ylabel("mean conflicts, with the 95% interval")
-    panels[0].set_ylim(bottom=0)
+    panels[0].set_ylim(-0.05 * panels[0].get_ylim()[1], 1.03 * panels[0].get_ylim()[1])
     add_legend(figure, handles)
     return figure

@@ -14,8 +14,8 @@ from flmodels.airspace.fourd.nominal import (
     CRUISE_TO,
     DESCENT_RATE,
     FIRST_FT,
+    IN_HOLE,
     LAST_FT,
-    LOST,
     MILES,
     TIME,
     TOP_NM_PER_S,
@@ -45,7 +45,7 @@ def is_bent(choice: Floats) -> bool:
 
 @compiled
 def fly(nominal: Nominal, flight: int, choice: Floats) -> tuple[Floats, float]:
-    """The track but for its delay, and L / L₀ − 1. The last point comes twice, so that it too begins a piece."""
+    """The track before its delay, and L / L₀ − 1. The last point comes twice, so that it too begins a piece."""
     base, facts = nominal.points[nominal.starts[flight] : nominal.starts[flight + 1]], nominal.facts[flight]
     if len(base) == 0:
         return np.empty((0, COLUMNS)), 0.0
@@ -79,9 +79,9 @@ def _confirm_holes(track: Floats) -> None:
     """A hole that the loader would not know again in a file of these points is flown instead."""
     first = 0
     for last in range(len(track) - 1):
-        if not track[last, LOST]:
+        if not track[last, IN_HOLE]:
             first = last + 1
-        elif last == len(track) - 2 or not track[last + 1, LOST]:
+        elif last == len(track) - 2 or not track[last + 1, IN_HOLE]:
             seconds, squared = track[last, TIME] - track[first, TIME], 0.0
             for axis in range(3):
                 squared += (track[last, axis] - track[first, axis]) ** 2
@@ -93,7 +93,7 @@ def _confirm_holes(track: Floats) -> None:
             knots = SLOWEST_KT + HOLE_KT_PER_FT * max((high + low) / 2, high - WOBBLE_FT / 2)
             if seconds <= HOLE_S or 3600 * miles >= (knots - 1e-3) * seconds:
                 for point in range(first, last + 1):
-                    track[point, LOST] = 0.0
+                    track[point, IN_HOLE] = 0.0
 
 
 @kernel
@@ -179,7 +179,7 @@ def _along(path: Floats, profile: Floats, top_speed: float, step: float) -> Floa
         miles = profile[before, MILES] + share * (profile[before + 1, MILES] - profile[before, MILES])
         miles = scale * miles + extra * held / max(longer, 1.0)
         track[point, TIME], track[point, ALTITUDE] = time, feet
-        track[point, LOST] = profile[before, LOST] * profile[before + 1, LOST]
+        track[point, IN_HOLE] = profile[before, IN_HOLE] * profile[before + 1, IN_HOLE]
 
         while leg + 1 < last and path[leg + 1, MILES] < miles:
             leg += 1

@@ -12,15 +12,14 @@ from flmodels.airspace.flying import planned_flights, what_is_paid
 from flmodels.airspace.fourd.alternatives import DELAY, fly
 from flmodels.airspace.fourd.choices import are_bent, choices_of
 from flmodels.airspace.fourd.meeting import Rule
-from flmodels.airspace.fourd.nominal import ALTITUDE, BEGIN, LOST, TIME, Nominal, lengths_nm, sampled
+from flmodels.airspace.fourd.nominal import ALTITUDE, BEGIN, IN_HOLE, TIME, Nominal, lengths_nm, sampled
 from flmodels.airspace.fourd.tracking import with_tracks
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.airspace.geometry import coordinates
-from flmodels.airspace.schedule import refuse_flights
 from flmodels.airspace.simulation import Conflicts, of_intervals
 from flmodels.airspace.traffic import delayed
 from flmodels.core.arrays import Floats
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.plan import Plan
 
 
@@ -75,7 +74,7 @@ def points_of(nominal: Nominal, choices: Floats, names: pd.Series) -> pd.DataFra
     for flight, choice in enumerate(choices):
         track = fly(nominal, flight, choice)[0][:-1]
         track[:, TIME] += nominal.epoch + nominal.facts[flight, BEGIN] + choice[DELAY]
-        lost = np.pad(track[:, LOST] > 0, 1)
+        lost = np.pad(track[:, IN_HOLE] > 0, 1)
         tracks.append(track[~(lost[:-2] & lost[1:-1] & lost[2:])])
     rows = np.concatenate(tracks)
     latitude, longitude = coordinates(rows[:, :ALTITUDE] @ nominal.axes)

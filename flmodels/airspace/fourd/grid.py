@@ -1,8 +1,8 @@
 """The 4D hash grid of section 4, which takes flights in and out one at a time.
 
 It holds legs, which are runs of a few pieces. A leg's box is widened by half the separation, and the leg is listed in
-every cell that the box touches, so two legs that can meet share a cell. X and Y alone place it: leaving out Z brings
-points closer, and so loses no meeting.
+every cell that the box touches, so two legs that can meet share a cell. Its cells come from X, Y, altitude and time:
+leaving out Z only brings points closer, and so loses no meeting.
 """
 
 import math

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from flmodels.airspace.cleaning import HIGHEST_FT
-from flmodels.airspace.fourd.nominal import ALTITUDE, LONGEST_STEP_S, LOST, MILES, TIME
+from flmodels.airspace.fourd.nominal import ALTITUDE, IN_HOLE, LONGEST_STEP_S, MILES, TIME
 from flmodels.airspace.pieces import SEPARATION_NM
 from flmodels.core.arrays import Floats, kernel
 from flmodels.core.errors import require_number
@@ -53,7 +53,7 @@ def cut(track: Floats, rule: Rule) -> None:
         for axis in range(3):
             squared += (track[k + 1, axis] - track[k, axis]) ** 2
         counts = max(track[k, ALTITUDE], track[k + 1, ALTITUDE]) >= rule.floor_ft
-        in_hole = track[k, LOST] * track[k + 1, LOST] > 0
+        in_hole = track[k, IN_HOLE] * track[k + 1, IN_HOLE] > 0
         last_point_again = 0 < k == len(track) - 2 and not rule.interp_s
         track[k, MILES] = math.sqrt(squared) / 2 if counts and not in_hole and not last_point_again else -1.0
 

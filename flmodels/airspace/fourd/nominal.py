@@ -17,7 +17,7 @@ USUAL_STEP_S, LONGEST_STEP_S = 20, 120
 
 # Columns of a track: a position in NM, feet, seconds from its first point, and 1 in a hole in the record.
 # MILES is the distance flown so far here, and a piece's half length once the track is cut.
-X, Y, Z, ALTITUDE, TIME, LOST, MILES = range(7)
+X, Y, Z, ALTITUDE, TIME, IN_HOLE, MILES = range(7)
 COLUMNS = 7
 
 # Columns of Nominal.facts. The rates are feet a second, and 0 where the track shows no climb or no descent.
@@ -56,14 +56,14 @@ def sampled(day: Instance, step_s: int) -> Nominal:
 
     seconds = np.zeros(tracks.flight_count)
     seconds[tracked] = time[tracks.starts[tracked + 1] - 1] - facts[tracked, BEGIN]
-    counts = np.where(np.diff(tracks.starts) > 0, np.ceil(seconds / step_s).astype(np.int64) + 1, 0)
+    counts = np.where(tracks.has_points, np.ceil(seconds / step_s).astype(np.int64) + 1, 0)
     longest = f"the longest track is that of {day.flights['flight'].iloc[seconds.argmax()]!r}"
     where = f"{day.name}, in steps of {step_s} s ({longest}, with {seconds.max() / 3600:,.1f} hours)"
     SAMPLES.require(counts.sum(), where, "give a longer step")
     owner, place = unfold(counts)
     starts, points = group_starts(owner, len(counts)), np.zeros((len(owner), COLUMNS))
     points[:, TIME] = np.minimum(place * float(step_s), seconds[owner])
-    _interpolate(points, owner, tracks, tracks.time - facts[tracks.flight, BEGIN], cruise.gaps)
+    _interpolate(points, owner, tracks, tracks.time - facts[tracks.flight, BEGIN], cruise.holes)
     for first, end in zip(starts[tracked], starts[tracked + 1], strict=True):
         legs = np.diff(points[first:end, :ALTITUDE], axis=0)
         points[first + 1 : end, MILES] = np.cumsum(np.sqrt((legs * legs).sum(axis=1)))
@@ -82,11 +82,11 @@ def _axes(positions: Floats) -> Floats:
     return Rotation.align_vectors([0, 0, 1], middle if middle.any() else positions[0])[0].as_matrix().copy()
 
 
-def _interpolate(points: Floats, flight: Ints, tracks: Tracks, elapsed: Floats, gaps: Ints) -> None:
+def _interpolate(points: Floats, flight: Ints, tracks: Tracks, elapsed: Floats, holes: Ints) -> None:
     # One increasing clock for all flights, so that one search serves them all.
     period = np.ceil(elapsed.max()) + 1
-    clock, is_gap = tracks.flight * period + elapsed, np.zeros(len(elapsed), bool)
-    is_gap[gaps] = True
+    clock, is_hole = tracks.flight * period + elapsed, np.zeros(len(elapsed), bool)
+    is_hole[holes] = True
     for first in range(0, len(points), _AT_ONCE):
         rows, owner = points[first : first + _AT_ONCE], flight[first : first + _AT_ONCE]
         before = np.searchsorted(clock, owner * period + rows[:, TIME], "right") - 1
@@ -94,7 +94,7 @@ def _interpolate(points: Floats, flight: Ints, tracks: Tracks, elapsed: Floats, 
         share = (rows[:, TIME] - elapsed[before]) / np.maximum(elapsed[after] - elapsed[before], 1e-9)
         rows[:, :ALTITUDE] = EARTH_RADIUS_NM * along(tracks.position[before], tracks.position[after], share)
         rows[:, ALTITUDE] = tracks.altitude[before] + share * (tracks.altitude[after] - tracks.altitude[before])
-        rows[:, LOST] = is_gap[before] | (is_gap[before - 1] & (share == 0))
+        rows[:, IN_HOLE] = is_hole[before] | (is_hole[before - 1] & (share == 0))
 
 
 def _facts(time: Floats, altitude: Floats, position: Floats, cruise: Ints) -> tuple[float, ...]:

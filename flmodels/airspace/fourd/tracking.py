@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from flmodels.airspace.estimates import great_circle_points
-from flmodels.airspace.geometry import unit_vectors
+from flmodels.airspace.geometry import positions_of
 from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import ENDS, complete_schedule
 from flmodels.airspace.traffic import without_flights
@@ -47,7 +47,7 @@ def _on_airways(day: Instance, notes: list[str]) -> pd.DataFrame:
 
 def _direct(day: Instance, notes: list[str]) -> pd.DataFrame:
     flights, airports = complete_schedule(day, notes)
-    places = unit_vectors(airports["latitude"].to_numpy(), airports["longitude"].to_numpy())
+    places = positions_of(airports)
     return great_circle_points(
         flights, *(places[pd.Index(airports["waypoint"]).get_indexer(flights[end])] for end in ENDS)
     )

@@ -44,7 +44,7 @@ def solve(job: Job, report: Report) -> Answer:
     if job.log:
         solver.solve(model)
     else:
-        # OR-Tools does not give the nodes, but the log does.
+        # OR-Tools does not give the nodes, but the log does. A log that is shown as it comes cannot be read too.
         log = _printed(lambda: solver.solve(model))
         nodes = re.search(r"Solving Nodes +: (?:.*total of )?(\d+)", log)
         report(Answer(nodes=int(nodes[1]) if nodes else None))

@@ -36,7 +36,7 @@ def solve(data: ColouringData, options: Options, start: Plan | None) -> Outcome:
     run.search.first(options)
     if options.moves is None:
         with searching_meanwhile(options, lambda: run.search.rounds(options, run.over.is_set), run.over) as helpers:
-            run.work(alone=not helpers)
+            run.use_solver(alone=not helpers)
     else:
         run.repeatably()
     return run.outcome()
@@ -60,7 +60,7 @@ class _Run:
         self._search_to_exact = 1.0
         self._infeasible = False
 
-    def work(self, *, alone: bool) -> None:
+    def use_solver(self, *, alone: bool) -> None:
         options, search = self._options, self.search
         if self._clashes > _TINY:
             self._raise_cost_bound(options.for_share(_FOR_COST_BOUND))

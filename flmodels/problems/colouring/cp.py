@@ -11,7 +11,7 @@ from flmodels.problems.colouring.data import ColouringData
 def build(data: ColouringData) -> Any:
     model = cp_model.CpModel()
 
-    # (3): FL_i takes one of its levels. x_ik says that it takes k, and carries the cost.
+    # (3): L_i takes one of its levels. x_ik says that it takes k, and carries the cost.
     level = {
         i: model.new_int_var_from_domain(cp_model.Domain.from_values(data.levels[i]), f"level[{i}]")
         for i in data.flights
@@ -21,7 +21,7 @@ def build(data: ColouringData) -> Any:
         model.add(level[i] == k).with_name("takes").only_enforce_if(takes)
         model.add(level[i] != k).with_name("takes").only_enforce_if(~takes)
 
-    # (4): FL_i ≠ FL_j, unless the pair is left in conflict.
+    # (4): L_i ≠ L_j, unless the pair is left in conflict.
     pairs = defaultdict(list)
     for i, j, k in data.clashes:
         pairs[i, j].append(k)

@@ -7,7 +7,7 @@ import numpy as np
 from flmodels.core.arrays import Ints
 from flmodels.core.options import Options
 from flmodels.core.status import Status
-from flmodels.dispatch.formulation import build_in_time
+from flmodels.dispatch.building import build_in_time
 from flmodels.dispatch.solve import solve_model
 from flmodels.problems.colouring import clique
 from flmodels.problems.colouring.data import ColouringData

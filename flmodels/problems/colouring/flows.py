@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from flmodels.airspace.detection import conflict_table, meeting_groups
-from flmodels.airspace.schedule import ENDS, refuse_flights
+from flmodels.airspace.schedule import ENDS
 from flmodels.core.errors import InputError
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count, examples
 
 

@@ -33,7 +33,7 @@ class Neighbourhoods:
         weight = float(int(np.ptp(part.cost) * len(part.names)) + 2)
         part = replace(part, cost=part.cost + weight * fixed_load[keep])
         shares = data.shares.part(keep, choice[~free]) if data.shares else None
-        limited = replace(options, deadline=options.deadline - max(0.0, options.remaining() - _SECONDS))
+        limited = options.for_seconds(_SECONDS)
         start = np.flatnonzero(graph.taken(choice)[keep])
         solved = solve_part(ColouringData(part, weight, shares=shares), start, limited)
         self._size = min(len(choice), max(_LEAST_SIZE, self._size * (_GROWTH if solved.finished else _SHRINKING)))

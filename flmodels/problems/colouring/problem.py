@@ -1,6 +1,6 @@
 """List colouring: give each flight one of its levels, for the fewest conflicts and then the least cost."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from flmodels.core.decimals import common_step
@@ -24,7 +24,7 @@ class Colouring(Problem):
 
     @dataclass(frozen=True, kw_only=True)
     class Parameters(Problem.Parameters):
-        window: float = 0.0
+        window: float = 0.0  # minutes
         cost: str = "levels"
         flows: bool = False
         airline_share: float | None = None
@@ -42,7 +42,7 @@ class Colouring(Problem):
     def __init__(self, instance: Instance, parameters: Parameters) -> None:
         super().__init__(instance, parameters)
         notes: list[str] = []
-        self.terms = Terms.of(instance, notes, **asdict(parameters))
+        self.terms = Terms.of(instance, parameters, notes)
         self.notes = tuple(notes)
         # The models colour flows in place of flights, where there are any.
         self._coloured = self.terms.flows or self.terms

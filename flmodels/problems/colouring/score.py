@@ -12,7 +12,7 @@ from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
 from flmodels.core.wording import count, examples
 from flmodels.problems.colouring.terms import Terms
-from flmodels.problems.level_faults import level_faults
+from flmodels.problems.faults import level_faults
 
 
 def score_plan(terms: Terms, plan: Plan, conflict_weight: float) -> Score:

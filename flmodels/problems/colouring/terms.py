@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,27 +32,16 @@ class Terms:
     airline_share: Fraction | None
 
     @classmethod
-    def of(
-        cls,
-        instance: Instance,
-        notes: list[str],
-        *,
-        max_shift: int,
-        level_step: int,
-        window: float,
-        cost: str,
-        flows: bool,
-        airline_share: float | None,
-    ) -> "Terms":
-        lists = level_lists(instance, max_shift, level_step)
-        if cost != "levels":
-            lists = _in_fuel(instance, lists, cost == "fuel", notes)
+    def of(cls, instance: Instance, parameters: Any, notes: list[str]) -> "Terms":
+        lists = level_lists(instance, parameters.max_shift, parameters.level_step)
+        if parameters.cost != "levels":
+            lists = _in_fuel(instance, lists, parameters.cost == "fuel", notes)
         share = None
-        if airline_share is not None:
-            share = Fraction(float(airline_share)).limit_denominator(_FINEST_SHARE)
+        if parameters.airline_share is not None:
+            share = Fraction(float(parameters.airline_share)).limit_denominator(_FINEST_SHARE)
             lists["burden"] = _burdens(instance, lists, share, notes)
-        grouped = Flows.of(instance, lists, notes) if flows else None
-        return cls(instance.flights, lists, conflict_table(instance, window), grouped, share)
+        grouped = Flows.of(instance, lists, notes) if parameters.flows else None
+        return cls(instance.flights, lists, conflict_table(instance, parameters.window), grouped, share)
 
 
 def _in_fuel(instance: Instance, lists: pd.DataFrame, signed: bool, notes: list[str]) -> pd.DataFrame:

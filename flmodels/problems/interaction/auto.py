@@ -10,9 +10,9 @@ from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.wording import count
 from flmodels.problems.interaction.data import INTERACTION, InteractionData
-from flmodels.problems.interaction.ejection import advance, rehearse, settle
+from flmodels.problems.interaction.ejection import advance, put_back, rehearse
 from flmodels.problems.interaction.freedom import MOVABLE
-from flmodels.problems.interaction.search import Search
+from flmodels.problems.interaction.run import Run
 from flmodels.problems.interaction.traffic import put, take
 from flmodels.problems.running import Outcome
 
@@ -25,7 +25,7 @@ _COLD_FROM = 0.6  # of the run; from here Φ may no longer rise
 
 
 def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcome:
-    run = Search(data, options, start)
+    run = Run(data, options, start)
     options.keep(run.plan)
     movable = data.freedom.limits[:, MOVABLE] > 0
     if involved := int((movable & ((run.traffic.met > 0) | (run.traffic.change > 0))).sum()):
@@ -40,7 +40,7 @@ def solve(data: InteractionData, options: Options, start: Plan | None) -> Outcom
     return Outcome(run.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
 
 
-def _fit(run: Search, movable: Bools) -> None:
+def _fit(run: Run, movable: Bools) -> None:
     """Take flights out until the rest do not interact, and put each back in its best place.
 
     Those with the most rivals go first, since that spares the most others, and they are the hardest to place.
@@ -53,14 +53,14 @@ def _fit(run: Search, movable: Bools) -> None:
             take(traffic, flight)
             out.append(flight)
     for done, flight in enumerate(out):
-        if run.options.remaining() <= 0 or settle(traffic, flight, math.inf) is None:
+        if run.options.remaining() <= 0 or put_back(traffic, flight, math.inf) is None:
             put(traffic, flight, traffic.choices[flight])
         if done % 100 == 0:
             run.options.progress(f"placed {done:,} of {count(len(out), 'flight')}")
     run.note()
 
 
-def _improve(run: Search, moves: int) -> None:
+def _improve(run: Run, moves: int) -> None:
     seconds, gained_at, cold = run.options.remaining(), 0, False
     run.batch = 8 if run.options.moves is None else 64
     while run.moves < moves and run.options.remaining() > 0:

@@ -18,7 +18,7 @@ _ALONE = 0.25  # the share of moves that eject nobody
 _ROUNDING = 1e-9  # of a running sum of Φ
 
 
-def settle(traffic: Traffic, flight: int, budget: float) -> float | None:
+def put_back(traffic: Traffic, flight: int, budget: float) -> float | None:
     """Put back a flight with no interaction, for less than `budget`. Returns its Φ_i, or None if it is still out.
 
     With no limit on the budget it is always put back, with as little interaction as was found.
@@ -83,7 +83,7 @@ def _rearrange(
         if wish is not None and not placed:
             own: float | None = put(traffic, flight, wish)
         else:
-            own = settle(traffic, flight, math.inf if had else budget)
+            own = put_back(traffic, flight, math.inf if had else budget)
         if own is None:
             break
         placed, has, budget = placed + 1, has + own, budget - traffic.change[flight]

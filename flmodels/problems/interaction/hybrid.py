@@ -11,13 +11,13 @@ from flmodels.problems.interaction.data import InteractionData
 from flmodels.problems.interaction.freedom import MOVABLE
 from flmodels.problems.interaction.hybrid_steps import Chances, attempt, iterate
 from flmodels.problems.interaction.parameters import Parameters
-from flmodels.problems.interaction.search import Search
+from flmodels.problems.interaction.run import Run
 
 _DISTURBANCES, _MOST_TRIES = 100, 10_000
 
 
 def search(data: InteractionData, options: Options, start: Plan | None) -> Plan:
-    run = Search(data, options, start)
+    run = Run(data, options, start)
     options.keep(run.plan)
     if run.can_gain():
         _anneal(run, data.terms.parameters)
@@ -32,7 +32,7 @@ def chances_at(parameters: Parameters, cooled: float) -> Chances:
     return Chances(float(parameters.p_route), float(parameters.p_level), anneal, local)
 
 
-def first_temperature(run: Search, parameters: Parameters) -> float:
+def first_temperature(run: Run, parameters: Parameters) -> float:
     """exp(−ΔΦ_avg / T₀) = τ₀, over 100 random changes that make Φ worse. None of them is kept."""
     movable = np.flatnonzero(run.data.freedom.limits[:, MOVABLE])
     chances, rises = chances_at(parameters, 0.0), []
@@ -44,7 +44,7 @@ def first_temperature(run: Search, parameters: Parameters) -> float:
     return -float(np.mean(rises or [1.0])) / math.log(parameters.first_acceptance)
 
 
-def _anneal(run: Search, parameters: Parameters) -> None:
+def _anneal(run: Run, parameters: Parameters) -> None:
     run.compile(lambda: attempt(run.traffic, 0, chances_at(parameters, 0.0), -math.inf))
     first, share, at_this_heat = first_temperature(run, parameters), 1.0, 0
     settings = float(parameters.threshold), int(parameters.local_iterations)

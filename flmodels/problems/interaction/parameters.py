@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from flmodels.airspace.fourd.choices import MOST_WAYPOINTS
 from flmodels.airspace.fourd.meeting import USUAL_FLOOR, Rule, check_sampling
 from flmodels.airspace.fourd.nominal import USUAL_STEP_S
-from flmodels.core.errors import InputError, require_number, unknown_choice
+from flmodels.core.errors import InputError, require_number, require_seed, unknown_choice
 from flmodels.core.problem import Problem
 from flmodels.formats.schema import LONGEST_SHIFT_MIN
 
@@ -70,7 +70,7 @@ class Parameters(Problem.Parameters):
                 f" 1 / (2 (waypoints + 1)) = {most:.4g}, and it is {self.box_length:g}"
             )
         require_number("menu", self.menu, 1, 1_000, whole=True)
-        require_number("menu_seed", self.menu_seed, 0, 2_000_000_000, whole=True)
+        require_seed("menu_seed", self.menu_seed)
         self._check_annealing()
 
     def _check_annealing(self) -> None:

@@ -14,9 +14,9 @@ from flmodels.core.arrays import Floats
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
 from flmodels.core.wording import count
+from flmodels.problems.faults import level_faults, named_faults
 from flmodels.problems.interaction.parameters import Parameters
 from flmodels.problems.interaction.terms import PER_LEVEL, PER_MINUTE, PER_PERCENT, VIA_PLACES, Terms
-from flmodels.problems.level_faults import level_faults, named_faults
 
 _MOST_NAMED = 10
 _TO_FLY = "for apply and simulate to fly the plan as it is scored here"

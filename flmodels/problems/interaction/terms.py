@@ -11,8 +11,7 @@ from flmodels.airspace.fourd.nominal import ALTITUDE, CRUISE_FROM, CRUISE_TO, TI
 from flmodels.airspace.fourd.tracking import with_tracks
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.airspace.levels import level_lists
-from flmodels.airspace.schedule import refuse_flights
-from flmodels.core.instance import Instance
+from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count, examples
 from flmodels.problems.interaction.parameters import Parameters
 

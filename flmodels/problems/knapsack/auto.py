@@ -26,9 +26,9 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
     graph = data.graph
     whole = Search(graph, options.seed, None if start is None else data.choice(start))
     options.progress("searching for a first plan")
-    options.keep(lambda: data.plan(whole.best) if whole.is_complete else None)
+    options.keep(lambda: data.plan(whole.best) if whole.passes else None)
     whole.first(options)
-    if not whole.is_complete:
+    if not whole.passes:
         options.progress("searching for flights that rule out every plan")
         if group := infeasible_group(whole, options, share=0.5):
             return Outcome(None, infeasible=True, infeasible_flights=group)
@@ -43,14 +43,14 @@ def solve(data: KnapsackData, options: Options, start: Plan | None) -> Outcome:
     run = _Run(data, options, parts)
 
     def best_plan() -> Plan | None:
-        if not all(part.search.is_complete for part in parts):
+        if not all(part.search.passes for part in parts):
             return None
         chosen = [inside[part.search.best] for inside, part in zip(members, parts, strict=True)]
         return data.plan(np.concatenate([np.zeros(0, np.int64), *chosen]))
 
     options.keep(best_plan)
     with searching_meanwhile(options, run.keep_searching, run.over) as helpers:
-        run.prove(alone=not helpers)
+        run.use_solver(alone=not helpers)
 
     version = next((part.solver_version for part in parts if part.solver_version), None)
     if failed := next((part for part in parts if part.infeasible), None):
@@ -84,7 +84,7 @@ class _Run:
     def bound(self) -> float:
         return math.fsum([self._data.settled_profit, *(part.bound for part in self._parts)])
 
-    def prove(self, *, alone: bool) -> None:
+    def use_solver(self, *, alone: bool) -> None:
         options = self._options
         # The gap is for the whole plan. It is met if every part meets it, unless profits are negative.
         gap = options.gap if self._data.settled_profit >= 0 and (self._data.graph.profit >= 0).all() else 0.0
@@ -122,7 +122,7 @@ class _Run:
         return self.over.is_set() or self._options.stop.is_set()
 
     def _profit(self) -> float | None:
-        if not all(part.search.is_complete for part in self._parts):
+        if not all(part.search.passes for part in self._parts):
             return None
         return self._data.settled_profit + sum(part.search.profit for part in self._parts)
 

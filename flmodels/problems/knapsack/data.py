@@ -37,7 +37,7 @@ class KnapsackData:
     @cached_property
     def optional(self) -> set[str]:
         """The flights that may go without a level, as all may in P^l."""
-        return {flight for flight, level in self.options if level == OFF}
+        return {flight for flight, level in self.option_keys if level == OFF}
 
     @cached_property
     def profit(self) -> dict[Option, float]:
@@ -96,12 +96,12 @@ class KnapsackData:
     def binding(self) -> list[Option]:
         """The options that would overspend if all their neighbours joined them."""
         options = self.stated.graph.could_overspend()
-        return [self.options[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
+        return [self.option_keys[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
 
     @cached_property
     def groups(self) -> list[tuple[int, tuple[str, ...]]]:
         """(level, flights) that cannot all take it, as earlier rounds or a huge penalty have shown."""
-        options, groups = self.options, self.forbidden | self.stated.pairs
+        options, groups = self.option_keys, self.forbidden | self.stated.pairs
         return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(groups)]
 
     def cut_off(self, choice: Ints) -> "KnapsackData | None":
@@ -110,7 +110,9 @@ class KnapsackData:
         return replace(self, forbidden=forbidden) if len(forbidden) > len(self.forbidden) else None
 
     def plan(self, choice: Ints) -> Plan:
-        return Plan({**self.settled, **dict(self.options[o] for o in choice.tolist() if self.options[o][1] != OFF)})
+        return Plan(
+            {**self.settled, **dict(self.option_keys[o] for o in choice.tolist() if self.option_keys[o][1] != OFF)}
+        )
 
     def choice(self, plan: Plan) -> Ints:
         """Where a reduction dropped the plan's level, the flight takes its last one, which is free and no worse."""
@@ -120,17 +122,17 @@ class KnapsackData:
         return np.where(choice == UNPLACED, graph.starts[1:] - 1, choice)
 
     @cached_property
-    def options(self) -> list[Option]:
+    def option_keys(self) -> list[Option]:
         """By their numbers in the graph, so with those that leave a flight out."""
         return list(zip(self.graph.names[self.graph.flight].tolist(), self.graph.level.tolist(), strict=True))
 
     def _by_option(self, values: Floats) -> dict[Option, float]:
-        pairs = zip(self.options, values.tolist(), strict=True)
+        pairs = zip(self.option_keys, values.tolist(), strict=True)
         return {option: value for option, value in pairs if option[1] != OFF}
 
     def _by_payment(self, values: Floats) -> dict[Option, dict[str, float]]:
         graph = self.stated.graph
         table: dict[Any, dict[str, float]] = defaultdict(dict)
         for payer, other, value in zip(graph.payer.tolist(), graph.rule.other.tolist(), values.tolist(), strict=True):
-            table[self.options[payer]][self.options[other][0]] = value
+            table[self.option_keys[payer]][self.option_keys[other][0]] = value
         return dict(table)

@@ -14,8 +14,8 @@ from flmodels.core.decimals import common_step
 from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.status import Status, meets
+from flmodels.dispatch.building import build_in_time
 from flmodels.dispatch.compiler import CompiledMip
-from flmodels.dispatch.formulation import build_in_time
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.dispatch.solve import solve_model
 from flmodels.problems.knapsack import cuts, dual, hoeffding, tight
@@ -49,7 +49,7 @@ class Exact:
     @property
     def is_done(self) -> bool:
         search = self.search
-        return self.infeasible or (search.is_complete and meets(search.profit, self.bound, self._step))
+        return self.infeasible or (search.passes and meets(search.profit, self.bound, self._step))
 
     def solve(self, options: Options, *, any_plan: bool = False) -> None:
         search, graph = self.search, self.search.graph
@@ -58,7 +58,7 @@ class Exact:
         plain = graph.rule.kind == LARGEST and (graph.rule.gamma >= np.diff(graph.rule.first)).all()
         compact = {LARGEST: dual, HOEFFDING: hoeffding}.get(graph.rule.kind, cuts)
         builder = (tight if plain else cuts if by_cores else compact).build
-        while not (self.is_done or (any_plan and search.is_complete)) and options.remaining() > 0:
+        while not (self.is_done or (any_plan and search.passes)) and options.remaining() > 0:
             data = self._data = self._data or self._first_round(options, by_cores)
             model = build_in_time("mip", partial(self._with_capacities, builder), data, options)
             if model is None:
@@ -66,11 +66,11 @@ class Exact:
             if any_plan and isinstance(model, CompiledMip):
                 model.payload = replace(model.payload, cost=np.zeros(model.width))
             start = None
-            if search.is_complete and profile.warm_start:
+            if search.passes and profile.warm_start:
                 start = model.start_vector({"x": dict.fromkeys(data.plan(search.best).levels.items(), 1.0)})
             solution = solve_model(model, options, start, by_cores=by_cores)
             self.solver_version = solution.version or self.solver_version
-            self.infeasible = solution.status == Status.INFEASIBLE and not search.is_complete
+            self.infeasible = solution.status == Status.INFEASIBLE and not search.passes
             if solution.bound is not None and not any_plan:
                 self.bound = min(self.bound, solution.bound)
             values = solution.values if solution.refused is None else solution.refused
@@ -89,7 +89,7 @@ class Exact:
         model = builder(data)
         model.capacity = pyo.ConstraintList()
         for clique, most in self._capacities.items():
-            model.capacity.add(sum(model.x[data.options[option]] for option in clique) <= most)
+            model.capacity.add(sum(model.x[data.option_keys[option]] for option in clique) <= most)
         return model
 
     def _cut_off(self, data: KnapsackData, choice: Ints, options: Options) -> bool:

@@ -28,7 +28,7 @@ class BudgetGraph(OptionLists):
 
     @classmethod
     def of(cls, terms: Terms) -> "BudgetGraph":
-        names, options, chance = terms.flights.index, terms.options, terms.chance
+        names, options, chance = terms.flights.index, terms.lists, terms.chance
         if terms.only_level is not None:
             options = pd.concat([options, pd.DataFrame({"flight": names, "level": OFF, "profit": 0.0, "budget": 0.0})])
         flight, level = names.get_indexer(options["flight"]).astype(np.int64), options["level"].to_numpy(np.int64)

@@ -28,7 +28,7 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
     options = replace(options, gap=0.0, log=False, threads=1, progress=lambda _: None)
     looking = options.for_share(share)
     graph = search.graph
-    if search.is_complete or looking.remaining() <= 0:
+    if search.passes or looking.remaining() <= 0:
         return []
     search.run(_SWEEPS // 10, looking.remaining() / 10, stop=options.stop.is_set)
     for groups in _candidates(graph, np.flatnonzero(search.best == UNPLACED)):
@@ -45,7 +45,7 @@ def infeasible_group(search: Search, options: Options, share: float = 1.0) -> li
 def group_within(search: Search, options: Options) -> list[str]:
     """For a graph that is proven to have no plan: a small group, or if none is found in time, all of its flights."""
     group = infeasible_group(search, options)
-    if search.is_complete:
+    if search.passes:
         raise SolverError(f"{options.solver} claimed that no plan exists, but a search found one; try another solver")
     return group or search.graph.names.tolist()
 
@@ -90,7 +90,7 @@ def _thinned(graph: BudgetGraph, flights: Ints, options: Options) -> Ints:
 
 def _searched(graph: BudgetGraph, flights: Ints, sweeps: int, options: Options) -> Search:
     search = Search(graph.part(np.isin(graph.flight, flights)), options.seed)
-    search.run(sweeps, options.remaining() / 20, stop=lambda: search.is_complete or options.stop.is_set())
+    search.run(sweeps, options.remaining() / 20, stop=lambda: search.passes or options.stop.is_set())
     return search
 
 

@@ -9,11 +9,11 @@ from flmodels.core.arrays import Bools
 from flmodels.core.options import Options
 from flmodels.problems.knapsack.exact import Exact
 from flmodels.problems.knapsack.graph import OFF, BudgetGraph
-from flmodels.problems.knapsack.reduce import reduced
+from flmodels.problems.knapsack.reduce import reduced_graph
 from flmodels.problems.knapsack.rule import LARGEST, risk
 from flmodels.problems.knapsack.search import Search
 
-# Of the flights concerned, as in section V.
+# Of the flights concerned, as in section V, which gives the first and says only "a few" for the second.
 _FIRST_SHARE, _FURTHER_SHARE = 0.05, 0.01
 _SWEEPS = 100
 
@@ -24,7 +24,7 @@ def solve_level(graph: BudgetGraph, fixed: Bools, options: Options) -> Bools:
 
 
 def _best(graph: BudgetGraph, fixed: Bools, options: Options) -> Bools:
-    part = reduced(graph.optional(~fixed))
+    part = reduced_graph(graph.optional(~fixed))
     # The fixed flights alone are a plan, so there always is one.
     search = Search(part, options.seed, part.starts[1:] - 1)
     exact = Exact(search)

@@ -17,18 +17,18 @@ from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import BudgetGraph
 from flmodels.problems.knapsack.infeasible import group_within
-from flmodels.problems.knapsack.reduce import reduced_data
+from flmodels.problems.knapsack.reduce import reduced
 from flmodels.problems.knapsack.rule import KINDS
 from flmodels.problems.knapsack.score import score_plan
 from flmodels.problems.knapsack.search import Search
-from flmodels.problems.knapsack.terms import DEFAULT_WINDOW, ChanceTerms, Terms, read_terms
+from flmodels.problems.knapsack.terms import DEFAULT_WINDOW, ChanceTerms, Terms
 from flmodels.problems.spread import refuse_tiny_spread
 
 _PENALTIES = ("angle", "unit")
 
 
 class Knapsack(Problem):
-    """The sum of the worst penalties."""
+    """Each flight's budget must cover the sum of its penalties."""
 
     maximise = in_rounds = True
 
@@ -36,7 +36,7 @@ class Knapsack(Problem):
     class Parameters(Problem.Parameters):
         max_shift: int = 1
         level: int | None = None
-        window: float = DEFAULT_WINDOW
+        window: float = DEFAULT_WINDOW  # minutes
         penalty: str = "angle"
 
         def __post_init__(self) -> None:
@@ -61,7 +61,7 @@ class Knapsack(Problem):
             self.notes += ("levels.csv has a cost but no profit, so the requested level earns 1 and the others 0",)
 
     def _read_terms(self) -> Terms:
-        return read_terms(self.instance, self.parameters)
+        return Terms.of(self.instance, self.parameters)
 
     def _with_own(self, terms: Terms, name: str) -> Terms:
         """Each flight's own value of a parameter, where flights.csv gives one."""
@@ -90,7 +90,7 @@ class Knapsack(Problem):
         return super().start_values(data, data.plan(data.choice(plan)))
 
     def reduce(self, data: KnapsackData, start: Plan | None) -> KnapsackData:
-        return reduced_data(data)
+        return reduced(data)
 
     def cut_off(self, data: KnapsackData, plan: Plan) -> KnapsackData | None:
         return data.cut_off(data.choice(plan))
@@ -99,13 +99,13 @@ class Knapsack(Problem):
         return len(data.graph.flight) + len(data.graph.rule.other)
 
     def first_plan(self, options: Options) -> Plan | None:
-        data = reduced_data(self.data())
+        data = reduced(self.data())
         search = Search(data.graph, options.seed)
         search.first(options)
-        return data.plan(search.best) if search.is_complete else None
+        return data.plan(search.best) if search.passes else None
 
     def infeasible_flights(self, options: Options) -> list[str]:
-        return group_within(Search(reduced_data(self.data()).graph, options.seed), options)
+        return group_within(Search(reduced(self.data()).graph, options.seed), options)
 
     def ideal(self) -> float:
         return float(self._graph.profit[self._graph.starts[:-1]].sum())
@@ -115,7 +115,7 @@ class Knapsack(Problem):
 
 
 class Robust(Knapsack):
-    """The Γ largest of them."""
+    """Each flight's budget must cover its Γ largest penalties."""
 
     @dataclass(frozen=True, kw_only=True)
     class Parameters(Knapsack.Parameters):
@@ -130,7 +130,7 @@ class Robust(Knapsack):
 
 
 class RobustShare(Knapsack):
-    """Their sum, or γ times the sum over all who could share the level. `protect` names I_c itself."""
+    """A budget must cover its penalties, or γ times those of all who could share the level. `protect` names I_c."""
 
     @dataclass(frozen=True, kw_only=True)
     class Parameters(Knapsack.Parameters):
@@ -157,7 +157,7 @@ class RobustShare(Knapsack):
 
 
 class Chance(Knapsack):
-    """Their random sum, with a risk of at most ε."""
+    """Each flight's budget must cover the random sum of its penalties, with a risk of at most ε."""
 
     @dataclass(frozen=True, kw_only=True)
     class Parameters(Knapsack.Parameters):
@@ -182,7 +182,7 @@ class Chance(Knapsack):
         if not self.sampled and (given.samples, given.sample_seed) != (self.Parameters.samples, 0):
             self.notes += ("the estimate hoeffding draws nothing, so samples and sample_seed have no effect",)
         chance = ChanceTerms(given.epsilon, given.estimate, int(given.samples), int(given.sample_seed), given.window)
-        terms = read_terms(self.instance, given, intervals=given.estimate == "departures")
+        terms = Terms.of(self.instance, given, intervals=given.estimate == "departures")
         if given.estimate == "departures" and self.instance.conflicts is not None:
             self._note_unlisted_pairs(terms)
         return replace(terms, chance=chance)

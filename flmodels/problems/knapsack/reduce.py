@@ -8,7 +8,7 @@ from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import BudgetGraph
 
 
-def reduced(graph: BudgetGraph) -> BudgetGraph:
+def reduced_graph(graph: BudgetGraph) -> BudgetGraph:
     """A graph of the same flights with the same optimum.
 
     An option that holds its budget among all who could join it needs no payments. An option with no payment to or
@@ -28,9 +28,9 @@ def reduced(graph: BudgetGraph) -> BudgetGraph:
         graph = graph.part(keep, binding)
 
 
-def reduced_data(data: KnapsackData) -> KnapsackData:
+def reduced(data: KnapsackData) -> KnapsackData:
     """Reduced, and without the flights that are then left with no decision."""
-    graph = reduced(data.graph)
+    graph = reduced_graph(data.graph)
     component = graph.components(graph.links)
     alone = (np.bincount(component) == 1)[component][graph.flight]
     settled = KnapsackData(graph).plan(np.flatnonzero(alone)).levels

@@ -12,9 +12,9 @@ import pandas as pd
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
 from flmodels.core.wording import count, examples
+from flmodels.problems.faults import level_faults
 from flmodels.problems.knapsack.risk import risk_by_budget, running_sum, worst_risk_interval
 from flmodels.problems.knapsack.terms import Terms, most_that_fits
-from flmodels.problems.level_faults import level_faults
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,10 @@ class _Account:
 
 def score_plan(terms: Terms, plan: Plan) -> Score:
     requested, chance = terms.flights["rfl"], terms.chance
-    faults = level_faults(requested.index, terms.options, plan, whole=terms.only_level is None)
+    faults = level_faults(requested.index, terms.lists, plan, whole=terms.only_level is None)
     given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
-    metrics: dict[str, Any] = {"moved": int((given != requested).sum())}
+    # In P^l a flight with no level has been moved off it. Elsewhere it is missing.
+    metrics: dict[str, Any] = {"moved": int(((given != requested) & (given.notna() | bool(terms.only_level))).sum())}
     if faults:
         return Score(objective=None, metrics=metrics, faults=faults)
 
@@ -68,7 +69,7 @@ def exposed(terms: Terms, plan: Plan) -> Iterator[tuple[str, int, float, pd.Data
 
 
 def _taken(terms: Terms, plan: Plan) -> pd.DataFrame:
-    options = terms.options
+    options = terms.lists
     return options[options["level"] == options["flight"].map(dict(plan.levels))]
 
 
@@ -89,7 +90,7 @@ def _charges(terms: Terms, plan: Plan) -> Iterator[_Account]:
         charge = running_sum(faced["penalty"].to_numpy() * np.clip(gammas[flight] - np.arange(len(faced)), 0, 1))
         if shares[flight] < 1:
             if possible is None:
-                possible = _faced(terms, terms.options).groupby(["payer", "on"])["penalty"]
+                possible = _faced(terms, terms.lists).groupby(["payer", "on"])["penalty"]
             charge = min(charge, shares[flight] * running_sum(possible.get_group((flight, level)).to_numpy()))
         yield _Account(flight, level, budget, charge, max(0, math.ceil(charge - most_that_fits(budget))))
 

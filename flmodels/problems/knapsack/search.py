@@ -12,7 +12,7 @@ from flmodels.core.draws import new_state
 from flmodels.core.options import Options
 from flmodels.problems.knapsack.anneal import anneal
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
-from flmodels.problems.knapsack.settle import settle
+from flmodels.problems.knapsack.repair import repair
 
 # From first to last, in typical losses of profit between one level of a list and the next.
 _HOT, _WARM, _COLD = 0.4, 0.25, 0.1
@@ -39,7 +39,7 @@ class Search:
         self.offer(graph.starts[:-1] if start is None else start)
 
     @property
-    def is_complete(self) -> bool:
+    def passes(self) -> bool:
         return bool((self.best != UNPLACED).all())
 
     @property
@@ -51,7 +51,7 @@ class Search:
         until = time.monotonic() + options.remaining() / 4
         for sweeps in _FIRST_SWEEPS:
             self.run(sweeps, (until - time.monotonic()) / 2, stop=options.stop.is_set)
-            if self.is_complete:
+            if self.passes:
                 return
 
     def _profits(self, choice: Ints) -> Floats:
@@ -116,15 +116,15 @@ class Search:
     def _settle(self, choice: Ints, rounds: int, until: float, state: np.ndarray, stop: Callable[[], bool]) -> bool:
         graph = self.graph
         choice[:] = np.where(choice == UNPLACED, graph.starts[:-1], choice)
-        present, weight, settled = graph.taken(choice), np.ones(len(graph.flight)), False
+        present, weight, repaired = graph.taken(choice), np.ones(len(graph.flight)), False
         for _ in range(0, rounds, _ROUNDS_BETWEEN_CHECKS):
-            if settled or stop() or time.monotonic() >= until:
+            if repaired or stop() or time.monotonic() >= until:
                 break
-            settled = settle(
+            repaired = repair(
                 self._lists, graph.rule, graph.payers, choice, present, weight, _ROUNDS_BETWEEN_CHECKS, state
             )
         self.offer(choice)
-        return settled
+        return repaired
 
     def _trimmed(self, choice: Ints) -> Ints:
         """Without the flights that overspend."""

@@ -34,37 +34,37 @@ class ChanceTerms:
 class Terms:
     """`flights` has `rfl`, `gamma` and `share` by flight. An infinite Γ and a share of 1 are the plain knapsack.
 
-    `options` has `flight`, `level`, `profit` and `budget`.
+    `lists` has `flight`, `level`, `profit` and `budget`.
 
     `payments` has `payer`, `other`, `level`, `penalty` and `probability`, and to sample departures `intervals_s`.
     A row with no level holds wherever its pair has no row for the level.
     """
 
     flights: pd.DataFrame
-    options: pd.DataFrame
+    lists: pd.DataFrame
     payments: pd.DataFrame
     only_level: int | None  # P^l: a flight gets this level or none
     chance: ChanceTerms | None = None
+
+    @classmethod
+    def of(cls, instance: Instance, parameters: Any, *, intervals: bool = False) -> "Terms":
+        """The terms of the plain knapsack problem."""
+        lists = level_lists(instance, parameters.max_shift, parameters.level_step)
+        lists["budget"] = lists["budget"].fillna(lists["flight"].map(_budgets(instance)))
+        flights = instance.flights.set_index("flight")[["rfl"]].assign(gamma=np.inf, share=1.0)
+        level = None if parameters.level is None else int(parameters.level)
+        if level is not None:
+            if not (flights["rfl"] == level).any():
+                requested = ", ".join(map(str, sorted(set(flights["rfl"]))))
+                raise InputError(f"{instance.name}: no flight requests level {level}; they request {requested}")
+            flights = flights[flights["rfl"] == level]
+            lists = lists[lists["flight"].isin(flights.index) & (lists["level"] == level)]
+        return cls(flights, lists.drop(columns="cost"), _payments(instance, parameters, intervals), level)
 
 
 def most_that_fits(budget: Any) -> Any:
     """The limit on a sum. Sums run from the largest penalty down, so that `solve` and `check` agree even on a tie."""
     return budget + np.maximum(FIT, RELATIVE_FIT * budget)
-
-
-def read_terms(instance: Instance, parameters: Any, *, intervals: bool = False) -> Terms:
-    """The terms of the plain knapsack problem."""
-    options = level_lists(instance, parameters.max_shift, parameters.level_step)
-    options["budget"] = options["budget"].fillna(options["flight"].map(_budgets(instance)))
-    flights = instance.flights.set_index("flight")[["rfl"]].assign(gamma=np.inf, share=1.0)
-    level = None if parameters.level is None else int(parameters.level)
-    if level is not None:
-        if not (flights["rfl"] == level).any():
-            requested = ", ".join(map(str, sorted(set(flights["rfl"]))))
-            raise InputError(f"{instance.name}: no flight requests level {level}; they request {requested}")
-        flights = flights[flights["rfl"] == level]
-        options = options[options["flight"].isin(flights.index) & (options["level"] == level)]
-    return Terms(flights, options.drop(columns="cost"), _payments(instance, parameters, intervals), level)
 
 
 def _budgets(instance: Instance) -> pd.Series:

@@ -28,7 +28,7 @@ class State(NamedTuple):
     load: np.ndarray
     flight_sum: Ints  # of the flights in each cell, which names the one that is alone there
     burden: Ints  # the left side of (9)
-    dice: np.ndarray
+    random_state: np.ndarray
 
 
 class Prices(NamedTuple):
@@ -56,7 +56,7 @@ def anneal(layout: Layout, state: State, movable: Ints, sweeps: int, temperature
                 price = prices.cost * layout.cost[option]
                 if temperature > 0:
                     # With Gumbel noise, the cheapest option is a draw from the Boltzmann law.
-                    price += temperature * math.log(1e-300 - math.log(1.0 - draw(state.dice)))
+                    price += temperature * math.log(1e-300 - math.log(1.0 - draw(state.random_state)))
                 meets = False
                 for place in range(first_cell[option], first_cell[option + 1]):
                     if price >= least:

@@ -1,12 +1,11 @@
 """Hand a day, or a part of one, to a solver."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.options import Options
 from flmodels.core.status import Stage
-from flmodels.dispatch.formulation import build_in_time
+from flmodels.dispatch.building import build_in_time
 from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.stages import solve_in_stages
 from flmodels.problems.routing import compact, equitable
@@ -29,8 +28,7 @@ class Exact:
         limits: Mapping[str, float] | None = None,
     ) -> tuple[Ints, dict[str, float]]:
         """The best choice found, and bounds by stage. With no `stages`, the one bound is that of OBJECTIVE."""
-        options = self.options
-        options = replace(options, deadline=options.deadline - max(0.0, options.remaining() - seconds))
+        options = self.options.for_seconds(seconds)
         builder = equitable.build if isinstance(data, EquitableData) else compact.build
         model = build_in_time("mip", builder, data, options)
         if model is None:

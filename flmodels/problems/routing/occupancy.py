@@ -57,11 +57,6 @@ class Occupancy:
     def load(self, choice: Ints) -> Ints:
         return np.bincount(self.reach[choice].indices, minlength=len(self.cell))
 
-    def taken(self, choice: Ints) -> Bools:
-        taken = np.zeros(len(self.flight), bool)
-        taken[choice] = True
-        return taken
-
     def with_options(self, options: Ints) -> "Occupancy":
         """Only these options, given in order, and the cells that they reach."""
         reach = self.reach[options]

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flmodels.airspace.levels import level_lists
-from flmodels.airspace.routes import USUAL_OVERLAP, USUAL_ROUTES, routed_day
+from flmodels.airspace.routes import USUAL_OVERLAP, USUAL_ROUTES
 from flmodels.core.arrays import Floats
 from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError, require_number, unknown_choice
@@ -21,8 +20,9 @@ from flmodels.problems.routing.data import CLUSTER, EXCESS, EquitableData, Route
 from flmodels.problems.routing.expansion import Expansion, expand, take_off_cells
 from flmodels.problems.routing.occupancy import Occupancy
 from flmodels.problems.routing.reduce import reduced
-from flmodels.problems.routing.score import Judge
+from flmodels.problems.routing.score import Judge, score_plan
 from flmodels.problems.routing.search import Search
+from flmodels.problems.routing.terms import Terms
 from flmodels.problems.spread import refuse_tiny_spread
 
 _COUNTS = ("flown", "printed")
@@ -37,7 +37,7 @@ class Routing(Problem):
     class Parameters(Problem.Parameters):
         max_shift: int = 1
         level_step: int = 20
-        period: float = 5.0
+        period: float = 5.0  # minutes
         routes: int = USUAL_ROUTES
         overlap: float = USUAL_OVERLAP
         widen: int = 0
@@ -51,40 +51,23 @@ class Routing(Problem):
             require_number("widen", self.widen, 0, 100, whole=True)
             require_number("slots", self.slots, 0, 100, whole=True)
 
-    def __init__(self, instance: Instance, parameters: Parameters, count: str | None = None) -> None:
+    def __init__(self, instance: Instance, parameters: Parameters) -> None:
         super().__init__(instance, parameters)
-        day = routed_day(instance, int(parameters.routes), parameters.overlap)
-        levels = level_lists(instance, parameters.max_shift, parameters.level_step)
-        self.judge = Judge(day, levels, parameters.period, int(parameters.widen), int(parameters.slots), count)
-        self.notes = day.notes
+        self.terms = Terms.of(instance, parameters)
+        self.judge, self.notes = Judge(self.terms), self.terms.day.notes
 
     @abstractmethod
     def _objective(self, metrics: dict[str, Any]) -> float: ...
 
     @cached_property
     def _expanded(self) -> tuple[Expansion, Occupancy]:
-        judge = self.judge
-        expanded = expand(judge.day, judge.levels, judge.period, judge.widen, judge.slots)
-        _ = self._before  # now, and not in the moment that is left after Ctrl-C
+        terms = self.terms
+        expanded = expand(terms.day, terms.lists, terms.period, terms.widen, terms.slots)
+        _ = self.judge.before  # now, and not in the moment that is left after Ctrl-C
         return expanded
 
-    @cached_property
-    def _before(self) -> dict[str, Any]:
-        return self.judge.congestion(self.judge.as_requested())
-
     def score(self, plan: Plan) -> Score:
-        flown, faults = self.judge.as_planned(plan)
-        after = dict.fromkeys(self._before) if faults else self.judge.congestion(flown)
-        metrics: dict[str, Any] = {}
-        for name, before in self._before.items():
-            metrics |= {name: after[name], f"{name}_before": before}
-            if name in ("conflict_points", "conflicts_per_flight"):
-                now = after[name]
-                metrics[f"{name}_gain_pct"] = None if now is None or not before else round(100 * (1 - now / before), 2)
-        if faults:
-            return Score(objective=None, metrics={**metrics, "cost": None}, faults=faults)
-        metrics |= self.judge.changes(flown)
-        return Score(objective=self._objective(metrics), metrics=metrics)
+        return score_plan(self.judge, plan, self._objective)
 
     def read_plan(self, data: RoutingData, values: Values) -> Plan:
         return data.plan(data.read(values))
@@ -133,7 +116,7 @@ class RouteLevel(Routing):
     @cached_property
     def _costs(self) -> Floats:
         """Every option's cost is a sum of these."""
-        return np.unique(np.concatenate([self.judge.day.routes["cost"], self.judge.levels["cost"], [1.0]]))
+        return np.unique(np.concatenate([self.terms.day.routes["cost"], self.terms.lists["cost"], [1.0]]))
 
     def data(self) -> RouteLevelData:
         expansion, occupancy = self._expanded
@@ -180,9 +163,6 @@ class Equitable(Routing):
             super().__post_init__()
             if self.count not in _COUNTS:
                 raise unknown_choice("count", self.count, _COUNTS)
-
-    def __init__(self, instance: Instance, parameters: Parameters) -> None:
-        super().__init__(instance, parameters, parameters.count)
 
     def data(self) -> EquitableData:
         expansion, occupancy = self._expanded

@@ -1,15 +1,18 @@
 """Score a plan by flying it through the day's tables. Nothing here is shared with a builder or a search."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.routes import RoutedDay
 from flmodels.core.plan import Plan
-from flmodels.problems.level_faults import named_faults
+from flmodels.core.problem import Score
+from flmodels.problems.faults import named_faults
+from flmodels.problems.routing.terms import Terms
 
 CELL = ["area", "period", "level"]
 _DELAY_TOLERANCE_S = 1e-3
@@ -19,32 +22,39 @@ _DELAY_TOLERANCE_S = 1e-3
 class Judge:
     """A flown day is a table with a row for each flight, in order: `path`, `level` and `slot`."""
 
-    day: RoutedDay
-    levels: pd.DataFrame  # flight, level, cost
-    period: float
-    widen: int
-    slots: int
-    count: str | None  # how Z is counted, where it is asked for
+    terms: Terms
+
+    @cached_property
+    def before(self) -> dict[str, Any]:
+        return self.congestion(self.as_requested())
 
     def as_requested(self) -> pd.DataFrame:
-        first = self.day.routes.drop_duplicates("flight")
-        return pd.DataFrame({"path": first["path"].to_numpy(), "level": self.day.flights["rfl"], "slot": 0})
+        first = self.terms.day.routes.drop_duplicates("flight")
+        return pd.DataFrame({"path": first["path"].to_numpy(), "level": self.terms.day.flights["rfl"], "slot": 0})
 
     def as_planned(self, plan: Plan) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The flown day with its `cost`, and the plan's faults. With any fault the day means nothing."""
-        names, routes = pd.Index(self.day.flights["flight"]), self.day.routes
+        names, routes = pd.Index(self.terms.day.flights["flight"]), self.terms.day.routes
         level = pd.Series(dict(plan.levels), dtype=float).reindex(names)
-        on_level = self.levels[self.levels["level"] == self.levels["flight"].map(level)].set_index("flight")
+        on_level = self.terms.lists[self.terms.lists["level"] == self.terms.lists["flight"].map(level)].set_index(
+            "flight"
+        )
         named = routes["flight"].map(dict(plan.routes)).astype(object)
         only_one = named.isna() & ~routes["flight"].duplicated(keep=False)
         on_route = routes[(named == routes["route"]) | (named == routes["label"]) | only_one]
         on_route = on_route.drop_duplicates("flight").set_index("flight")
         delay = pd.Series(dict(plan.delays), dtype=float).reindex(names, fill_value=0.0)
-        slot = np.rint(delay / 60 / self.period)
-        on_slot = slot.between(0, self.slots) & ((delay - slot * 60 * self.period).abs() <= _DELAY_TOLERANCE_S)
+        slot = np.rint(delay / 60 / self.terms.period)
+        on_slot = slot.between(0, self.terms.slots) & (
+            (delay - slot * 60 * self.terms.period).abs() <= _DELAY_TOLERANCE_S
+        )
 
         present, lost, unnamed = level.notna(), ~names.isin(on_route.index), ~names.isin(list(plan.routes))
-        allowed = f"0 to {self.slots} whole periods of {60 * self.period:g} s" if self.slots else "0, since slots is 0"
+        allowed = (
+            f"0 to {self.terms.slots} whole periods of {60 * self.terms.period:g} s"
+            if self.terms.slots
+            else "0, since slots is 0"
+        )
         breaches = {
             "missing from the plan": names[~present],
             "in the plan but not in the instance": sorted({*plan.levels, *plan.routes, *plan.delays} - set(names)),
@@ -65,10 +75,10 @@ class Judge:
 
     def visits(self, flown: pd.DataFrame) -> pd.DataFrame:
         """A row for each flight and each cell that it occupies, with that cell's `load`."""
-        passes = flown.reset_index(names="flight").merge(self.day.passages, on="path")
-        on_time = self.day.period_at(passes["flight"].to_numpy(), passes["miles"].to_numpy(), self.period)
+        passes = flown.reset_index(names="flight").merge(self.terms.day.passages, on="path")
+        on_time = self.terms.day.period_at(passes["flight"].to_numpy(), passes["miles"].to_numpy(), self.terms.period)
         passes = passes[["flight", "area", "level"]].assign(period=on_time + passes["slot"])
-        shifts = range(-self.widen, self.widen + 1)
+        shifts = range(-self.terms.widen, self.terms.widen + 1)
         visits = pd.concat([passes.assign(period=passes["period"] + shift) for shift in shifts]).drop_duplicates()
         return visits.assign(load=visits.groupby(CELL)["flight"].transform("size"))
 
@@ -87,9 +97,9 @@ class Judge:
             "conflict_points": len(points),
             "conflicts_per_flight": float(load.sum() / len(flown)),
         }
-        if self.count is None:
+        if self.terms.count is None:
             return figures
-        burdens = visits["flight"][visits["load"] > 1] if self.count == "flown" else self._at_take_off(points)
+        burdens = visits["flight"][visits["load"] > 1] if self.terms.count == "flown" else self._at_take_off(points)
         return {"worst_route": int(np.bincount(burdens).max(initial=0)), **figures}
 
     def changes(self, flown: pd.DataFrame) -> dict[str, Any]:
@@ -98,12 +108,27 @@ class Judge:
 
     def _at_take_off(self, points: pd.DataFrame) -> pd.Series:
         """(9) as printed: a candidate route's number, once for each conflict point that is counted against it."""
-        names = self.day.flights["flight"]
-        take_off = self.day.period_at(np.arange(len(names)), np.zeros(len(names)), self.period)
-        routes = self.day.routes[["flight", "path"]].reset_index(names="candidate")
+        names = self.terms.day.flights["flight"]
+        take_off = self.terms.day.period_at(np.arange(len(names)), np.zeros(len(names)), self.terms.period)
+        routes = self.terms.day.routes[["flight", "path"]].reset_index(names="candidate")
         routes["period"] = routes["flight"].map(pd.Series(take_off, names))
-        spots = routes.merge(self.day.passages[["path", "area"]].drop_duplicates(), on="path")
-        return spots.merge(points, on=["area", "period"]).merge(self.levels, on=["flight", "level"])["candidate"]
+        spots = routes.merge(self.terms.day.passages[["path", "area"]].drop_duplicates(), on="path")
+        return spots.merge(points, on=["area", "period"]).merge(self.terms.lists, on=["flight", "level"])["candidate"]
+
+
+def score_plan(judge: Judge, plan: Plan, objective: Callable[[dict[str, Any]], float]) -> Score:
+    flown, faults = judge.as_planned(plan)
+    after = dict.fromkeys(judge.before) if faults else judge.congestion(flown)
+    metrics: dict[str, Any] = {}
+    for name, before in judge.before.items():
+        metrics |= {name: after[name], f"{name}_before": before}
+        if name in ("conflict_points", "conflicts_per_flight"):
+            now = after[name]
+            metrics[f"{name}_gain_pct"] = None if now is None or not before else round(100 * (1 - now / before), 2)
+    if faults:
+        return Score(objective=None, metrics={**metrics, "cost": None}, faults=faults)
+    metrics |= judge.changes(flown)
+    return Score(objective=objective(metrics), metrics=metrics)
 
 
 def _points(visits: pd.DataFrame) -> pd.DataFrame:

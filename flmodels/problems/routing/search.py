@@ -113,10 +113,10 @@ class Search:
     def _state(self, choice: Ints) -> State:
         data = self._data
         with self._turn:
-            dice = new_state(self._rng)
+            random_state = new_state(self._rng)
         burden = data.burdens(choice) if isinstance(data, EquitableData) else np.zeros(0, np.int64)
         flight_sum = np.arange(len(choice)) @ data.occupancy.reach[choice]
-        return State(choice, data.occupancy.load(choice).astype(np.int32), flight_sum, burden, dice)
+        return State(choice, data.occupancy.load(choice).astype(np.int32), flight_sum, burden, random_state)
 
 
 def goal_prices(data: RoutingData) -> tuple[float, float]:

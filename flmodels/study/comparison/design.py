@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.wording import listed_names
 from flmodels.formats.files import format_suffix
 from flmodels.formats.folder import ABOUT, instance_files
 from flmodels.formats.loader import catalogue
@@ -76,7 +77,7 @@ def _is_study_file(source: Any) -> bool:
 def _as_list(name: str, values: Any) -> list[Any]:
     """One value stands for a list of one, and so does a table or a graph. Names may also be separated by commas."""
     if isinstance(values, str) and name in ("methods", "solvers"):
-        values = [part.strip() for part in values.split(",") if part.strip()]
+        values = listed_names(values)
     single = isinstance(values, str | Mapping) or hasattr(values, "columns") or hasattr(values, "nodes")
     if not (listed := [values] if single or not isinstance(values, Iterable) else list(values)):
         raise InputError(f"{name} is empty")

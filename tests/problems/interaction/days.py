@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 import flmodels as fl
-from flmodels.commands.setting import pose
+from flmodels.commands.posing import pose
 from flmodels.problems import registry
 from tests.support import points
 

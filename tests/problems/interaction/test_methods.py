@@ -9,7 +9,7 @@ import pytest
 import flmodels as fl
 from flmodels.core.options import Options
 from flmodels.problems.interaction import auto, ejection, hybrid, hybrid_steps
-from flmodels.problems.interaction.search import Search
+from flmodels.problems.interaction.run import Run
 from tests.problems.interaction import days
 from tests.problems.interaction.days import as_requested, knot, line, posed, with_columns
 from tests.support import points, solver_param
@@ -188,7 +188,7 @@ def test_ctrl_c_keeps_the_best_plan(method, monkeypatch, tmp_path):
         if self.moves:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(Search, "next_batch", interrupt)
+    monkeypatch.setattr(Run, "next_batch", interrupt)
     with pytest.raises(fl.Interrupted) as stop:
         fl.solve(knot(0), "interaction", method=method, out=tmp_path / "plan.csv", **STUCK)
     kept = fl.check(knot(0), tmp_path / "plan.csv", "interaction", **STUCK)
@@ -198,9 +198,9 @@ def test_ctrl_c_keeps_the_best_plan(method, monkeypatch, tmp_path):
 def test_ctrl_c_in_the_first_fit_keeps_the_flights_that_are_placed(monkeypatch, ctrl_c):
     def settle_one(*arguments):
         ctrl_c()
-        return ejection.settle(*arguments)
+        return ejection.put_back(*arguments)
 
-    monkeypatch.setattr(auto, "settle", settle_one)
+    monkeypatch.setattr(auto, "put_back", settle_one)
     with pytest.raises(fl.Interrupted) as stop:
         fl.solve(knot(0), "interaction")
     assert stop.value.result.metrics["modified"] == 1
@@ -230,7 +230,7 @@ def test_hybrid_cools_and_reheats_as_the_paper_says(monkeypatch):
 
 
 def test_the_local_search_works_on_the_flight_and_then_on_its_rivals(monkeypatch):
-    run = Search(posed(fl.load("crossing")).data(), Options(time.monotonic() + 60), None)
+    run = Run(posed(fl.load("crossing")).data(), Options(time.monotonic() + 60), None)
     tried = []
     monkeypatch.setattr(hybrid_steps, "attempt", lambda traffic, flight, chances, most: tried.append((flight, most)))
     worst = int(run.traffic.interaction.argmax())

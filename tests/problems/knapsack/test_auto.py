@@ -18,7 +18,7 @@ def data_of(tiny, problem):
 
 
 def on_one_level(data, options):
-    return dict(data.options[option] for option in options)
+    return dict(data.option_keys[option] for option in options)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -26,9 +26,9 @@ def test_groups_overspend_and_a_whole_list_misses_none(problem):
     seen = 0
     for tiny in map(Tiny, range(12)):
         data = data_of(tiny, problem)
-        for option, groups, whole in groups_of(data.graph, np.ones(len(data.options), bool), 100):
-            flight, level = data.options[option]
-            others = [o for o, (i, k) in enumerate(data.options) if k == level and i != flight]
+        for option, groups, whole in groups_of(data.graph, np.ones(len(data.option_keys), bool), 100):
+            flight, level = data.option_keys[option]
+            others = [o for o, (i, k) in enumerate(data.option_keys) if k == level and i != flight]
             assert whole
             for size in range(len(others) + 1):
                 for some in itertools.combinations(others, size):

@@ -148,7 +148,7 @@ def test_plot_draws_names_as_they_are_and_refuses_what_it_cannot_draw(tmp_path):
     assert r"$\bad{$" in (tmp_path / "calm.svg").read_text()
     for given, message in [
         ({"out": tmp_path / "figure.txt"}, "must end in"),
-        ({"problem": "colouring"}, "not colouring"),
+        ({"problem": "colouring"}, "no conflicts.csv"),
         ({"view": "side"}, "all, map, day"),
         ({"plan": fl.Plan({"E1": 350})}, "fails its check"),
     ]:

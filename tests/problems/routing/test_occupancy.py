@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.commands.setting import pose
+from flmodels.commands.posing import pose
 from flmodels.problems import registry
 
 
@@ -28,7 +28,7 @@ def occupied(instance, slot=0, **parameters):
             if late == slot:
                 cells[flight].add((area, period))
     visits = problem.judge.visits(problem.judge.as_requested().assign(slot=slot))
-    names, areas = list(cells), problem.judge.day.areas["name"]
+    names, areas = list(cells), problem.terms.day.areas["name"]
     scored = [(names[visit.flight], areas[visit.area], visit.period) for visit in visits.itertuples()]
     assert sorted(scored) == sorted((flight, *cell) for flight in cells for cell in cells[flight])
     return cells

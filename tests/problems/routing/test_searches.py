@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
 import flmodels as fl
-from flmodels.commands.setting import pose
+from flmodels.commands.posing import pose
 from flmodels.commands.verdict import verdict
 from flmodels.core.options import Options
 from flmodels.problems import registry

@@ -18,7 +18,7 @@ _BATCH_S = 0.1
 _COMPILING_S = 2.0
 
 
-class Search:
+class Run:
     def __init__(self, data: InteractionData, options: Options, start: Plan | None) -> None:
         self.data, self.options, self.moves = data, options, 0
         self.best = data.choices(start)

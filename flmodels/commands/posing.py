@@ -12,8 +12,8 @@ from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
+from flmodels.core.wording import warn_of
 from flmodels.dispatch.profiles import usable_profile
-from flmodels.formats.assemble import warn_of
 from flmodels.formats.folder import instance_files, refuse_as_table
 from flmodels.formats.loader import Source, load
 from flmodels.formats.output import checked_folder, checked_output

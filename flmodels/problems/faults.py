@@ -1,4 +1,4 @@
-"""What can be wrong with a plan that decides levels and nothing else."""
+"""Find and word the faults of a plan."""
 
 from collections.abc import Collection, Mapping
 

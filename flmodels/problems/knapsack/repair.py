@@ -10,7 +10,7 @@ _ANY_EXCESS = 0.3
 
 
 @compiled
-def settle(
+def repair(
     lists: tuple[Ints, Ints, Floats],
     rule: Rule,
     payers: tuple[Ints, Ints],

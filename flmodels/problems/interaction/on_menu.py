@@ -27,8 +27,8 @@ def build(data: InteractionData) -> pyo.ConcreteModel:
         CHANGE.name: pyo.quicksum(change * model.x[option] for option, change in data.change.items()),
     }
     model.goals = pyo.Expression(list(goals), initialize=goals)
-    model.objective = pyo.Objective(
+    model.total = pyo.Objective(
         expr=model.goals[INTERACTION.name] + CHANGE_WEIGHT * model.goals[CHANGE.name],
-        doc="(7): min Σ Φ_fogp y_fogp, and then Σ c_fo x_fo",
+        doc="(7): Σ Φ_fogp y_fogp, plus Σ c_fo x_fo with a small weight",
     )
     return model

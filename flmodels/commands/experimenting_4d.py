@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flmodels.commands.attempting import attempt, run_options, scored
-from flmodels.commands.setting import pose, said_once, solver_for
+from flmodels.commands.attempting import run_options, timed_run
+from flmodels.commands.posing import pose, said_once, solver_for
 from flmodels.commands.verdict import verdict
-from flmodels.core.errors import SolverError
 from flmodels.core.instance import Instance
 from flmodels.core.observer import Observer
 from flmodels.core.plan import Plan
@@ -41,7 +40,7 @@ class _Watch(Observer):
         self.iterations = iterations
 
 
-def run_planning(
+def run_4d(
     day: Instance,
     cells: Sequence[Mapping[str, Any]],
     methods: Sequence[Method],
@@ -87,11 +86,7 @@ def _run(
     posed: Problem, method: Method, seed: int, time_limit: float, threads: int | None, watch: _Watch
 ) -> tuple[dict[str, Any], Plan]:
     options = run_options(watch.began, time_limit, solver_for(method, None), 0.0, threads, seed, observer=watch)
-    outcome = attempt(posed, posed.data(), method, False, None, options)
-    seconds = round(time.monotonic() - watch.began, 3)
-    plan, score = scored(posed, method, outcome)
-    if plan is None:
-        raise SolverError(f"{method.name} found no plan in {time_limit:g} s; give it longer, or use auto")
+    plan, score, outcome, seconds = timed_run(posed, method, options)
     figures = {name: value for name, value in score.metrics.items() if name != "remaining_pairs"}
     to_zero = next((at for at, reached in watch.trace if reached <= 0), seconds) if score.objective == 0 else np.nan
     return {
