@@ -26,6 +26,7 @@ from flmodels.study.drawing import (
     east_of,
     label_of,
     legend_below,
+    make_room,
     map_axes,
     middle_of,
     name_at,
@@ -117,7 +118,7 @@ def _name_tracks(axes: Any, names: pd.Index, tracks: list[Floats], levels: Ints)
         away = (0, -north) if abs(north) > abs(east) / 2 else (east, abs(east))
         name_at(axes, "\n".join(f"{label_of(names[f])} {_level_text(levels[f])}" for f in flights), start, away)
     axes.plot([], [], "o", color="0.2", markersize=4, label="first point")
-    axes.margins(0.12)
+    make_room(axes)
 
 
 def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> None:
@@ -149,8 +150,8 @@ def _layout(flights: int, ends: Ints) -> Floats:
     place = np.array(list(nx.kamada_kawai_layout(graph, distances).values()))
     if flights > _MOST_NAMED or not _hides_an_edge(place, ends):
         return place
-    turn = 2 * np.pi / flights * np.argsort(np.argsort(np.arctan2(place[:, 1], place[:, 0])))
-    return np.column_stack([np.cos(turn), np.sin(turn)])
+    turn = 2 * np.pi / flights * np.arange(flights)
+    return np.column_stack([np.sin(turn), np.cos(turn)])
 
 
 def _hides_an_edge(place: Floats, ends: Ints) -> bool:

@@ -22,6 +22,7 @@ from flmodels.study.drawing import (
     east_of,
     label_of,
     legend_below,
+    make_room,
     map_axes,
     middle_of,
     name_at,
@@ -65,9 +66,10 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     axes.scatter(
         *place[airports].T, s=30 if few else 7, marker="^", color="0.15", linewidths=0, label="airport", zorder=3
     )
-    for name, at in zip(network.names, place, strict=True) if few else ():
-        name_at(axes, label_of(name), at, (1, -1), 9)
-    axes.margins(0.12 if few else 0.03)
+    if few:
+        for name, at in zip(network.names, place, strict=True):
+            name_at(axes, label_of(name), at, np.where(at < np.median(place, axis=0), -1, 1), 9)
+        make_room(axes)
 
     tally = points["area"].value_counts()
     areas, largest = day.areas.iloc[tally.index], 300 if few else 120

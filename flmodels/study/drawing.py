@@ -101,6 +101,12 @@ def name_at(axes: Any, text: str, point: Any, away: Any, points: float = 6) -> N
     )
 
 
+def make_room(axes: Any) -> None:
+    """For labels round what is drawn. A map's aspect would overrule a margin."""
+    axes.update_datalim(axes.dataLim.expanded(1.15, 1.15).get_points())
+    axes.autoscale_view()
+
+
 def panels(rows: Mapping[str, tuple[list[str], float]], view: str) -> tuple[Picture, dict[str, Any]]:
     """`rows` has each view's panels by name, and their height in inches. The view "all" stacks them."""
     layout, heights = zip(*(row for name, row in rows.items() if view in (name, "all")), strict=True)

@@ -69,6 +69,9 @@ def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], v
                 legend_below(panel)
     for kind in ("map", "profile"):
         _same_limits([panel for name, panel in axes.items() if name.startswith(kind)])
+    for name, panel in axes.items():
+        if name.startswith("profile") and len(terms.flights) <= FEW:
+            clock_axis(panel, np.ptp(panel.get_xlim()))
     if "day" in axes:
         _draw_day(axes["day"], days)
     return figure
@@ -96,7 +99,6 @@ def _flown(terms: Terms, choices: Floats, meridian: float) -> _Flown:
 def _draw_profiles(axes: Any, day: _Flown) -> None:
     if len(day.tracks) <= FEW:
         _draw_lines(axes, day, [track[:, [0, 3]] for track in day.tracks])
-        clock_axis(axes, np.ptp(axes.get_xlim()))
     else:
         # Against the time of day, so many would be one block.
         profiles = [np.column_stack([60 * (track[:, 0] - track[:1, 0]), track[:, 3]]) for track in day.tracks]
