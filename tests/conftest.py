@@ -3,6 +3,10 @@ import signal
 import pytest
 
 import flmodels.problems
+from flmodels.commands import solving
+from flmodels.commands.posing import pose
+
+_POSED = {}
 
 
 @pytest.fixture
@@ -17,3 +21,16 @@ def ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield lambda: signal.raise_signal(signal.SIGINT)
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def posed_once(monkeypatch):
+    """For tests that solve the same tiny days by every method and solver, where posing them would take half the time."""
+
+    def remembered(entry, instance, colours, parameters):
+        key = entry.name, instance, colours, repr(parameters)
+        if key not in _POSED:
+            _POSED[key] = pose(entry, instance, colours, parameters)
+        return _POSED[key]
+
+    monkeypatch.setattr(solving, "pose", remembered)

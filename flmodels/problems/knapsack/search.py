@@ -21,6 +21,7 @@ _NO_WAITING = 1e9
 _ROUNDS_BETWEEN_CHECKS = 10
 _STAGES, _LEAST_BATCH = 400, 200
 _FIRST_SWEEPS = 600, 2_000, 6_000
+_FEW = 12  # flights. Where one search leaves any of so few out, there is most likely no plan to find.
 _CHECK_EVERY_S = 0.05
 _OFFER_EVERY = 4  # stages
 
@@ -49,7 +50,7 @@ class Search:
     def first(self, options: Options) -> None:
         """A quick search, and longer ones while they are needed to place every flight, in a quarter of the time."""
         until = time.monotonic() + options.remaining() / 4
-        for sweeps in _FIRST_SWEEPS:
+        for sweeps in _FIRST_SWEEPS if len(self.best) > _FEW else _FIRST_SWEEPS[:1]:
             self.run(sweeps, (until - time.monotonic()) / 2, stop=options.stop.is_set)
             if self.passes:
                 return
@@ -81,7 +82,7 @@ class Search:
         choice = self.best.copy() if start is None else self._trimmed(start)
         self._anneal(choice, _HOT if start is None else _WARM, _LEAST_WAITING, sweeps, 0.5 * seconds, state, stop)
         # On a crowded day, annealing alone does not find its way back to a whole plan.
-        if (choice == UNPLACED).any() and self._settle(choice, 5 * sweeps, until - 0.15 * seconds, state, stop):
+        if (choice == UNPLACED).any() and self._repair(choice, 5 * sweeps, until - 0.15 * seconds, state, stop):
             self._anneal(choice, _WARM, _NO_WAITING, sweeps // 2 + 1, until - time.monotonic(), state, stop)
 
     def _anneal(
@@ -113,7 +114,7 @@ class Search:
             batch = min(2 * batch, moves // _STAGES + _LEAST_BATCH) if quick else batch // 2 + 1
         self.offer(choice)
 
-    def _settle(self, choice: Ints, rounds: int, until: float, state: np.ndarray, stop: Callable[[], bool]) -> bool:
+    def _repair(self, choice: Ints, rounds: int, until: float, state: np.ndarray, stop: Callable[[], bool]) -> bool:
         graph = self.graph
         choice[:] = np.where(choice == UNPLACED, graph.starts[:-1], choice)
         present, weight, repaired = graph.taken(choice), np.ones(len(graph.flight)), False

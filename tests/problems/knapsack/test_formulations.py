@@ -44,6 +44,7 @@ def test_the_seeds_hold_infeasible_cases_and_budgets_that_bind(problem):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("problem", "method"), EXACT)
+@pytest.mark.usefixtures("posed_once")
 def test_every_method_agrees_with_enumeration_on_every_solver(problem, method, solver):
     for seed in SEEDS:
         assert_as_enumerated(seed, problem, method, solver=solver)
@@ -55,6 +56,7 @@ def test_every_method_agrees_with_enumeration_on_every_solver(problem, method, s
     [{"level": 350}, {"level": 350, "reduce": True}, {"reduce": True, "warm_start": "auto"}, {"threads": 1}],
     ids=str,
 )
+@pytest.mark.usefixtures("posed_once")
 def test_one_level_reductions_and_warm_starts_agree_too(problem, method, options):
     for seed in range(8, 12):
         assert_as_enumerated(seed, problem, method, **options)
@@ -63,6 +65,7 @@ def test_one_level_reductions_and_warm_starts_agree_too(problem, method, options
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("stretch", ["large", "mixed"])
 @pytest.mark.parametrize(("problem", "method"), [("knapsack", "big-m"), ("robust", "dual"), ("chance", "hoeffding")])
+@pytest.mark.usefixtures("posed_once")
 def test_extreme_numbers_mislead_no_solver(problem, method, stretch, solver):
     for seed in range(6):
         assert_as_enumerated(seed, problem, method, level=350, stretch=stretch, solver=solver)

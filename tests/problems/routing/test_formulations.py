@@ -38,6 +38,7 @@ def test_the_seeds_tell_the_goals_apart():
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("goal", "method"), pairings("mip", "strategy"))
+@pytest.mark.usefixtures("posed_once")
 def test_every_method_on_every_solver_agrees_with_enumeration(goal, method, solver):
     for seed in SEEDS:
         result = fl.solve(**GOALS[goal].arguments(tiny(seed)), method=method, solver=solver)
@@ -45,6 +46,7 @@ def test_every_method_on_every_solver_agrees_with_enumeration(goal, method, solv
 
 
 @pytest.mark.parametrize(("goal", "method"), pairings("mip", "strategy"))
+@pytest.mark.usefixtures("posed_once")
 def test_reductions_and_warm_starts_keep_the_optimum(goal, method):
     for seed in range(30):
         case = tiny(seed)
