@@ -3,7 +3,7 @@ import signal
 import pytest
 
 import flmodels.problems
-from flmodels.commands import solving
+from flmodels.commands import exporting, solving
 from flmodels.commands.posing import pose
 
 _POSED = {}
@@ -25,7 +25,7 @@ def ctrl_c():
 
 @pytest.fixture
 def posed_once(monkeypatch):
-    """For tests that solve the same tiny days by every method and solver, where posing them would take half the time."""
+    """For tests that take the same tiny days through every method and solver, where posing costs the most."""
 
     def remembered(entry, instance, colours, parameters):
         key = entry.name, instance, colours, repr(parameters)
@@ -33,4 +33,5 @@ def posed_once(monkeypatch):
             _POSED[key] = pose(entry, instance, colours, parameters)
         return _POSED[key]
 
-    monkeypatch.setattr(solving, "pose", remembered)
+    for command in (solving, exporting):
+        monkeypatch.setattr(command, "pose", remembered)

@@ -22,7 +22,7 @@ NEEDS_SETTING_UP = {"pip", "make", "jupyter", "dask"}
 PAPERS = {
     "colouring": (["colouring"], 4),
     "route-level": (["route-level", "equitable"], 12),
-    "knapsack": (["knapsack", "robust", "chance"], 7),
+    "knapsack": (["knapsack", "robust", "robust-share", "chance"], 7),
     "interaction": (["interaction"], 10),
 }
 

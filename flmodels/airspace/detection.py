@@ -39,7 +39,7 @@ _FLIGHTS_A_CALL, _PAIRS_A_CALL = 200, 20_000  # compiled code cannot be interrup
 
 
 def conflict_table(instance: Instance, window_min: float, *, described: bool = False) -> pd.DataFrame:
-    """The instance's own conflicts, or else the pairs whose C_ij meets [−window, window] at any levels: equation (2).
+    """The instance's own conflicts, or else the pairs that break (2): C_ij meets [−window, window], at any levels.
 
     If `described`, detected pairs come with a probability and penalties, the widest angle at which they meet within
     the window, and the whole of C_ij, as (lb, ub) pairs of t_a − t_b in seconds.

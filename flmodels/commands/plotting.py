@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,8 +44,8 @@ def plot(
 ) -> "Figure":
     """Draw the day as requested, and under `plan`. Give the parameters that the plan was made with.
 
-    The problem is by default the plan's kind: colouring, route-level or interaction. `view` is `all`, or one of its
-    parts: `map`, `graph` or `levels` for a plan of levels; `map` or `day` with routes; and in 4D also `profile`.
+    The problem is by default the plan's kind: colouring, route-level or interaction. `view` is `all`, for what suits
+    the day; `map`, `graph` or `levels` for a plan of levels; `map` or `day` with routes; and in 4D also `profile`.
     Returns the Matplotlib figure.
     """
     path = None if out is None else checked_output(out)
@@ -79,7 +80,12 @@ def _of_levels(posed: Colouring | Knapsack, plan: Plan | None, view: str) -> "Fi
     day = posed.instance
     if isinstance(posed, Colouring):
         return conflict_graph.levels_figure(day, posed.terms.pairs, plan, view)
+    # In P^l, only the flights that request the level exist.
+    tables = {name: day.tables[name] for name in ("flights", "trajectories") if name in day.tables}
+    among = posed.terms.flights.index
+    day = replace(day, _tables={name: table[table["flight"].isin(among)] for name, table in tables.items()})
     pairs = posed.terms.payments.rename(columns={"payer": "flight_a", "other": "flight_b"})
+    pairs = pairs[pairs["flight_a"].isin(among) & pairs["flight_b"].isin(among)]
     return conflict_graph.levels_figure(day, pairs, plan, view)
 
 

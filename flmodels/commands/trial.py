@@ -1,5 +1,6 @@
 """One run of `compare`, in the process that `isolation` starts for it."""
 
+import gc
 import logging
 import pickle
 import threading
@@ -25,6 +26,7 @@ from flmodels.core.result import relative_gap
 from flmodels.core.status import Status
 from flmodels.dispatch.child import Parent
 from flmodels.dispatch.compiler import Compiled, CompiledMip
+from flmodels.dispatch.deadline import no_collecting
 from flmodels.dispatch.outline import model_size
 from flmodels.dispatch.profiles import profiles
 from flmodels.dispatch.relaxation import Relaxation
@@ -47,7 +49,9 @@ def main(scratch: str) -> None:
     trial = _Trial(parent)
     try:
         instance, entry, (run, parameters, wants_lp) = map(pickle.loads, parent.next_job())
-        _warm_up(entry, run, parameters)
+        with no_collecting():
+            _warm_up(entry, run, parameters)
+        gc.freeze()
         registry().add(entry, replace=True)
         measured, plan = trial.run(instance, entry, run, parameters)
     except Exception as error:

@@ -58,7 +58,7 @@ def _without_plan(problem: Problem, outcome: Outcome, score: Score, options: Opt
     if flights := score.metrics.get("infeasible_flights"):
         options.warn(
             f"no plan exists{' on these samples' if problem.sampled else ''}: these {len(flights):,} flights"
-            f" have none between them, whatever the others do: {examples(flights, _MOST_NAMED)}"
+            f" alone have no plan, whatever the others do: {examples(flights, _MOST_NAMED)}"
         )
     return Status.INFEASIBLE, None
 

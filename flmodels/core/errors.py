@@ -33,5 +33,5 @@ def require_number(name: str, value: object, least: float, most: float = math.in
 
 
 def require_seed(name: str, value: object) -> None:
-    """Every solver takes one of these."""
+    """A seed in the range that every solver accepts."""
     require_number(name, value, 0, 2_000_000_000, whole=True)

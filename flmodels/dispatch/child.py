@@ -22,7 +22,11 @@ from typing import IO, Any
 OUT_OF_MEMORY = "it ran out of memory"
 
 _END_OF_LOG = b"\0end of job\n"
-_LAUNCH = "import sys; sys.path[:] = sys.argv[2:]; from {} import main; main(sys.argv[1])"
+# What is imported stays, so looking through it for garbage would only cost time.
+_LAUNCH = (
+    "import gc, sys; gc.disable(); sys.path[:] = sys.argv[2:]; from {} import main;"
+    " gc.freeze(); gc.enable(); main(sys.argv[1])"
+)
 
 
 class Child:

@@ -45,7 +45,7 @@ def _built_in() -> Registry:
     interaction = known.add(ProblemEntry("interaction", f"{home}.problem:Interaction", summary))
     summary = "first fit, then annealing that undoes change"
     interaction.add(Method("auto", "strategy", f"{home}.auto:solve", summary, needs_solver=False, counts_moves=True))
-    interaction.add(Method("options", "mip", f"{home}.on_menu:build", "the exact choice from a menu of alternatives"))
+    interaction.add(Method("options", "mip", f"{home}.options:build", "the exact choice from a menu of alternatives"))
     summary = "the paper's annealing with local search"
     interaction.add(Method("hybrid", "heuristic", f"{home}.hybrid:search", summary, counts_moves=True))
     return known

@@ -96,8 +96,9 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     risk.errorbar(seen, moved, xerr=[seen - low, high - seen], fmt="o-", color=_SIMULATED, label=label, capsize=3)
     # One label for each height, since values that move as many flights lie close together.
     for height in np.unique(moved):
-        least, *_, greatest = (f"{one:g}" for one in np.repeat(value[moved == height], 2))
-        text = f"{symbol} = {least}" + f" to {greatest}" * (greatest != least)
+        own = [f"{one:g}" for one in value[moved == height]]
+        in_a_row = np.ptp(np.flatnonzero(moved == height)) == len(own) - 1
+        text = f"{symbol} = {f'{own[0]} to {own[-1]}' if in_a_row and len(own) > 2 else ', '.join(own)}"
         point = promised[moved == height].max(), height
         risk.annotate(text, point, xytext=(5, 4), textcoords="offset points", fontsize=8, color=_PROMISED)
     # Linear below one in `runs`, so that a risk of 0 has a place.

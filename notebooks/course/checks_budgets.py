@@ -1,6 +1,6 @@
 """The checks of lessons 5 to 7."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from itertools import combinations
 from typing import Any
 
@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from scipy.stats import binom
 
 import flmodels as fl
-from course.marking import exercise, number, require, require_near
+from course.marking import exercise, number, pair, require, require_near
 
 Penalties = dict[str, float]
 
@@ -39,7 +39,9 @@ def _least_m(least_m: Callable[[Penalties, float], float]) -> None:
 @exercise("5.2")
 def _minimal_covers(minimal_covers: Callable[[Penalties, float], Any]) -> None:
     for penalties, budget in _CASES:
-        covers = [set(cover) for cover in minimal_covers(dict(penalties), budget)]
+        found = minimal_covers(dict(penalties), budget)
+        require(isinstance(found, Iterable), "return a list of sets")
+        covers = [set(cover) for cover in found]
         for group in _groups(penalties):
             over, case = sum(penalties[j] for j in group) > budget, f"for {penalties} and {budget}, {sorted(group)}"
             require(over or group not in covers, f"{case} fits the budget")
@@ -75,7 +77,8 @@ def _worst(worst: Callable[[list[float], float], float]) -> None:
 @exercise("6.2")
 def _dual(dual: Callable[[list[float], float], tuple[float, list[float]]]) -> None:
     for penalties, gamma, most in _worst_cases():
-        z, y = dual(list(penalties), gamma)
+        z, y = pair(dual(list(penalties), gamma), "(z, y)")
+        require(isinstance(y, Sized), "y must be a list")
         case = f"for {penalties} and Γ = {gamma}"
         require(len(y) == len(penalties) and min(z, *y) >= 0, f"{case}, z and one y for each penalty must be ≥ 0")
         require(all(z + own >= p - 1e-9 for own, p in zip(y, penalties, strict=True)), f"{case}, z + y < p somewhere")

@@ -9,7 +9,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 import flmodels as fl
-from course.marking import exercise, number, require, require_near
+from course.marking import exercise, number, pair, require, require_near
 from course.tools import all_in_conflict, morning, relaxed
 
 _NM_IN_A_DEGREE = 60.04
@@ -39,9 +39,9 @@ def _in_conflict(in_conflict: Callable[[Any, float], bool]) -> None:
     known = fl.conflicts("crossing", window=10)
     for window in (0, 1.6, 2):
         found = _pairs(fl.conflicts("crossing", window=window))
-        for pair, intervals in zip(_pairs(known), known["intervals_s"], strict=True):
-            hint = f"with a window of {window} minutes, {intervals} is {'a' if pair in found else 'no'} conflict"
-            require(bool(in_conflict(intervals, window)) == (pair in found), hint)
+        for flights, intervals in zip(_pairs(known), known["intervals_s"], strict=True):
+            hint = f"with a window of {window} minutes, {intervals} is {'a' if flights in found else 'no'} conflict"
+            require(bool(in_conflict(intervals, window)) == (flights in found), hint)
     require(not in_conflict(((-300, -200), (200, 300)), 1), "a window can lie between two intervals")
     require(in_conflict(((-300, -200), (50, 300)), 1), "any one of the intervals makes a conflict")
 
@@ -106,8 +106,9 @@ def _require_valid(weights: Mapping[str, float], limit: float) -> None:
 
 @exercise("3.2")
 def _ring_cut(cut: tuple[Mapping[str, float], float]) -> None:
-    require(isinstance(cut, tuple) and len(cut) == 2 and isinstance(cut[0], Mapping), "give (coefficients, limit)")
-    weights, limit = cut[0], number(cut[1])
+    weights, limit = pair(cut, "(a, b)")
+    require(isinstance(weights, Mapping), "a must map flights to their coefficients")
+    limit = number(limit)
     _require_valid(weights, limit)
     require(sum(weights.get(flight, 0) for flight in "ABCDE") / 2 > limit + 1e-9, "it is valid, but the halves pass it")
 

@@ -7,7 +7,7 @@ from typing import Any
 from pyomo.core.expr import identify_variables
 
 import flmodels as fl
-from course.marking import exercise, number, require, require_near
+from course.marking import exercise, number, pair, require, require_near
 
 _WEST_TO_HUB_NM = 125.1
 
@@ -39,7 +39,7 @@ def _goals(goals: Callable[[list[int]], tuple[int, int]]) -> None:
         loads = list(Counter(cell for _, cell in _cells_of_first_routes(period=minutes)).values())
         metrics = fl.solve("junction", "route-level", method="compact", max_shift=0, period=minutes).metrics
         # The network has empty cells too.
-        largest, excess = goals([*loads, 0])
+        largest, excess = pair(goals([*loads, 0]), "(R, Σy)")
         require_near(largest, metrics["max_cluster_before"], f"as R of the loads {[*loads, 0]}")
         require_near(excess, metrics["excess_before"], f"as Σy of the loads {[*loads, 0]}")
 

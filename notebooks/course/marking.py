@@ -30,6 +30,11 @@ def number(answer: Any) -> float:
     return float(answer)
 
 
+def pair(answer: Any, names: str) -> tuple[Any, Any]:
+    require(isinstance(answer, tuple | list) and len(answer) == 2, f"the answer must be {names}, not {answer!r}")
+    return answer[0], answer[1]
+
+
 def require_near(answer: Any, wanted: float, case: str, within: float = 1e-6) -> None:
     given = number(answer)
     require(abs(given - wanted) <= within, f"{case}, {given:g} is too {'high' if given > wanted else 'low'}")

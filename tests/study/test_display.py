@@ -94,8 +94,11 @@ def test_any_small_graph_is_drawn_with_its_flights_apart(graph, tmp_path):
 
 
 def test_a_plan_for_one_level_is_drawn_and_one_that_fails_is_not():
-    result = fl.solve("budgets", "knapsack", method="tight", level=350)
-    _, after = fl.plot("budgets", result.plan, "knapsack", level=350).axes
+    budgets = fl.load("budgets")
+    day = fl.from_frames(flights=budgets.flights.assign(rfl=[340] + [350] * 6), conflicts=budgets.conflicts)
+    result = fl.solve(day, "knapsack", method="tight", level=350)
+    before, after = fl.plot(day, result.plan, "knapsack", level=350).axes
+    assert before.get_title() == "as requested: 12 conflicts"
     assert [text.get_text() for text in after.texts].count("–") == result.metrics["moved"]
     with pytest.raises(fl.InputError, match="fails its check"):
         fl.plot("budgets", result.plan)

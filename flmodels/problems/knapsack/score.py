@@ -33,7 +33,9 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
     faults = level_faults(requested.index, terms.lists, plan, whole=terms.only_level is None)
     given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
     # In P^l a flight with no level has been moved off it. Elsewhere it is missing.
-    metrics: dict[str, Any] = {"moved": int(((given != requested) & (given.notna() | bool(terms.only_level))).sum())}
+    metrics: dict[str, Any] = {
+        "moved": int(((given != requested) & (given.notna() | (terms.only_level is not None))).sum())
+    }
     if faults:
         return Score(objective=None, metrics=metrics, faults=faults)
 

@@ -21,7 +21,7 @@ _NO_WAITING = 1e9
 _ROUNDS_BETWEEN_CHECKS = 10
 _STAGES, _LEAST_BATCH = 400, 200
 _FIRST_SWEEPS = 600, 2_000, 6_000
-_FEW = 12  # flights. Where one search leaves any of so few out, there is most likely no plan to find.
+_FEW = 50  # flights. On so small a day, if one search finds no plan, there is most likely none.
 _CHECK_EVERY_S = 0.05
 _OFFER_EVERY = 4  # stages
 

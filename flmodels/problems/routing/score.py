@@ -34,26 +34,21 @@ class Judge:
 
     def as_planned(self, plan: Plan) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The flown day with its `cost`, and the plan's faults. With any fault the day means nothing."""
-        names, routes = pd.Index(self.terms.day.flights["flight"]), self.terms.day.routes
+        terms = self.terms
+        names, routes = pd.Index(terms.day.flights["flight"]), terms.day.routes
         level = pd.Series(dict(plan.levels), dtype=float).reindex(names)
-        on_level = self.terms.lists[self.terms.lists["level"] == self.terms.lists["flight"].map(level)].set_index(
-            "flight"
-        )
+        on_level = terms.lists[terms.lists["level"] == terms.lists["flight"].map(level)].set_index("flight")
         named = routes["flight"].map(dict(plan.routes)).astype(object)
         only_one = named.isna() & ~routes["flight"].duplicated(keep=False)
         on_route = routes[(named == routes["route"]) | (named == routes["label"]) | only_one]
         on_route = on_route.drop_duplicates("flight").set_index("flight")
         delay = pd.Series(dict(plan.delays), dtype=float).reindex(names, fill_value=0.0)
-        slot = np.rint(delay / 60 / self.terms.period)
-        on_slot = slot.between(0, self.terms.slots) & (
-            (delay - slot * 60 * self.terms.period).abs() <= _DELAY_TOLERANCE_S
-        )
+        slot = np.rint(delay / 60 / terms.period)
+        on_slot = slot.between(0, terms.slots) & ((delay - slot * 60 * terms.period).abs() <= _DELAY_TOLERANCE_S)
 
         present, lost, unnamed = level.notna(), ~names.isin(on_route.index), ~names.isin(list(plan.routes))
         allowed = (
-            f"0 to {self.terms.slots} whole periods of {60 * self.terms.period:g} s"
-            if self.terms.slots
-            else "0, since slots is 0"
+            f"0 to {terms.slots} whole periods of {60 * terms.period:g} s" if terms.slots else "0, since slots is 0"
         )
         breaches = {
             "missing from the plan": names[~present],

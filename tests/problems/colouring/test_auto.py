@@ -113,7 +113,8 @@ def test_a_gap_stops_auto_without_a_claim_of_optimality():
     [("huck", 11, 243, True), ("mulsol.i.1", 49, 1957, True), ("myciel3", 6, 21, False), ("jean", 10, 217, False)],
 )
 def test_published_sums(name, colours, best_sum, proven):
-    result = fl.solve(DATA / "published" / "dimacs" / f"{name}.col", colours=colours, time_limit=30)
+    limit = 12 if name == "mulsol.i.1" else 30  # it is not proven, so it takes all that it is given
+    result = fl.solve(DATA / "published" / "dimacs" / f"{name}.col", colours=colours, time_limit=limit)
     vertices = len(result.plan)
     assert result.metrics["conflicts"] == 0
     assert result.bound + vertices <= best_sum

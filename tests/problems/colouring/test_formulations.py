@@ -36,6 +36,13 @@ def tiny(seed):
     return case, case.optimum()
 
 
+@functools.cache
+def tiny_with_wild_costs(seed):
+    rng = random.Random(seed)
+    case = TinyColouring(seed, lambda: rng.choice([1e9, rng.randint(0, 500) / 100, rng.randint(0, 5)]))
+    return case, case.optimum()
+
+
 def assert_optimal(result, seed):
     case, (conflicts, cost) = tiny(seed)
     assert (seed, result.status, result.gap) == (seed, "optimal", 0)
@@ -49,6 +56,7 @@ def test_the_seeds_include_both_kinds_of_day():
 
 
 @pytest.mark.parametrize(("method", "solver"), PAIRINGS)
+@pytest.mark.usefixtures("posed_once")
 def test_every_method_on_every_solver_agrees_with_enumeration(method, solver):
     for seed in SEEDS:
         case, _ = tiny(seed)
@@ -57,6 +65,7 @@ def test_every_method_on_every_solver_agrees_with_enumeration(method, solver):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("start", [None, "auto", "random"])
+@pytest.mark.usefixtures("posed_once")
 def test_reductions_and_warm_starts_keep_the_optimum(method, start):
     for seed in SEEDS:
         case, _ = tiny(seed)
@@ -67,11 +76,10 @@ def test_reductions_and_warm_starts_keep_the_optimum(method, start):
 
 
 @pytest.mark.parametrize(("method", "solver"), PAIRINGS)
+@pytest.mark.usefixtures("posed_once")
 def test_costs_of_very_different_sizes_never_give_a_false_proof(method, solver):
     for seed in range(12):
-        rng = random.Random(seed)
-        case = TinyColouring(seed, lambda rng=rng: rng.choice([1e9, rng.randint(0, 500) / 100, rng.randint(0, 5)]))
-        conflicts, cost = case.optimum()
+        case, (conflicts, cost) = tiny_with_wild_costs(seed)
         result = fl.solve(case.instance, method=method, solver=solver, **case.parameters)
         assert result.metrics["conflicts"] == conflicts
         assert result.bound is None or result.bound <= cost + 1e-5
@@ -125,6 +133,7 @@ def test_lp_bounds_on_a_clique_of_four(method, bound):
 
 @pytest.mark.parametrize("method", MIPS)
 @pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suffix) for suffix, name in READINGS])
+@pytest.mark.usefixtures("posed_once")
 def test_an_exported_file_has_the_same_optimum(tmp_path, method, suffix, reader):
     for seed in range(10):
         case, (conflicts, cost) = tiny(seed)

@@ -1,5 +1,6 @@
 """Flows, the limit on an airline's share, and fuel."""
 
+import functools
 import itertools
 import random
 import sys
@@ -25,6 +26,7 @@ def with_columns(instance, **columns):
     return fl.from_frames(**{**instance.tables, "flights": instance.flights.assign(**columns)})
 
 
+@functools.cache
 class Shared:
     """A tiny day with airlines, and every plan that keeps their limit."""
 
@@ -44,6 +46,7 @@ class Shared:
 
 
 @pytest.mark.parametrize(("method", "solver"), EXACT)
+@pytest.mark.usefixtures("posed_once")
 def test_a_limit_on_shares_agrees_with_enumeration(method, solver):
     binding = 0
     for seed in range(14):

@@ -1,3 +1,4 @@
+import functools
 import itertools
 import random
 
@@ -19,6 +20,11 @@ STRETCHES = {
     "large": lambda rng, amount: amount * 1e7,
     "mixed": lambda rng, amount: amount * rng.choice([1, 1, 1, 1, 1e-6, 1e5, 1e8]),
 }
+
+
+@functools.cache
+def paying_three_tenths(budget):
+    return frames([("A", 350, budget), ("B", 350, 9), ("C", 350, 9)], [("A", "B", 0.1, 0, 1), ("A", "C", 0.2, 0, 1)])
 
 
 def assert_as_enumerated(seed, problem, method, level=None, stretch="as drawn", **options):
@@ -139,11 +145,11 @@ def test_only_the_protected_flights_hold_their_budgets(method):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("problem", "method"), EXACT)
+@pytest.mark.usefixtures("posed_once")
 def test_a_budget_holds_within_1e_9_whatever_the_solver_tolerates(problem, method, solver):
     settings = {"robust-share": {"share": 1}, "chance": {"epsilon": 0.001}}.get(problem, {})
     for budget, moved in ((0.3, 0), (0.3 - 5e-10, 0), (0.3 - 2e-8, 1)):
-        day = frames([("A", 350, budget), ("B", 350, 9), ("C", 350, 9)], [("A", "B", 0.1, 0, 1), ("A", "C", 0.2, 0, 1)])
-        result = fl.solve(day, problem, method=method, solver=solver, **settings)
+        result = fl.solve(paying_three_tenths(budget), problem, method=method, solver=solver, **settings)
         assert (result.status, result.metrics["moved"]) == ("optimal", moved)
 
 

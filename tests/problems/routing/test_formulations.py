@@ -93,6 +93,7 @@ def test_the_score_of_any_plan(count):
 
 @pytest.mark.parametrize(("goal", "method"), pairings("mip"))
 @pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suffix) for suffix, name in READINGS])
+@pytest.mark.usefixtures("posed_once")
 def test_an_exported_file_has_the_same_optimum(tmp_path, goal, method, suffix, reader):
     for seed in range(4):
         case = tiny(seed)
