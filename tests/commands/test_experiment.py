@@ -90,3 +90,11 @@ def test_the_command_writes_its_files(tmp_path, name, figure):
 def test_bad_input(name, instance, given, cause):
     with pytest.raises(fl.InputError, match=cause):
         fl.experiment(name, instance, **given)
+
+
+def test_a_graph_is_given_its_colours(tmp_path):
+    (tmp_path / "pair.col").write_text("p edge 2 1\ne 1 2\n")
+    (row,) = run_json(f"experiment table-3 {tmp_path / 'pair.col'} --colours 2 --denser 0 --windows 0 --seeds 1")[
+        "rows"
+    ]
+    assert (row["conflicts"], row["cost"]) == (0, 1)

@@ -182,6 +182,8 @@ def test_files_of_names_and_values(tmp_path, text, encoding):
         (PLAN.replace(" 1\n", " nan\n"), "not a number"),
         ("flight,level\nA,350", "line 1: .* is not a name and a value"),
         ("# nothing", "holds no values"),
+        ("\x1a", "holds no values"),
+        ("Columns\n\nIndex", "not a name and a value"),
         (XML[:-30], "damaged or cut short"),
         ("s mip 3 2 o 1\nj 1 0\nj 2 1", "has 2 values, and the model 112 columns"),
     ],

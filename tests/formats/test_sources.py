@@ -112,10 +112,16 @@ def test_a_workbook_in_a_folder_gives_way_to_its_csv_and_is_never_deleted(tmp_pa
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
-def test_a_pipe(tmp_path):
-    os.mkfifo(tmp_path / "pipe")
-    threading.Thread(target=written, args=(tmp_path / "pipe", samples.SO6), daemon=True).start()
-    assert len(fl.load(tmp_path / "pipe")) == 2
+@pytest.mark.parametrize("name", ["pipe", "trajectories.csv"])
+def test_a_pipe(tmp_path, name):
+    os.mkfifo(tmp_path / name)
+    os.mkfifo(tmp_path / "routes.csv")  # nobody writes to it
+    threading.Thread(target=written, args=(tmp_path / name, samples.SO6), daemon=True).start()
+    assert len(fl.load(tmp_path / name)) == 2
+
+
+def test_a_files_endings_are_no_part_of_its_name(tmp_path):
+    assert fl.load(written(tmp_path / "day.SO6.GZ", gzip.compress(samples.SO6.encode()))).name == "day"
 
 
 @pytest.fixture

@@ -225,3 +225,13 @@ def test_a_real_morning_is_separated_and_stays_so_as_a_file():
     applied = fl.apply(day, result.plan)
     assert result.objective == fl.check(applied, as_requested(applied), "interaction", uncertainty=3).objective == 0
     assert result.metrics["bent"] > 0
+
+
+def test_the_yardstick_flies_a_plan_with_its_step():
+    plan = fl.Plan(
+        dict(fl.load("crossing").flights[["flight", "rfl"]].to_numpy()), vias={"EAST": "0.25:0.09 0.5:-0.09"}
+    )
+    miles = {
+        step: fl.simulate("crossing", plan, runs=2, cruise_only=True, step_s=step).paid["miles"] for step in (20, 110)
+    }
+    assert fl.yardstick("crossing", {"bent": plan}, runs=2, step_s=110).table["miles"][0] == miles[110] != miles[20]

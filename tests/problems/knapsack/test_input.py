@@ -160,3 +160,7 @@ def test_a_false_claim_that_no_plan_exists_is_caught(own_registry):
     fl.register_formulation("knapsack", "too-strict", too_strict, same_problem=True)
     with pytest.raises(fl.SolverError, match="a search found one"):
         fl.solve("budgets", "knapsack", method="too-strict")
+
+
+def test_a_flight_that_is_missing_from_a_plan_is_not_moved():
+    assert fl.check("budgets", fl.Plan({"A": 340, "B": 350}), "knapsack").metrics["moved"] == 1
