@@ -5,7 +5,7 @@ import platform
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
@@ -61,7 +61,7 @@ def guarded_attempt(
     except MemoryError:
         failure = f"{method.name} ran out of memory"
     # The failed work has let go of its memory only here.
-    outcome = _kept(problem, method, options)
+    outcome = _kept(problem, method, options, guard)
     if failure and outcome.plan is None:
         raise SolverError(failure)
     if failure:
@@ -69,12 +69,16 @@ def guarded_attempt(
     return outcome
 
 
-def _kept(problem: Problem, method: Method, options: Options) -> Outcome:
+def _kept(problem: Problem, method: Method, options: Options, guard: Guard) -> Outcome:
     """With no bound, since one that was halted as it was raised may not be true."""
-    for best_so_far in reversed(options.kept):
-        # What solves a round of cuts need be no plan.
-        is_doubtful = problem.in_rounds and method.kind == "mip"
-        if (plan := best_so_far()) is not None and not (is_doubtful and problem.score(plan).faults):
+    # What solves a round of cuts need be no plan. The warm start, which is first, has been checked.
+    is_doubtful = problem.in_rounds and method.kind == "mip"
+    for place, best_so_far in reversed(list(enumerate(options.kept))):
+        if (plan := best_so_far()) is None:
+            continue
+        if not is_doubtful or (place == 0 and method.same_problem):
+            return Outcome(plan)
+        if (score := guard.score(partial(problem.score, plan))) and not score.faults:
             return Outcome(plan)
     return Outcome(None)
 

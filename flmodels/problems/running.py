@@ -55,6 +55,7 @@ def solve_in_rounds(
 ) -> tuple[Outcome, Any]:
     """Solve a formulation again while the problem cuts its plan off. Also gives the data of the last round."""
     met: Met = deque(maxlen=_MOST_MET)
+    uncut = data
     outcome = _solve_once(problem, method, data, options, start, met)
     while outcome.plan is not None and (tighter := problem.cut_off(data, outcome.plan)) is not None:
         if options.remaining() <= 0:
@@ -76,7 +77,8 @@ def solve_in_rounds(
         and not outcome.infeasible
         and (outcome.plan is start or outcome.plan is None)
     ):
-        outcome = replace(outcome, plan=_passing(problem, data, met) or outcome.plan)
+        # Later data would find nothing new to cut off in a solution that they already rule out.
+        outcome = replace(outcome, plan=_passing(problem, uncut, met) or outcome.plan)
     return outcome, data
 
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import networkx as nx
@@ -249,6 +250,23 @@ def test_rounds_of_cuts_that_are_cut_short_give_a_solution_that_passed_on_the_wa
     with pytest.raises(fl.Interrupted) as stop:
         fl.solve("budgets", "knapsack", method="cuts")
     assert stop.value.result.plan == good
+
+
+def test_a_solution_that_an_earlier_round_cut_off_is_not_taken_for_a_plan(monkeypatch, ctrl_c):
+    solve_model, rounds = running.solve_model, []
+
+    def for_two_rounds(model, options, start, found, **keywords):
+        rounds.append(solution := solve_model(model, options, start, **keywords))
+        if len(rounds) == 1:
+            found(solution.values)
+            return solution
+        ctrl_c()
+        return replace(solution, values=None)
+
+    monkeypatch.setattr(running, "solve_model", for_two_rounds)
+    with pytest.raises(fl.Interrupted) as stop:
+        fl.solve("budgets", "knapsack", method="cuts")
+    assert (stop.value.result.status, stop.value.result.plan) == ("unknown", None)
 
 
 def test_a_sweep_keeps_the_values_that_have_ended(monkeypatch, tmp_path, ctrl_c):
