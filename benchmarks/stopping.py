@@ -1,6 +1,6 @@
 """How soon every method, on every solver, ends at Ctrl-C and at its time limit.
 
-With no argument it runs both sets, which takes over half an hour. `solvers` or `continental` runs one, and further
+With no argument it runs both sets, which takes about 40 minutes. `solvers` or `continental` runs one, and further
 arguments keep the runs whose problem, method or solver they name.
 """
 
