@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from flmodels.airspace.geometry import unit_vectors
-from flmodels.core.arrays import Bools, Floats, Ints, group_starts
+from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
@@ -31,6 +31,7 @@ from flmodels.study.drawing import (
     middle_of,
     name_at,
     panels,
+    split_tracks,
 )
 
 VIEWS = ("all", "map", "graph", "levels")
@@ -38,7 +39,6 @@ VIEWS = ("all", "map", "graph", "levels")
 _NO_LEVEL = -1
 _MOST_NAMED = 12  # flights
 _CLEARANCE = 0.25  # of an edge from a flight, in a graph that spans ± 1
-_MOST_POINTS = 400_000
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,7 @@ def _draw_maps(days: Mapping[Any, _Levelled], day: Instance, _: Ints) -> None:
     latitude, longitude = (points[column].to_numpy()[order] for column in ("latitude", "longitude"))
     middle, meridian = middle_of(unit_vectors(latitude, longitude))
     places = np.column_stack([east_of(meridian, longitude), latitude])
-    every, whole = 1 + len(places) // _MOST_POINTS, np.split(places, group_starts(flight[order], len(names))[1:-1])
-    tracks = [np.concatenate([track[:-1:every], track[-1:]]) for track in whole]
+    tracks = split_tracks(places, flight[order], len(names))
     for axes, own in days.items():
         draw_tracks(axes, tracks, own.moved, np.isin(np.arange(len(names)), own.shared), ("moved", "in conflict"))
         if len(names) <= _MOST_NAMED:

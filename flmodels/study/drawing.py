@@ -15,7 +15,7 @@ from matplotlib.ticker import MultipleLocator
 from matplotlib.transforms import ScaledTranslation
 
 from flmodels.airspace.geometry import coordinates
-from flmodels.core.arrays import Bools, Floats
+from flmodels.core.arrays import Bools, Floats, Ints, group_starts
 from flmodels.core.wording import harmless
 from flmodels.formats.output import whole_binary_file
 
@@ -25,6 +25,7 @@ _MARKERS, _DASHES = "os^Dv<>PX*", ("-", "--", "-.")
 BEFORE_AND_AFTER = _COLOURS[1], _COLOURS[0]
 FEW = 40  # so many flights or waypoints can be told apart
 _SCREEN_DPI = 96
+_MOST_POINTS = 400_000  # in one panel; beyond them every so many are drawn
 _LONGEST_LABEL, _MOST_TICKS = 48, 9
 _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
@@ -123,6 +124,12 @@ def middle_of(positions: Floats) -> tuple[float, float]:
     """The latitude and longitude of the mean of unit vectors."""
     latitude, longitude = coordinates(positions.sum(axis=0))
     return float(latitude), float(longitude)
+
+
+def split_tracks(points: Floats, flight: Ints, flights: int) -> list[Floats]:
+    """Each flight's rows of `points`, which are in order of flight. A track that is thinned keeps its ends."""
+    every, whole = 1 + len(points) // _MOST_POINTS, np.split(points, group_starts(flight, flights)[1:-1])
+    return [np.concatenate([track[:-1:every], track[-1:]]) for track in whole]
 
 
 def draw_tracks(axes: Any, tracks: list[Floats], changed: Bools, troubled: Bools, words: tuple[str, str]) -> None:

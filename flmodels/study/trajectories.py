@@ -14,7 +14,7 @@ from flmodels.airspace.fourd.nominal import BEGIN
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.airspace.geometry import coordinates
 from flmodels.airspace.schedule import DAY_S
-from flmodels.core.arrays import Bools, Floats, group_starts
+from flmodels.core.arrays import Bools, Floats
 from flmodels.core.wording import count
 from flmodels.problems.interaction.terms import Terms
 from flmodels.study.drawing import (
@@ -27,11 +27,11 @@ from flmodels.study.drawing import (
     map_axes,
     panels,
     round_minutes,
+    split_tracks,
 )
 
 VIEWS = ("all", "map", "profile", "day")
 
-_MOST_POINTS = 400_000  # in one panel; beyond them every so many are drawn
 _BINS = 150
 
 
@@ -85,11 +85,9 @@ def _flown(terms: Terms, choices: Floats, meridian: float) -> _Flown:
     rows = np.column_stack(
         [(points["time"] - midnight) / 3600, longitude, points["latitude"], points["altitude"] / 100]
     )
-    every = 1 + len(rows) // _MOST_POINTS
-    whole = np.split(rows, group_starts(points["flight"].to_numpy(), flights)[1:-1])
     meetings = Laid.of(nominal, choices, terms.parameters.rule).meetings()
     return _Flown(
-        tracks=[np.concatenate([track[:-1:every], track[-1:]]) for track in whole],
+        tracks=split_tracks(rows, points["flight"].to_numpy(), flights),
         modified=np.count_nonzero(choices, axis=1) > 0,
         interacting=np.isin(np.arange(flights), meetings[["a", "b"]]),
         meetings=meetings.assign(hours=(meetings["time"] + nominal.epoch - midnight) / 3600),
