@@ -46,7 +46,8 @@ class Child:
             start_new_session=True,
         )
         self.pid = self._process.pid
-        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        # Not a SimpleQueue: its timed wait never ends if the time runs out while Ctrl-C is being handled.
+        self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._log_ended = threading.Event()
         self._log_tail: deque[str] = deque(maxlen=3)
         self._show_log = False

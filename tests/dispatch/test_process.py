@@ -1,12 +1,15 @@
 import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import pytest
 
 import flmodels as fl
+from flmodels.dispatch.child import Child
 from flmodels.dispatch.compiler import CompiledMip
 from flmodels.dispatch.deadline import within
 from flmodels.dispatch.solve import solve_model
@@ -63,6 +66,24 @@ def test_a_crash_is_a_clear_error_and_the_next_solve_works(stand_in, script, mes
     with pytest.raises(fl.SolverError, match=f"cbc failed: .*{message}"):
         solve_model(CompiledMip(knapsack()), options("cbc"))
     assert solve_model(CompiledMip(knapsack()), options("highs")).objective == 8
+
+
+@linux_only
+def test_the_wait_for_a_reply_ends_though_a_signal_handler_outlasts_it():
+    silent, handled = Child("flmodels.dispatch.worker"), []
+    before = signal.signal(signal.SIGUSR1, lambda *_: handled.append(time.sleep(0.6)))
+    press = threading.Timer(0.1, signal.pthread_kill, (threading.get_ident(), signal.SIGUSR1))
+    rescue = threading.Timer(30, silent.kill)  # its death is a reply
+    try:
+        press.start()
+        rescue.start()
+        assert silent.reply(0.5) is None
+    finally:
+        rescue.cancel()
+        press.join()
+        silent.kill()
+        signal.signal(signal.SIGUSR1, before)
+    assert handled
 
 
 def test_a_builder_that_never_ends_is_stopped():
