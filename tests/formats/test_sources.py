@@ -1,7 +1,10 @@
 import datetime
 import gzip
+import io
 import os
+import re
 import threading
+import zipfile
 
 import pandas as pd
 import pytest
@@ -28,6 +31,14 @@ def test_a_workbook_has_a_sheet_a_table(tmp_path, clean):
     day = fl.load(written(tmp_path / "day.xlsx", saved(book)))
     assert_same_tables(day, clean)
     assert (day.name, "'Remarks'" in day.notes[0]) == ("day", True)
+
+
+def test_a_workbook_that_understates_its_size_is_read_whole(tmp_path, clean):
+    with zipfile.ZipFile(io.BytesIO(saved(workbook(**TABLES)))) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    understated = {name: re.sub(rb'(<dimension ref=")[^"]+', rb"\1A1:B2", part) for name, part in parts.items()}
+    assert understated != parts
+    assert_same_tables(fl.load(written(tmp_path / "day.xlsx", zipped(understated))), clean)
 
 
 def test_a_cell_is_read_as_it_is_shown(tmp_path):

@@ -65,6 +65,8 @@ def test_studies_show_their_tables_and_figures(tmp_path):
     study = fl.report(shutil.copytree(ROOT / "tests/study/stored/v1", tmp_path / "study"))
     assert Shown(study).texts[0] == "1 run, 0 contradictions"
     assert DisplayFormatter().format(study.figures["cactus"])[0]["image/png"].startswith(b"\x89PNG")
+    study.figures["cactus"].suptitle("Mine")
+    assert study.figures["cactus"].get_suptitle() == "Mine"
 
 
 @pytest.mark.parametrize(("name", "window"), [("crossing", 2), ("crowded", 0), ("wheel", 0)])

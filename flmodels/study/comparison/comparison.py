@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from functools import cached_property
 from flmodels.core import markup
 from flmodels.core.wording import count
 from flmodels.study.comparison import charts
@@ -103,7 +104,7 @@ class Comparison:
         self.table, self.summary, self.lp_bounds = analysis.results, analysis.summary, analysis.lp_bounds
         self.contradictions, self.missing = tuple(analysis.audit.contradictions), analysis.missing
 
-    @property
+    @cached_property
     def figures(self) -> dict[str, Figure]:
         """The Matplotlib figures `profile`, `cactus` and `lp_strength`, of those that have anything to show."""
         return self._analysis.figures()
