@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from functools import cached_property
 from flmodels.core import markup
 from flmodels.core.wording import count
 from flmodels.study.comparison import charts
