@@ -12,7 +12,7 @@ import pyomo.environ  # noqa: F401  (it registers Pyomo's writers)
 from measure import conclude, row, start_table
 
 import flmodels as fl
-from flmodels.commands.exporting import write_mip
+from flmodels.api.export import write_mip
 
 WINDOW = 8.5
 

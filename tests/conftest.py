@@ -3,10 +3,17 @@ import signal
 import pytest
 
 import flmodels.problems
-from flmodels.commands import exporting, solving
-from flmodels.commands.posing import pose
+from flmodels.run import case
+from flmodels.run.case import load_problem
 
-_POSED = {}
+_LOADED = {}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        quick = item.get_closest_marker("quick_on")
+        if quick and not any(part in item.callspec.id for part in quick.args):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture
@@ -24,14 +31,13 @@ def ctrl_c():
 
 
 @pytest.fixture
-def posed_once(monkeypatch):
-    """For tests that take the same tiny days through every method and solver, where posing costs the most."""
+def loaded_once(monkeypatch):
+    """For tests that take the same tiny days through every method and solver, where loading costs the most."""
 
-    def remembered(entry, instance, colours, parameters):
-        key = entry.name, instance, colours, repr(parameters)
-        if key not in _POSED:
-            _POSED[key] = pose(entry, instance, colours, parameters)
-        return _POSED[key]
+    def remembered(asked):
+        key = asked.entry.name, asked.source, asked.colours, repr(asked.parameters)
+        if key not in _LOADED:
+            _LOADED[key] = load_problem(asked)
+        return _LOADED[key]
 
-    for command in (solving, exporting):
-        monkeypatch.setattr(command, "pose", remembered)
+    monkeypatch.setattr(case, "load_problem", remembered)

@@ -8,6 +8,9 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
+from flmodels.core.run import Run
+from flmodels.core.settings import Settings
+from flmodels.core.stop import Stop
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -31,6 +34,10 @@ SMALL = {
     **dict.fromkeys(fl.list()["problems"], "budgets"),
     **{"colouring": "crowded", "route-level": "junction", "equitable": "junction", "interaction": "crossing"},
 }
+
+
+def run_on(solver, seconds=60, **settings):
+    return Run(Settings(solver=solver, **settings), Stop().after(seconds))
 
 
 def write_folder(folder, **tables):

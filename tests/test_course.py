@@ -74,6 +74,7 @@ def test_there_are_nine_lessons_with_no_outputs_and_no_internal_names():
     assert set(re.findall(r"\bfl\.(\w+)", code)) <= set(dir(fl))
 
 
+@pytest.mark.slow
 @each_lesson
 def test_a_lesson_runs_as_it_is_handed_out(lesson, tmp_path_factory, monkeypatch):
     scratch = tmp_path_factory.mktemp("lesson")
@@ -92,6 +93,7 @@ def test_a_lesson_runs_as_it_is_handed_out(lesson, tmp_path_factory, monkeypatch
     assert [data for data in shown if data.keys() == {"text/plain"} or "CONTRADICTIONS" in str(data)] == []
 
 
+@pytest.mark.quick_on("01-")
 @pytest.mark.usefixtures("own_registry")
 @each_lesson
 def test_its_solutions_are_marked_right_and_slips_are_not(lesson, capsys):

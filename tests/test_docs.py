@@ -50,6 +50,7 @@ def run_commands(block):
             subprocess.run([program, *arguments], check=True, capture_output=True)
 
 
+@pytest.mark.quick_on("export.md")
 @pytest.mark.usefixtures("own_registry")
 @pytest.mark.parametrize("page", [page for page in PAGES if "```" in text_of(page)], ids=lambda page: page.name)
 def test_a_pages_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):

@@ -5,6 +5,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
+import pytest
 from jupyter_client.manager import start_new_kernel
 
 import flmodels as fl
@@ -23,6 +24,7 @@ print(fl.solve("wheel", method="cp").objective)
 """
 
 
+@pytest.mark.slow
 def test_a_notebook_solves_is_interrupted_and_goes_on(tmp_path, monkeypatch):
     for name in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
         monkeypatch.setenv(name, str(tmp_path))

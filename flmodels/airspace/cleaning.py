@@ -6,9 +6,9 @@ import numpy as np
 
 from flmodels.airspace.geometry import EARTH_RADIUS_NM
 from flmodels.airspace.tracks import Tracks
-from flmodels.core.arrays import Bools, Floats, Ints, compiled
+from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.jit import compiled
 
-LOWEST_FT, HIGHEST_FT = -2_000.0, 60_000.0
 FASTEST_KT = 800.0  # over the ground, so it allows for a jet stream
 STEEPEST_FT_PER_MIN = 8_000.0
 # Receivers stamp positions late and round altitudes, which matters between close points.

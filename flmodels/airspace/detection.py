@@ -23,9 +23,10 @@ from flmodels.airspace.pieces import (
     time_differences,
 )
 from flmodels.airspace.tracks import Tracks
-from flmodels.core.arrays import Floats, Ints, compiled, group_starts
+from flmodels.core.arrays import Floats, Ints, group_starts
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
+from flmodels.core.jit import compiled
 from flmodels.core.limits import PAIRS
 from flmodels.core.wording import harmless
 

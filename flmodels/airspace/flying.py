@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.cleaning import HIGHEST_FT
+from flmodels.airspace.defaults import HIGHEST_FT
 from flmodels.airspace.rerouting import Rerouting
 from flmodels.airspace.schedule import DAY_S
 from flmodels.airspace.traffic import delayed, without_flights

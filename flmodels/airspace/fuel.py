@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.cleaning import HIGHEST_FT
 from flmodels.airspace.cruise import infer_cruise
+from flmodels.airspace.defaults import HIGHEST_FT
 from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats

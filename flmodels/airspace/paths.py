@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra, yen
 
 from flmodels.airspace.network import Network
-from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.arrays import Floats, Ints
+from flmodels.core.jit import compiled
 
 _LONGEST_DETOUR = 1.25  # as a multiple of the shortest path; beyond it, being different is no merit
 _ALMOST_ALL = 1 - 1e-9

@@ -12,7 +12,8 @@ import numpy as np
 
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, along, distance_nm
 from flmodels.airspace.tracks import Tracks
-from flmodels.core.arrays import Floats, Ints, compiled, group_starts, unfold
+from flmodels.core.arrays import Floats, Ints, group_starts, unfold
+from flmodels.core.jit import compiled
 from flmodels.core.limits import PIECES
 
 SEPARATION_NM = 5.0

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.defaults import USUAL_OVERLAP, USUAL_ROUTES
 from flmodels.airspace.geometry import distance_nm
-from flmodels.airspace.routes import USUAL_OVERLAP, USUAL_ROUTES, candidate_routes, complete_network, path_lengths
+from flmodels.airspace.routes import candidate_routes, complete_network, path_lengths
 from flmodels.airspace.tracks import Tracks
 from flmodels.airspace.vertical import points_along, points_table
 from flmodels.core.arrays import Floats, Ints

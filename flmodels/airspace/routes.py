@@ -17,7 +17,6 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count, examples
 
-USUAL_ROUTES, USUAL_OVERLAP = 3, 0.6
 _NM_A_UNIT_OF_COST = 5.0
 
 

@@ -10,7 +10,8 @@ from hashlib import blake2b
 import numpy as np
 from numpy.typing import NDArray
 
-from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.arrays import Floats, Ints
+from flmodels.core.jit import compiled
 
 Keys = NDArray[np.uint64]
 

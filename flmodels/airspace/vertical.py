@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.cleaning import HIGHEST_FT, LOWEST_FT
 from flmodels.airspace.cruise import infer_cruise
+from flmodels.airspace.defaults import HIGHEST_FT, LOWEST_FT
 from flmodels.airspace.geometry import along, coordinates, distance_nm
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Floats, Ints

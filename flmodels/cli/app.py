@@ -13,7 +13,7 @@ from typer import Option
 
 import flmodels as fl
 from flmodels.cli import instances, models, plans, studies
-from flmodels.cli.frame import INTERRUPTED
+from flmodels.cli.command import INTERRUPTED
 
 app = typer.Typer(
     help="Give each flight of a day a cruise level, so that conflicts vanish at the least cost.",
@@ -23,8 +23,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (instances, plans, models, studies):
-    app.add_typer(group.commands)
+for command in (*instances.COMMANDS, *plans.COMMANDS, *models.COMMANDS, *studies.COMMANDS):
+    command.add_to(app)
 
 
 def main() -> None:
@@ -45,7 +45,8 @@ def main() -> None:
 def _leave_at_once() -> None:
     """Without waiting for threads, one of which may be compiling."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    atexit._run_exitfuncs()
+    # If a Python lacks this, the solvers' processes still end by themselves with this one.
+    getattr(atexit, "_run_exitfuncs", lambda: None)()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()

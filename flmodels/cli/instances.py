@@ -1,125 +1,92 @@
 """The commands on instances."""
 
-from typing import Annotated
+from typing import Any
 
-import typer
-from typer import Argument, Option
-
-import flmodels as fl
 from flmodels.cli import flags, printing
-from flmodels.cli.frame import show, show_written, working
+from flmodels.cli.command import Command
+from flmodels.cli.flags import Flag, argument, switch
+from flmodels.cli.keywords import reading_flags
+from flmodels.cli.printing import Given
+from flmodels.cli.values import flight_level, numbers
 from flmodels.core.wording import count
 
-commands = typer.Typer()
 
-
-@commands.command("list")
-def list_available(as_json: flags.Json = False) -> None:
-    """List problems, methods, solvers and bundled instances."""
-    with working():
-        found = fl.list()
-    show(as_json, found, printing.listing(found))
-
-
-@commands.command()
-@flags.with_reading
-def info(instance: flags.Instance, colours: flags.Colours = None, as_json: flags.Json = False) -> None:
-    """Describe an instance."""
-    with working():
-        facts = fl.info(instance, colours=colours)
-    show(as_json, facts, printing.description(facts))
-
-
-@commands.command()
-@flags.with_reading
-def convert(
-    instance: flags.Instance,
-    out: flags.InstanceOut,
-    start: Annotated[
-        str | None, Option("--start", "--from", metavar="TIME", help="In UTC: 06:00, or a date and time.")
-    ] = None,
-    end: Annotated[str | None, Option("--end", "--to", metavar="TIME", help="As --start.")] = None,
-    region: Annotated[str | None, Option(metavar="S,W,N,E", help="South, west, north and east, in degrees.")] = None,
-    min_level: Annotated[str | None, Option(metavar="FL", help="The lowest requested level.")] = None,
-    max_level: Annotated[str | None, Option(metavar="FL", help="The highest requested level.")] = None,
-    clip: Annotated[bool, Option("--clip", help="Cut the tracks to that time and region.")] = False,
-    force: flags.Force = False,
-    colours: flags.Colours = None,
-    as_json: flags.Json = False,
-) -> None:
-    """Write any source as an instance folder, whole or filtered."""
-    with working():
-        day = fl.convert(
-            instance,
-            out=out,
-            start=start,
-            end=end,
-            region=flags.numbers("--region", region),
-            min_level=None if min_level is None else flags.flight_level("--min-level", min_level),
-            max_level=None if max_level is None else flags.flight_level("--max-level", max_level),
-            clip=clip,
-            force=force,
-            colours=colours,
-        )
-    show_written(as_json, day, out)
-
-
-@commands.command()
-def generate(
-    region: Annotated[str, Argument(metavar="REGION", help="france, france-airspace or europe.")],
-    out: flags.InstanceOut,
-    flights: Annotated[int | None, Option(metavar="N", help="[default: the size in the papers]")] = None,
-    seed: Annotated[int, Option(metavar="S")] = 0,
-    force: flags.Force = False,
-    as_json: flags.Json = False,
-) -> None:
-    """Write a synthetic day of traffic, with an airway network."""
-    with working():
-        day = fl.generate(region, flights, seed=seed, out=out, force=force)
-    show_written(as_json, day, out)
-
-
-@commands.command()
-@flags.with_reading
-def densify(
-    instance: flags.Instance,
-    out: flags.InstanceOut,
-    by: Annotated[float, Option(metavar="PERCENT", help="How many more flights.")] = 25,
-    seed: Annotated[int, Option(metavar="S")] = 0,
-    force: flags.Force = False,
-    as_json: flags.Json = False,
-) -> None:
-    """Write a denser day, with copies of its flights at other times."""
-    with working():
-        day = fl.densify(instance, by, seed=seed, out=out, force=force)
-    show_written(as_json, day, out)
-
-
-@commands.command()
-@flags.with_reading
-def network(
-    instance: flags.Instance,
-    out: flags.InstanceOut,
-    force: flags.Force = False,
-    as_json: flags.Json = False,
-) -> None:
-    """Write an instance with the network that route-level generates for it."""
-    with working():
-        day = fl.network(instance, out=out, force=force)
-    show_written(as_json, day, out)
-
-
-@commands.command()
-@flags.with_reading
-def conflicts(
-    instance: flags.Instance,
-    out: Annotated[str | None, Option(metavar="FILE", help="The conflicts.csv to write.")] = None,
-    window: Annotated[float, Option(metavar="MIN", help="Flights conflict if they pass within so many minutes.")] = 0.0,
-    colours: flags.Colours = None,
-    as_json: flags.Json = False,
-) -> None:
-    """Find every pair that meets in cruise, at any level."""
-    with working():
-        pairs = fl.conflicts(instance, window=window, out=out, colours=colours)
+def _show_pairs(pairs: Any, given: Given) -> None:
+    out = given.get("out")
     text = count(len(pairs), "pair") + (f", written to {out}" if out else "; --out FILE writes them")
-    show(as_json, {"pairs": len(pairs), "window": window, "out": out}, text)
+    printing.show(given, {"pairs": len(pairs), "window": given["window"], "out": out}, text)
+
+
+_SEED = Flag("seed", "S", "For the random choices.", int, 0)
+COMMANDS = (
+    Command(
+        "list",
+        "List problems, methods, solvers and bundled instances.",
+        [],
+        lambda found, given: printing.show(given, found, printing.listing(found)),
+    ),
+    Command(
+        "info france",
+        "Describe an instance.",
+        [flags.INSTANCE, flags.COLOURS, *reading_flags()],
+        lambda facts, given: printing.show(given, facts, printing.description(facts)),
+    ),
+    Command(
+        "convert france --start 06:00 --end 09:00 --out morning",
+        "Write any source as an instance folder, whole or filtered.",
+        [
+            flags.INSTANCE,
+            *flags.INSTANCE_OUT,
+            Flag("start", "TIME", "In UTC: 06:00, or a date and time.", spellings=("--start", "--from")),
+            Flag("end", "TIME", "As --start.", spellings=("--end", "--to")),
+            Flag("region", "S,W,N,E", "South, west, north and east, in degrees.", read=numbers),
+            Flag("min_level", "FL", "The lowest requested level.", read=flight_level),
+            Flag("max_level", "FL", "The highest requested level.", read=flight_level),
+            switch("clip", "Cut the tracks to that time and region."),
+            flags.COLOURS,
+            *reading_flags(),
+        ],
+        printing.show_instance,
+    ),
+    Command(
+        "generate france --flights 200 --out day",
+        "Write a synthetic day of traffic, with an airway network.",
+        [
+            argument("region", "REGION", "france, france-airspace or europe."),
+            *flags.INSTANCE_OUT,
+            Flag("flights", "N", "How many flights.  [default: as in the papers]", int),
+            _SEED,
+        ],
+        printing.show_instance,
+    ),
+    Command(
+        "densify france --by 25 --out denser",
+        "Write a denser day, with copies of its flights at other times.",
+        [
+            flags.INSTANCE,
+            *flags.INSTANCE_OUT,
+            Flag("by", "PERCENT", "How many more flights.", float, 25),
+            _SEED,
+            *reading_flags(),
+        ],
+        printing.show_instance,
+    ),
+    Command(
+        "network crossing --out routed",
+        "Write an instance with the network that route-level generates for it.",
+        [flags.INSTANCE, *flags.INSTANCE_OUT, *reading_flags()],
+        printing.show_instance,
+    ),
+    Command(
+        "conflicts crossing --window 3 --out conflicts.csv",
+        "Find every pair that meets in cruise, at any level.",
+        [
+            flags.INSTANCE,
+            Flag("out", "FILE", "The conflicts.csv to write."),
+            Flag("window", "MIN", "Flights conflict if they pass within so many minutes.", float, 0.0),
+            flags.COLOURS,
+            *reading_flags(),
+        ],
+        _show_pairs,
+    ),
+)

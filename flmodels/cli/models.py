@@ -1,113 +1,63 @@
 """The commands on models and their files."""
 
 import sys
-from typing import Annotated, Any
-
-import typer
-from typer import Argument, Option
+from operator import itemgetter
+from typing import Any
 
 import flmodels as fl
-from flmodels.cli import flags
-from flmodels.cli.frame import show, show_check, working
+from flmodels.cli import flags, printing
+from flmodels.cli.command import Command
+from flmodels.cli.flags import REQUIRED, Flag, argument, switch
+from flmodels.cli.keywords import problem_flags
+from flmodels.cli.printing import Given
 from flmodels.core.wording import assignments
 
-commands = typer.Typer()
 
-
-Reduce = Annotated[bool, Option("--reduce/--no-reduce", help="Shrink the data first.")]
-Formulation = Annotated[str, Option(metavar="NAME", help="See 'flmodels list'. Here auto is the first formulation.")]
-RoundSolver = Annotated[str | None, Option(metavar="NAME", help="For the rounds of cuts.  [default: highs]")]
-RoundLimit = Annotated[float, Option(metavar="SEC", help="For the rounds of cuts.")]
-
-
-@commands.command()
-@flags.with_reading
-@flags.with_parameters
-def export(
-    instance: flags.Instance,
-    out: Annotated[str, Option(metavar="FILE", help=".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it.")],
-    problem: flags.Problem = "colouring",
-    method: Formulation = "auto",
-    reduce: Reduce = False,
-    solver: RoundSolver = None,
-    time_limit: RoundLimit = 60,
-    colours: flags.Colours = None,
-    as_json: flags.Json = False,
-    **given: Any,
-) -> None:
-    """Write a formulation for another solver."""
-    with working():
-        fl.export(
-            instance,
-            problem,
-            out=out,
-            method=method,
-            reduce=reduce,
-            solver=solver,
-            time_limit=time_limit,
-            colours=colours,
-            **flags.parameters(problem, **given),
-        )
-    show(as_json, {"out": out}, f"wrote {out}")
-
-
-@commands.command("read-solution")
-@flags.with_reading
-@flags.with_parameters
-def read_solution(
-    instance: flags.Instance,
-    solution: Annotated[str, Argument(metavar="SOLUTION", help="As the solver wrote it.")],
-    out: Annotated[str | None, Option(metavar="PLAN.csv", help="Where to write the plan, if it passes.")] = None,
-    problem: flags.Problem = "colouring",
-    method: Formulation = "auto",
-    reduce: Reduce = False,
-    colours: flags.Colours = None,
-    as_json: flags.Json = False,
-    **given: Any,
-) -> None:
-    """Check another solver's solution, under the flags of its export."""
-    with working():
-        result = fl.read_solution(
-            instance,
-            solution,
-            problem,
-            method=method,
-            reduce=reduce,
-            out=out,
-            colours=colours,
-            **flags.parameters(problem, **given),
-        )
+def _show_solution(result: "fl.Result", given: Given) -> None:
     # A solution does not always show that a flag of its export was forgotten.
     print("checked with", assignments(result.parameters), file=sys.stderr)
-    show_check(as_json, result)
+    printing.show_check(result, given)
 
 
-@commands.command()
-@flags.with_reading
-@flags.with_parameters
-def describe(
-    instance: flags.Instance,
-    problem: flags.Problem = "colouring",
-    method: Formulation = "auto",
-    latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
-    reduce: Reduce = False,
-    solver: RoundSolver = None,
-    time_limit: RoundLimit = 60,
-    colours: flags.Colours = None,
-    as_json: flags.Json = False,
-    **given: Any,
-) -> None:
-    """Print a formulation's sets, variables and constraints."""
-    with working():
-        described = fl.describe(
-            instance,
-            problem,
-            method=method,
-            reduce=reduce,
-            solver=solver,
-            time_limit=time_limit,
-            colours=colours,
-            **flags.parameters(problem, **given),
-        )
-    text = described.to_latex() if latex else str(described)
-    show(as_json, described.to_dict() | ({"latex": text} if latex else {}), text)
+def _show_description(described: Any, given: Given) -> None:
+    text = described.to_latex() if given.get("latex") else str(described)
+    printing.show(given, described.to_dict() | ({"latex": text} if given.get("latex") else {}), text)
+
+
+_MODEL = (
+    flags.PROBLEM,
+    flags.METHOD.but("The formulation. See 'flmodels list'. Here auto is the first one."),
+    flags.REDUCE.but("Shrink the data first.", default=False),
+)
+_ROUNDS = flags.SOLVER.but("For the rounds of cuts.  [default: highs]"), flags.TIME_LIMIT.but("For the rounds of cuts.")
+_FILE = Flag("out", "FILE", ".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it.", default=REQUIRED)
+_SOLUTION = argument("solution", "SOLUTION", "As the solver wrote it.")
+COMMANDS = (
+    Command(
+        "export budgets --problem robust --method dual --out dual.mps",
+        "Write a formulation for another solver.",
+        [flags.INSTANCE, _FILE, *_MODEL, *_ROUNDS, *problem_flags()],
+        printing.show_file,
+        itemgetter("problem"),
+    ),
+    Command(
+        "read-solution budgets dual.sol --problem robust --method dual",
+        "Check another solver's solution, under the flags of its export.",
+        [
+            flags.INSTANCE,
+            _SOLUTION,
+            flags.PLAN_OUT.but("Where to write the plan, if it passes."),
+            *_MODEL,
+            *problem_flags(),
+        ],
+        _show_solution,
+        itemgetter("problem"),
+    ),
+    Command(
+        "describe budgets --problem robust --method dual --gamma 1",
+        "Print a formulation's sets, variables and constraints.",
+        [flags.INSTANCE, *_MODEL, switch("latex", "Print LaTeX.", is_passed=False), *_ROUNDS, *problem_flags()],
+        _show_description,
+        itemgetter("problem"),
+    ),
+)

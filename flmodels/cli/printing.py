@@ -1,9 +1,50 @@
-"""Text for a person, from what `list` and `info` return."""
+"""Print a result, as text for a person or as JSON."""
 
-from collections.abc import Iterable
-from typing import Any
+import json
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any, NoReturn
 
-from flmodels.core.wording import aligned, count, time_text
+import typer
+
+import flmodels as fl
+from flmodels.core.wording import aligned, count, harmless, time_text
+
+Given = Mapping[str, Any]  # the flags of a command, as they were typed
+
+
+def show(given: Given, content: dict[str, Any], text: str) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False) if given.get("json") else harmless(text))
+
+
+def show_whole(answer: Any, given: Given) -> None:
+    show(given, answer.to_dict(), str(answer))
+
+
+def show_interrupted(result: "fl.Result", given: Given) -> None:
+    show_whole(result, given)
+    if result.plan is None:
+        print("there was no plan yet, so none is written", file=sys.stderr)
+
+
+def show_check(result: "fl.Result", given: Given) -> None:
+    show_whole(result, given)
+    if result.faults:
+        fail("\n  - ".join(["the plan fails its check:", *result.faults]))
+
+
+def show_file(_: object, given: Given) -> None:
+    show(given, {"out": given["out"]}, f"wrote {given['out']}")
+
+
+def show_instance(day: "fl.Instance", given: Given) -> None:
+    out = given["out"]
+    show(given, {"name": day.name, "flights": len(day), "out": out}, f"wrote {count(len(day), 'flight')} to {out}")
+
+
+def fail(reason: str) -> NoReturn:
+    print(reason, file=sys.stderr)
+    raise typer.Exit(1)
 
 
 def _aligned(rows: Iterable[tuple[str, str]], indent: str = "") -> list[str]:

@@ -19,6 +19,12 @@ def decimal_places(values: Floats) -> Ints:
     return places
 
 
+def without_noise(values: Floats) -> Floats:
+    """Each value that is a short decimal but for the rounding of floats, such as 0.1 + 0.2, as that decimal."""
+    short = np.round(np.clip(values, -1e9, 1e9), MOST_PLACES)
+    return np.where(np.abs(short - values) <= 1e-15 * np.abs(short), short, values)
+
+
 def common_step(values: Floats) -> float | None:
     """The largest of 1, 0.1, 0.01, ... that divides all the values, if there is one."""
     places = int(decimal_places(values).max(initial=0))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flmodels.core.arrays import kernel
+from flmodels.core.jit import kernel
 
 
 def new_state(rng: np.random.Generator) -> np.ndarray:

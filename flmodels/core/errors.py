@@ -4,17 +4,47 @@ import math
 from collections.abc import Iterable
 from numbers import Real
 
+LARGEST_SEED = 2_000_000_000  # that every solver accepts
+
 
 class FlmodelsError(Exception):
-    """The base of all our errors. Its text is meant for the user."""
+    """The base of all the errors that flmodels raises on purpose. Its text is meant for the user.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> issubclass(fl.InputError, fl.FlmodelsError), issubclass(fl.SolverError, fl.FlmodelsError)
+    (True, True)
+    """
 
 
 class InputError(FlmodelsError, ValueError):
-    """A file, table or argument cannot be used."""
+    """A file, table or argument cannot be used. It is also a ValueError.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> try:
+    ...     fl.solve("wheel", max_shift=-1)
+    ... except fl.InputError as error:
+    ...     print(error)
+    max_shift must be a whole number from 0 to 100, not -1
+    """
 
 
 class SolverError(FlmodelsError, RuntimeError):
-    """A solver or a method failed, or gave an answer that did not pass its check."""
+    """A solver or a method failed, or gave an answer that did not pass its check. It is also a RuntimeError.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> fl.register_heuristic("colouring", "nobody", lambda data, options, start: fl.Plan({}))
+    >>> try:
+    ...     fl.solve("wheel", method="nobody")
+    ... except fl.SolverError as error:
+    ...     print(str(error).partition(":")[0])
+    method nobody gave a plan that fails its check
+    """
 
 
 def unknown_choice(what: str, given: object, choices: Iterable[object]) -> InputError:
@@ -33,5 +63,4 @@ def require_number(name: str, value: object, least: float, most: float = math.in
 
 
 def require_seed(name: str, value: object) -> None:
-    """A seed in the range that every solver accepts."""
-    require_number(name, value, 0, 2_000_000_000, whole=True)
+    require_number(name, value, 0, LARGEST_SEED, whole=True)

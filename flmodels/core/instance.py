@@ -15,9 +15,32 @@ from flmodels.core.wording import count, examples
 class Instance:
     """One day of traffic: validated, immutable, and the same whatever file it came from.
 
-    Make one with `load`, `generate`, `from_frames` or `from_networkx`. Each table is handed out as a copy,
-    or as None where the instance has no such table. Times are seconds, since 1970 UTC if the source had
-    dates. `notes` says what the loader changed or left out.
+    Make one with `load`, `generate`, `from_frames` or `from_networkx`. Each table is handed out as a copy. Times are
+    seconds, since 1970 UTC if the source had dates.
+
+    Attributes
+    ----------
+    name : str
+        The name of the day.
+    credit : str
+        Where the data come from.
+    notes : tuple of str
+        What the loader changed or left out.
+    sources : tuple of pathlib.Path
+        The files that it was read from.
+    flights : pandas.DataFrame
+        A row for each flight, with its requested level `rfl`.
+    levels, conflicts, trajectories : pandas.DataFrame or None
+        Those tables, or None where the instance has none.
+    tables : dict
+        All its tables, by name.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> day = fl.load("wheel")
+    >>> len(day.flights), len(day.conflicts)
+    (6, 10)
     """
 
     name: str

@@ -18,7 +18,31 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Each flight's level and, where a problem decides them, its route, delay (s) and virtual waypoints."""
+    """What each flight is given. A plan is immutable, and its parameters are also its attributes.
+
+    Parameters
+    ----------
+    levels : mapping
+        From each flight to its level.
+    routes : mapping, optional
+        From flights to their routes, where the problem chooses those.
+    delays : mapping, optional
+        From flights to their delays, in seconds.
+    vias : mapping, optional
+        From flights to their virtual waypoints, such as "0.25:0.02 0.5:-0.01".
+
+    Raises
+    ------
+    InputError
+        If a level is not a whole number of 0 or more.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> plan = fl.Plan({"A": 350, "B": 360})
+    >>> plan.levels["B"]
+    360
+    """
 
     levels: Mapping[str, int]
     _: KW_ONLY
@@ -35,7 +59,13 @@ class Plan:
             object.__setattr__(self, name, MappingProxyType(values))
 
     def to_frame(self) -> pd.DataFrame:
-        """The plan as its file holds it: `flight`, `level`, and whichever other columns it uses."""
+        """Give the plan as its file holds it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has `flight`, `level`, and whichever other columns the plan uses.
+        """
         frame = pd.DataFrame({"flight": list(self.levels), "level": list(self.levels.values())})
         for column, name in OPTIONAL_COLUMNS.items():
             if values := getattr(self, name):

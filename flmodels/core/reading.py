@@ -1,40 +1,44 @@
 """What a user says of their files, where the files themselves leave it open.
 
-A command reads several files, deep in its work, so these options hold for the whole call and are not handed down.
+A command reads several files, deep in its work, so these choices hold for the whole call and are not handed down.
 """
 
-import inspect
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass, fields, replace
-from functools import wraps
-from typing import Any, TypeVar, cast
+from dataclasses import asdict, dataclass, fields
+from typing import Any, TypedDict
 
 from flmodels.core.errors import InputError, require_number, unknown_choice
+from flmodels.core.parameters import parameter
 
-_CHOICES = {
-    "decimal": ("point", "comma"),
-    "date_order": ("dmy", "mdy", "ymd"),
-    "altitude_unit": ("feet", "metres", "levels"),
-}
 _SPELLINGS = {".": "point", ",": "comma", "ft": "feet", "m": "metres", "meters": "metres", "fl": "levels"}
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+class ReadingKeywords(TypedDict, total=False):
+    """The fields of `Reading`, in the form that editors and type checkers can read."""
+
+    encoding: str | None
+    decimal: str | None
+    date_order: str | None
+    altitude_unit: str | None
+    local_times: bool | None
+    split_gap: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    encoding: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    altitude_unit: str | None = None
-    local_times: bool = False
-    split_gap: float | None = None  # minutes
+    encoding: str | None = parameter(None, "NAME", "The encoding of text that is not Unicode, such as cp1250.")
+    decimal: str | None = parameter(None, "point|comma", "The decimal mark, for numbers such as 1.500 and 1,500.")
+    date_order: str | None = parameter(None, "dmy|mdy|ymd", "The order in dates such as 01/02/2018.")
+    altitude_unit: str | None = parameter(None, "feet|metres|levels", "The unit of points, whatever their header says.")
+    local_times: bool = parameter(False, "", "Departures are in the local time of their origins.")
+    split_gap: float | None = parameter(None, "MIN", "State vectors more minutes apart are two flights. Usually 15.")
 
     def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
-            if (given := getattr(self, name)) is not None:
+        for one in fields(self):
+            name, choices = one.name, one.metadata["metavar"].split("|")
+            if len(choices) > 1 and (given := getattr(self, name)) is not None:
                 meant = _SPELLINGS.get(str(given).lower(), str(given).lower())
                 if meant not in choices:
                     raise unknown_choice(name, given, choices)
@@ -53,7 +57,6 @@ class Reading:
         return {name: value for name, value in asdict(self).items() if value}
 
 
-KEYWORDS = tuple(field.name for field in fields(Reading))
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)
 
 
@@ -61,34 +64,11 @@ def reading() -> Reading:
     return _current.get() or Reading()
 
 
-def reading_with(**options: Any) -> AbstractContextManager[None]:
-    """An option that is None stays as it is."""
-    return _in_force(replace(reading(), **{name: value for name, value in options.items() if value is not None}))
-
-
-def reading_plainly() -> AbstractContextManager[None]:
-    return _in_force(Reading())
-
-
 @contextmanager
-def _in_force(options: Reading) -> Iterator[None]:
-    token = _current.set(options)
+def reading_with(**keywords: Any) -> Iterator[None]:
+    """Nothing carries over from an outer call, so a user's method reads its own files as it would on its own."""
+    token = _current.set(Reading(**{name: value for name, value in keywords.items() if value is not None}))
     try:
         yield
     finally:
         _current.reset(token)
-
-
-def reads_files(command: _Command) -> _Command:
-    """Give a command the fields of `Reading` as keywords."""
-
-    @wraps(command)
-    def with_options(*arguments: Any, **keywords: Any) -> Any:
-        with reading_with(**{name: keywords.pop(name, None) for name in KEYWORDS}):
-            return command(*arguments, **keywords)
-
-    signature = inspect.signature(command)
-    added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in KEYWORDS]
-    listed = sorted([*signature.parameters.values(), *added], key=lambda parameter: parameter.kind)
-    with_options.__signature__ = signature.replace(parameters=listed)  # type: ignore[attr-defined]
-    return cast(_Command, with_options)

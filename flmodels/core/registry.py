@@ -1,11 +1,12 @@
 """The registry of problems and of their methods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import Field, dataclass, field
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
 
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.parameters import Parameters, declarations
 
 if TYPE_CHECKING:
     from flmodels.core.problem import Problem
@@ -28,11 +29,15 @@ class Method:
     solver: str | None = None  # its default, if it has its own; a heuristic with none takes none
     may_relax: bool = False  # its plan may fit only budgets that it raised
     needs_solver: bool = True  # False for a strategy that uses none
-    counts_moves: bool = False  # it keeps to Options.moves
+    counts_moves: bool = False  # it keeps to Settings.moves
 
     @property
     def is_built_in(self) -> bool:
         return isinstance(self.target, str)
+
+    @property
+    def is_formulation(self) -> bool:
+        return self.kind in ("mip", "cp")
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -55,8 +60,10 @@ class ProblemEntry:
     name: str
     target: "str | type[Problem]"
     summary: str = ""
-    aliases: tuple[str, ...] = ()
     methods: dict[str, Method] = field(default_factory=dict)
+    parameters: type = Parameters  # of a built-in problem, so that `--help` need not import the problem
+    aliases: tuple[str, ...] = ()
+    higher_goals: tuple[str, ...] = ()  # the metrics that rank above its objective
 
     @property
     def is_built_in(self) -> bool:
@@ -85,25 +92,63 @@ class ProblemEntry:
         wanted = " or ".join(map(str.upper, kinds))
         if not choices:
             raise InputError(f"{self.name} has no {wanted} model")
-        if name == "auto":
+        if name == "auto" and name not in choices:
             return self.methods[choices[0]]
         if self.method(name).kind not in kinds:
             raise InputError(f"method {name!r} is not a {wanted} model; choose from: {', '.join(choices)}")
         return self.method(name)
 
 
+def by_name(*methods: Method) -> dict[str, Method]:
+    return {method.name: method for method in methods}
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A parameter, as the problems that have it declare it."""
+
+    name: str
+    type: Any
+    metavar: str | None
+    doc: str
+    defaults: dict[str, Any]  # by problem
+
+    @classmethod
+    def of(cls, one: Field[Any], **defaults: Any) -> "Declared":
+        return cls(one.name, one.type, one.metadata["metavar"], one.metadata["doc"], defaults)
+
+    def default_text(self) -> str:
+        """Such as "0 for colouring; otherwise 15"."""
+        problems: dict[str, list[str]] = {}
+        for problem, default in self.defaults.items():
+            problems.setdefault(f"{default:g}" if isinstance(default, float) else str(default), []).append(problem)
+        *others, usual = sorted(problems, key=lambda default: len(problems[default]))
+        exceptions = "".join(f"{default} for {' and '.join(problems[default])}; " for default in others)
+        return f"{exceptions}otherwise {usual}" if others else usual
+
+
 class Registry:
     def __init__(self) -> None:
         self.problems: dict[str, ProblemEntry] = {}
+        self._aliases: dict[str, str] = {}
 
-    def add(self, entry: ProblemEntry, *, replace: bool = False) -> ProblemEntry:
-        if not replace and any(entry.name in (old.name, *old.aliases) for old in self.problems.values()):
+    def add(self, entry: ProblemEntry, *, replace: bool = False) -> None:
+        if not replace and entry.name in {*self.problems, *self._aliases}:
             raise InputError(f"there is already a problem {entry.name!r}; pass replace=True")
         self.problems[entry.name] = entry
-        return entry
+        self._aliases |= dict.fromkeys(entry.aliases, entry.name)
 
     def problem(self, name: str) -> ProblemEntry:
-        for entry in self.problems.values():
-            if name in (entry.name, *entry.aliases):
-                return entry
+        """A problem's own name comes before another's alias."""
+        if isinstance(name, str) and (
+            entry := self.problems.get(name) or self.problems.get(self._aliases.get(name, ""))
+        ):
+            return entry
         raise unknown_choice("problem", name, self.problems)
+
+    def parameters(self) -> dict[str, Declared]:
+        found: dict[str, Declared] = {}
+        for entry in self.problems.values():
+            for one in declarations(entry.parameters):
+                found.setdefault(one.name, Declared.of(one)).defaults[entry.name] = getattr(entry.parameters, one.name)
+        return found

@@ -11,7 +11,42 @@ from flmodels.core.wording import aligned, count
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """A plan with its status and figures. `objective` and `metrics` come from scoring the plan."""
+    """A plan with its status and figures, as `solve` and `check` return it.
+
+    Attributes
+    ----------
+    problem : str
+        The problem's name.
+    method, solver : str or None
+        What ran. A checked plan has neither.
+    status : Status
+        How the run ended.
+    plan : Plan or None
+        The best plan, if there is one.
+    objective : float or None
+        From scoring the plan, and never from the solver.
+    bound : float or None
+        No plan is better than this.
+    gap : float or None
+        |objective − bound| / |objective|.
+    metrics : dict
+        The problem's other figures for the plan.
+    seconds : dict
+        The time spent on `load`, `build` and `solve`.
+    parameters, versions : dict
+        What it takes to repeat the run.
+    faults : tuple of str
+        Why a checked plan fails.
+    messages : tuple of str
+        The warnings of the run.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> result = fl.solve("wheel", method="clique")
+    >>> result.objective, result.gap
+    (5, 0.0)
+    """
 
     problem: str
     method: str | None
@@ -24,8 +59,9 @@ class Result:
     seconds: dict[str, float]
     parameters: dict[str, Any]
     versions: dict[str, str]
-    faults: tuple[str, ...] = ()  # why a checked plan fails
-    messages: tuple[str, ...] = ()  # the warnings of the run
+    faults: tuple[str, ...] = ()
+    messages: tuple[str, ...] = ()
+    _scope: str = ""
 
     @property
     def gap(self) -> float | None:
@@ -33,7 +69,13 @@ class Result:
         return relative_gap(self.status, self.objective, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Give the object that `--json` prints.
+
+        Returns
+        -------
+        dict
+            The attributes, without `plan`, `faults` and `messages`.
+        """
         return {
             "problem": self.problem,
             "method": self.method,
@@ -74,14 +116,26 @@ class Result:
             rows.append(("bound", "", _figure(self.bound)))
             rows.append(("gap", "", "unknown" if self.gap is None else f"{self.gap:.2%}"))
         rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
-        size = "" if self.plan is None else f", {count(len(self.plan), 'flight')}"
-        if size and (level := self.parameters.get("level")):
-            size += f" on level {level}"
+        size = "" if self.plan is None else f", {count(len(self.plan), 'flight')} {self._scope}".rstrip()
         return f"{self.problem}, {how}{size}", rows
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a method. `result` holds its best plan, if any, which is written if a file was asked for."""
+    """Ctrl-C stopped a method. It is also a KeyboardInterrupt.
+
+    Parameters
+    ----------
+    result : Result
+        It is kept as an attribute. It has the best plan so far, if any, which was written if a file was asked for.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> try:
+    ...     result = fl.solve("wheel", method="clique")
+    ... except fl.Interrupted as stop:
+    ...     result = stop.result
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(f"{result!r} is this exception's attribute `result`")

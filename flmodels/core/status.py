@@ -8,6 +8,28 @@ TOLERANCE = 1e-6
 
 
 class Status(StrEnum):
+    """How a run ended. Each member equals its text.
+
+    Attributes
+    ----------
+    OPTIMAL : Status
+        A bound proves that no plan is better.
+    FEASIBLE : Status
+        There is a plan that passes its check, but no proof.
+    INFEASIBLE : Status
+        No plan exists. From `check`, it means that the given plan fails.
+    UNKNOWN : Status
+        No plan was found in time.
+    RELAXED : Status
+        The plan passes only in a relaxed problem, such as one with budgets raised.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> fl.Status.OPTIMAL == "optimal"
+    True
+    """
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"

@@ -45,7 +45,11 @@ def harmless(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
+def warn(message: str) -> None:
+    logging.getLogger("flmodels").warning(message)
+
+
 def warn_of(name: str, notes: Sequence[str]) -> None:
     """One summary of what was changed in an instance, or assumed about it."""
     if notes:
-        logging.getLogger("flmodels").warning("%s:%s", harmless(name), "".join(f"\n  - {note}" for note in notes))
+        warn("\n  - ".join([f"{harmless(name)}:", *notes]))

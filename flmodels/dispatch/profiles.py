@@ -2,14 +2,15 @@
 
 import shutil
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
-from flmodels.core.options import Options
 from flmodels.core.resources import bundled
+from flmodels.core.settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,9 +30,9 @@ class Profile:
     cost_tolerance: float = 0.0  # relative to the largest cost, even one that no good solution pays
     options: dict[str, str]  # our name -> the solver's
     presets: dict[str, Any] = field(default_factory=dict)
-    careful: dict[str, Any] = field(default_factory=dict)  # settings that switch presolve off
-    dense_column: dict[str, Any] = field(default_factory=dict)  # settings for a model that has one
-    cores: dict[str, Any] = field(default_factory=dict)  # settings that bound by unsatisfiable cores, and not by LP
+    careful: dict[str, Any] = field(default_factory=dict)  # options that switch presolve off
+    dense_column: dict[str, Any] = field(default_factory=dict)  # options for a model that has one
+    cores: dict[str, Any] = field(default_factory=dict)  # options that bound by unsatisfiable cores, and not by LP
 
     def path(self) -> str | None:
         return shutil.which(self.executable) if self.executable else None
@@ -39,21 +40,21 @@ class Profile:
     def is_present(self) -> bool:
         return find_spec(self.module) is not None if self.module else self.path() is not None
 
-    def settings(self, options: Options) -> dict[str, Any]:
-        """The options under the solver's names. One that it lacks is reported, if the user asked for it."""
+    def solver_options(self, settings: Settings, warn: Callable[[str], None] = lambda text: None) -> dict[str, Any]:
+        """The settings under the solver's names. One that it lacks is reported, if the user asked for it."""
         wanted = {
-            "gap": (float(options.gap), options.gap > 0),
-            "threads": (options.thread_count(), (options.threads or 1) > 1),
-            "seed": (options.seed, options.seed is not None),
+            "gap": (float(settings.gap), settings.gap > 0),
+            "threads": (settings.thread_count(), (settings.threads or 1) > 1),
+            "seed": (settings.seed, settings.seed is not None),
         }
-        settings = dict(self.presets)
+        options = dict(self.presets)
         for name, (value, asked) in wanted.items():
             if name not in self.options:
                 if asked:
-                    options.warn(f"{self.name} has no option for {name}, so that setting has no effect on it")
+                    warn(f"{self.name} has no option for {name}, so that setting has no effect on it")
             elif value is not None:
-                settings[self.options[name]] = value
-        return settings
+                options[self.options[name]] = value
+        return options
 
 
 @cache
@@ -62,8 +63,8 @@ def profiles() -> dict[str, Profile]:
     return {path.stem: Profile(name=path.stem, **tomllib.loads(path.read_text(encoding="utf-8"))) for path in files}
 
 
-def usable_profile(name: str, kind: str = "mip") -> Profile:
-    if name not in profiles():
+def usable_profile(name: str | None, kind: str = "mip") -> Profile:
+    if name is None or name not in profiles():
         raise unknown_choice("solver", name, profiles())
     profile = profiles()[name]
     if kind not in profile.models or not profile.is_present():

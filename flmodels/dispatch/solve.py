@@ -3,21 +3,20 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
-from flmodels.core.options import Options
+from flmodels.core.run import Run
 from flmodels.core.status import Status, meets, up_to_step
-from flmodels.dispatch.job import Answer, CpText, Job
-from flmodels.dispatch.matrix import Matrix
-from flmodels.dispatch.process import run_job
+from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.profiles import Profile, usable_profile
+from flmodels.dispatch.workers.job import Answer, CpText, Job
+from flmodels.dispatch.workers.pool import run_job
 
-_GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _DENSE_COLUMN = 20_000  # entries
 _NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
@@ -43,16 +42,17 @@ class Solution:
 
     status: Status
     values: Floats | None
-    objective: float | None
-    bound: float | None
-    version: str | None
-    finished: bool  # the solver closed its own gap, though perhaps not to our tolerance
+    objective: float | None = None
+    bound: float | None = None
+    finished: bool = False  # the solver closed its own gap, though perhaps not to our tolerance
     refused: Floats | None = None  # the solver's own best, where it breaks a row once it is rounded
+    # In place of `bound`, by stage. Each holds for the solutions that are no worse in the stages before it.
+    stage_bounds: dict[str, float] = field(default_factory=dict)
 
 
 def solve_model(
     model: Solvable,
-    options: Options,
+    run: Run,
     start: Floats | None = None,
     *,
     by_cores: bool = False,
@@ -63,23 +63,23 @@ def solve_model(
 
     `watch` is told the objective and the bound whenever the solver reports, and `found` each better solution.
     """
-    profile = usable_profile(options.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
+    profile = usable_profile(run.settings.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
     if by_cores:
         profile = replace(profile, presets=profile.presets | profile.cores)
-    best = _Best(model, profile, options, watch, found)
+    best = _Best(model, profile, run, watch, found)
     if isinstance(model.payload, Matrix) and best.settle_without_solver(model.payload):
         return best.solution()
     if start is not None:
         _take_start(best, start)
         if not profile.warm_start:
-            options.warn(f"{profile.name} takes no warm start; the start is kept only as the fallback")
+            run.warn(f"{profile.name} takes no warm start; the start is kept only as the fallback")
     start = best.values if profile.warm_start else None
     careful = isinstance(model.payload, Matrix) and model.payload.largest_bound() > _LARGEST_SAFE_BOUND
-    _run(best, start, careful=careful)
+    _call_solver(best, start, careful=careful)
     if best.infeasible and profile.careful and not careful:
         # Presolve sometimes calls a feasible model infeasible, and there is no solution to check that by.
         best.infeasible, best.bound = False, -math.inf
-        _run(best, start, careful=True)
+        _call_solver(best, start, careful=True)
     return best.solution()
 
 
@@ -90,18 +90,17 @@ class _Best:
         self,
         model: Solvable,
         profile: Profile,
-        options: Options,
+        run: Run,
         watch: Watch | None = None,
         found: Found | None = None,
     ) -> None:
-        self.model, self.profile, self.options, self._watch, self._found = model, profile, options, watch, found
+        self.model, self.profile, self.run, self._watch, self._found = model, profile, run, watch, found
         self.step = model.payload.objective_step() if isinstance(model.payload, Matrix) else None
         self.values: Floats | None = None
         self.refused: Floats | None = None
         self.objective = math.inf
         self.bound = -math.inf
         self.infeasible = False
-        self.version: str | None = None
         self.nodes: int | None = None
 
     def settle_without_solver(self, matrix: Matrix) -> bool:
@@ -131,19 +130,19 @@ class _Best:
 
     def take(self, answer: Answer) -> None:
         if not self.offer(answer):
-            self.options.warn(f"{self.profile.name} gave a solution that breaks a row of the model once it is rounded")
+            self.run.warn(f"{self.profile.name} gave a solution that breaks a row of the model once it is rounded")
         # The last word counts: a solver may take back a bound after numerical trouble.
         if answer.bound is not None and abs(answer.bound) < _NO_BOUND:
             self.bound = answer.bound
         self.infeasible = answer.infeasible
-        self.version = answer.version or self.version
+        self.run.history.solver_version = answer.version or self.run.history.solver_version
         self.nodes = self.nodes if answer.nodes is None else answer.nodes
         for message in answer.messages:
-            self.options.warn(message)
+            self.run.warn(message)
         best, bound = (
             f"{self.model.sign * x:,.6g}" if math.isfinite(x) else "none" for x in (self.objective, self.bound)
         )
-        self.options.progress(f"{self.profile.name}: objective {best}, bound {bound}")
+        self.run.progress(f"{self.profile.name}: objective {best}, bound {bound}")
         if self._watch:
             figures = (None if self.values is None else self.objective, self._safe_bound())
             self._watch(*(None if x is None else self.model.sign * x for x in figures))
@@ -158,14 +157,12 @@ class _Best:
         else:
             status = Status.FEASIBLE
             if self.infeasible or (bound is not None and bound > self.objective):
-                self.options.refute(
-                    f"{self.profile.name} claimed a proof that a checked solution refutes; it was dropped"
-                )
+                self.run.refute(f"{self.profile.name} claimed a proof that a checked solution refutes; it was dropped")
                 bound = None
         finished = status == Status.OPTIMAL or (self.values is not None and meets(self.objective, self.bound))
         objective = None if self.values is None else self.model.sign * self.objective
         bound = None if bound is None else self.model.sign * bound
-        return Solution(status, self.values, objective, bound, self.version, finished, self.refused)
+        return Solution(status, self.values, objective, bound, finished, self.refused)
 
     def _safe_bound(self) -> float | None:
         """The solver's bound less its tolerance, then rounded up to a value that the objective can take."""
@@ -188,37 +185,37 @@ def _take_start(best: _Best, start: Floats) -> None:
         refused = True
     else:
         # With the known columns fixed, presolve alone finds the rest.
-        completed = _Best(best.model, best.profile, replace(best.options, log=False, gap=0.0))
-        _run(completed, start, fix_start=True)
+        completed = _Best(best.model, best.profile, best.run.using(log=False, gap=0.0))
+        _call_solver(completed, start, fix_start=True)
         best.values, best.objective, refused = completed.values, completed.objective, completed.infeasible
     if refused:
-        best.options.warn("the warm start breaks a constraint of the model, and was not used")
+        best.run.warn("the warm start breaks a constraint of the model, and was not used")
 
 
-def _run(best: _Best, start: Floats | None, *, fix_start: bool = False, careful: bool = False) -> None:
-    profile, options = best.profile, best.options
-    settings = {**profile.settings(options), **(profile.careful if careful else {})}
+def _call_solver(best: _Best, start: Floats | None, *, fix_start: bool = False, careful: bool = False) -> None:
+    profile, run = best.profile, best.run
+    options = profile.solver_options(run.settings, run.warn) | (profile.careful if careful else {})
     if isinstance(best.model.payload, Matrix) and best.model.payload.densest_column() > _DENSE_COLUMN:
-        settings |= profile.dense_column
-    if options.remaining() <= 0:
+        options |= profile.dense_column
+    if run.stop():
         return
     job = Job(
         backend=profile.backend,
         model=best.model.payload,
-        settings=settings,
+        solver_options=options,
         time_option=profile.options["time_limit"],
-        stop_at=time.time() + options.remaining(),
+        stop_at=time.time() + run.remaining(),
         start=start,
         fix_start=fix_start,
-        log=options.log,
+        log=run.settings.log,
         executable=profile.path(),
     )
     try:
-        run_job(job, options.deadline + _GRACE_S, best.take, options.stop, answers_signal=profile.answers_signal)
+        run_job(job, run.stop, best.take, answers_signal=profile.answers_signal)
     except SolverError as error:
         if best.values is None:
             raise SolverError(f"{profile.name} failed: {error}") from None
-        options.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")
+        run.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")
     if best.nodes is not None:
-        options.observer.searched(best.nodes)
+        run.history.nodes = (run.history.nodes or 0) + int(best.nodes)
         best.nodes = None

@@ -11,18 +11,18 @@ from flmodels.airspace.schedule import DAY_S
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.limits import FLIGHTS, PAIRS, ROWS, Limit
-from flmodels.core.reading import reading, reading_plainly
+from flmodels.core.reading import reading, reading_with
 from flmodels.core.wording import warn_of
-from flmodels.formats import schedules
-from flmodels.formats.cells import NAMES, is_empty, low_feet_as_levels, read_columns
 from flmodels.formats.keys import report_keys
-from flmodels.formats.points import POINT_COLUMNS, in_our_columns, point_rules
+from flmodels.formats.parsing.cells import NAMES, is_empty, low_feet_as_levels, read_columns
+from flmodels.formats.parsing.units import refuse_other_units, refuse_wrong_unit
+from flmodels.formats.plausibility import ignored_columns, odd_values
+from flmodels.formats.readers import schedules
+from flmodels.formats.readers.points import POINT_COLUMNS, in_our_columns, point_rules
 from flmodels.formats.repair import repair_and_infer
 from flmodels.formats.routes import report_routes
 from flmodels.formats.schema import TABLES
 from flmodels.formats.sheet import Sheet, raise_faults
-from flmodels.formats.slips import ignored_columns, odd_values
-from flmodels.formats.units import refuse_other_units, refuse_wrong_unit
 
 # By table: every spelling of a column that is read, and the limit on its rows.
 KNOWN: dict[str, Sequence[str]] = {name: list(columns) for name, columns in TABLES.items()}
@@ -45,14 +45,44 @@ class Draft:
 
 
 def from_frames(*, name: str = "instance", credit: str = "", **tables: pd.DataFrame | None) -> Instance:
-    """Make an instance from DataFrames named as the tables are: `flights=`, `conflicts=`, and so on."""
+    """Make an instance from DataFrames.
+
+    Parameters
+    ----------
+    name : str, default "instance"
+        The name of the instance.
+    credit : str, optional
+        Where the data come from.
+    **tables
+        The DataFrames, named as the files of an instance folder are: `flights`, `conflicts`, `levels`, `trajectories`,
+        `waypoints`, `airways` and `routes`.
+
+    Returns
+    -------
+    Instance
+        The day, validated and complete.
+
+    Raises
+    ------
+    InputError
+        If a table is unknown, or has faults. The message gives each fault's row and cause.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> import pandas as pd
+    >>> flights = pd.DataFrame({"flight": ["A", "B"], "rfl": [350, 350]})
+    >>> conflicts = pd.DataFrame({"flight_a": ["A"], "flight_b": ["B"]})
+    >>> len(fl.from_frames(flights=flights, conflicts=conflicts))
+    2
+    """
     for table in tables:
         if table not in TABLES:
             raise unknown_choice("table", table, TABLES)
     given = {table: frame for table, frame in tables.items() if frame is not None}
     sheets = {table: Sheet.from_frame(frame, table, KNOWN[table]) for table, frame in given.items()}
-    # Its caller may be a command, whose options are for the files that it read.
-    with reading_plainly():
+    # Its caller may be a command, whose keywords for reading are for the files that it read.
+    with reading_with():
         return assemble(Draft(name, sheets, credit, in_feet=True))
 
 

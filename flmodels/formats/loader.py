@@ -6,32 +6,39 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.limits import FLIGHTS, ROWS
-from flmodels.core.reading import reading_with
 from flmodels.core.resources import bundled
 from flmodels.core.wording import examples
-from flmodels.formats import eurocontrol
 from flmodels.formats.assemble import KNOWN, MOST_ROWS, Draft, assemble
-from flmodels.formats.delimited import find_header, read_delimited
 from flmodels.formats.files import File, files_in, format_suffix
-from flmodels.formats.folder import ABOUT, read_folder, table_of
-from flmodels.formats.graphs import from_networkx, looks_like_dimacs, read_dimacs
-from flmodels.formats.points import has_positions
-from flmodels.formats.schedules import has_airports, has_departures
+from flmodels.formats.parsing.text import survey
+from flmodels.formats.readers import eurocontrol
+from flmodels.formats.readers.delimited import find_header, read_delimited
+from flmodels.formats.readers.folder import ABOUT, read_folder, table_of
+from flmodels.formats.readers.graphs import from_networkx, looks_like_dimacs, read_dimacs
+from flmodels.formats.readers.points import has_positions
+from flmodels.formats.readers.schedules import has_airports, has_departures
+from flmodels.formats.readers.so6 import looks_like_so6, read_so6
+from flmodels.formats.readers.workbook import open_workbook
 from flmodels.formats.schema import TABLES
 from flmodels.formats.sheet import Sheet, headers
-from flmodels.formats.so6 import looks_like_so6, read_so6
 from flmodels.formats.tables import only_table, read_sheet
-from flmodels.formats.text import survey
-from flmodels.formats.workbook import open_workbook
 
-Source = Instance | str | os.PathLike[str]
+
+class Graph(Protocol):
+    """A NetworkX graph."""
+
+    @property
+    def nodes(self) -> Any: ...
+
+
+Source: TypeAlias = Instance | str | os.PathLike[str] | pd.DataFrame | Graph
 
 _ONLY_GRAPHS = "--colours is only for a DIMACS or NetworkX graph"
 _OF_ANY_TABLE = (*KNOWN["flights"], *KNOWN["trajectories"], *eurocontrol.ARCHIVE_COLUMNS)
@@ -42,45 +49,16 @@ def catalogue() -> dict[str, Path]:
     return {about.parent.name: about.parent for about in sorted(bundled("instances").glob(f"*/{ABOUT}"))}
 
 
-def load(
-    source: Source | Any,
-    *,
-    colours: int | None = None,
-    local_times: bool | None = None,
-    altitude_unit: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    split_gap: float | None = None,
-) -> Instance:
-    """Load a bundled name, an instance as a folder, zip or workbook, or one file or DataFrame of traffic.
-
-    That may be SO6, trajectory points, OpenSky's state vectors, a schedule, or Eurocontrol's R&D archive. A DIMACS or
-    NetworkX graph is taken too, with `colours` as its number of levels. What was changed, estimated or left out is
-    logged as one warning, and kept in `Instance.notes`.
-
-    The other keywords settle what a file leaves open, and every command takes them too. `local_times` puts departures
-    on the clocks of their origins. `altitude_unit` is "feet", "metres" or "levels"; `date_order` is "dmy", "mdy" or
-    "ymd"; `decimal` is "point" or "comma"; and `encoding` is for text that is not Unicode. State vectors are split
-    into flights at gaps of over `split_gap` minutes.
-    """
-    with reading_with(
-        local_times=local_times,
-        altitude_unit=altitude_unit,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        split_gap=split_gap,
-    ):
-        if hasattr(source, "nodes") and not isinstance(source, pd.DataFrame):
-            return from_networkx(source, colours=colours)
-        if isinstance(source, str | os.PathLike):
-            return assemble(_read_path(_locate(os.fspath(source)), colours))
-        if colours is not None:
-            raise InputError(_ONLY_GRAPHS)
-        if isinstance(source, pd.DataFrame):
-            frame = File(PurePath("instance"), "the DataFrame", io.BytesIO)
-            return assemble(_read_table(frame, Sheet.from_frame(source, frame.label, _OF_ANY_TABLE), ()))
+def read_instance(source: Source, colours: int | None = None) -> Instance:
+    if hasattr(source, "nodes") and not isinstance(source, pd.DataFrame):
+        return from_networkx(source, colours=colours)
+    if isinstance(source, str | os.PathLike):
+        return assemble(_read_path(_locate(os.fspath(source)), colours))
+    if colours is not None:
+        raise InputError(_ONLY_GRAPHS)
+    if isinstance(source, pd.DataFrame):
+        frame = File(PurePath("instance"), "the DataFrame", io.BytesIO)
+        return assemble(_read_table(frame, Sheet.from_frame(source, frame.label, _OF_ANY_TABLE), ()))
     if isinstance(source, Instance):
         return source
     raise InputError(f"cannot load a {type(source).__name__}; give a path, a bundled name, a DataFrame or a graph")

@@ -114,3 +114,8 @@ def whole_file(path: Path) -> Iterator[TextIO]:
         binary = gzip.GzipFile("", "wb", 6, raw, mtime=0) if path.suffix.lower() == ".gz" else raw
         with io.TextIOWrapper(binary, encoding="utf-8", newline="") as stream:
             yield stream
+
+
+def files_among(*given: object) -> list[Path]:
+    """Those of a command's inputs that are files, and so must not be written over."""
+    return [Path(source).expanduser() for source in given if isinstance(source, str | os.PathLike)]

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.cleaning import FASTEST_KT, HIGHEST_FT, LOWEST_FT, STEEPEST_FT_PER_MIN, sound_points
+from flmodels.airspace.cleaning import FASTEST_KT, STEEPEST_FT_PER_MIN, sound_points
 from flmodels.airspace.cruise import infer_cruise
+from flmodels.airspace.defaults import HIGHEST_FT, LOWEST_FT
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.errors import InputError
 from flmodels.core.wording import count, examples

@@ -1,12 +1,12 @@
 """The tables of an instance, and what their columns may hold."""
 
+from flmodels.airspace.defaults import LONGEST_SHIFT_MIN
 from flmodels.formats.columns import Column
 
 FORMAT_VERSION = 1
 HIGHEST_RFL = 660
 # Colours of a graph become levels 10, 20, ..., so listed levels go far above any aircraft.
 HIGHEST_LISTED_LEVEL = 9_990
-LONGEST_SHIFT_MIN = 1_440
 
 KEY = Column("name", required=True, filled=True)
 NAME = Column("name")

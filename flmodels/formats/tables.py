@@ -9,12 +9,12 @@ import pandas as pd
 from flmodels.core.errors import InputError
 from flmodels.core.limits import ROWS, Limit
 from flmodels.core.wording import examples
-from flmodels.formats.delimited import read_delimited
 from flmodels.formats.files import File
-from flmodels.formats.parquet import read_parquet
+from flmodels.formats.parsing.text import survey
+from flmodels.formats.readers.delimited import read_delimited
+from flmodels.formats.readers.parquet import read_parquet
+from flmodels.formats.readers.workbook import Workbook, open_workbook
 from flmodels.formats.sheet import Sheet
-from flmodels.formats.text import survey
-from flmodels.formats.workbook import Workbook, open_workbook
 
 
 def read_sheet(file: File, known: Collection[str], limit: Limit = ROWS) -> Sheet:

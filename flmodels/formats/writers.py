@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from pandas.api.types import is_float_dtype, is_string_dtype
@@ -13,17 +14,48 @@ from pandas.api.types import is_float_dtype, is_string_dtype
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
-from flmodels.formats.cells import FORMULA_START
 from flmodels.formats.files import format_suffix
-from flmodels.formats.folder import ABOUT, instance_files
-from flmodels.formats.output import checked_folder, explained_failure, scratch_beside, table_output, whole_file
+from flmodels.formats.output import (
+    checked_folder,
+    checked_output,
+    explained_failure,
+    files_among,
+    scratch_beside,
+    table_output,
+    whole_file,
+)
+from flmodels.formats.parsing.cells import FORMULA_START
+from flmodels.formats.readers.folder import ABOUT, instance_files, refuse_as_table
 from flmodels.formats.schema import FORMAT_VERSION
 
 
 def save(item: Instance | Plan, out: str | os.PathLike[str], *, force: bool = False) -> Path:
     """Write an instance as a folder, or a plan as a CSV file.
 
-    A different instance that is already in the folder is replaced only with `force`. Other files stay.
+    Parameters
+    ----------
+    item : Instance or Plan
+        What to write.
+    out : path
+        The folder or the file. Other files in a folder stay.
+    force : bool, default False
+        Whether to replace another instance that is already in that folder.
+
+    Returns
+    -------
+    pathlib.Path
+        What was written.
+
+    Raises
+    ------
+    InputError
+        If `out` cannot be written, or holds another instance and `force` is not set.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> fl.save(fl.load("wheel"), "my-wheel").name
+    'my-wheel'
     """
     if isinstance(item, Plan):
         return write_table(item.to_frame(), table_output(out))
@@ -93,3 +125,9 @@ def _move_into(folder: Path, scratch: Path, force: bool) -> None:
             if os.path.lexists(target) and not os.path.lexists(source):
                 target.rename(source)
         raise
+
+
+def check_plan_output(path: Path, source: Any, instance: Instance, *inputs: object) -> None:
+    """A plan may replace none of the files that it is made from, and may not become a table of its instance."""
+    checked_output(path, [*instance.sources, *files_among(*inputs)])
+    refuse_as_table(path, source)

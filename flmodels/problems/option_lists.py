@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from flmodels.core.arrays import Floats, Ints, group_starts, unfold
+from flmodels.core.arrays import Bools, Floats, Ints, group_starts, unfold
 from flmodels.core.limits import CLASHES
 
 
@@ -28,6 +28,17 @@ class OptionLists:
     def rank(self) -> Ints:
         """Each option's place in its flight's list."""
         return np.arange(len(self.flight)) - self.starts[self.flight]
+
+    @cached_property
+    def keys(self) -> list[tuple[str, int]]:
+        """Each option as (flight, level)."""
+        return list(zip(self.names[self.flight].tolist(), self.level.tolist(), strict=True))
+
+    def taken(self, choice: Ints) -> Bools:
+        """Whether each option is in a choice. A negative entry of that is a flight with no option."""
+        mask = np.zeros(len(self.flight), bool)
+        mask[choice[choice >= 0]] = True
+        return mask
 
     def require_room(self, a: Ints, b: Ints, only_on: Floats) -> None:
         """Refuse these pairs if they may share too many levels, which the ends of their lists tell at little cost."""

@@ -14,7 +14,7 @@ from flmodels.airspace.routes import RoutedDay
 from flmodels.airspace.schedule import ENDS
 from flmodels.core.arrays import Ints, distinct
 from flmodels.core.wording import count
-from flmodels.problems.routing.score import Judge
+from flmodels.problems.routing.score import Scorer
 from flmodels.study.drawing import (
     BEFORE_AND_AFTER,
     FEW,
@@ -32,10 +32,10 @@ from flmodels.study.drawing import (
 VIEWS = ("all", "map", "day")
 
 
-def congestion_figure(title: str, judge: Judge, flown: Mapping[str, pd.DataFrame], view: str) -> Figure:
+def congestion_figure(title: str, scorer: Scorer, flown: Mapping[str, pd.DataFrame], view: str) -> Figure:
     """`flown` has the day for each caption: as requested, and as planned."""
-    day, period = judge.terms.day, judge.terms.period
-    points = {caption: judge.conflict_points(flights) for caption, flights in flown.items()}
+    day, period = scorer.tables.day, scorer.tables.period
+    points = {caption: scorer.conflict_points(flights) for caption, flights in flown.items()}
     rows = {"map": (list(points), 5.5), "day": (["day"] * len(points), 2.8)}
     figure, axes = panels(rows, view)
     figure.suptitle(f"{title}: {count(len(day.flights), 'flight')}, periods of {period:g} min", parse_math=False)

@@ -5,13 +5,23 @@ from typing import Any
 
 from flmodels.core import markup
 from flmodels.core.wording import count
-from flmodels.dispatch.outline import Outline, Part
+from flmodels.dispatch.model.outline import Outline, Part
 from flmodels.study import latex
 
 
 @dataclass(frozen=True, repr=False)
 class Description:
-    """`str()` gives it as text."""
+    """What `describe` returns. `str()` gives it as text.
+
+    Attributes
+    ----------
+    title : str
+        The problem, the formulation and the instance.
+    notes : tuple of str
+        What the reader of the model must know.
+    size : dict
+        Its `rows`, `columns` and `nonzeros`.
+    """
 
     title: str
     notes: tuple[str, ...]

@@ -2,14 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from flmodels.core import markup
+from flmodels.core.errors import SolverError
+from flmodels.core.history import History
+from flmodels.core.plan import Plan
+from flmodels.core.registry import Method
+from flmodels.core.settings import Settings
+from flmodels.run.case import Case
+from flmodels.run.method import run_method
 from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_of
-from flmodels.study.planning import planning_tables
+from flmodels.study.interaction_tables import planning_tables
 from flmodels.study.tables import Column, Table
 
 _CELL = ["instance", "denser", "flights", "max_shift", "window", "model"]
@@ -23,7 +31,19 @@ _SPREAD = {name: Column(name.replace("at_", "±").replace("±0", "as requested")
 
 @dataclass(frozen=True, repr=False)
 class Experiment:
-    """`table` is what is printed, `runs` has a row for each run, and `figure` is None for the paper's tables."""
+    """What `experiment` returns.
+
+    Attributes
+    ----------
+    name : str
+        The experiment's name.
+    table : pandas.DataFrame
+        What is printed.
+    runs : pandas.DataFrame
+        A row for each run.
+    figure : matplotlib.figure.Figure or None
+        None for the paper's tables.
+    """
 
     name: str
     table: pd.DataFrame
@@ -143,3 +163,13 @@ _LAYOUTS = {
         _draw_deviations,
     ),
 }
+
+
+def timed_run(case: Case, method: Method, settings: Settings) -> tuple[Plan, float | None, dict[str, Any], History]:
+    """One run of an experiment, which must give a plan. Also gives its bound, its row so far, and its history."""
+    history = History()
+    result = run_method(case, method, settings, history, measuring=True)
+    if result.plan is None:
+        raise SolverError(f"{method.name} found no plan in the time limit; give it longer, or use auto")
+    row = {"method": method.name, "seed": settings.seed, "status": result.status.value, **history.score.metrics}
+    return result.plan, result.bound, row, history

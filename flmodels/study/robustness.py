@@ -14,7 +14,7 @@ from flmodels.core.plan import Plan
 from flmodels.core.result import Result
 from flmodels.problems.knapsack.risk import more_than, risk_by_budget, worst_risk_interval
 from flmodels.problems.knapsack.score import exposed
-from flmodels.problems.knapsack.terms import ChanceTerms, Terms
+from flmodels.problems.knapsack.tables import RiskEstimate, Tables
 from flmodels.study.drawing import BEFORE_AND_AFTER, Picture, as_image
 from flmodels.study.tables import Column, Table
 
@@ -27,7 +27,17 @@ _PROMISED, _SIMULATED = BEFORE_AND_AFTER
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """`table` has a row for each value of Γ or ε, `figure` draws it, and `results` has each value's `Result`."""
+    """What `sweep` returns.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each value of Γ or ε.
+    figure : matplotlib.figure.Figure
+        The flights moved, against the risk.
+    results : dict
+        From each value to its `Result`.
+    """
 
     table: pd.DataFrame
     figure: Figure
@@ -46,27 +56,27 @@ class Sweep:
         return Table(self.table, {name: Column(name, ".4g" if name in _RISKS else ",.10g") for name in self.table})
 
 
-def row_of(terms: Terms, result: Result, runs: int) -> dict[str, Any]:
+def row_of(tables: Tables, result: Result, runs: int) -> dict[str, Any]:
     row = {"status": result.status.value, "profit": result.objective, "bound": result.bound, **result.metrics}
     if result.plan is not None:
-        row["promised_risk"] = terms.chance.epsilon if terms.chance else _promise_of_gamma(terms, result.plan)
-        row["simulated_risk"], row["simulated_low"], row["simulated_high"] = _simulated(terms, result.plan, runs)
+        row["promised_risk"] = tables.chance.epsilon if tables.chance else _promise_of_gamma(tables, result.plan)
+        row["simulated_risk"], row["simulated_low"], row["simulated_high"] = _simulated(tables, result.plan, runs)
     return {column: row.get(column) for column in COLUMNS}
 
 
-def _promise_of_gamma(terms: Terms, plan: Plan) -> float:
+def _promise_of_gamma(tables: Tables, plan: Plan) -> float:
     """A flight can overspend only if more than Γ of its conflicts occur. This is the worst flight's chance of that."""
-    gammas = terms.flights["gamma"]
-    chances = (more_than(gammas[flight], faced["probability"]) for flight, _, _, faced in exposed(terms, plan))
+    gammas = tables.flights["gamma"]
+    chances = (more_than(gammas[flight], faced["probability"]) for flight, _, _, faced in exposed(tables, plan))
     return max(chances, default=0.0)
 
 
-def _simulated(terms: Terms, plan: Plan, runs: int) -> tuple[float, float, float]:
+def _simulated(tables: Tables, plan: Plan, runs: int) -> tuple[float, float, float]:
     """The worst flight's risk with its interval, on scenarios that the plan was not made with."""
-    judged = terms.chance or ChanceTerms(0.0, "draws", runs, 0, 0.0)
+    judged = tables.chance or RiskEstimate(0.0, "draws", runs, 0, 0.0)
     estimate = "departures" if judged.estimate == "departures" else "draws"
     fresh = replace(judged, estimate=estimate, samples=runs, seed=judged.seed + 1)
-    risks = [risk_by_budget(flight, faced, fresh)(budget) for flight, _, budget, faced in exposed(terms, plan)]
+    risks = [risk_by_budget(flight, faced, fresh)(budget) for flight, _, budget, faced in exposed(tables, plan)]
     worst = max(risks, default=0.0)
     return worst, *worst_risk_interval(worst, runs, len(risks))
 

@@ -46,7 +46,17 @@ _SHOWN = {
 
 @dataclass(frozen=True, repr=False)
 class SideBySide:
-    """`table` has a row for each plan, `figure` draws it, and `plans` has them by name."""
+    """What `yardstick` returns.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each plan.
+    figure : matplotlib.figure.Figure
+        A picture of the table.
+    plans : dict
+        The plans, by name.
+    """
 
     table: pd.DataFrame
     figure: Figure

@@ -52,11 +52,29 @@ def _mean_interval(counts: Ints) -> tuple[float | None, float | None]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation:
-    """`conflicts` are under the plan, and `conflicts_before` without it. `counts` has the former for each run."""
+    """What `simulate` returns.
+
+    Attributes
+    ----------
+    instance : str
+        The name of the day.
+    flights, runs, seed : int
+        How many flights were flown, how often, and with which seed.
+    flown_on : str
+        "trajectories", "whole trajectories", "airways" or "listed conflicts".
+    jitter : float or None
+        In minutes. It is None for a day with no tracks.
+    conflicts, conflicts_before : Estimate
+        The conflicts in a run, under the plan and without it: `mean`, `low`, `high`, `expected` and more.
+    paid : dict
+        What the plan changes, such as `levels`.
+    counts : numpy.ndarray
+        The conflicts under the plan, in each run.
+    """
 
     instance: str
     flights: int
-    flown_on: str  # "trajectories", "whole trajectories", "airways" or "listed conflicts"
+    flown_on: str
     jitter: float | None
     runs: int
     seed: int

@@ -16,7 +16,7 @@ from flmodels.airspace.geometry import coordinates
 from flmodels.airspace.schedule import DAY_S
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.wording import count
-from flmodels.problems.interaction.terms import Terms
+from flmodels.problems.interaction.tables import Tables
 from flmodels.study.drawing import (
     BEFORE_AND_AFTER,
     FEW,
@@ -43,17 +43,17 @@ class _Flown:
     meetings: pd.DataFrame  # with `hours`
 
 
-def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], view: str) -> Figure:
+def trajectory_figure(title: str, tables: Tables, choices: Mapping[str, Floats], view: str) -> Figure:
     """`choices` has the day for each caption: as requested, and as planned."""
-    (latitude,), (meridian,) = coordinates(terms.nominal.axes[2:])
-    days = {caption: _flown(terms, own, meridian) for caption, own in choices.items()}
+    (latitude,), (meridian,) = coordinates(tables.nominal.axes[2:])
+    days = {caption: _flown(tables, own, meridian) for caption, own in choices.items()}
     rows = {
         "map": ([f"map {caption}" for caption in days], 5.5),
         "profile": ([f"profile {caption}" for caption in days], 3.0),
         "day": (["day"] * len(days), 2.6),
     }
     figure, axes = panels(rows, view)
-    about = f"{count(len(terms.flights), 'flight')}, uncertainty {terms.parameters.uncertainty:g} min"
+    about = f"{count(len(tables.flights), 'flight')}, uncertainty {tables.parameters.uncertainty:g} min"
     figure.suptitle(f"{title}: {about}", parse_math=False)
     for caption, day in days.items():
         heading = f"{caption}: Φ = {2 * day.meetings['weight'].sum():,.6g}"
@@ -70,22 +70,22 @@ def trajectory_figure(title: str, terms: Terms, choices: Mapping[str, Floats], v
     for kind in ("map", "profile"):
         _same_limits([panel for name, panel in axes.items() if name.startswith(kind)])
     for name, panel in axes.items():
-        if name.startswith("profile") and len(terms.flights) <= FEW:
+        if name.startswith("profile") and len(tables.flights) <= FEW:
             clock_axis(panel, np.ptp(panel.get_xlim()))
     if "day" in axes:
         _draw_day(axes["day"], days)
     return figure
 
 
-def _flown(terms: Terms, choices: Floats, meridian: float) -> _Flown:
-    nominal, flights = terms.nominal, len(choices)
+def _flown(tables: Tables, choices: Floats, meridian: float) -> _Flown:
+    nominal, flights = tables.nominal, len(choices)
     midnight = (nominal.epoch + nominal.facts[:, BEGIN].min()) // DAY_S * DAY_S
     points = points_of(nominal, choices, pd.Series(np.arange(flights)))
     longitude = east_of(meridian, points["longitude"].to_numpy())
     rows = np.column_stack(
         [(points["time"] - midnight) / 3600, longitude, points["latitude"], points["altitude"] / 100]
     )
-    meetings = Laid.of(nominal, choices, terms.parameters.rule).meetings()
+    meetings = Laid.of(nominal, choices, tables.rule).meetings()
     return _Flown(
         tracks=split_tracks(rows, points["flight"].to_numpy(), flights),
         modified=np.count_nonzero(choices, axis=1) > 0,

@@ -45,6 +45,7 @@ def intervals(table, window):
     return {(row.flight_a, row.flight_b): row.intervals_s for row in found.itertuples()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("centre", [(47, 2), (0, 0), (-35, 180), (89.8, 30)], ids=str)
 def test_intervals_agree_with_dense_samples_across_midnight(centre):
     rng = np.random.default_rng(abs(int(centre[0])))
@@ -77,6 +78,7 @@ def test_intervals_agree_with_dense_samples_across_midnight(centre):
         assert intervals(table, window) == within
 
 
+@pytest.mark.slow
 def test_the_index_loses_no_pair_of_a_generated_day():
     day = fl.generate("europe", 900, seed=3)
     cruise = day.trajectories[day.trajectories["altitude"] > 0]

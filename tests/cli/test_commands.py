@@ -158,6 +158,7 @@ def test_no_plan_in_time(tmp_path):
     assert not (tmp_path / "plan.csv").exists()
 
 
+@pytest.mark.slow
 def test_json_stands_alone_on_standard_output():
     command = [
         sys.executable,
@@ -187,6 +188,7 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numpy", "pandas", "pyomo", "numba", "ortools"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_exits_130():
     ours, theirs = os.openpty()

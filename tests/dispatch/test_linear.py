@@ -10,8 +10,9 @@ from pyomo.gdp import Disjunction
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 import flmodels as fl
-from flmodels.dispatch.linear import LinearModel
-from flmodels.dispatch.names import Names
+from flmodels.dispatch.model import linear
+from flmodels.dispatch.model.linear import LinearModel
+from flmodels.dispatch.model.names import Names
 from tests.dispatch.models import RandomMip
 from tests.support import FORMULATIONS, SMALL
 
@@ -150,3 +151,23 @@ def test_a_name_has_one_label_whatever_the_order(order):
     names = Names.of_model(LinearModel(model))
     assert names.columns[::order] == [f"x({label},350)" for label in ("A_1.2", "A_1", "A_1.3", "e", "1e5", "__.1")]
     assert names.legend == {"A_1.2": "A 1", "A_1.3": "A-1", "__.1": "東京"}
+
+
+@pytest.mark.parametrize("slots", [("_lb", "_no_such_field"), ("_domain", "_lb", "_fixed", "_value")])
+def test_a_pyomo_with_other_private_fields_gives_the_same_bounds(monkeypatch, slots):
+    expected = LinearModel(odd_model()).matrix
+    assert linear.slots_tell_domains(linear.DOMAIN_SLOTS)
+    assert not linear.slots_tell_domains(slots)
+    monkeypatch.setattr(linear, "DOMAIN_SLOTS", slots)
+    found = LinearModel(odd_model()).matrix
+    for name in ("lower", "upper", "integer"):
+        assert getattr(found, name).tolist() == getattr(expected, name).tolist()
+
+
+def test_the_side_of_a_row_loses_the_noise_of_floats_and_nothing_more():
+    sides = {0.1 + 0.2: 0.3, 1 / 3: 1 / 3, 3 + 1e-9: 3 + 1e-9, 1e-12: 1e-12, 1e15 + 0.5: 1e15 + 0.5, -1.1 - 2.2: -3.3}
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.goal = pyo.Objective(expr=model.x)
+    model.rows = pyo.Constraint(list(sides), rule=lambda model, side: model.x <= side)
+    assert LinearModel(model).matrix.row_upper.tolist() == list(sides.values())

@@ -4,16 +4,19 @@ import subprocess
 import sys
 import threading
 import time
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch.child import Child
-from flmodels.dispatch.compiler import CompiledMip
-from flmodels.dispatch.deadline import within
+from flmodels.core.stop import Stop
+from flmodels.dispatch.model.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
-from tests.dispatch.test_solve import knapsack, options
+from flmodels.dispatch.watchdog import within
+from flmodels.dispatch.workers.child import Child
+from tests.dispatch.test_solve import knapsack
+from tests.support import run_on
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and /proc")
 
@@ -42,11 +45,12 @@ def ends(pid):
     return False
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_solver_that_ignores_its_limit_is_killed_and_the_start_kept(stand_in, tmp_path):
     stand_in(f"echo $$ > {tmp_path}/pid; exec sleep 600")
     model = CompiledMip(knapsack())
-    solution = solve_model(model, options("cbc", seconds=3), model.start_vector({"x": {1: 1}, "count": {None: 1}}))
+    solution = solve_model(model, run_on("cbc", seconds=3), model.start_vector({"x": {1: 1}, "count": {None: 1}}))
     assert (solution.status, solution.objective, solution.bound) == ("feasible", 4, None)
     assert ends((tmp_path / "pid").read_text().strip())
 
@@ -64,13 +68,13 @@ def test_a_solver_that_ignores_its_limit_is_killed_and_the_start_kept(stand_in, 
 def test_a_crash_is_a_clear_error_and_the_next_solve_works(stand_in, script, message):
     stand_in(script)
     with pytest.raises(fl.SolverError, match=f"cbc failed: .*{message}"):
-        solve_model(CompiledMip(knapsack()), options("cbc"))
-    assert solve_model(CompiledMip(knapsack()), options("highs")).objective == 8
+        solve_model(CompiledMip(knapsack()), run_on("cbc"))
+    assert solve_model(CompiledMip(knapsack()), run_on("highs")).objective == 8
 
 
 @linux_only
 def test_the_wait_for_a_reply_ends_though_a_signal_handler_outlasts_it():
-    silent, handled = Child("flmodels.dispatch.worker"), []
+    silent, handled = Child("flmodels.dispatch.workers.worker"), []
     before = signal.signal(signal.SIGUSR1, lambda *_: handled.append(time.sleep(0.6)))
     press = threading.Timer(0.1, signal.pthread_kill, (threading.get_ident(), signal.SIGUSR1))
     rescue = threading.Timer(30, silent.kill)  # its death is a reply
@@ -91,10 +95,11 @@ def test_a_builder_that_never_ends_is_stopped():
         while True:
             time.sleep(0.01)
 
-    assert within(0.05, forever) is None
-    assert within(60, lambda: 7) == 7
+    assert within(Stop().after(0.05), forever) is None
+    assert within(Stop().after(60), lambda: 7) == 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"])
 def test_both_import_orders_in_a_script_with_no_main_guard(tmp_path, order):
     script = tmp_path / "script.py"
@@ -104,3 +109,25 @@ def test_both_import_orders_in_a_script_with_no_main_guard(tmp_path, order):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("[5, 5, 5]\n", "")
+
+
+def test_an_import_is_never_halted_half_way(tmp_path, monkeypatch):
+    (tmp_path / "slow_library.py").write_text("import time\nfor _ in range(40): time.sleep(0.01)\nIS_WHOLE = True\n")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def import_and_go_on():
+        import_module("slow_library")
+        while True:
+            time.sleep(0.01)
+
+    assert within(Stop().after(0.1), import_and_go_on) is None
+    assert sys.modules.pop("slow_library").IS_WHOLE
+
+
+def test_work_that_a_module_starts_as_it_is_imported_is_halted(tmp_path, monkeypatch):
+    (tmp_path / "eager_script.py").write_text(
+        "import time\nfrom flmodels.core.stop import Stop\nfrom flmodels.dispatch.watchdog import within\n"
+        "STEPS = []\nwithin(Stop().after(0.05), lambda: [STEPS.append(time.sleep(0.01)) for _ in range(3_000)])\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert len(import_module("eager_script").STEPS) < 3_000

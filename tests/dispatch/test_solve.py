@@ -1,26 +1,18 @@
-import functools
 import random
-import time
 
 import numpy as np
 import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.core.options import Options
 from flmodels.dispatch import solve
-from flmodels.dispatch.compiler import CompiledMip
-from flmodels.dispatch.job import Answer
+from flmodels.dispatch.model.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
+from flmodels.dispatch.workers.job import Answer
 from tests.dispatch.models import RandomMip
-from tests.support import SOLVERS, solver_param
+from tests.support import SOLVERS, run_on, solver_param
 
 
-def options(solver, seconds=60, **more):
-    return Options(deadline=time.monotonic() + seconds, solver=solver, **more)
-
-
-@functools.cache
 def optimum(seed):
     return RandomMip(seed).optimum()
 
@@ -50,12 +42,13 @@ def market_split():
     return model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solver_agrees_with_enumeration_on_mixed_models(solver):
     assert 3 < sum(optimum(seed) is None for seed in range(45)) < 25
     # CBC's preprocessing calls model 510 infeasible, and without preprocessing it crashes on 71.
     for seed in (*range(45), 71, 510):
-        solution = solve_model(CompiledMip(RandomMip(seed).model()), options(solver))
+        solution = solve_model(CompiledMip(RandomMip(seed).model()), run_on(solver))
         if optimum(seed) is None:
             assert (seed, solution.status, solution.bound) == (seed, "infeasible", None)
         else:
@@ -71,7 +64,7 @@ def test_continuous_variables_with_no_bounds(solver):
     model.goal = pyo.Objective(expr=model.y + 2 * model.z + 0.1 * model.x)
     model.a = pyo.Constraint(expr=3 * model.y + model.z >= 1 - model.x)
     model.b = pyo.Constraint(expr=pyo.inequality(-2, model.z + model.x, 7))
-    solution = solve_model(CompiledMip(model), options(solver))
+    solution = solve_model(CompiledMip(model), run_on(solver))
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(-4.9))
 
 
@@ -79,7 +72,7 @@ def test_continuous_variables_with_no_bounds(solver):
 def test_a_linear_program(solver):
     model = knapsack()
     model.x.domain = pyo.UnitInterval
-    solution = solve_model(CompiledMip(model), options(solver))
+    solution = solve_model(CompiledMip(model), run_on(solver))
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(8.25))
 
 
@@ -97,16 +90,16 @@ def test_wide_bounds_do_not_make_a_model_infeasible(solver):
     model.rows.add(3.61 * n - 1.17 * a + 2.91 * b <= 2.44)
     model.rows.add(-2.74 * n >= -6.13)
     model.rows.add(3.86 * n - 3.86 * a - 1.45 * b <= 0)
-    assert solve_model(CompiledMip(model), options(solver)).objective == 0
+    assert solve_model(CompiledMip(model), run_on(solver)).objective == 0
 
 
 def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
-    def faulty_presolve(job, kill_at, report, stop, answers_signal):
-        sound = job.settings.get("presolve") == "off"
+    def faulty_presolve(job, stop, report, answers_signal):
+        sound = job.solver_options.get("presolve") == "off"
         report(Answer(np.array([1.0, 0, 1, 2]), bound=-8) if sound else Answer(infeasible=True))
 
     monkeypatch.setattr(solve, "run_job", faulty_presolve)
-    assert solve_model(CompiledMip(knapsack()), options("highs")).status == "optimal"
+    assert solve_model(CompiledMip(knapsack()), run_on("highs")).status == "optimal"
 
 
 def test_cpsat_claims_nothing_where_it_caps_a_domain():
@@ -115,16 +108,17 @@ def test_cpsat_claims_nothing_where_it_caps_a_domain():
     model.goal = pyo.Objective(expr=model.a, sense=pyo.maximize)
     model.first = pyo.Constraint(expr=model.a <= model.b)
     model.second = pyo.Constraint(expr=2 * model.b <= model.a + 10**8)
-    given = options("cpsat")
+    given = run_on("cpsat")
     solution = solve_model(CompiledMip(model), given)
     assert (solution.status, solution.bound) == ("feasible", None)
-    assert "proves nothing" in given.messages[0]
+    assert "proves nothing" in given.history.messages[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_stop_is_a_status_with_an_honest_bound(solver):
     model = CompiledMip(market_split())
-    solution = solve_model(model, options(solver, seconds=3))
+    solution = solve_model(model, run_on(solver, seconds=3))
     assert solution.status == "feasible"
     assert model.payload.holds(solution.values)
     assert 100 <= solution.bound < solution.objective
@@ -132,16 +126,16 @@ def test_a_stop_is_a_status_with_an_honest_bound(solver):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_gap_that_is_reached_is_not_a_proof(solver):
-    solution = solve_model(CompiledMip(market_split()), options(solver, gap=0.9))
+    solution = solve_model(CompiledMip(market_split()), run_on(solver, gap=0.9))
     assert solution.status == "feasible"
     assert solution.bound == 100
 
 
 def test_with_no_time_a_start_is_the_answer():
     model = CompiledMip(knapsack())
-    assert solve_model(model, options("highs", seconds=0)).status == "unknown"
+    assert solve_model(model, run_on("highs", seconds=0)).status == "unknown"
     start = model.start_vector({"x": {1: 1}, "count": {None: 1}})
-    solution = solve_model(model, options("highs", seconds=0), start)
+    solution = solve_model(model, run_on("highs", seconds=0), start)
     assert (solution.status, solution.objective, solution.bound) == ("feasible", 4, None)
 
 
@@ -158,7 +152,7 @@ def test_with_no_time_a_start_is_the_answer():
 )
 def test_the_log_shows_that_a_partial_start_was_completed_and_taken(words, solver, capsys):
     model = CompiledMip(market_split())
-    solve_model(model, options(solver, log=True, gap=0.99), model.start_vector({"x": {1: 1}}))
+    solve_model(model, run_on(solver, log=True, gap=0.99), model.start_vector({"x": {1: 1}}))
     printed = capsys.readouterr()
     assert words in printed.err
     assert printed.out == ""
@@ -166,24 +160,24 @@ def test_the_log_shows_that_a_partial_start_was_completed_and_taken(words, solve
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_start_that_breaks_the_model_is_reported(solver):
-    model, given = CompiledMip(knapsack()), options(solver)
+    model, given = CompiledMip(knapsack()), run_on(solver)
     solution = solve_model(model, given, model.start_vector({"x": {0: 1, 1: 1, 2: 1}}))
     assert (solution.status, solution.objective) == ("optimal", 8)
-    assert "the warm start breaks a constraint" in given.messages[0]
+    assert "the warm start breaks a constraint" in given.history.messages[0]
 
 
 def test_an_option_that_a_solver_lacks_is_reported():
-    asked, silent = options("scip", threads=2), options("scip")
+    asked, silent = run_on("scip", threads=2), run_on("scip")
     for given in (asked, silent):
         solve_model(CompiledMip(knapsack()), given)
-    assert (asked.messages, silent.messages) == (
+    assert (asked.history.messages, silent.history.messages) == (
         ["scip has no option for threads, so that setting has no effect on it"],
         [],
     )
 
 
 def test_thread_counts_can_change_within_one_process():
-    solutions = [solve_model(CompiledMip(knapsack()), options("highs", threads=n, seed=n)) for n in (1, 2, 4, 1)]
+    solutions = [solve_model(CompiledMip(knapsack()), run_on("highs", threads=n, seed=n)) for n in (1, 2, 4, 1)]
     assert [solution.objective for solution in solutions] == [8] * 4
 
 
@@ -192,10 +186,10 @@ def test_fixed_and_unused_variables_keep_their_values():
     model.x[2].fix(0)
     model.unused = pyo.Var(bounds=(2, 2))
     compiled = CompiledMip(model)
-    values = compiled.families(solve_model(compiled, options("highs")).values)
+    values = compiled.families(solve_model(compiled, run_on("highs")).values)
     assert (values["x"], values["unused"], model.x[2].fixed) == ({0: 1, 1: 1, 2: 0}, {None: 2}, True)
     model.x.fix(1)
-    assert solve_model(CompiledMip(model), options("highs")).status == "infeasible"
+    assert solve_model(CompiledMip(model), run_on("highs")).status == "infeasible"
 
 
 def test_a_model_that_is_not_linear_is_refused():
@@ -216,8 +210,8 @@ def test_a_model_that_is_not_linear_is_refused():
     ],
 )
 def test_a_solver_is_not_taken_at_its_word(monkeypatch, answer, status, bound):
-    monkeypatch.setattr(solve, "run_job", lambda job, kill_at, report, stop, answers_signal: report(answer))
-    solution = solve_model(CompiledMip(knapsack()), options("highs"))
+    monkeypatch.setattr(solve, "run_job", lambda job, stop, report, answers_signal: report(answer))
+    solution = solve_model(CompiledMip(knapsack()), run_on("highs"))
     assert (solution.status, solution.bound) == (status, bound)
 
 
@@ -233,7 +227,7 @@ def test_cpsat_with_continuous_variables_that_share_rows(sign):
             side = sign * rng.choice([1, 2, 0.7]) + model.x[n]
             model.rows.add(model.y[n] + sign * model.y[(n + 1) % 3] >= side)
         model.total = pyo.Objective(expr=sum(model.y[n] - rng.uniform(0, 1) * model.x[n] for n in range(3)))
-        exact, found = (solve_model(CompiledMip(model), options(solver)) for solver in ("highs", "cpsat"))
+        exact, found = (solve_model(CompiledMip(model), run_on(solver)) for solver in ("highs", "cpsat"))
         assert found.bound <= exact.objective + 1e-7
         assert found.objective == pytest.approx(exact.objective, abs=1e-5)
         assert sign > 0 or found.status == "optimal"

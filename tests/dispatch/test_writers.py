@@ -1,8 +1,8 @@
 import pyomo.core as pyo
 import pytest
 
-from flmodels.dispatch.compiler import CompiledMip
-from flmodels.dispatch.writers import WRITERS, Names
+from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch.model.writers import WRITERS, Names
 from tests.dispatch.models import READERS, READINGS, RandomMip
 from tests.dispatch.test_solve import optimum
 from tests.support import solver_param
@@ -18,6 +18,7 @@ def written(model, path):
     return path
 
 
+@pytest.mark.quick_on("highs")
 @readings
 def test_other_programs_read_the_same_optimum(tmp_path, suffix, reader):
     for seed in range(24):

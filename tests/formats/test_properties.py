@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.formats import delimited
+from flmodels.formats.readers import delimited
 from tests.formats import samples
 from tests.formats.samples import TABLES, quoted, rows_of, saved, text_of, workbook, written, zipped
 from tests.support import assert_same_tables, write_folder
@@ -117,6 +117,7 @@ def loads_or_is_refused(source, out, **options):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", SOURCES)
 def test_a_reader_gives_an_instance_or_our_own_error(tmp_path, source):
     name, text, store = SOURCES[source]
@@ -144,6 +145,7 @@ def test_a_workbook_with_a_damaged_part(tmp_path):
     assert set(outcomes) == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", TABLES)
 def test_a_folder_gives_an_instance_or_our_own_error(tmp_path, table):
     outcomes = set()

@@ -104,6 +104,7 @@ def test_bad_schedules(tmp_path, rows, message):
         load_text(tmp_path, f"origin,destination,departure\n{rows}\n", local_times=True)
 
 
+@pytest.mark.slow
 @needs_data
 def test_a_real_schedule_goes_to_a_checked_plan_in_one_command(tmp_path):
     source, plan = DATA / "real" / "usa-2001-06-29.csv.gz", tmp_path / "plan.csv"

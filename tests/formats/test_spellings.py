@@ -83,6 +83,7 @@ def clean(tmp_path_factory):
     return fl.load(folder), fl.load_plan(folder / "plan.csv")
 
 
+@pytest.mark.quick_on("utf-16")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_table_and_plan_as_people_save_it(tmp_path, clean, form):
     for name, text in (TABLES | {"plan": PLAN}).items():

@@ -126,6 +126,7 @@ def test_data_frames_are_checked_and_copied():
         fl.from_frames(flight=flights)
 
 
+@pytest.mark.slow
 def test_every_bundled_instance_loads_at_its_stated_size():
     for name, about in fl.list()["instances"].items():
         day = fl.load(name)

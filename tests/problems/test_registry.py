@@ -7,6 +7,7 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
+from tests.cli.test_commands import run_json
 from tests.dispatch.models import read_with_highs
 
 pytestmark = pytest.mark.usefixtures("own_registry")
@@ -100,6 +101,7 @@ def test_a_problem_of_ones_own(tmp_path):
     assert "its objective is negated" in path.read_text()
 
 
+@pytest.mark.slow
 def test_a_plugin_reaches_the_command_line(tmp_path):
     (tmp_path / "my_plugin.py").write_text(
         "import flmodels as fl\nfl.register_formulation('colouring', 'mine', fl.get_builder('colouring', 'edge'))\n"
@@ -111,3 +113,58 @@ def test_a_plugin_reaches_the_command_line(tmp_path):
     command = [sys.executable, "-m", "flmodels", "solve", "wheel", "--method", "mine"]
     done = subprocess.run(command, env={**os.environ, "PYTHONPATH": str(tmp_path)}, capture_output=True, text=True)
     assert done.stdout.startswith("colouring, mine on highs")
+
+
+class Nothing(fl.Problem):
+    def score(self, plan):
+        return fl.Score(objective=-1)
+
+
+@pytest.mark.parametrize(
+    ("name", "yours"), [("coloring", {"coloring"}), ("colouring", {"colouring", "coloring"})], ids=["alias", "name"]
+)
+def test_a_problem_that_replaces_one_of_ours_is_the_one_that_is_used(own_registry, name, yours):
+    plan = fl.solve("wheel", method="edge").plan
+    with pytest.raises(fl.InputError, match="replace=True"):
+        fl.register_problem(name, Nothing)
+    fl.register_problem(name, Nothing, replace=True)
+    assert {one for one in ("colouring", "coloring") if fl.check("wheel", plan, one).objective == -1} == yours
+
+
+def test_a_command_that_needs_a_replaced_problem_says_so(own_registry):
+    fl.register_problem("colouring", Nothing, replace=True)
+    fl.register_heuristic("colouring", "auto", lambda data, options, start: start)
+    with pytest.raises(fl.InputError, match="needs the built-in problem colouring"):
+        fl.replan("wheel", fl.Plan({"HUB": 350}))
+
+
+def test_a_formulation_called_auto_is_built_wherever_it_stands(own_registry):
+    fl.register_problem("mine", Nothing)
+    for name in ("first", "auto"):
+        fl.register_formulation("mine", name, lambda data, name=name: name)
+    assert fl.build("wheel", "mine") == "auto"
+
+
+INNER_CALLS = """
+import time
+import flmodels as fl
+
+def inner_calls():
+    began = time.monotonic()
+    result = fl.solve("wheel", method="edge", time_limit=30)
+    # Its own clock cannot have run for longer than the call.
+    assert sum(result.seconds.values()) <= time.monotonic() - began + 0.01
+    assert "decimal" not in result.parameters
+    return result.plan
+
+time.sleep(0.3)
+inner_calls()
+fl.register_heuristic("colouring", "nested", lambda data, options, start: inner_calls())
+"""
+
+
+def test_a_plugins_own_calls_inherit_neither_the_commands_clock_nor_its_flags(own_registry, tmp_path):
+    (tmp_path / "mine.py").write_text(INNER_CALLS, encoding="utf-8")
+    printed = run_json(f"solve wheel --plugin {tmp_path}/mine.py --method nested --decimal comma")
+    assert (printed["objective"], printed["parameters"]["decimal"]) == (5, "comma")
+    assert printed["seconds"]["load"] >= 0.3

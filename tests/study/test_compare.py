@@ -15,12 +15,10 @@ import psutil
 import pytest
 
 import flmodels as fl
-from flmodels.commands.attempting import run_options
-from flmodels.core.observer import Observer
-from flmodels.dispatch.compiler import CompiledMip
+from flmodels.dispatch.model.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from tests.cli.test_commands import run
-from tests.support import ROOT, SOLVERS
+from tests.support import ROOT, SOLVERS, run_on
 
 PLUGIN = """
 import os, pathlib, time
@@ -70,6 +68,7 @@ def relaxed_by_highs(path):
     return highs.getObjectiveValue(), highs.getNumRow(), highs.getNumCol(), highs.getNumNz()
 
 
+@pytest.mark.slow
 def test_a_study_has_its_figures_and_files(tmp_path):
     done = run("compare crowded --methods edge,clique,cp,auto --solvers highs --out study --json")
     table = pd.read_csv(tmp_path / "study/results.csv").set_index("method")
@@ -89,6 +88,7 @@ def test_a_study_has_its_figures_and_files(tmp_path):
     assert {"report.html", "results.md", "summary.tex", "lp_bounds.csv", "profile.pdf", "cactus.pdf"} <= written
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instance", "problem", "method", "given"),
     [("junction", "route-level", "arc-path", {"routes": 1}), ("budgets", "knapsack", "cuts", {})],
@@ -107,14 +107,12 @@ def test_stages_and_rounds(tmp_path, instance, problem, method, given):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solver_counts_nodes(solver):
-    counts, observer = [], Observer()
-    observer.searched = counts.append
-    model = CompiledMip(fl.build("budgets", "chance"))
-    solve_model(model, run_options(time.monotonic(), 60, solver, 0, 1, 0, observer=observer))
-    (nodes,) = counts
-    assert nodes >= (solver in ("glpk", "scip", "highs", "cpsat"))
+    run = run_on(solver, threads=1, seed=0)
+    solve_model(CompiledMip(fl.build("budgets", "chance")), run)
+    assert run.history.nodes >= (solver in ("glpk", "scip", "highs", "cpsat"))
 
 
+@pytest.mark.slow
 def test_a_wrong_formulation_is_shown_first_and_a_restricted_one_is_no_error(tmp_path):
     done = run("compare wheel --plugin mine.py --methods edge,wrong,hub-stays --out study")
     assert done.exit_code == 1
@@ -129,6 +127,7 @@ def test_a_wrong_formulation_is_shown_first_and_a_restricted_one_is_no_error(tmp
     assert len(list((tmp_path / "study/runs").iterdir())) == 3
 
 
+@pytest.mark.slow
 def test_a_run_that_goes_wrong_is_a_row(tmp_path):
     flags = "--plugin mine.py --memory-limit 1200 --time-limit 2 --jobs 2 --out study --json"
     done = run(f"compare wheel --methods hangs,aborts,raises,hoards,cheats,cp {flags}")
@@ -184,6 +183,7 @@ def started(*arguments):
 WAITING = "compare wheel --plugin mine.py --methods waits --seeds 0,1 --out study"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_stopped_study_leaves_no_process_and_is_resumed(tmp_path, how, code):
     with started("flmodels", *WAITING.split()) as study:
@@ -201,6 +201,7 @@ def test_a_stopped_study_leaves_no_process_and_is_resumed(tmp_path, how, code):
     assert not (tmp_path / "waiting-0").exists()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_loses_a_worker_and_no_run(tmp_path):
     distributed = pytest.importorskip("distributed")
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -217,6 +218,7 @@ def test_a_dask_cluster_loses_a_worker_and_no_run(tmp_path):
     assert list(pd.read_csv("study/results.csv")["status"]) == ["feasible", "feasible"]
 
 
+@pytest.mark.slow
 def test_a_run_that_its_executor_loses_is_tried_again():
     class Losing(ThreadPoolExecutor):
         def submit(self, function, task):
@@ -242,11 +244,13 @@ def test_an_executor_that_goes_away_ends_the_study():
         fl.compare("budgets", "robust", out="study")
 
 
+@pytest.mark.slow
 def test_an_lp_bound_that_was_left_out_is_added():
     first, second = (fl.compare("wheel", methods=["edge"], out="study", lp_bound=wanted) for wanted in (False, True))
     assert (first.table["lp_bound"].isna()[0], second.table["lp_bound"][0]) == (True, 3)
 
 
+@pytest.mark.slow
 def test_a_proof_on_samples_counts_as_solved():
     compared = fl.compare("budgets", "chance", methods=["cuts"], estimate="draws")
     assert (compared.table["status"][0], compared.summary["solved"][0]) == ("feasible", 1)

@@ -58,6 +58,7 @@ def browser(tmp_path):
         yield opened
 
 
+@pytest.mark.slow
 def test_the_report_in_a_browser(folder, tmp_path_factory, browser):
     alone = shutil.copy(folder / "report.html", tmp_path_factory.mktemp("alone"))
     browser.get(f"file://{alone}")

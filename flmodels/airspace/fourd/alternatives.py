@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from flmodels.airspace.cleaning import HIGHEST_FT, LOWEST_FT
 from flmodels.airspace.cruise import HOLE_KT_PER_FT, HOLE_S, SLOWEST_KT, WOBBLE_FT
+from flmodels.airspace.defaults import HIGHEST_FT, LOWEST_FT
 from flmodels.airspace.fourd.nominal import (
     ALTITUDE,
     CLIMB_RATE,
@@ -26,7 +26,8 @@ from flmodels.airspace.fourd.nominal import (
 )
 from flmodels.airspace.fourd.snapping import snap
 from flmodels.airspace.geometry import EARTH_RADIUS_NM
-from flmodels.core.arrays import Floats, compiled, kernel
+from flmodels.core.arrays import Floats
+from flmodels.core.jit import compiled, kernel
 
 # A choice is u_i: a shift in feet, a shift in seconds, and from VIA on each waypoint's x′ and y′ as shares of the
 # length. x′ is 0 where a waypoint is not used.

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.defaults import MOST_WAYPOINTS
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT, VIA
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import InputError
@@ -12,7 +13,6 @@ from flmodels.core.plan import Plan
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _WAYPOINT = re.compile(f"({_NUMBER}):({_NUMBER})", re.ASCII)
-MOST_WAYPOINTS = 20
 
 
 def is_4d(plan: Plan) -> bool:

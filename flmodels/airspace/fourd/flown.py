@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.cleaning import HIGHEST_FT
+from flmodels.airspace.defaults import HIGHEST_FT
 from flmodels.airspace.detection import joined
 from flmodels.airspace.flying import planned_flights, what_is_paid
 from flmodels.airspace.fourd.alternatives import DELAY, fly

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from flmodels.airspace.fourd.meeting import SEPARATION_FT, Rule, meet, reach
 from flmodels.airspace.fourd.nominal import ALTITUDE, COLUMNS, MILES, TIME, X, Y
 from flmodels.airspace.pieces import SEPARATION_NM
-from flmodels.core.arrays import Floats, Ints, compiled, kernel
+from flmodels.core.arrays import Floats, Ints
+from flmodels.core.jit import compiled, kernel
 
 _LEG_S = 160
 _CELL_NM, _CELL_S = 32.0, 600.0

@@ -7,14 +7,12 @@ millimetres, and never further away.
 import math
 from typing import NamedTuple
 
-from flmodels.airspace.cleaning import HIGHEST_FT
-from flmodels.airspace.fourd.nominal import ALTITUDE, IN_HOLE, LONGEST_STEP_S, MILES, TIME
+from flmodels.airspace.fourd.nominal import ALTITUDE, IN_HOLE, MILES, TIME
 from flmodels.airspace.pieces import SEPARATION_NM
-from flmodels.core.arrays import Floats, kernel
-from flmodels.core.errors import require_number
+from flmodels.core.arrays import Floats
+from flmodels.core.jit import kernel
 
 SEPARATION_FT = 1_000.0
-USUAL_FLOOR = 100
 
 
 class Rule(NamedTuple):
@@ -22,11 +20,6 @@ class Rule(NamedTuple):
     step_s: float  # t_s
     interp_s: float  # t_interp where points are compared, and 0 for pieces
     floor_ft: float
-
-
-def check_sampling(floor: int, step_s: int) -> None:
-    require_number("floor, a flight level such as 100,", floor, 0, int(HIGHEST_FT / 100), whole=True)
-    require_number("step_s", step_s, 1, LONGEST_STEP_S, whole=True)
 
 
 @kernel

@@ -13,8 +13,6 @@ from flmodels.core.arrays import Floats, Ints, group_starts, unfold
 from flmodels.core.instance import Instance
 from flmodels.core.limits import SAMPLES
 
-USUAL_STEP_S, LONGEST_STEP_S = 20, 120
-
 # Columns of a track: a position in NM, feet, seconds from its first point, and 1 in a hole in the record.
 # MILES is the distance flown so far here, and a piece's half length once the track is cut.
 X, Y, Z, ALTITUDE, TIME, IN_HOLE, MILES = range(7)

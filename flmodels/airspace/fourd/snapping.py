@@ -3,7 +3,8 @@
 import numpy as np
 
 from flmodels.airspace.cruise import SHORTEST_SPAN_S, WOBBLE_FT
-from flmodels.core.arrays import Floats, kernel
+from flmodels.core.arrays import Floats
+from flmodels.core.jit import kernel
 
 
 @kernel

@@ -9,7 +9,8 @@ from flmodels.airspace.fourd.alternatives import DELAY, fly
 from flmodels.airspace.fourd.grid import Grid, add, empty_grid, meetings, track_in
 from flmodels.airspace.fourd.meeting import Rule, cut, time_differences, weight
 from flmodels.airspace.fourd.nominal import BEGIN, TIME, Nominal
-from flmodels.core.arrays import Floats, Ints, compiled
+from flmodels.core.arrays import Floats, Ints
+from flmodels.core.jit import compiled
 from flmodels.core.limits import PAIRS
 
 _FLIGHTS_A_CALL = 200  # compiled code cannot be interrupted

@@ -6,14 +6,14 @@ import numpy as np
 
 from flmodels.core.errors import SolverError
 from flmodels.dispatch.backends.command import MODEL_FILE, NUMBER, SOLUTION_FILE, last_digit, model_folder, run_command
-from flmodels.dispatch.job import Answer, Job, Report
+from flmodels.dispatch.workers.job import Answer, Job, Report
 
 
 def solve(job: Job, report: Report) -> Answer:
     matrix = job.matrix
     with model_folder(job) as folder:
         arguments: list[object] = [MODEL_FILE]
-        for name, value in job.timed_settings().items():
+        for name, value in job.timed_options().items():
             # To CBC a seed of 0 means the time of day, and one thread means a pool of one.
             if name == "randomCbcSeed":
                 value = value % (2**31 - 1) + 1

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.child import how_it_ended
-from flmodels.dispatch.job import Job
-from flmodels.dispatch.names import Names
-from flmodels.dispatch.writers import write_mps
+from flmodels.dispatch.model.names import Names
+from flmodels.dispatch.model.writers import write_mps
+from flmodels.dispatch.workers.child import how_it_ended
+from flmodels.dispatch.workers.job import Job
 
 MODEL_FILE, SOLUTION_FILE = "model.mps", "solution.txt"
 NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"

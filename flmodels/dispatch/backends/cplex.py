@@ -7,7 +7,7 @@ import cplex
 import numpy as np
 
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.job import Answer, Job, Report
+from flmodels.dispatch.workers.job import Answer, Job, Report
 
 
 def solve(job: Job, report: Report) -> Answer:
@@ -33,7 +33,7 @@ def solve(job: Job, report: Report) -> Answer:
         model.linear_constraints.add(rows, "".join(senses), sides.tolist())
         if job.start is not None:
             model.MIP_starts.add([list(range(len(job.start))), job.start.tolist()], model.MIP_starts.effort_level.auto)
-        for name, value in job.timed_settings().items():
+        for name, value in job.timed_options().items():
             attrgetter(name)(model.parameters).set(value)
         model.solve()
 

@@ -12,9 +12,9 @@ from ortools.sat.python import cp_model
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.dispatch.backends.scip import load
-from flmodels.dispatch.integer_form import CAP, IntegerForm, integer_form
-from flmodels.dispatch.job import Answer, CpText, Job, Report
-from flmodels.dispatch.matrix import Matrix
+from flmodels.dispatch.model.integer_form import CAP, IntegerForm, integer_form
+from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.workers.job import Answer, CpText, Job, Report
 
 
 def solve(job: Job, report: Report) -> Answer:
@@ -89,7 +89,7 @@ def _search(
         model.proto.solution_hint.vars.extend(known.tolist())
         model.proto.solution_hint.values.extend(np.rint(start[known]).astype(np.int64).tolist())
     solver = cp_model.CpSolver()
-    for name, value in job.timed_settings().items():
+    for name, value in job.timed_options().items():
         setattr(solver.parameters, name, value)
     solver.parameters.log_search_progress = job.log
     solver.parameters.fix_variables_to_their_hinted_value = job.fix_start and start is not None

@@ -7,7 +7,7 @@ import numpy as np
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.dispatch.backends.command import MODEL_FILE, NUMBER, SOLUTION_FILE, last_digit, model_folder, run_command
-from flmodels.dispatch.job import Answer, Job, Report
+from flmodels.dispatch.workers.job import Answer, Job, Report
 
 _SAVED = (
     "found*.txt"  # --save is not in the help of glpsol. It writes each better solution, with a number for the star.
@@ -18,8 +18,8 @@ def solve(job: Job, report: Report) -> Answer:
     matrix = job.matrix
     with model_folder(job) as folder:
         arguments: list[object] = ["--freemps", MODEL_FILE, "--write", SOLUTION_FILE, "--save", _SAVED]
-        settings = {**job.settings, job.time_option: min(10**6, max(1, int(job.seconds_left())))}
-        for name, value in settings.items():
+        options = {**job.solver_options, job.time_option: min(10**6, max(1, int(job.seconds_left())))}
+        for name, value in options.items():
             arguments += [f"--{name}"] if value is True else [f"--{name}", value]
 
         def report_saved(line: str) -> None:

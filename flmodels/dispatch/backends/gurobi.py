@@ -7,7 +7,7 @@ import numpy as np
 from gurobipy import GRB
 
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.job import Answer, Job, Report
+from flmodels.dispatch.workers.job import Answer, Job, Report
 
 
 def solve(job: Job, report: Report) -> Answer:
@@ -21,7 +21,7 @@ def solve(job: Job, report: Report) -> Answer:
         model.addMConstr(matrix.rows, x, senses.astype(str), sides)
         if job.start is not None:
             x.Start = job.start
-        for name, value in job.timed_settings().items():
+        for name, value in job.timed_options().items():
             model.setParam(name, value)
 
         def report_solution(model: Any, where: int) -> None:

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.job import Answer, Job, Report
+from flmodels.dispatch.workers.job import Answer, Job, Report
 
 _Ended = highspy.HighsModelStatus
 _STOPS = (_Ended.kOptimal, _Ended.kTimeLimit, _Ended.kInterrupt, _Ended.kUnknown, _Ended.kMemoryLimit)
@@ -28,7 +28,7 @@ def solve(job: Job, report: Report) -> Answer:
         raise SolverError("it refused the model")
     if job.start is not None:
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
-    for name, value in job.timed_settings().items():
+    for name, value in job.timed_options().items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"it refused the option {name} = {value}")
 

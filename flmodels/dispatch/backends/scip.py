@@ -11,9 +11,9 @@ from ortools.linear_solver.python import model_builder_helper as helper
 from scipy.sparse import csr_matrix
 
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.child import flush_output
-from flmodels.dispatch.job import Answer, Job, Report
-from flmodels.dispatch.matrix import Matrix
+from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.workers.child import flush_output
+from flmodels.dispatch.workers.job import Answer, Job, Report
 
 _Ended = helper.SolveStatus
 
@@ -39,8 +39,8 @@ def solve(job: Job, report: Report) -> Answer:
     solver.enable_output(True)
     # SCIP's clock starts after OR-Tools has copied the model, and stops before it is freed.
     copying = 2e-6 * job.matrix.rows.nnz
-    settings = {**job.settings, job.time_option: max(0.01, job.seconds_left() - copying)}
-    solver.set_solver_specific_parameters("\n".join(f"{name} = {value}" for name, value in settings.items()))
+    options = {**job.solver_options, job.time_option: max(0.01, job.seconds_left() - copying)}
+    solver.set_solver_specific_parameters("\n".join(f"{name} = {value}" for name, value in options.items()))
     if job.log:
         solver.solve(model)
     else:

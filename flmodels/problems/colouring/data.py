@@ -10,6 +10,7 @@ import numpy as np
 
 from flmodels.core.arrays import Ints
 from flmodels.core.plan import Plan
+from flmodels.core.problem import Values
 from flmodels.problems.cliques import covering_cliques
 from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.shares import Shares
@@ -36,8 +37,7 @@ class ColouringData:
     @cached_property
     def cost(self) -> dict[tuple[str, int], float]:
         """(flight, level) -> cost, for every level that the flight may take."""
-        options = zip(self.graph.names[self.graph.flight].tolist(), self.graph.level.tolist(), strict=True)
-        return dict(zip(options, self.graph.cost.tolist(), strict=True))
+        return dict(zip(self.graph.keys, self.graph.cost.tolist(), strict=True))
 
     @cached_property
     def levels(self) -> dict[str, list[int]]:
@@ -56,7 +56,7 @@ class ColouringData:
     @cached_property
     def cliques(self) -> list[tuple[int, tuple[str, ...]]]:
         """(level, flights) that all conflict there, in the order of `flights`. Every clash is in one."""
-        options = list(self.cost)
+        options = self.graph.keys
         return [
             (options[clique[0]][1], tuple(options[option][0] for option in clique))
             for clique in covering_cliques(self.graph.clashes.T.tolist())
@@ -67,7 +67,7 @@ class ColouringData:
         """Airline, or None for the rest -> what it bears anyway, and (flight, level) -> what that option adds."""
         if not self.shares:
             return {}
-        options, rows = list(self.cost), self.shares.burden.tocsr()
+        options, rows = self.graph.keys, self.shares.burden.tocsr()
         columns, amounts = (np.split(values, rows.indptr[1:-1]) for values in (rows.indices, rows.data))
         return {
             airline: (int(borne), {options[option]: int(amount) for option, amount in zip(own, added, strict=True)})
@@ -87,6 +87,19 @@ class ColouringData:
         """What a bound on the models' objective says of every plan's conflicts."""
         # Half a unit of cost is far more than any solver's tolerance, and less than the weight has to spare.
         return max(0, math.ceil((bound - self.settled_cost - self.graph.dearest - 0.5) / self.conflict_weight))
+
+    def values(self, choice: Ints) -> Values:
+        """A choice as the values of a MIP's variables."""
+        names = self.graph.keys
+        return {
+            "x": {names[option]: 1.0 for option in choice},
+            "y": {(names[i][0], *names[j]): 1.0 for i, j in self.graph.conflicts(choice).T},
+            "burden": {None: float(self.shares.sums(choice).sum()) if self.shares else 0.0},
+        }
+
+    def read(self, values: Values) -> Ints:
+        x = values["x"]
+        return np.flatnonzero([x[option] > 0.5 for option in self.cost])
 
     def plan(self, choice: Ints) -> Plan:
         return self.whole_plan(dict(zip(self.flights, self.graph.level[choice].tolist(), strict=True)))

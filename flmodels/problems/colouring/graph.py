@@ -73,11 +73,6 @@ class OptionGraph(OptionLists):
         steps = np.diff(self.cost)[self.rank[1:] > 0]
         return steps[steps > 0] if steps.any() else np.ones(1)
 
-    def taken(self, choice: Ints) -> Bools:
-        mask = np.zeros(len(self.flight), bool)
-        mask[choice] = True
-        return mask
-
     def around(self, options: Ints) -> tuple[Ints, Ints]:
         """Every clash of these options: the option, and the other end."""
         first, others = self.neighbours

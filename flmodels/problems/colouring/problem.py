@@ -1,51 +1,35 @@
 """List colouring: give each flight one of its levels, for the fewest conflicts and then the least cost."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from flmodels.core.decimals import common_step
-from flmodels.core.errors import InputError, require_number, unknown_choice
+from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
-from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.run import Run
+from flmodels.problems.colouring import parameters as declared
+from flmodels.problems.colouring.auto.search import ColouringSearch
 from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.reduce import reduced
 from flmodels.problems.colouring.score import score_plan
-from flmodels.problems.colouring.search import Search
 from flmodels.problems.colouring.shares import Shares
-from flmodels.problems.colouring.terms import COSTS, Terms
+from flmodels.problems.colouring.tables import Tables
 from flmodels.problems.spread import refuse_tiny_spread
 
 
-class Colouring(Problem):
+class Colouring(Problem[ColouringData]):
     ranked = True
-
-    @dataclass(frozen=True, kw_only=True)
-    class Parameters(Problem.Parameters):
-        window: float = 0.0  # minutes
-        cost: str = "levels"
-        flows: bool = False
-        airline_share: float | None = None
-
-        def __post_init__(self) -> None:
-            super().__post_init__()
-            require_number("window", self.window, 0)
-            if self.cost not in COSTS:
-                raise unknown_choice("cost", self.cost, COSTS)
-            if self.flows not in (True, False):
-                raise unknown_choice("flows", self.flows, (True, False))
-            if self.airline_share is not None:
-                require_number("airline_share", self.airline_share, 0, 1)
+    Parameters: TypeAlias = declared.Parameters
 
     def __init__(self, instance: Instance, parameters: Parameters) -> None:
         super().__init__(instance, parameters)
         notes: list[str] = []
-        self.terms = Terms.of(instance, parameters, notes)
+        self.tables = Tables.of(instance, parameters, notes)
         self.notes = tuple(notes)
         # The models colour flows in place of flights, where there are any.
-        self._coloured = self.terms.flows or self.terms
+        self._coloured = self.tables.flows or self.tables
         costs = self._coloured.lists.groupby("flight")["cost"]
         self._cheapest = float(costs.min().sum())
         self._spreads = costs.max() - costs.min()
@@ -54,18 +38,18 @@ class Colouring(Problem):
         self._data: ColouringData | None = None
 
     def score(self, plan: Plan) -> Score:
-        return score_plan(self.terms, plan, self._conflict_weight)
+        return score_plan(self.tables, plan, self._conflict_weight)
 
     def data(self) -> ColouringData:
         refuse_tiny_spread(self.instance.name, "costs", self._spreads.max())
         if self._data is None:
-            terms, flights = self.terms, self.instance.flights
-            leaders = terms.flows.leader.to_dict() if terms.flows else {}
+            tables, flights = self.tables, self.instance.flights
+            leaders = tables.flows.leader.to_dict() if tables.flows else {}
             followers = {flight: leader for flight, leader in leaders.items() if flight != leader}
             names = flights["flight"][~flights["flight"].isin(followers)]
             graph = OptionGraph.of(names, self._coloured.lists, self._coloured.pairs)
             requested = flights.set_index("flight")["rfl"].to_dict()
-            self._data = ColouringData(graph, self._conflict_weight, requested, Shares.of(terms, graph), followers)
+            self._data = ColouringData(graph, self._conflict_weight, requested, Shares.of(tables, graph), followers)
         return self._data
 
     def read_plan(self, data: ColouringData, values: Values) -> Plan:
@@ -86,23 +70,26 @@ class Colouring(Problem):
     def model_entries(self, data: ColouringData) -> int:
         return len(data.graph.flight) + 3 * data.graph.clashes.shape[1]
 
-    def first_plan(self, options: Options) -> Plan | None:
+    def first_plan(self, options: Run) -> Plan | None:
         data = reduced(self.data(), None)
-        search = Search(data, options.seed)
-        search.first(options)
+        search = ColouringSearch(data, options.seed)
+        search.find_first(options)
         return data.plan(search.best) if search.passes else None
 
     def higher_bounds(self, bound: float, score: Score) -> dict[str, Any]:
         fewest = self.data().fewest_conflicts(bound)
-        name = "flow_conflicts" if self.terms.flows else "conflicts"
+        name = "flow_conflicts" if self.tables.flows else "conflicts"
         return {f"{name}_bound": fewest} if 0 < score.metrics[name] >= fewest else {}
 
     def ideal(self) -> float:
         return self._cheapest
 
     def objective_step(self) -> float | None:
-        return common_step(self.terms.lists["cost"].to_numpy(float))
+        return common_step(self.tables.lists["cost"].to_numpy(float))
 
     def objective_notes(self) -> list[str]:
-        conflicts = "conflicts between flows" if self.terms.flows else "conflicts"
+        conflicts = "conflicts between flows" if self.tables.flows else "conflicts"
         return [f"objective = {self._conflict_weight:.0f} * {conflicts} + cost"]
+
+    def _zero_gap_warning(self) -> str:
+        return "the gap is 0 only among plans with as many conflicts; one with fewer is not ruled out"

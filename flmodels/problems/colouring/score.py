@@ -11,28 +11,28 @@ from flmodels.airspace.fuel import CO2_PER_KG
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Score
 from flmodels.core.wording import count, examples
-from flmodels.problems.colouring.terms import Terms
+from flmodels.problems.colouring.tables import Tables
 from flmodels.problems.faults import level_faults
 
 
-def score_plan(terms: Terms, plan: Plan, conflict_weight: float) -> Score:
-    flights, lists = terms.flights.set_index("flight"), terms.lists
+def score_plan(tables: Tables, plan: Plan, conflict_weight: float) -> Score:
+    flights, lists = tables.flights.set_index("flight"), tables.lists
     requested = flights["rfl"]
     given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
     taken = lists[lists["level"] == lists["flight"].map(given)]
     faults = level_faults(requested.index, lists, plan)
     whole, priced = not given.isna().any(), not faults
-    ranked = _conflicts(terms.pairs, given)
+    ranked = _conflicts(tables.pairs, given)
     metrics: dict[str, Any] = {
         "conflicts": ranked if whole else None,
-        "conflicts_before": _conflicts(terms.pairs, requested),
+        "conflicts_before": _conflicts(tables.pairs, requested),
         "cost": _plain(math.fsum(taken["cost"])) if priced else None,
         "moved": int((given.notna() & (given != requested)).sum()),
     }
     if "fuel_kg" in lists:
         fuel = int(taken["fuel_kg"].sum())
         metrics |= {"fuel_kg": fuel if priced else None, "co2_kg": round(CO2_PER_KG * fuel) if priced else None}
-    if flows := terms.flows:
+    if flows := tables.flows:
         ranked = _conflicts(flows.pairs, given)
         metrics |= {
             "flows": flows.leader.nunique(),
@@ -41,12 +41,12 @@ def score_plan(terms: Terms, plan: Plan, conflict_weight: float) -> Score:
         }
         if whole and len(strays := given.index[given != flows.leader.map(given)]):
             faults += (f"{count(len(strays), 'flight')} not on the level of its flow: {examples(strays)}",)
-    if terms.airline_share is not None:
+    if tables.airline_share is not None:
         borne = taken["burden"].groupby(taken["flight"].map(flights["airline"])).sum()
         largest = Fraction(int(borne.to_numpy().max(initial=0)), max(1, int(taken["burden"].sum())))
         metrics["largest_share"] = float(largest) if priced else None
-        if priced and largest > terms.airline_share:
-            limit = float(terms.airline_share)
+        if priced and largest > tables.airline_share:
+            limit = float(tables.airline_share)
             faults += (f"airline {borne.idxmax()!r} bears {float(largest):.6g} of the cost, and may bear {limit:g}",)
     return Score(objective=metrics["cost"], metrics=metrics, faults=faults, penalty=conflict_weight * ranked)
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array
 
-from flmodels.core.arrays import Bools, Floats, Ints, compiled
+from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import common_step
+from flmodels.core.jit import compiled
 from flmodels.problems.colouring.graph import Indices, OptionGraph
-from flmodels.problems.colouring.terms import Terms
+from flmodels.problems.colouring.tables import Tables
 
 _ENOUGH_OPTIONS = 1_000  # to choose a move from, so that mending a continent takes a moment
 
@@ -27,18 +28,18 @@ class Shares:
     borne: Ints  # by each row already, through flights that are not in the graph
 
     @classmethod
-    def of(cls, terms: Terms, graph: OptionGraph) -> "Shares | None":
-        if terms.airline_share is None:
+    def of(cls, tables: Tables, graph: OptionGraph) -> "Shares | None":
+        if tables.airline_share is None:
             return None
-        lists = terms.lists
-        number, airlines = pd.factorize(lists["flight"].map(terms.flights.set_index("flight")["airline"]))
-        leader = lists["flight"].map(terms.flows.leader) if terms.flows else lists["flight"]
+        lists = tables.lists
+        number, airlines = pd.factorize(lists["flight"].map(tables.flights.set_index("flight")["airline"]))
+        leader = lists["flight"].map(tables.flows.leader) if tables.flows else lists["flight"]
         options = pd.MultiIndex.from_arrays([graph.names[graph.flight], graph.level])
         option = options.get_indexer(pd.MultiIndex.from_arrays([leader, lists["level"]]))
         rows, used = len(airlines) + 1, (option >= 0) & (lists["burden"].to_numpy() > 0)
         burden = csc_array((lists["burden"][used], (number[used] % rows, option[used])), (rows, len(options)))
         unit = common_step(lists["cost"].to_numpy(float)) or 1.0
-        return cls(terms.airline_share, unit, list(airlines), burden, np.zeros(rows, np.int64))
+        return cls(tables.airline_share, unit, list(airlines), burden, np.zeros(rows, np.int64))
 
     @cached_property
     def total(self) -> Ints:

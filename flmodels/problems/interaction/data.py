@@ -13,9 +13,9 @@ from flmodels.core.plan import Plan
 from flmodels.core.problem import Values
 from flmodels.core.status import Stage
 from flmodels.core.wording import count, examples
-from flmodels.problems.interaction.freedom import MOVABLE, freedom_of, least_changed
+from flmodels.problems.interaction.domains import MOVABLE, domains_of, least_changed
 from flmodels.problems.interaction.menu import Menu
-from flmodels.problems.interaction.terms import Terms
+from flmodels.problems.interaction.tables import Tables
 
 INTERACTION = Stage("interaction", is_objective=True, however_small=True)
 CHANGE = Stage("change", breaks_ties=True)
@@ -28,13 +28,13 @@ Pair = tuple[str, int, str, int]
 class InteractionData:
     """`options`, `change` and `interaction` are the menu, which is drawn when a builder first asks for it."""
 
-    def __init__(self, terms: Terms) -> None:
-        self.terms, self.freedom = terms, freedom_of(terms)
-        self._names: list[str] = terms.flights["flight"].tolist()
+    def __init__(self, tables: Tables) -> None:
+        self.tables, self.domains = tables, domains_of(tables)
+        self._names: list[str] = tables.flights["flight"].tolist()
 
     @cached_property
     def menu(self) -> Menu:
-        return Menu.of(self.terms, self.freedom)
+        return Menu.of(self.tables, self.domains)
 
     @cached_property
     def options(self) -> dict[str, range]:
@@ -55,26 +55,26 @@ class InteractionData:
     @cached_property
     def unavoidable(self) -> float:
         """The interaction between flights that have no choice: a bound for every plan."""
-        stuck, pairs = self.freedom.limits[:, MOVABLE] == 0, self.terms.as_requested
-        if self.freedom.lifts[stuck, 0].any():
-            pairs = Laid.of(self.terms.nominal, least_changed(self.freedom), self.terms.parameters.rule).pairs()
+        stuck, pairs = self.domains.limits[:, MOVABLE] == 0, self.tables.as_requested
+        if self.domains.lifts[stuck, 0].any():
+            pairs = Laid.of(self.tables.nominal, least_changed(self.domains), self.tables.rule).pairs()
         return float(pairs["interaction"][stuck[pairs["a"]] & stuck[pairs["b"]]].sum())
 
     def choices(self, plan: Plan | None) -> Floats:
         """Of a plan that passes its check, with waypoint m in box m."""
-        choices = least_changed(self.freedom)
+        choices = least_changed(self.domains)
         if plan is not None:
-            given = choices_of(plan, self.terms.flights)
+            given = choices_of(plan, self.tables.flights)
             choices[:, :VIA] = given[:, :VIA]
             for column in range(VIA, given.shape[1], 2):
                 flights = np.flatnonzero(given[:, column])
-                box = np.rint(given[flights, column] * (self.freedom.waypoints + 1)).astype(np.int64) - 1
+                box = np.rint(given[flights, column] * (self.domains.waypoints + 1)).astype(np.int64) - 1
                 choices[flights, VIA + 2 * box] = given[flights, column]
                 choices[flights, VIA + 2 * box + 1] = given[flights, column + 1]
         return choices
 
     def plan(self, choices: Floats) -> Plan:
-        return plan_of(choices, self.terms.flights)
+        return plan_of(choices, self.tables.flights)
 
     def plan_on_menu(self, taken: Ints) -> Plan:
         return self.plan(self.menu.choices[taken, np.arange(len(taken))])
@@ -89,7 +89,7 @@ class InteractionData:
 
     def values(self, plan: Plan) -> Values:
         same = (self.menu.choices == self.choices(plan)).all(axis=2)
-        if len(off := self.terms.flights["flight"][~same.any(axis=0)]):
+        if len(off := self.tables.flights["flight"][~same.any(axis=0)]):
             raise InputError(
                 f"a model can start only from a plan on its menu, and this has {count(len(off), 'flight')} off it"
                 f" ({examples(off)}); give the warm start auto, or the same menu and menu_seed"

@@ -9,17 +9,17 @@ import pandas as pd
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT, fly, is_bent
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats, Ints
-from flmodels.problems.interaction.freedom import (
+from flmodels.problems.interaction.domains import (
     EARLIEST,
     LATEST,
     LEVELS,
     LONGEST,
-    Freedom,
+    Domains,
     change_of,
     least_changed,
     set_waypoint,
 )
-from flmodels.problems.interaction.terms import Terms
+from flmodels.problems.interaction.tables import Tables
 
 _KINDS = ("time", "level", "time", "level", "bend", "time level", "time bend", "time level bend")
 _TRIES_AN_OPTION = 20
@@ -33,12 +33,12 @@ class Menu:
     pairs: pd.DataFrame  # flight a on option_a and a later flight b on option_b have this interaction
 
     @classmethod
-    def of(cls, terms: Terms, freedom: Freedom) -> "Menu":
-        rng, requested = np.random.default_rng(int(terms.parameters.menu_seed)), least_changed(freedom)
-        options = [_options(terms, freedom, flight, first, rng) for flight, first in enumerate(requested)]
+    def of(cls, tables: Tables, domains: Domains) -> "Menu":
+        rng, requested = np.random.default_rng(int(tables.parameters.menu_seed)), least_changed(domains)
+        options = [_options(tables, domains, flight, first, rng) for flight, first in enumerate(requested)]
         sizes = np.array(list(map(len, options)))
         choices = np.array([[own[min(place, len(own) - 1)] for own in options] for place in range(sizes.max())])
-        layers = [Laid.of(terms.nominal, layer, terms.parameters.rule) for layer in choices]
+        layers = [Laid.of(tables.nominal, layer, tables.rule) for layer in choices]
         change = np.array(
             [list(map(change_of, layer, laid.extensions)) for layer, laid in zip(choices, layers, strict=True)]
         )
@@ -63,32 +63,32 @@ class Menu:
         return taken
 
 
-def is_whole(freedom: Freedom, size: int) -> np.ndarray:
+def is_whole(domains: Domains, size: int) -> np.ndarray:
     """By flight: whether a menu of that size holds all that it may do."""
-    limits = freedom.limits
+    limits = domains.limits
     return (limits[:, LONGEST] == 0) & ((limits[:, LATEST] - limits[:, EARLIEST] + 1) * limits[:, LEVELS] <= size)
 
 
 def _options(
-    terms: Terms, freedom: Freedom, flight: int, first: Floats, rng: np.random.Generator
+    tables: Tables, domains: Domains, flight: int, first: Floats, rng: np.random.Generator
 ) -> list[tuple[float, ...]]:
-    limits, size = freedom.limits[flight], int(terms.parameters.menu)
-    lifts, steps = freedom.lifts[flight, : int(limits[LEVELS])], range(int(limits[EARLIEST]), int(limits[LATEST]) + 1)
+    limits, size = domains.limits[flight], int(tables.parameters.menu)
+    lifts, steps = domains.lifts[flight, : int(limits[LEVELS])], range(int(limits[EARLIEST]), int(limits[LATEST]) + 1)
     options = {tuple(first): None}
-    if is_whole(freedom._replace(limits=limits[None]), size)[0]:
-        return list(options | {(lift, step * freedom.delay_step, *first[2:]): None for lift in lifts for step in steps})
+    if is_whole(domains._replace(limits=limits[None]), size)[0]:
+        return list(options | {(lift, step * domains.delay_step, *first[2:]): None for lift in lifts for step in steps})
     for _ in range(_TRIES_AN_OPTION * size):
         if len(options) == size:
             break
         choice, kind = first.copy(), _KINDS[rng.integers(len(_KINDS))]
         if "time" in kind:
             # Short shifts are the likelier, since they are the ones worth having.
-            choice[DELAY] = freedom.delay_step * round(rng.uniform(steps[0], steps[-1]) * rng.uniform(0.3, 1) ** 2)
+            choice[DELAY] = domains.delay_step * round(rng.uniform(steps[0], steps[-1]) * rng.uniform(0.3, 1) ** 2)
         if "level" in kind:
             choice[LIFT] = rng.choice(lifts)
         if "bend" in kind and limits[LONGEST] > 0:
-            set_waypoint(freedom, choice, int(rng.integers(freedom.waypoints)), *rng.uniform(-1, 1, 2))
-            if not is_bent(choice) or fly(terms.nominal, flight, choice)[1] > limits[LONGEST]:
+            set_waypoint(domains, choice, int(rng.integers(domains.waypoints)), *rng.uniform(-1, 1, 2))
+            if not is_bent(choice) or fly(tables.nominal, flight, choice)[1] > limits[LONGEST]:
                 continue
         options[tuple(choice)] = None
     return list(options)

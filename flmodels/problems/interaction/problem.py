@@ -1,36 +1,37 @@
 """(P1): shift departures, change levels and bend routes, for the least interaction and then the least change."""
 
 from functools import cached_property
+from typing import TypeAlias
 
 from flmodels.core.instance import Instance
-from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.run import Run
 from flmodels.core.status import Stage
-from flmodels.dispatch.deadline import within
-from flmodels.problems.interaction import parameters as tables
+from flmodels.dispatch.watchdog import within
+from flmodels.problems.interaction import parameters as declared
 from flmodels.problems.interaction.data import CHANGE, CHANGE_WEIGHT, INTERACTION, InteractionData
 from flmodels.problems.interaction.menu import is_whole
 from flmodels.problems.interaction.score import score_plan
-from flmodels.problems.interaction.terms import Terms
+from flmodels.problems.interaction.tables import Tables
 
 
-class Interaction(Problem):
+class Interaction(Problem[InteractionData]):
     keeps_frozen = True
-    Parameters = tables.Parameters
+    Parameters: TypeAlias = declared.Parameters
 
-    def __init__(self, instance: Instance, parameters: tables.Parameters) -> None:
+    def __init__(self, instance: Instance, parameters: Parameters) -> None:
         super().__init__(instance, parameters)
         notes: list[str] = []
-        self.terms = Terms.of(instance, parameters, notes)
+        self.tables = Tables.of(instance, parameters, notes)
         self.notes = tuple(notes)
 
     def score(self, plan: Plan) -> Score:
-        return score_plan(self.terms, plan)
+        return score_plan(self.tables, plan)
 
     @cached_property
     def _data(self) -> InteractionData:
-        return InteractionData(self.terms)
+        return InteractionData(self.tables)
 
     def data(self) -> InteractionData:
         return self._data
@@ -41,11 +42,11 @@ class Interaction(Problem):
     def start_values(self, data: InteractionData, plan: Plan) -> Values:
         return data.values(plan)
 
-    def first_plan(self, options: Options) -> Plan | None:
-        return within(options.remaining(), lambda: self._data.plan_on_menu(self._data.menu.first_fit()), options.stop)
+    def first_plan(self, options: Run) -> Plan | None:
+        return within(options.stop, lambda: self._data.plan_on_menu(self._data.menu.first_fit()))
 
     def model_entries(self, data: InteractionData) -> int:
-        return int(self.parameters.menu) * (len(self.instance) + 3 * len(self.terms.as_requested))
+        return int(self.parameters.menu) * (len(self.instance) + 3 * len(self.tables.as_requested))
 
     def stages(self) -> tuple[Stage, ...]:
         return INTERACTION, CHANGE
@@ -54,7 +55,7 @@ class Interaction(Problem):
         return 0.0
 
     def models_choose_from(self) -> str | None:
-        return None if is_whole(self._data.freedom, self.parameters.menu).all() else "the menu"
+        return None if is_whole(self._data.domains, self.parameters.menu).all() else "the menu"
 
     def objective_notes(self) -> list[str]:
         return [

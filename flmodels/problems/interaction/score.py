@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.defaults import USUAL_STEP_S
 from flmodels.airspace.fourd.alternatives import DELAY, LIFT
 from flmodels.airspace.fourd.choices import are_bent, choices_of, is_4d, waypoints_of
-from flmodels.airspace.fourd.nominal import USUAL_STEP_S
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats
 from flmodels.core.plan import Plan
@@ -16,21 +16,21 @@ from flmodels.core.problem import Score
 from flmodels.core.wording import count
 from flmodels.problems.faults import level_faults, named_faults
 from flmodels.problems.interaction.parameters import Parameters
-from flmodels.problems.interaction.terms import PER_LEVEL, PER_MINUTE, PER_PERCENT, VIA_PLACES, Terms
+from flmodels.problems.interaction.tables import PER_LEVEL, PER_MINUTE, PER_PERCENT, VIA_PLACES, Tables
 
 _MOST_NAMED = 10
 _TO_FLY = "for apply and simulate to fly the plan as it is scored here"
 
 
-def score_plan(terms: Terms, plan: Plan) -> Score:
-    before = terms.as_requested
+def score_plan(tables: Tables, plan: Plan) -> Score:
+    before = tables.as_requested
     metrics: dict[str, Any] = {"interaction": None, "interaction_before": float(before["interaction"].sum())}
     metrics |= {"pairs": None, "pairs_before": len(before)}
-    if faults := _faults(terms, plan):
+    if faults := _faults(tables, plan):
         return Score(objective=None, metrics=metrics, faults=faults)
-    names, choices = terms.flights["flight"], choices_of(plan, terms.flights)
-    laid = Laid.of(terms.nominal, choices, terms.parameters.rule)
-    if len(long := names[laid.extensions > terms.flights["max_extension"]]):
+    names, choices = tables.flights["flight"], choices_of(plan, tables.flights)
+    laid = Laid.of(tables.nominal, choices, tables.rule)
+    if len(long := names[laid.extensions > tables.flights["max_extension"]]):
         return Score(objective=None, metrics=metrics, faults=named_faults({"lengthened beyond max_extension": long}))
 
     pairs = laid.pairs().sort_values("interaction", ascending=False, kind="stable")
@@ -41,7 +41,7 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
     metrics |= {"interaction": total, "pairs": len(pairs), **_changes(choices, laid.extensions)}
     needs = {
         "the plan a column delay_s, if only of 0": metrics["moved"] and not is_4d(plan),
-        f"them --step-s {terms.nominal.step:g} too": terms.nominal.step != USUAL_STEP_S,
+        f"them --step-s {tables.nominal.step:g} too": tables.nominal.step != USUAL_STEP_S,
     }
     remarks = (*(f"{_TO_FLY}, give {what}" for what, needed in needs.items() if needed), *_remarks(remaining))
     return Score(objective=total, metrics=metrics | {"remaining_pairs": remaining}, remarks=remarks)
@@ -69,8 +69,8 @@ def _remarks(remaining: list[list[Any]]) -> tuple[str, ...]:
     return (f"interaction remains in {count(len(remaining), 'pair')}: {first}{rest}",)
 
 
-def _faults(terms: Terms, plan: Plan) -> tuple[str, ...]:
-    flights, step = terms.flights.set_index("flight"), terms.parameters.delay_step_s
+def _faults(tables: Tables, plan: Plan) -> tuple[str, ...]:
+    flights, step = tables.flights.set_index("flight"), tables.parameters.delay_step_s
     names = flights.index
     delays = pd.Series(dict(plan.delays), dtype=float).reindex(names, fill_value=0.0)
     vias = {flight: waypoints_of(flight, via) for flight, via in plan.vias.items()}
@@ -84,10 +84,10 @@ def _faults(terms: Terms, plan: Plan) -> tuple[str, ...]:
         f"shifted by no multiple of {step:g} s": names[within & (delays % step != 0)],
         "bent, though the limits allow no bend": names[bent & ~flights["frozen"] & (flights["max_extension"] == 0)],
         "with waypoints that are not each in a box of their own": [
-            flight for flight, waypoints in vias.items() if not _in_boxes(waypoints, terms.parameters)
+            flight for flight, waypoints in vias.items() if not _in_boxes(waypoints, tables.parameters)
         ],
     }
-    return level_faults(names, terms.lists, replace(plan, routes={}, delays={}, vias={})) + named_faults(breaches)
+    return level_faults(names, tables.lists, replace(plan, routes={}, delays={}, vias={})) + named_faults(breaches)
 
 
 def _in_boxes(waypoints: list[tuple[float, float]], parameters: Parameters) -> bool:

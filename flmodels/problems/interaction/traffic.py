@@ -9,15 +9,16 @@ from flmodels.airspace.fourd.grid import Grid, add, meetings, remove, track_in
 from flmodels.airspace.fourd.meeting import cut, weight
 from flmodels.airspace.fourd.nominal import BEGIN, TOP_NM_PER_S, Nominal, lengths_nm
 from flmodels.airspace.fourd.whole_day import Laid
-from flmodels.core.arrays import Floats, Ints, compiled, kernel
+from flmodels.core.arrays import Floats, Ints
 from flmodels.core.draws import draw
-from flmodels.problems.interaction.freedom import LONGEST, MOVABLE, Freedom, change_of
-from flmodels.problems.interaction.terms import Terms
+from flmodels.core.jit import compiled, kernel
+from flmodels.problems.interaction.domains import LONGEST, MOVABLE, Domains, change_of
+from flmodels.problems.interaction.tables import Tables
 
 
 class Traffic(NamedTuple):
     nominal: Nominal
-    freedom: Freedom
+    domains: Domains
     grid: Grid
     choices: Floats
     change: Floats
@@ -26,16 +27,16 @@ class Traffic(NamedTuple):
     state: np.ndarray  # of the random numbers
 
 
-def traffic_of(terms: Terms, freedom: Freedom, choices: Floats, state: np.ndarray) -> Traffic:
-    nominal, size = terms.nominal, len(choices)
-    longer_s = freedom.limits[:, LONGEST] * lengths_nm(nominal) / np.maximum(nominal.facts[:, TOP_NM_PER_S], 1e-9)
+def traffic_of(tables: Tables, domains: Domains, choices: Floats, state: np.ndarray) -> Traffic:
+    nominal, size = tables.nominal, len(choices)
+    longer_s = domains.limits[:, LONGEST] * lengths_nm(nominal) / np.maximum(nominal.facts[:, TOP_NM_PER_S], 1e-9)
     most_points = np.where(np.diff(nominal.starts) > 0, np.diff(nominal.starts) + (longer_s + 1) // nominal.step + 3, 0)
-    laid = Laid.of(nominal, choices, terms.parameters.rule, most_points.astype(np.int64))
+    laid = Laid.of(nominal, choices, tables.rule, most_points.astype(np.int64))
     found = laid.meetings()
     ends, weights = np.concatenate([found["a"], found["b"]]), np.tile(found["weight"], 2)
     change = np.array([change_of(*own) for own in zip(choices, laid.extensions, strict=True)])
     interaction, met = np.bincount(ends, weights, size).astype(float), np.bincount(ends, minlength=size)
-    return Traffic(nominal, freedom, laid.grid, choices.copy(), change, interaction, met, state)
+    return Traffic(nominal, domains, laid.grid, choices.copy(), change, interaction, met, state)
 
 
 @compiled

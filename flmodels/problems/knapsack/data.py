@@ -1,7 +1,7 @@
 """What a knapsack builder is given."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,11 +10,14 @@ import numpy as np
 
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import MOST_PLACES, decimal_places
+from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
-from flmodels.problems.knapsack.conditioning import Conditioned, conditioned
+from flmodels.core.problem import Values
 from flmodels.problems.knapsack.graph import OFF, UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.groups import Group, groups_in
-from flmodels.problems.knapsack.terms import FIT
+from flmodels.problems.knapsack.rule import HOEFFDING
+from flmodels.problems.knapsack.scaling import Moments, Scaled, scaled, tidy_sum
+from flmodels.problems.knapsack.tables import FIT
 
 Option = tuple[str, int]  # a flight and a level
 
@@ -37,7 +40,7 @@ class KnapsackData:
     @cached_property
     def optional(self) -> set[str]:
         """The flights that may go without a level, as all may in P^l."""
-        return {flight for flight, level in self.option_keys if level == OFF}
+        return {flight for flight, level in self.graph.keys if level == OFF}
 
     @cached_property
     def profit(self) -> dict[Option, float]:
@@ -53,9 +56,9 @@ class KnapsackData:
         return lists
 
     @cached_property
-    def stated(self) -> Conditioned:
+    def stated(self) -> Scaled:
         """The budgets and payments as rows are to state them."""
-        return conditioned(self.graph)
+        return scaled(self.graph)
 
     @cached_property
     def budget(self) -> dict[Option, float]:
@@ -96,13 +99,41 @@ class KnapsackData:
     def binding(self) -> list[Option]:
         """The options that would overspend if all their neighbours joined them."""
         options = self.stated.graph.could_overspend()
-        return [self.option_keys[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
+        return [self.graph.keys[o] for o in options.tolist() if self.rows_for is None or self.rows_for[o]]
 
     @cached_property
     def groups(self) -> list[tuple[int, tuple[str, ...]]]:
         """(level, flights) that cannot all take it, as earlier rounds or a huge penalty have shown."""
-        options, groups = self.option_keys, self.forbidden | self.stated.pairs
+        options, groups = self.graph.keys, self.forbidden | self.stated.pairs
         return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(groups)]
+
+    @cached_property
+    def moments(self) -> dict[Option, Moments]:
+        """For the options that Hoeffding's bound could save. With ε = 0 or no budget, only the worst case will do."""
+        if self.graph.rule.kind != HOEFFDING:
+            raise InputError("the hoeffding formulation states the estimate 'hoeffding'; for a sampled one use cuts")
+        hopeful = [o for o in self.binding if self.epsilon and self.budget[o]]
+        return {o: Moments.of(self.penalty[o], self.probability[o], self.budget[o], self.epsilon) for o in hopeful}
+
+    def total(self, option: Option) -> float:
+        """The sum of all its penalties."""
+        return tidy_sum(self.penalty[option].values())
+
+    def worst(self, option: Option) -> list[float]:
+        """Its Γ largest penalties. A fractional Γ takes that share of the last one."""
+        gamma = self.gamma[option[0]]
+        return [p * min(1, gamma - place) for place, p in enumerate(self.penalty[option].values()) if place < gamma]
+
+    def excess(self, option: Option, penalties: Iterable[float]) -> float:
+        """By how much these penalties together exceed its budget."""
+        return tidy_sum([tidy_sum(penalties), -self.room[option]])
+
+    def values(self, choice: Ints) -> Values:
+        """A choice as the values of a model's variables."""
+        return {"x": dict.fromkeys(self.plan(choice).levels.items(), 1.0)}
+
+    def read(self, values: Values) -> Ints:
+        return self.choice(Plan({flight: level for (flight, level), x in values["x"].items() if x > 0.5}))
 
     def cut_off(self, choice: Ints) -> "KnapsackData | None":
         """The data with groups that rule this choice out, or None if it shows no new one."""
@@ -111,7 +142,7 @@ class KnapsackData:
 
     def plan(self, choice: Ints) -> Plan:
         return Plan(
-            {**self.settled, **dict(self.option_keys[o] for o in choice.tolist() if self.option_keys[o][1] != OFF)}
+            {**self.settled, **dict(self.graph.keys[o] for o in choice.tolist() if self.graph.keys[o][1] != OFF)}
         )
 
     def choice(self, plan: Plan) -> Ints:
@@ -121,18 +152,13 @@ class KnapsackData:
         choice = graph.choice_of(graph.level == wanted[graph.flight])
         return np.where(choice == UNPLACED, graph.starts[1:] - 1, choice)
 
-    @cached_property
-    def option_keys(self) -> list[Option]:
-        """By their numbers in the graph, so with those that leave a flight out."""
-        return list(zip(self.graph.names[self.graph.flight].tolist(), self.graph.level.tolist(), strict=True))
-
     def _by_option(self, values: Floats) -> dict[Option, float]:
-        pairs = zip(self.option_keys, values.tolist(), strict=True)
+        pairs = zip(self.graph.keys, values.tolist(), strict=True)
         return {option: value for option, value in pairs if option[1] != OFF}
 
     def _by_payment(self, values: Floats) -> dict[Option, dict[str, float]]:
         graph = self.stated.graph
         table: dict[Any, dict[str, float]] = defaultdict(dict)
         for payer, other, value in zip(graph.payer.tolist(), graph.rule.other.tolist(), values.tolist(), strict=True):
-            table[self.option_keys[payer]][self.option_keys[other][0]] = value
+            table[self.graph.keys[payer]][self.graph.keys[other][0]] = value
         return dict(table)

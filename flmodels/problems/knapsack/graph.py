@@ -9,7 +9,7 @@ import pandas as pd
 from flmodels.airspace.sampling import flight_keys
 from flmodels.core.arrays import Bools, Floats, Ints, group_starts, unfold
 from flmodels.problems.knapsack.rule import DRAWS, KINDS, LARGEST, Rule, overspending
-from flmodels.problems.knapsack.terms import Terms, most_that_fits
+from flmodels.problems.knapsack.tables import Tables, most_that_fits
 from flmodels.problems.option_lists import OptionLists
 
 OFF = 0  # the level of an option that leaves its flight out of the plan
@@ -27,33 +27,33 @@ class BudgetGraph(OptionLists):
     rule: Rule
 
     @classmethod
-    def of(cls, terms: Terms) -> "BudgetGraph":
-        names, options, chance = terms.flights.index, terms.lists, terms.chance
-        if terms.only_level is not None:
+    def of(cls, tables: Tables) -> "BudgetGraph":
+        names, options, chance = tables.flights.index, tables.lists, tables.chance
+        if tables.only_level is not None:
             options = pd.concat([options, pd.DataFrame({"flight": names, "level": OFF, "profit": 0.0, "budget": 0.0})])
         flight, level = names.get_indexer(options["flight"]).astype(np.int64), options["level"].to_numpy(np.int64)
-        requested = terms.flights["rfl"].to_numpy(np.int64)
+        requested = tables.flights["rfl"].to_numpy(np.int64)
         order = np.lexsort((level, np.abs(level - requested[flight]), -options["profit"].to_numpy(float), flight))
         flight, level, options = flight[order], level[order], options.iloc[order]
 
-        payer, other, row = _between_options(names, flight, level, terms.payments)
-        penalty, probability = (terms.payments[column].to_numpy(float)[row] for column in ("penalty", "probability"))
+        payer, other, row = _between_options(names, flight, level, tables.payments)
+        penalty, probability = (tables.payments[column].to_numpy(float)[row] for column in ("penalty", "probability"))
         budget = options["budget"].to_numpy(float)
         order = np.lexsort((other, -probability, -penalty, payer))
         # Section IV-A: under the γ model a flight either faces the worst case, or nothing.
-        share = terms.flights["share"].to_numpy()[flight]
+        share = tables.flights["share"].to_numpy()[flight]
         possible = np.bincount(payer[order], penalty[order], len(flight))
         exempt = (share < 1) & (share * possible <= most_that_fits(budget))
         order = order[(penalty[order] > 0) & ~exempt[payer[order]]]
 
-        intervals = terms.payments.get("intervals_s", [()] * len(terms.payments))
+        intervals = tables.payments.get("intervals_s", [()] * len(tables.payments))
         ends = np.cumsum([0, *map(len, intervals)])
         rule = Rule(
             kind=KINDS[chance.estimate] if chance else LARGEST,
             epsilon=float(chance.epsilon) if chance else 0.0,
             first=group_starts(payer[order], len(flight)),
             budget=budget.copy(),
-            gamma=terms.flights["gamma"].to_numpy(float)[flight],
+            gamma=tables.flights["gamma"].to_numpy(float)[flight],
             key=flight_keys(names, chance.seed if chance else 0)[flight],
             other=other[order],
             penalty=penalty[order],
@@ -78,11 +78,6 @@ class BudgetGraph(OptionLists):
         """`others[starts[o]:starts[o + 1]]` pay for option o. Returns starts and others."""
         order = np.argsort(self.rule.other, kind="stable")
         return group_starts(self.rule.other[order], len(self.flight)), self.payer[order]
-
-    def taken(self, choice: Ints) -> Bools:
-        mask = np.zeros(len(self.flight), bool)
-        mask[choice[choice != UNPLACED]] = True
-        return mask
 
     def choice_of(self, taken: Bools) -> Ints:
         choice = np.full(len(self.names), UNPLACED)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flmodels.core.arrays import Bools, Ints, compiled
+from flmodels.core.arrays import Bools, Ints
+from flmodels.core.jit import compiled
 from flmodels.problems.knapsack.graph import BudgetGraph
 from flmodels.problems.knapsack.rule import Rule, overspends
 

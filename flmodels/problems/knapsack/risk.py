@@ -10,7 +10,7 @@ from scipy.special import betaincinv
 
 from flmodels.airspace.sampling import add_drawn_costs, add_flown_costs, flight_keys
 from flmodels.core.arrays import Floats
-from flmodels.problems.knapsack.terms import ChanceTerms, most_that_fits
+from flmodels.problems.knapsack.tables import RiskEstimate, most_that_fits
 
 _CONFIDENCE = 0.95
 
@@ -20,7 +20,7 @@ def running_sum(terms: Floats) -> float:
     return float(np.cumsum(terms)[-1])
 
 
-def risk_by_budget(flight: str, faced: pd.DataFrame, chance: ChanceTerms) -> Callable[[float], float]:
+def risk_by_budget(flight: str, faced: pd.DataFrame, chance: RiskEstimate) -> Callable[[float], float]:
     """The flight's risk as the estimate judges it, as a function of its budget."""
     penalty, probability = faced["penalty"].to_numpy(), faced["probability"].to_numpy()
     if chance.estimate == "hoeffding":

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flmodels.airspace.sampling import Keys, add_drawn_costs, add_flown_costs, scramble
-from flmodels.core.arrays import Bools, Floats, Ints, compiled
-from flmodels.problems.knapsack.terms import FIT, RELATIVE_FIT
+from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.jit import compiled
+from flmodels.problems.knapsack.tables import FIT, RELATIVE_FIT
 
 LARGEST, HOEFFDING, DRAWS, DEPARTURES = range(4)
 KINDS = {"hoeffding": HOEFFDING, "draws": DRAWS, "departures": DEPARTURES}

@@ -14,7 +14,7 @@ from flmodels.core.problem import Score
 from flmodels.core.wording import count, examples
 from flmodels.problems.faults import level_faults
 from flmodels.problems.knapsack.risk import risk_by_budget, running_sum, worst_risk_interval
-from flmodels.problems.knapsack.terms import Terms, most_that_fits
+from flmodels.problems.knapsack.tables import Tables, most_that_fits
 
 
 @dataclass(frozen=True)
@@ -28,18 +28,18 @@ class _Account:
     raised: int
 
 
-def score_plan(terms: Terms, plan: Plan) -> Score:
-    requested, chance = terms.flights["rfl"], terms.chance
-    faults = level_faults(requested.index, terms.lists, plan, whole=terms.only_level is None)
+def score_plan(tables: Tables, plan: Plan) -> Score:
+    requested, chance = tables.flights["rfl"], tables.chance
+    faults = level_faults(requested.index, tables.lists, plan, whole=tables.only_level is None)
     given = pd.Series(dict(plan.levels), dtype=float).reindex(requested.index)
     # In P^l a flight with no level has been moved off it. Elsewhere it is missing.
     metrics: dict[str, Any] = {
-        "moved": int(((given != requested) & (given.notna() | (terms.only_level is not None))).sum())
+        "moved": int(((given != requested) & (given.notna() | (tables.only_level is not None))).sum())
     }
     if faults:
         return Score(objective=None, metrics=metrics, faults=faults)
 
-    accounts = list(_risks(terms, plan) if chance else _charges(terms, plan))
+    accounts = list(_risks(tables, plan) if chance else _charges(tables, plan))
     overspent = [account for account in accounts if account.raised]
     metrics["budgets_raised"] = len(overspent)
     if overspent:
@@ -55,53 +55,53 @@ def score_plan(terms: Terms, plan: Plan) -> Score:
         if chance.estimate != "hoeffding":
             interval = worst_risk_interval(worst, chance.samples, len(accounts))
             metrics["worst_risk_low"], metrics["worst_risk_high"] = interval
-    profit = math.fsum(_taken(terms, plan)["profit"])
+    profit = math.fsum(_taken(tables, plan)["profit"])
     return Score(
         objective=int(profit) if profit.is_integer() else profit, metrics=metrics, faults=faults, relaxed=bool(faults)
     )
 
 
-def exposed(terms: Terms, plan: Plan) -> Iterator[tuple[str, int, float, pd.DataFrame]]:
+def exposed(tables: Tables, plan: Plan) -> Iterator[tuple[str, int, float, pd.DataFrame]]:
     """Each flight that could overspend at worst, with its level, its budget and the payments that it faces."""
-    faced = _faced(terms, _taken(terms, plan))
+    faced = _faced(tables, _taken(tables, plan))
     nearly = faced.groupby("payer")["penalty"].transform("sum") * (1 + 1e-12) > most_that_fits(faced["budget"])
     for (flight, level, budget), payments in faced[nearly].groupby(["payer", "on", "budget"]):
         if running_sum(payments["penalty"].to_numpy()) > most_that_fits(budget):
             yield flight, int(level), budget, payments
 
 
-def _taken(terms: Terms, plan: Plan) -> pd.DataFrame:
-    options = terms.lists
+def _taken(tables: Tables, plan: Plan) -> pd.DataFrame:
+    options = tables.lists
     return options[options["level"] == options["flight"].map(dict(plan.levels))]
 
 
-def _faced(terms: Terms, options: pd.DataFrame) -> pd.DataFrame:
+def _faced(tables: Tables, options: pd.DataFrame) -> pd.DataFrame:
     """The payments between these options, each `on` its level, the largest first."""
     options = options.rename(columns={"level": "on"})
-    faced = terms.payments.merge(options.rename(columns={"flight": "payer"}), on="payer")
+    faced = tables.payments.merge(options.rename(columns={"flight": "payer"}), on="payer")
     faced = faced.merge(options[["flight", "on"]].rename(columns={"flight": "other"}), on=["other", "on"])
     faced = faced[faced["level"].isna() | (faced["level"] == faced["on"])]
     faced = faced.sort_values("level", na_position="last").drop_duplicates(["payer", "other", "on"])
     return faced.sort_values(["penalty", "probability"], ascending=False)
 
 
-def _charges(terms: Terms, plan: Plan) -> Iterator[_Account]:
-    gammas, shares = terms.flights["gamma"].to_dict(), terms.flights["share"].to_dict()
+def _charges(tables: Tables, plan: Plan) -> Iterator[_Account]:
+    gammas, shares = tables.flights["gamma"].to_dict(), tables.flights["share"].to_dict()
     possible = None
-    for flight, level, budget, faced in exposed(terms, plan):
+    for flight, level, budget, faced in exposed(tables, plan):
         charge = running_sum(faced["penalty"].to_numpy() * np.clip(gammas[flight] - np.arange(len(faced)), 0, 1))
         if shares[flight] < 1:
             if possible is None:
-                possible = _faced(terms, terms.lists).groupby(["payer", "on"])["penalty"]
+                possible = _faced(tables, tables.lists).groupby(["payer", "on"])["penalty"]
             charge = min(charge, shares[flight] * running_sum(possible.get_group((flight, level)).to_numpy()))
         yield _Account(flight, level, budget, charge, max(0, math.ceil(charge - most_that_fits(budget))))
 
 
-def _risks(terms: Terms, plan: Plan) -> Iterator[_Account]:
-    assert terms.chance
-    for flight, level, budget, faced in exposed(terms, plan):
-        risk = risk_by_budget(flight, faced, terms.chance)
-        raised = _least_raise(risk, budget, faced["penalty"].sum(), terms.chance.epsilon)
+def _risks(tables: Tables, plan: Plan) -> Iterator[_Account]:
+    assert tables.chance
+    for flight, level, budget, faced in exposed(tables, plan):
+        risk = risk_by_budget(flight, faced, tables.chance)
+        raised = _least_raise(risk, budget, faced["penalty"].sum(), tables.chance.epsilon)
         yield _Account(flight, level, budget, risk(budget), raised)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -120,6 +120,9 @@ class RoutingData:
         level = flights.map(dict(plan.levels)).to_numpy()
         slot = np.rint(flights.map(dict(plan.delays)).astype(float).fillna(0).to_numpy() / 60 / expansion.period)
         return np.flatnonzero(flown[trip] & (options["level"] == level[trip]) & (options["slot"] == slot[trip]))
+
+
+AnyRoutingData = TypeVar("AnyRoutingData", bound=RoutingData)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,110 +1,75 @@
 """Give each flight a route, a level and a slot, so that the cells of the time-expanded network hold few conflicts."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from flmodels.airspace.routes import USUAL_OVERLAP, USUAL_ROUTES
 from flmodels.core.arrays import Floats
 from flmodels.core.decimals import common_step
-from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
-from flmodels.core.options import Options
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.run import Run
 from flmodels.core.status import Stage
-from flmodels.problems.routing.data import CLUSTER, EXCESS, EquitableData, RouteLevelData, RoutingData
+from flmodels.problems.routing import parameters as declared
+from flmodels.problems.routing.auto.search import RoutingSearch
+from flmodels.problems.routing.data import CLUSTER, EXCESS, AnyRoutingData, EquitableData, RouteLevelData
 from flmodels.problems.routing.expansion import Expansion, expand, take_off_cells
 from flmodels.problems.routing.occupancy import Occupancy
 from flmodels.problems.routing.reduce import reduced
-from flmodels.problems.routing.score import Judge, score_plan
-from flmodels.problems.routing.search import Search
-from flmodels.problems.routing.terms import Terms
+from flmodels.problems.routing.score import Scorer, score_plan
+from flmodels.problems.routing.tables import Tables
 from flmodels.problems.spread import refuse_tiny_spread
 
-_COUNTS = ("flown", "printed")
-_LEAST_WEIGHT = 1e-5
 _NOISE = 1e-8  # in the cost, from the rounding of lengths
 
 
-class Routing(Problem):
+class Routing(Problem[AnyRoutingData]):
     """What `route-level` and `equitable` share: all but the objective."""
 
-    @dataclass(frozen=True, kw_only=True)
-    class Parameters(Problem.Parameters):
-        max_shift: int = 1
-        level_step: int = 20
-        period: float = 5.0  # minutes
-        routes: int = USUAL_ROUTES
-        overlap: float = USUAL_OVERLAP
-        widen: int = 0
-        slots: int = 0
-
-        def __post_init__(self) -> None:
-            super().__post_init__()
-            require_number("period", self.period, 0.01, 1_440)
-            require_number("routes", self.routes, 1, 100, whole=True)
-            require_number("overlap", self.overlap, 0, 1)
-            require_number("widen", self.widen, 0, 100, whole=True)
-            require_number("slots", self.slots, 0, 100, whole=True)
+    Parameters: TypeAlias = declared.Routing
 
     def __init__(self, instance: Instance, parameters: Parameters) -> None:
         super().__init__(instance, parameters)
-        self.terms = Terms.of(instance, parameters)
-        self.judge, self.notes = Judge(self.terms), self.terms.day.notes
+        self.tables = Tables.of(instance, parameters)
+        self.scorer, self.notes = Scorer(self.tables), self.tables.day.notes
 
     @abstractmethod
     def _objective(self, metrics: dict[str, Any]) -> float: ...
 
     @cached_property
     def _expanded(self) -> tuple[Expansion, Occupancy]:
-        terms = self.terms
-        expanded = expand(terms.day, terms.lists, terms.period, terms.widen, terms.slots)
-        _ = self.judge.before  # now, and not in the moment that is left after Ctrl-C
+        tables = self.tables
+        expanded = expand(tables.day, tables.lists, tables.period, tables.widen, tables.slots)
+        _ = self.scorer.before  # now, and not in the moment that is left after Ctrl-C
         return expanded
 
     def score(self, plan: Plan) -> Score:
-        return score_plan(self.judge, plan, self._objective)
+        return score_plan(self.scorer, plan, self._objective)
 
-    def read_plan(self, data: RoutingData, values: Values) -> Plan:
+    def read_plan(self, data: AnyRoutingData, values: Values) -> Plan:
         return data.plan(data.read(values))
 
-    def start_values(self, data: RoutingData, plan: Plan) -> Values:
+    def start_values(self, data: AnyRoutingData, plan: Plan) -> Values:
         return data.values(data.choice(plan))
 
-    def reduce(self, data: RoutingData, start: Plan | None) -> RoutingData:
+    def reduce(self, data: AnyRoutingData, start: Plan | None) -> AnyRoutingData:
         return reduced(data, None if start is None else data.choice(start))
 
-    def model_entries(self, data: RoutingData) -> int:
+    def model_entries(self, data: AnyRoutingData) -> int:
         return len(data.occupancy.option) + data.occupancy.reach.nnz
 
-    def first_plan(self, options: Options) -> Plan:
+    def first_plan(self, options: Run) -> Plan:
         data = reduced(self.data(), None)
-        search = Search(data, options.seed)
-        search.first(options)
+        search = RoutingSearch(data, options.seed)
+        search.find_first(options)
         return data.plan(search.best)
 
 
-class RouteLevel(Routing):
-    @dataclass(frozen=True, kw_only=True)
-    class Parameters(Routing.Parameters):
-        alpha: float | None = None
-        beta: float | None = None
-
-        def __post_init__(self) -> None:
-            super().__post_init__()
-            if (self.alpha is None) != (self.beta is None):
-                raise InputError("give both alpha and beta for a weighted sum, or neither to solve in stages")
-            for name, weight in (("alpha", self.alpha), ("beta", self.beta)) if self.alpha is not None else ():
-                require_number(name, weight, 0, 10**6)
-                if weight is not None and 0 < weight < _LEAST_WEIGHT:
-                    raise InputError(
-                        f"{name} is below {_LEAST_WEIGHT:g}, which solvers cannot tell from 0;"
-                        " to rank the goals, give neither alpha nor beta"
-                    )
+class RouteLevel(Routing[RouteLevelData]):
+    Parameters: TypeAlias = declared.RouteLevel
 
     def stages(self) -> tuple[Stage, ...]:
         return (CLUSTER, EXCESS, Stage("cost", common_step(self._costs))) if self.parameters.alpha is None else ()
@@ -116,7 +81,7 @@ class RouteLevel(Routing):
     @cached_property
     def _costs(self) -> Floats:
         """Every option's cost is a sum of these."""
-        return np.unique(np.concatenate([self.terms.day.routes["cost"], self.terms.lists["cost"], [1.0]]))
+        return np.unique(np.concatenate([self.tables.day.routes["cost"], self.tables.lists["cost"], [1.0]]))
 
     def data(self) -> RouteLevelData:
         expansion, occupancy = self._expanded
@@ -154,15 +119,8 @@ class RouteLevel(Routing):
         return notes
 
 
-class Equitable(Routing):
-    @dataclass(frozen=True, kw_only=True)
-    class Parameters(Routing.Parameters):
-        count: str = "flown"
-
-        def __post_init__(self) -> None:
-            super().__post_init__()
-            if self.count not in _COUNTS:
-                raise unknown_choice("count", self.count, _COUNTS)
+class Equitable(Routing[EquitableData]):
+    Parameters: TypeAlias = declared.Equitable
 
     def data(self) -> EquitableData:
         expansion, occupancy = self._expanded

@@ -1,21 +1,18 @@
 """Reductions that keep the optimum, for every goal: none of them ever gains from a fuller cell."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
 from flmodels.core.arrays import Bools, Ints, unfold
-from flmodels.problems.routing.data import RoutingData
+from flmodels.problems.routing.data import AnyRoutingData
 from flmodels.problems.routing.occupancy import Occupancy
-
-_Data = TypeVar("_Data", bound=RoutingData)
 
 _WORTH_ANOTHER_ROUND = 0.01  # the share of the options that a round must drop
 _PAIRS_AT_ONCE = 200_000
 
 
-def reduced(data: _Data, start: Ints | None) -> _Data:
+def reduced(data: AnyRoutingData, start: Ints | None) -> AnyRoutingData:
     """Drop the dominated options, settle the flights that then meet nobody, and compact the cells.
 
     The options of `start` stay.

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from flmodels.core import markup
 from flmodels.core.wording import count
+from flmodels.problems import built_in
 from flmodels.study.comparison import charts
 from flmodels.study.comparison.audit import audit
 from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
@@ -83,7 +84,8 @@ class Analysis:
         head = {name: Column(name) for name in ("case", "contender", "seed", "status")}
         # The other goals that rank plans. Without them, the objective would mislead.
         staged = [name for row in self.rows if len(row.measured.goals) > 1 for name, _, _ in row.measured.goals]
-        for metric in ("conflicts", *staged):
+        ranked = [name for entry in built_in().problems.values() for name in entry.higher_goals]
+        for metric in (*ranked, *staged):
             if f"metric_{metric}" in labelled:
                 head[f"metric_{metric}"] = Column(metric.replace("_", " "))
         return {
@@ -94,9 +96,24 @@ class Analysis:
 
 
 class Comparison:
-    """`table` has a row for each run, `summary` one for each method and solver, and `lp_bounds` one for each model.
+    """What `compare` and `report` return.
 
-    `contradictions` are the claims that a checked plan refutes. `missing` counts the runs that have not ended.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each run.
+    summary : pandas.DataFrame
+        A row for each method and solver.
+    lp_bounds : pandas.DataFrame
+        A row for each model.
+    figures : dict
+        The Matplotlib figures, by name.
+    contradictions : tuple of str
+        The claims that a checked plan refutes.
+    missing : int
+        How many runs have not ended.
+    folder : pathlib.Path or None
+        Where the study is saved.
     """
 
     def __init__(self, analysis: Analysis, folder: Path | None) -> None:

@@ -11,9 +11,9 @@ from typing import Any
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.wording import listed_names
 from flmodels.formats.files import format_suffix
-from flmodels.formats.folder import ABOUT, instance_files
 from flmodels.formats.loader import catalogue
-from flmodels.formats.text import read_text
+from flmodels.formats.parsing.text import read_text
+from flmodels.formats.readers.folder import ABOUT, instance_files
 from flmodels.study.comparison.store import INDEX
 
 _LISTS, _TABLES = ("instances", "methods", "solvers", "seeds"), ("parameters", "vary")

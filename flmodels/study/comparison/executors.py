@@ -11,6 +11,7 @@ from typing import Any
 
 from flmodels.core.errors import InputError, SolverError
 from flmodels.core.plan import Plan
+from flmodels.core.wording import warn
 from flmodels.study.comparison.isolation import Task, run_isolated
 from flmodels.study.comparison.records import LOST, Measured
 
@@ -28,7 +29,7 @@ def submitting(executor: Executor | None, scheduler: str | None, jobs: int) -> I
         client = _client(scheduler)
         try:
             if not client.nthreads():
-                logging.getLogger("flmodels").warning("the scheduler has no workers yet; the runs wait for one")
+                warn("the scheduler has no workers yet; the runs wait for one")
             yield partial(client.get_executor(pure=False).submit, run_isolated)
         finally:
             _close(client)

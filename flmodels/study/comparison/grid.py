@@ -11,13 +11,13 @@ from flmodels.core.registry import Method, ProblemEntry
 from flmodels.dispatch.profiles import profiles
 from flmodels.study.comparison.design import Design
 from flmodels.study.comparison.fingerprints import code_digest, digest, instance_digest, plain
-from flmodels.study.comparison.records import Run
+from flmodels.study.comparison.records import RunSpec
 
 _SWITCHES = ("reduce", "warm_start")
 
 
 @dataclass(frozen=True)
-class _Setting:
+class _Variant:
     given: dict[str, Any]
     complete: dict[str, Any]
     reduce: bool | None
@@ -38,13 +38,13 @@ class Grid:
         if design.memory_limit is not None:
             require_number("memory_limit", design.memory_limit, 1)
         _require_switch("lp_bound", design.lp_bound)
-        formulations = [method for method in entry.methods.values() if method.kind in ("mip", "cp")]
+        formulations = [method for method in entry.methods.values() if method.is_formulation]
         self.methods = [entry.method(name) for name in design.methods or ()] or formulations or [entry.method("auto")]
-        self._settings = [
-            self._setting(dict(zip(design.vary, values, strict=True))) for values in product(*design.vary.values())
+        self._variants = [
+            self._variant(dict(zip(design.vary, values, strict=True))) for values in product(*design.vary.values())
         ]
 
-    def _setting(self, varied: dict[str, Any]) -> _Setting:
+    def _variant(self, varied: dict[str, Any]) -> _Variant:
         design, problem = self._design, self._entry.problem_class
         reduce, warm_start = (varied.pop(name, getattr(design, name)) for name in _SWITCHES)
         warm_start = {"auto": True, "none": False}.get(str(warm_start), warm_start)
@@ -58,13 +58,13 @@ class Grid:
             raise InputError(
                 f"{self._entry.name}: {error}{'; to try several values, give them under vary' * listed}"
             ) from None
-        return _Setting(given, plain(asdict(parsed)), None if reduce is None else bool(reduce), bool(warm_start))
+        return _Variant(given, plain(asdict(parsed)), None if reduce is None else bool(reduce), bool(warm_start))
 
-    def runs(self, instances: Mapping[str, Instance]) -> list[tuple[Run, dict[str, Any]]]:
+    def runs(self, instances: Mapping[str, Instance]) -> list[tuple[RunSpec, dict[str, Any]]]:
         """Each with its parameters as they were given. What is asked for twice runs once."""
         return list({run.key: (run, given) for run, given in self._runs(instances)}.values())
 
-    def _runs(self, instances: Mapping[str, Instance]) -> Iterator[tuple[Run, dict[str, Any]]]:
+    def _runs(self, instances: Mapping[str, Instance]) -> Iterator[tuple[RunSpec, dict[str, Any]]]:
         design, entry = self._design, self._entry
         defaults = plain({parameter.name: parameter.default for parameter in fields(entry.problem_class.Parameters)})
         code = {
@@ -75,19 +75,19 @@ class Grid:
         }
         for name, instance in instances.items():
             content = instance_digest(instance)
-            for setting, seed, method in product(self._settings, design.seeds, self.methods):
+            for variant, seed, method in product(self._variants, design.seeds, self.methods):
                 for solver in self._solvers(method):
                     asked = {
                         **{"instance": name, "instance_digest": content, "problem": entry.name},
                         **{"method": method.name, "solver": solver, "seed": seed, "same_problem": method.same_problem},
-                        "reduce": method.reduces(setting.reduce),
-                        "warm_start": setting.warm_start,
+                        "reduce": method.reduces(variant.reduce),
+                        "warm_start": variant.warm_start,
                         **{limit: getattr(design, limit) for limit in ("time_limit", "memory_limit", "threads", "gap")},
                     }
                     # Defaults stay out of the key, so that a parameter added by a later version changes none.
-                    own = {key: value for key, value in setting.complete.items() if value != defaults[key]}
+                    own = {key: value for key, value in variant.complete.items() if value != defaults[key]}
                     key = digest([asked, own, code[method.name]])
-                    yield Run(key=key, parameters=setting.complete, **plain(asked)), setting.given
+                    yield RunSpec(key=key, parameters=variant.complete, **plain(asked)), variant.given
 
     def _solvers(self, method: Method) -> list[str | None]:
         if method.default_solver is None:

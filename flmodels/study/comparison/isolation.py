@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from flmodels.core.plan import Plan
-from flmodels.dispatch.child import Child
+from flmodels.dispatch.workers.child import Child
 from flmodels.study.comparison.records import CRASHED, OUT_OF_MEMORY, OUT_OF_TIME, Measured
 
 _SAMPLE_S = 0.05

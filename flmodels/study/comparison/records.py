@@ -12,7 +12,7 @@ FAILURES = (CRASHED, FAILED_CHECK, OUT_OF_MEMORY, OUT_OF_TIME, LOST)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class RunSpec:
     """What was asked for."""
 
     key: str
@@ -91,14 +91,14 @@ class Measured:
 class Row:
     """A *case* is an instance with its parameters, and a *contender* is a method on a solver, with its switches."""
 
-    run: Run
+    run: RunSpec
     measured: Measured
     case: str
     contender: str
     formulation: str  # the contender, whatever its solver
 
     @classmethod
-    def of(cls, run: Run, measured: Measured, varied: list[str]) -> "Row":
+    def of(cls, run: RunSpec, measured: Measured, varied: list[str]) -> "Row":
         values = [f"{name}={run.parameters[name]}" for name in varied if name in run.parameters]
         switches = "".join(
             f", {name.replace('_', ' ')}" for name in ("reduce", "warm_start") if name in varied and getattr(run, name)

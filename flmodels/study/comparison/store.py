@@ -1,7 +1,6 @@
 """A study's folder: study.json lists its runs, and runs/ and plans/ have a file for each that has ended."""
 
 import json
-import logging
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -10,11 +9,12 @@ from typing import Any
 
 from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
+from flmodels.core.wording import warn
 from flmodels.formats.output import explained_failure, output_folder, whole_file
-from flmodels.formats.text import read_text
+from flmodels.formats.parsing.text import read_text
 from flmodels.formats.writers import write_table
 from flmodels.study.comparison.fingerprints import plain
-from flmodels.study.comparison.records import Measured, Run
+from flmodels.study.comparison.records import Measured, RunSpec
 
 FORMAT_VERSION = 1
 INDEX = "study.json"
@@ -22,7 +22,7 @@ INDEX = "study.json"
 
 @dataclass(frozen=True)
 class Study:
-    runs: list[Run]
+    runs: list[RunSpec]
     varied: list[str]
     notes: list[str] = field(default_factory=list)  # what the loader changed in the instances
 
@@ -50,25 +50,25 @@ class Store:
             raise InputError(f"{self.folder}: is not the folder of a study; it has no {INDEX}")
         try:
             index = _read(path)
-            return Study([Run(**run) for run in index["runs"]], list(index["varied"]), list(index["notes"]))
+            return Study([RunSpec(**run) for run in index["runs"]], list(index["varied"]), list(index["notes"]))
         except (KeyError, TypeError, json.JSONDecodeError) as error:
             raise InputError(f"{path}: is damaged, or from no study ({error}); choose another folder") from None
 
-    def saved(self, runs: Iterable[Run]) -> dict[str, Measured]:
+    def saved(self, runs: Iterable[RunSpec]) -> dict[str, Measured]:
         found = {}
         for run in runs:
             if (path := self._file(run.key)).exists():
                 try:
                     found[run.key] = Measured(**_read(path)["measured"])
                 except (KeyError, TypeError, json.JSONDecodeError, InputError) as error:
-                    logging.getLogger("flmodels").warning("%s: is damaged (%s), and counts as not run", path, error)
+                    warn(f"{path}: is damaged ({error}), and counts as not run")
         return found
 
-    def others(self, runs: Iterable[Run]) -> int:
+    def others(self, runs: Iterable[RunSpec]) -> int:
         """How many saved runs are not among these."""
         return len(set(self.folder.glob("runs/*.json")) - {self._file(run.key) for run in runs})
 
-    def save(self, run: Run, measured: Measured, plan: Plan | None) -> Measured:
+    def save(self, run: RunSpec, measured: Measured, plan: Plan | None) -> Measured:
         if plan is not None:
             measured = replace(measured, plan=f"plans/{run.key}.csv")
             write_table(plan.to_frame(), self.folder / f"plans/{run.key}.csv")

@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.core.observer import Observer
-from flmodels.problems.colouring import auto
+from flmodels.core.history import History
+from flmodels.problems.colouring.auto import portfolio as auto
 from tests.cli.test_commands import run
 from tests.support import DATA, TinyColouring, needs_data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto_agrees_with_the_whole_model_on_a_generated_day(threads):
     day = fl.generate("france", 1500, seed=2)
@@ -22,9 +23,19 @@ def test_auto_agrees_with_the_whole_model_on_a_generated_day(threads):
     assert whole.status == "optimal"
 
 
+@pytest.fixture(scope="module")
+def compiled_bounds():
+    """On a new machine, compiling would use up a short time limit."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(auto, "TINY", -1)
+        case = TinyColouring(200)
+        fl.solve(case.instance, threads=1, **case.parameters)
+
+
+@pytest.mark.usefixtures("compiled_bounds")
 @pytest.mark.parametrize("seed", range(200, 212))
 def test_the_steps_for_large_graphs_also_reach_the_enumerated_optimum(monkeypatch, seed):
-    monkeypatch.setattr(auto, "_TINY", -1)
+    monkeypatch.setattr(auto, "TINY", -1)
     case = TinyColouring(seed)
     result = fl.solve(case.instance, threads=1, time_limit=4, **case.parameters)
     conflicts, cost = case.optimum()
@@ -90,7 +101,7 @@ def test_an_interrupted_search_prints_and_writes_its_best_plan(monkeypatch, tmp_
         raise KeyboardInterrupt
 
     # Progress is reported from within the search, once it has a plan.
-    monkeypatch.setattr(Observer, "reached", interrupt)
+    monkeypatch.setattr(History, "reached", interrupt)
     day, plan = fl.save(fl.load(nx.gnm_random_graph(80, 600, seed=1), colours=4), tmp_path / "day"), tmp_path / "p.csv"
     done = run(f"solve {day} --method {method} --out {plan} --json")
     assert done.exit_code == 130
@@ -107,6 +118,7 @@ def test_a_gap_stops_auto_without_a_claim_of_optimality():
     assert 0 < result.gap <= 0.6
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize(
     ("name", "colours", "best_sum", "proven"),
@@ -124,6 +136,7 @@ def test_published_sums(name, colours, best_sum, proven):
         assert (result.status, result.objective + vertices) == ("optimal", best_sum)
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize(
     ("name", "flights"), [("europe-2018-01-01.so6.gz", 11_043), ("switzerland-2018-08-01-morning.csv.gz", 668)]

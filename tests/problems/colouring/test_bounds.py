@@ -6,24 +6,25 @@ import pytest
 from scipy.optimize import linprog
 
 import flmodels as fl
-from flmodels.problems.colouring.cut_bound import CutBound
-from flmodels.problems.colouring.growing_lists import GrowingLists
-from flmodels.problems.colouring.search import Search
-from tests.dispatch.test_solve import options
+from flmodels.core.stop import Stop
+from flmodels.problems.colouring.auto.cut_bound import CutBound
+from flmodels.problems.colouring.auto.growing_lists import GrowingLists
+from flmodels.problems.colouring.auto.search import ColouringSearch
 from tests.problems.colouring.graphs import data_of, random_choice, random_data
-from tests.support import TinyColouring
+from tests.support import TinyColouring, run_on
 
 
 def converged(data, conflicts=0, *, cycles=True, **kind):
-    bound, limit = CutBound(data, 0, **kind), options("highs", 600 if cycles else 4)
+    bound, limit = CutBound(data, 0, **kind), Stop().after(600 if cycles else 4)
     while not bound.has_stalled:
         bound.step(conflicts, limit)
     return bound
 
 
+@pytest.mark.slow
 def test_every_round_of_growing_lists_is_a_bound_and_the_last_is_the_optimum(monkeypatch):
     # With no annealing, the bounds cannot lean on a plan that is already optimal.
-    monkeypatch.setattr(Search, "afresh", lambda *_: None)
+    monkeypatch.setattr(ColouringSearch, "afresh", lambda *_: None)
     rounds = 0
     for seed in range(100, 160):
         case = TinyColouring(seed)
@@ -32,7 +33,7 @@ def test_every_round_of_growing_lists_is_a_bound_and_the_last_is_the_optimum(mon
         optimum = data.conflict_weight * conflicts + cost
         lists, start = GrowingLists(data), random_choice(data.graph, np.random.default_rng(seed))
         while True:
-            bound, relaxed, proven = lists.solve(start, options("highs"), lambda: False)
+            bound, relaxed, proven = lists.solve(start, run_on("highs"), lambda: False)
             rounds += 1
             assert proven
             assert bound <= optimum + 1e-9
@@ -43,6 +44,7 @@ def test_every_round_of_growing_lists_is_a_bound_and_the_last_is_the_optimum(mon
     assert rounds > 90
 
 
+@pytest.mark.slow
 def test_no_cut_bound_exceeds_an_enumerated_optimum():
     tight = conflicts_proven = 0
     for seed in range(60):
@@ -73,7 +75,7 @@ def test_every_row_holds_for_every_plan_without_conflict(seed):
     plans = plans[~plans[:, graph.clashes].all(axis=1).any(axis=1)]
     largest = 0
     while not bound.has_stalled:
-        bound.step(0, options("highs"))
+        bound.step(0, Stop().after(60))
         assert (plans @ bound._rows.toarray()[:, bound._column].T <= bound._limits).all()
         largest = max(largest, bound._limits.max())
     assert len(plans)

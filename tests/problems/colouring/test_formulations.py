@@ -8,12 +8,11 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch.compiler import CompiledMip
+from flmodels.dispatch.model.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from flmodels.problems.cliques import covering_cliques
 from tests.dispatch.models import READERS, READINGS
-from tests.dispatch.test_solve import options
-from tests.support import TinyColouring, solver_param
+from tests.support import TinyColouring, run_on, solver_param
 
 FOUND = fl.list()
 METHODS = {
@@ -55,17 +54,19 @@ def test_the_seeds_include_both_kinds_of_day():
     assert 8 <= over_constrained <= len(SEEDS) - 8
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize(("method", "solver"), PAIRINGS)
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_every_method_on_every_solver_agrees_with_enumeration(method, solver):
     for seed in SEEDS:
         case, _ = tiny(seed)
         assert_optimal(fl.solve(case.instance, method=method, solver=solver, **case.parameters), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("start", [None, "auto", "random"])
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_reductions_and_warm_starts_keep_the_optimum(method, start):
     for seed in SEEDS:
         case, _ = tiny(seed)
@@ -75,8 +76,9 @@ def test_reductions_and_warm_starts_keep_the_optimum(method, start):
         assert result.messages == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "solver"), PAIRINGS)
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_costs_of_very_different_sizes_never_give_a_false_proof(method, solver):
     for seed in range(12):
         case, (conflicts, cost) = tiny_with_wild_costs(seed)
@@ -128,12 +130,13 @@ def test_lp_bounds_on_a_clique_of_four(method, bound):
     # Edge rows let each flight take half of the two lowest levels; clique rows make it 0 + 1 + 2 + 3.
     model = fl.build(nx.complete_graph(4), colours=4, method=method)
     model.x.domain = model.y.domain = pyo.UnitInterval
-    assert solve_model(CompiledMip(model), options("highs")).objective == pytest.approx(bound)
+    assert solve_model(CompiledMip(model), run_on("highs")).objective == pytest.approx(bound)
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize("method", MIPS)
 @pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suffix) for suffix, name in READINGS])
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_an_exported_file_has_the_same_optimum(tmp_path, method, suffix, reader):
     for seed in range(10):
         case, (conflicts, cost) = tiny(seed)

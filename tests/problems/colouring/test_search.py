@@ -3,13 +3,12 @@ import itertools
 import numpy as np
 import pytest
 
-from flmodels.problems.colouring import anneal
-from flmodels.problems.colouring.fusion import fused
-from flmodels.problems.colouring.neighbourhoods import Neighbourhoods
+from flmodels.problems.colouring.auto import anneal
+from flmodels.problems.colouring.auto.fusion import fused
+from flmodels.problems.colouring.auto.neighbourhoods import Neighbourhoods
 from flmodels.problems.colouring.reduce import hard_core
-from tests.dispatch.test_solve import options
 from tests.problems.colouring.graphs import data_of, full_score, random_choice, random_data
-from tests.support import TinyColouring
+from tests.support import TinyColouring, run_on
 
 
 def first_fit(graph, flights, choice, rng):
@@ -88,7 +87,7 @@ def test_neighbourhoods_never_worsen_a_plan_and_mostly_reach_the_optimum():
         choice, parts = random_choice(data.graph, np.random.default_rng(seed)), Neighbourhoods(data, seed)
         for size in (2, 3, 7, 7):
             parts._size, before = size, full_score(data.graph, choice)
-            choice = parts.improved(choice, options("highs"))
+            choice = parts.improved(choice, run_on("highs"))
             assert full_score(data.graph, choice) <= before
         reached += full_score(data.graph, choice) == case.optimum()
     assert reached >= 9

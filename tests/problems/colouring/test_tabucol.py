@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import flmodels as fl
-from flmodels.problems.colouring import tabucol
-from flmodels.problems.colouring.tabu_moves import advance, begin
+from flmodels.problems.colouring.heuristics import tabucol
+from flmodels.problems.colouring.heuristics.tabu_moves import advance, begin
 from tests.problems.colouring.graphs import data_of, full_score, random_data
 from tests.support import TinyColouring
 

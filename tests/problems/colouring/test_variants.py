@@ -12,12 +12,11 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.problems.colouring import auto
-from flmodels.problems.colouring.cut_bound import CutBound
-from flmodels.problems.colouring.neighbourhoods import Neighbourhoods
-from tests.dispatch.test_solve import options
+from flmodels.core.stop import Stop
+from flmodels.problems.colouring.auto.cut_bound import CutBound
+from flmodels.problems.colouring.auto.neighbourhoods import Neighbourhoods
 from tests.problems.colouring.graphs import data_of
-from tests.support import TinyColouring, points
+from tests.support import TinyColouring, points, run_on
 
 EXACT = [("auto", None), ("clique", "highs"), ("edge", "cpsat"), ("cp", None)]
 
@@ -45,8 +44,9 @@ class Shared:
         return all(amount <= self.limit * borne.total() for airline, amount in borne.items() if airline)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "solver"), EXACT)
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_a_limit_on_shares_agrees_with_enumeration(method, solver):
     binding = 0
     for seed in range(14):
@@ -59,16 +59,17 @@ def test_a_limit_on_shares_agrees_with_enumeration(method, solver):
     assert binding >= 5
 
 
+@pytest.mark.slow
 def test_bounds_and_neighbourhoods_keep_to_the_shares():
     for seed in range(10):
         day = Shared(seed)
         data, (conflicts, cost) = data_of(day.instance, **day.parameters), min(day.scores)
         bound, parts, choice = CutBound(data, 0), Neighbourhoods(data, seed), data.graph.starts[:-1]
         for _ in range(8):
-            bound.step(conflicts, options("highs"))
+            bound.step(conflicts, Stop().after(60))
         assert bound.bound(conflicts) <= cost + 1e-9
         for parts._size in (3, 3):
-            choice = parts.improved(choice, options("highs"))
+            choice = parts.improved(choice, run_on("highs"))
             assert day.keeps(data.plan(choice).levels)
 
 
@@ -87,7 +88,10 @@ def test_check_fails_just_the_plans_that_break_the_share():
 
 
 def test_the_search_alone_keeps_a_tight_share_on_a_generated_day(monkeypatch):
-    monkeypatch.setattr(auto._Run, "_raise_cost_bound", lambda *_: None)
+    # The bound would use the rest of the time limit.
+    monkeypatch.setattr(
+        CutBound, "step", lambda bound, conflicts, stop: vars(bound).update(has_stalled=True, is_for=conflicts)
+    )
     day = fl.generate("france", 1200, seed=1)
     free = fl.solve(day, window=10, airline_share=1, moves=10**6)
     limited = fl.solve(day, window=10, airline_share=0.2, moves=10**6)

@@ -5,16 +5,16 @@ import itertools
 import numpy as np
 
 import flmodels as fl
-from flmodels.commands.posing import pose
 from flmodels.problems import registry
+from flmodels.run.case import Case
 from tests.support import points
 
 RADIUS_NM = 6371.0088 / 1.852
 DEGREE_NM = RADIUS_NM * np.pi / 180
 
 
-def posed(day, **parameters):
-    return pose(registry().problem("interaction"), day, None, parameters)
+def problem_of(day, **parameters):
+    return Case(registry().problem("interaction"), day, parameters).problem
 
 
 def plans_on_menu(problem):

@@ -189,6 +189,7 @@ def test_an_exported_model_is_solved_elsewhere_and_read_back(tmp_path):
         fl.solve("crossing", "interaction", method="options", warm_start=read.plan, menu_seed=1)
 
 
+@pytest.mark.slow
 def test_a_comparison_holds_a_menus_bound_only_against_that_menu():
     study = fl.compare(["crossing"], "interaction", methods=["options", "hybrid"], menu=1, time_limit=30)
     rows = study.table.set_index("method")

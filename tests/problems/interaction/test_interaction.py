@@ -13,10 +13,10 @@ from flmodels.airspace.fourd.meeting import Rule, cut, meet, time_differences, w
 from flmodels.airspace.fourd.nominal import BEGIN, MILES, TIME
 from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.draws import new_state
-from flmodels.problems.interaction.hybrid_steps import Chances, attempt
+from flmodels.problems.interaction.heuristics.hybrid_steps import Chances, attempt
 from flmodels.problems.interaction.traffic import traffic_of
 from tests.problems.interaction import days
-from tests.problems.interaction.days import DEGREE_NM, as_requested, knot, line, posed
+from tests.problems.interaction.days import DEGREE_NM, as_requested, knot, line, problem_of
 from tests.support import points
 
 
@@ -76,32 +76,32 @@ def test_the_grid_agrees_with_all_pairs(parameters):
     # Two knots at opposite ends of the Earth fall on the same cells.
     far = knot(5, 3, (-46, -178)).trajectories
     both = [knot(4).trajectories, far.assign(flight="far " + far["flight"])]
-    terms = posed(fl.from_frames(trajectories=pd.concat(both)), **parameters).terms
-    rule, choices = terms.parameters.rule, np.zeros((len(terms.flights), 2))
+    tables = problem_of(fl.from_frames(trajectories=pd.concat(both)), **parameters).tables
+    rule, choices = tables.rule, np.zeros((len(tables.flights), 2))
     choices[:, DELAY] = np.random.default_rng(0).integers(-5, 5, len(choices)) * 20
-    tracks = [fly(terms.nominal, flight, choice)[0] for flight, choice in enumerate(choices)]
+    tracks = [fly(tables.nominal, flight, choice)[0] for flight, choice in enumerate(choices)]
     for flight, track in enumerate(tracks):
         cut(track, rule)
-        track[:, TIME] += terms.nominal.facts[flight, BEGIN] + choices[flight, DELAY]
+        track[:, TIME] += tables.nominal.facts[flight, BEGIN] + choices[flight, DELAY]
     expected = {}
     for (one, a), (other, b) in itertools.combinations(enumerate(tracks), 2):
         pieces = itertools.product(*(np.flatnonzero(track[:-1, MILES] >= 0) for track in (a, b)))
         if total := sum(2 * weight(rule, a[i, TIME] - b[j, TIME]) for i, j in pieces if meet(a, i, b, j, rule)):
             expected[one, other] = total
-    found = Laid.of(terms.nominal, choices, rule).pairs().set_index(["a", "b"])["interaction"].to_dict()
+    found = Laid.of(tables.nominal, choices, rule).pairs().set_index(["a", "b"])["interaction"].to_dict()
     assert len(expected) > 2
     assert found == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("detect", ["pieces", "points"])
 def test_updating_one_flight_at_a_time_agrees_with_counting_afresh(detect):
-    problem = posed(knot(3, 12), detect=detect, max_delay=3, max_advance=3)
+    problem = problem_of(knot(3, 12), detect=detect, max_delay=3, max_advance=3)
     data = problem.data()
-    traffic = traffic_of(data.terms, data.freedom, data.choices(None), new_state(np.random.default_rng(0)))
+    traffic = traffic_of(data.tables, data.domains, data.choices(None), new_state(np.random.default_rng(0)))
     for _ in range(8):
         before = traffic.interaction.sum()
         rises = [attempt(traffic, flight % 12, Chances(1 / 3, 1 / 3, 0.0, 0.0), math.inf) for flight in range(60)]
-        afresh = traffic_of(data.terms, data.freedom, traffic.choices, traffic.state)
+        afresh = traffic_of(data.tables, data.domains, traffic.choices, traffic.state)
         score = problem.score(data.plan(traffic.choices))
         assert (traffic.met == afresh.met).all()
         assert traffic.interaction == pytest.approx(afresh.interaction)

@@ -1,18 +1,18 @@
 import itertools
 import math
-import time
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.core.options import Options
-from flmodels.problems.interaction import auto, ejection, hybrid, hybrid_steps
-from flmodels.problems.interaction.run import Run
+from flmodels.problems.interaction.auto import ejection
+from flmodels.problems.interaction.auto import search as auto
+from flmodels.problems.interaction.heuristics import hybrid, hybrid_steps
+from flmodels.problems.interaction.local_search import LocalSearch
 from tests.problems.interaction import days
-from tests.problems.interaction.days import as_requested, knot, line, posed, with_columns
-from tests.support import points, solver_param
+from tests.problems.interaction.days import as_requested, knot, line, problem_of, with_columns
+from tests.support import points, run_on, solver_param
 
 SEARCHES = ["auto", "hybrid"]
 STUCK = {"max_shift": 0, "max_advance": 0, "max_delay": 1, "waypoints": 0}
@@ -39,6 +39,7 @@ def test_a_plan_with_no_interaction_is_separated_under_every_time_error(method, 
     assert flown.conflicts.most == flown.conflicts.expected == 0 < flown.conflicts_before.expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [*SEARCHES, "options"])
 def test_every_plan_keeps_its_limits(method):
     none = [None] * 4
@@ -75,13 +76,14 @@ def test_every_plan_keeps_its_limits(method):
     assert used == {"t", "l", "w"}
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize(
     ("seed", "solver"), [solver_param(name, n) for n, name in enumerate(["highs", "scip", "cpsat"])]
 )
 @pytest.mark.parametrize("limits", [{}, {"max_delay": 2, "max_advance": 2, "max_shift": 0}])
 def test_options_agrees_with_enumeration(seed, solver, limits):
     day = knot(seed + 6, 4)
-    problem = posed(day, menu=3, menu_seed=seed, **limits)
+    problem = problem_of(day, menu=3, menu_seed=seed, **limits)
     plans = days.plans_on_menu(problem)
     best = min(rank(problem.score(plan).metrics) for plan in plans)
     result = fl.solve(day, "interaction", method="options", solver=solver, menu=3, menu_seed=seed, **limits)
@@ -93,9 +95,10 @@ def test_options_agrees_with_enumeration(seed, solver, limits):
     assert "proven the best on the menu" in " ".join(result.messages)
 
 
+@pytest.mark.slow
 def test_a_menu_of_every_choice_proves_the_optimum_and_the_searches_find_it():
     day = knot(0, 4)
-    problem = posed(day, **STUCK)
+    problem = problem_of(day, **STUCK)
     delays = (
         dict(zip(day.flights["flight"], own, strict=True)) for own in itertools.product([0, 20, 40, 60], repeat=4)
     )
@@ -161,6 +164,7 @@ def test_where_none_is_out_of_reach_the_pairs_are_named(method):
     assert (checked.status, checked.messages[-1]) == ("feasible", result.messages[-1])
 
 
+@pytest.mark.slow
 def test_auto_undoes_change_down_to_the_least():
     day, limits = knot(4, 5), {"waypoints": 0, "max_delay": 8, "max_advance": 8, "delay_step_s": 120, "max_shift": 1}
     wasteful = fl.solve(day, "interaction", method="hybrid", **limits)
@@ -184,11 +188,12 @@ def test_a_seed_and_moves_repeat_a_run(method):
 
 @pytest.mark.parametrize("method", SEARCHES)
 def test_ctrl_c_keeps_the_best_plan(method, monkeypatch, tmp_path):
-    def interrupt(self, seconds):
-        if self.moves:
+    def interrupt(search, note=LocalSearch.note):
+        note(search)
+        if search.moves:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(Run, "next_batch", interrupt)
+    monkeypatch.setattr(LocalSearch, "note", interrupt)
     with pytest.raises(fl.Interrupted) as stop:
         fl.solve(knot(0), "interaction", method=method, out=tmp_path / "plan.csv", **STUCK)
     kept = fl.check(knot(0), tmp_path / "plan.csv", "interaction", **STUCK)
@@ -230,14 +235,14 @@ def test_hybrid_cools_and_reheats_as_the_paper_says(monkeypatch):
 
 
 def test_the_local_search_works_on_the_flight_and_then_on_its_rivals(monkeypatch):
-    run = Run(posed(fl.load("crossing")).data(), Options(time.monotonic() + 60), None)
+    run = LocalSearch(problem_of(fl.load("crossing")).data(), run_on(None), None)
     tried = []
     monkeypatch.setattr(hybrid_steps, "attempt", lambda traffic, flight, chances, most: tried.append((flight, most)))
     worst = int(run.traffic.interaction.argmax())
     hybrid_steps.iterate(
         run.traffic, hybrid_steps.Chances(0.3, 0.3, 1.0, 1.0), 9.0, run.traffic.interaction[worst], 5, 1
     )
-    pairs = run.data.terms.as_requested.query(f"a == {worst} or b == {worst}")
+    pairs = run.data.tables.as_requested.query(f"a == {worst} or b == {worst}")
     assert tried[0][0] == worst
     assert tried[0][1] > 0
     assert tried[1:6] == [(worst, 0)] * 5

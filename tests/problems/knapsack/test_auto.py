@@ -6,8 +6,8 @@ import pytest
 
 import flmodels as fl
 from flmodels.problems import registry
-from flmodels.problems.knapsack import exact
-from flmodels.problems.knapsack.capacity import clique_capacities
+from flmodels.problems.knapsack.auto import row_generation
+from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.groups import groups_of
 from tests.problems.knapsack.tiny import PROBLEMS, Tiny, frames
 
@@ -18,7 +18,7 @@ def data_of(tiny, problem):
 
 
 def on_one_level(data, options):
-    return dict(data.option_keys[option] for option in options)
+    return dict(data.graph.keys[option] for option in options)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -26,9 +26,9 @@ def test_groups_overspend_and_a_whole_list_misses_none(problem):
     seen = 0
     for tiny in map(Tiny, range(12)):
         data = data_of(tiny, problem)
-        for option, groups, whole in groups_of(data.graph, np.ones(len(data.option_keys), bool), 100):
-            flight, level = data.option_keys[option]
-            others = [o for o, (i, k) in enumerate(data.option_keys) if k == level and i != flight]
+        for option, groups, whole in groups_of(data.graph, np.ones(len(data.graph.keys), bool), 100):
+            flight, level = data.graph.keys[option]
+            others = [o for o, (i, k) in enumerate(data.graph.keys) if k == level and i != flight]
             assert whole
             for size in range(len(others) + 1):
                 for some in itertools.combinations(others, size):
@@ -61,6 +61,7 @@ def street(flights, seed):
     return frames([(f"F{n}", rng.choice([340, 350, 350]), 3) for n in range(flights)], conflicts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "method"), [("knapsack", "tight"), ("robust", "subsets"), ("chance", "cuts"), ("robust-share", "big-m")]
 )
@@ -70,8 +71,8 @@ def test_auto_agrees_with_a_formulation_beyond_enumeration(problem, method, monk
     assert (expected.status, expected.metrics["moved"] > 3) == ("optimal", True)
     results = [fl.solve(day, problem), fl.solve(day, problem, solver="highs", threads=1)]
     # As on a large day, where the groups are too many to list.
-    for limit in ("_FEW_FOR_CORES", "_MOST_GROUPS"):
-        monkeypatch.setattr(exact, limit, 2)
+    for limit in ("FEW_FOR_CORES", "MOST_GROUPS"):
+        monkeypatch.setattr(row_generation, limit, 2)
         results.append(fl.solve(day, problem))
     assert {(result.status, result.objective) for result in results} == {("optimal", expected.objective)}
 

@@ -13,9 +13,10 @@ MODELS = [
 ]
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize(("problem", "method"), MODELS)
 @pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suffix) for suffix, name in READINGS])
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_an_exported_file_has_the_negated_optimum(tmp_path, problem, method, suffix, reader):
     for seed in range(4):
         tiny, level = Tiny(seed, whole_gamma=method == "subsets"), 350 if seed == 3 else None

@@ -48,30 +48,33 @@ def test_the_seeds_hold_infeasible_cases_and_budgets_that_bind(problem):
     assert sum(best is not None and best < ideal - 1e-6 for best, ideal in cases) >= 3
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("problem", "method"), EXACT)
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_every_method_agrees_with_enumeration_on_every_solver(problem, method, solver):
     for seed in SEEDS:
         assert_as_enumerated(seed, problem, method, solver=solver)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "method"), EXACT)
 @pytest.mark.parametrize(
     "options",
     [{"level": 350}, {"level": 350, "reduce": True}, {"reduce": True, "warm_start": "auto"}, {"threads": 1}],
     ids=str,
 )
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_one_level_reductions_and_warm_starts_agree_too(problem, method, options):
     for seed in range(8, 12):
         assert_as_enumerated(seed, problem, method, **options)
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("stretch", ["large", "mixed"])
 @pytest.mark.parametrize(("problem", "method"), [("knapsack", "big-m"), ("robust", "dual"), ("chance", "hoeffding")])
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_extreme_numbers_mislead_no_solver(problem, method, stretch, solver):
     for seed in range(6):
         assert_as_enumerated(seed, problem, method, level=350, stretch=stretch, solver=solver)
@@ -86,6 +89,7 @@ def test_a_huge_loss_hides_no_tiny_profit_from_the_bound(solver):
     assert fl.solve(day, "chance", method="hoeffding", level=350, epsilon=0.999999, solver=solver).bound > 0.0029
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_solve_and_check_agree_on_a_tie(problem):
     rng = random.Random(0)
@@ -109,6 +113,7 @@ def test_cp_sats_presolve_cuts_off_no_optimum_of_finely_scaled_rows(seed, proble
     assert_as_enumerated(seed, problem, method, solver="cpsat")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_check_agrees_with_the_definitions(problem):
     verdicts = set()
@@ -122,6 +127,7 @@ def test_check_agrees_with_the_definitions(problem):
     assert verdicts == {"feasible", "infeasible"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_gamma_leads_from_no_budgets_to_the_knapsack(seed):
     tiny = Tiny(seed)
@@ -143,9 +149,10 @@ def test_only_the_protected_flights_hold_their_budgets(method):
         assert (result.status, result.objective) == ("optimal", pytest.approx(max(map(tiny.worth, plans))))
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("problem", "method"), EXACT)
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_a_budget_holds_within_1e_9_whatever_the_solver_tolerates(problem, method, solver):
     settings = {"robust-share": {"share": 1}, "chance": {"epsilon": 0.001}}.get(problem, {})
     for budget, moved in ((0.3, 0), (0.3 - 5e-10, 0), (0.3 - 2e-8, 1)):
@@ -153,6 +160,7 @@ def test_a_budget_holds_within_1e_9_whatever_the_solver_tolerates(problem, metho
         assert (result.status, result.metrics["moved"]) == ("optimal", moved)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "settings", "on_a_level"), [
     ("knapsack", {}, 4), ("robust", {"gamma": 3.5}, 4), ("chance", {"epsilon": 0.1}, 6),
 ])  # fmt: skip
@@ -181,6 +189,7 @@ def mknap1():
         yield frames(flights, conflicts, levels + [(f"row{i}", 350, 0) for i in range(m)]), optimum
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize(("problem", "method", "options"), [
     ("knapsack", "auto", {}), ("knapsack", "big-m", {}), ("knapsack", "tight", {"solver": "scip"}),

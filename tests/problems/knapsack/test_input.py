@@ -85,6 +85,7 @@ def test_the_default_budget_grows_with_the_duration(hours, penalty, moved):
     assert fl.solve(day, "knapsack").metrics["moved"] == moved
 
 
+@pytest.mark.slow
 def test_unit_penalties_make_gamma_all_or_nothing():
     day, given = fl.generate("france", 500), {"penalty": "unit", "window": 120}
     moved = [fl.solve(day, "robust", gamma=gamma, **given).metrics["moved"] for gamma in (3, 4)]
@@ -99,6 +100,7 @@ def test_flags_that_the_tables_override_say_so():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_day_with_no_conflict_and_a_level_that_nobody_gets(problem):
     quiet, costly = frames(PAIR, []), frames(PAIR, [], [("A", 350, -1), ("B", 360, 1)])

@@ -4,6 +4,7 @@ import flmodels as fl
 from tests.problems.knapsack.tiny import PROBLEMS, Tiny, clique, frames
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_it_places_every_flight_and_names_each_raise(problem):
     statuses = set()

@@ -36,6 +36,7 @@ def test_the_interval_of_draws_covers_the_true_risk():
     assert len({one["worst_risk"] for one in found}) > 10
 
 
+@pytest.mark.slow
 def test_hoeffdings_risk_is_never_below_the_sampled_one():
     rng, telling = random.Random(0), 0
     for _ in range(40):
@@ -105,6 +106,7 @@ def test_departures_says_when_the_listed_pairs_are_too_few():
         assert ("lacks 1 pair" in str(fl.check(day, plan, "chance", estimate="departures").messages)) == lacking
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "cuts"])
 def test_a_sampled_estimate_finds_the_best_plan_that_passes_and_proves_nothing(method):
     for tiny in map(Tiny, (1, 2, 4)):

@@ -5,12 +5,11 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch.compiler import CompiledMip
+from flmodels.dispatch.model.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from tests.dispatch.models import READERS, READINGS
-from tests.dispatch.test_solve import options
 from tests.problems.routing.tiny import GOALS, tiny
-from tests.support import SOLVERS, solver_param
+from tests.support import SOLVERS, run_on, solver_param
 
 PROBLEMS = fl.list()["problems"]
 SEEDS = range(12)
@@ -36,17 +35,19 @@ def test_the_seeds_tell_the_goals_apart():
     assert sum(a != b for a, b in zip(optima["flown"], optima["printed"], strict=True)) >= 3
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("goal", "method"), pairings("mip", "strategy"))
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_every_method_on_every_solver_agrees_with_enumeration(goal, method, solver):
     for seed in SEEDS:
         result = fl.solve(**GOALS[goal].arguments(tiny(seed)), method=method, solver=solver)
         assert_optimal(result, seed, GOALS[goal])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("goal", "method"), pairings("mip", "strategy"))
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_reductions_and_warm_starts_keep_the_optimum(goal, method):
     for seed in range(30):
         case = tiny(seed)
@@ -71,7 +72,7 @@ def test_compact_has_the_lp_bound_of_arc_path():
         for method in ("arc-path", "compact"):
             model = fl.build(**GOALS["weighted"].arguments(tiny(seed)), method=method)
             model.x.domain, model.y.domain, model.R.domain = pyo.UnitInterval, pyo.Reals, pyo.Reals
-            bounds.append(solve_model(CompiledMip(model), options("highs")).objective)
+            bounds.append(solve_model(CompiledMip(model), run_on("highs")).objective)
         assert bounds[0] == pytest.approx(bounds[1])
 
 
@@ -91,9 +92,10 @@ def test_the_score_of_any_plan(count):
         assert [metrics[name] for name in ("rerouted", "moved", "delayed")] == changes
 
 
+@pytest.mark.quick_on("highs")
 @pytest.mark.parametrize(("goal", "method"), pairings("mip"))
 @pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suffix) for suffix, name in READINGS])
-@pytest.mark.usefixtures("posed_once")
+@pytest.mark.usefixtures("loaded_once")
 def test_an_exported_file_has_the_same_optimum(tmp_path, goal, method, suffix, reader):
     for seed in range(4):
         case = tiny(seed)
@@ -104,6 +106,7 @@ def test_an_exported_file_has_the_same_optimum(tmp_path, goal, method, suffix, r
         assert READERS[reader](path) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("goal", "method"), pairings("mip", "strategy", "heuristic"))
 @pytest.mark.parametrize("reduce", [False, True])
 def test_days_with_nothing_to_decide(goal, method, reduce):

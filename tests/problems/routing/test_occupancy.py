@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.commands.posing import pose
 from flmodels.problems import registry
+from flmodels.run.case import Case
 
 
 def day(places, **flights):
@@ -21,14 +21,14 @@ def day(places, **flights):
 
 def occupied(instance, slot=0, **parameters):
     """flight -> its (area, period)s, on which the builders' data and the score must agree."""
-    problem = pose(registry().problem("route-level"), instance, None, {"max_shift": 0, "slots": slot, **parameters})
+    problem = Case(registry().problem("route-level"), instance, {"max_shift": 0, "slots": slot, **parameters}).problem
     cells = {flight: set() for flight in instance.flights["flight"]}
     for (area, period, _), options in problem.data().occupants.items():
         for flight, _, _, late in options:
             if late == slot:
                 cells[flight].add((area, period))
-    visits = problem.judge.visits(problem.judge.as_requested().assign(slot=slot))
-    names, areas = list(cells), problem.terms.day.areas["name"]
+    visits = problem.scorer.visits(problem.scorer.as_requested().assign(slot=slot))
+    names, areas = list(cells), problem.tables.day.areas["name"]
     scored = [(names[visit.flight], areas[visit.area], visit.period) for visit in visits.itertuples()]
     assert sorted(scored) == sorted((flight, *cell) for flight in cells for cell in cells[flight])
     return cells

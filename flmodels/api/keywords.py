@@ -1,0 +1,76 @@
+"""The keywords that many functions share: the problems' parameters, and the keywords for reading."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from typing import Any, TypeVar, cast, get_args
+
+from flmodels.core.reading import Reading, ReadingKeywords, reading_with
+from flmodels.core.registry import Declared
+from flmodels.problems import built_in
+from flmodels.problems.colouring import parameters as colouring
+from flmodels.problems.interaction import parameters as interaction
+from flmodels.problems.knapsack import parameters as knapsack
+from flmodels.problems.routing import parameters as routing
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+READING = {one.name: Declared.of(one, always=one.default) for one in fields(Reading)}
+PARAMETERS = built_in().parameters()
+
+
+class ColouringKeywords(colouring.Keywords, ReadingKeywords):
+    pass
+
+
+class KnapsackKeywords(knapsack.Keywords, ReadingKeywords):
+    pass
+
+
+class ExperimentKeywords(ColouringKeywords, interaction.Keywords):
+    pass
+
+
+class ProblemKeywords(ExperimentKeywords, routing.Keywords, knapsack.Keywords):
+    pass
+
+
+def with_keywords(function: _Function) -> _Function:
+    """For a function that ends in `**name: Unpack[SomeKeywords]`.
+
+    The keywords for reading hold during the call, and are not passed on. `help()` shows each keyword by name.
+    """
+    signature = inspect.signature(function)
+    *own, rest = signature.parameters.values()
+    types = get_args(rest.annotation)[0].__annotations__
+    shared = [one for one in (PARAMETERS | READING).values() if one.name in types]
+    # Only a function that takes a problem's parameters may be given those of a user's problem.
+    is_open = bool(types.keys() - READING.keys())
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        with reading_with(**{name: keywords.pop(name, None) for name in READING}):
+            if not is_open and (unknown := sorted(keywords.keys() - {one.name for one in own})):
+                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
+            return function(*arguments, **keywords)
+
+    shown = [one for one in own if not one.name.startswith("_")]
+    for one in shared:
+        default, *others = set(one.defaults.values())
+        shown.append(
+            rest.replace(
+                name=one.name, kind=rest.KEYWORD_ONLY, annotation=types[one.name], default=... if others else default
+            )
+        )
+    call.__signature__ = signature.replace(parameters=shown + [rest.replace(annotation=Any)] * is_open)  # type: ignore[attr-defined]
+    section = "".join(_entry(one, types[one.name]) for one in shared)
+    doc = inspect.getdoc(function) or ""
+    call.__doc__ = doc.replace("\nRaises\n", f"\nOther Parameters\n----------------\n{section}\nRaises\n")
+    return cast(_Function, call)
+
+
+def _entry(one: Declared, kind: Any) -> str:
+    problems = f" For {', '.join(one.defaults)}." if one.name in PARAMETERS else ""
+    text = textwrap.indent(textwrap.fill(one.doc + problems, 110), "    ")
+    return f"{one.name} : {inspect.formatannotation(kind)}, default {one.default_text()}\n{text}\n"

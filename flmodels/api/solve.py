@@ -1,0 +1,117 @@
+"""The function `solve`."""
+
+import os
+import time
+from typing import Unpack
+
+from flmodels.api.keywords import ProblemKeywords, with_keywords
+from flmodels.core.history import History
+from flmodels.core.result import Result
+from flmodels.formats.loader import Source
+from flmodels.formats.output import table_output
+from flmodels.formats.readers.plans import PlanSource
+from flmodels.problems import registry
+from flmodels.run.case import Case
+from flmodels.run.method import run_method
+from flmodels.run.settings import settings_for
+
+
+@with_keywords
+def solve(
+    instance: Source,
+    problem: str = "colouring",
+    *,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    gap: float = 0.0,
+    threads: int | None = None,
+    seed: int | None = None,
+    moves: int | None = None,
+    warm_start: PlanSource | None = None,
+    reduce: bool | None = None,
+    log: bool = False,
+    progress: bool | None = None,
+    out: str | os.PathLike[str] | None = None,
+    colours: int | None = None,
+    _began: float | None = None,
+    **parameters: Unpack[ProblemKeywords],
+) -> Result:
+    """Find a plan, and a bound on how good a plan can be.
+
+    A named formulation is solved as it is written, unless `reduce` or `warm_start` is given.
+
+    Parameters
+    ----------
+    instance : Instance, path, DataFrame or graph
+        An instance, or anything that `load` takes, such as the name of a bundled day.
+    problem : str, default "colouring"
+        The name of a problem. `list` has them all.
+    method : str, default "auto"
+        The name of one of the problem's methods. `list` has them all.
+    solver : str, optional
+        The name of a solver. By default it is the method's own, which is usually HiGHS.
+    time_limit : float, default 60
+        Seconds for the whole call, with loading and building.
+    gap : float, default 0
+        Stop at this relative gap, such as 0.01.
+    threads : int, optional
+        How many cores to use. By default all are used.
+    seed : int, optional
+        The seed of the search and of the solver.
+    moves : int, optional
+        End a search after so many moves, and not by the clock. A seed then gives the same plan every time.
+    warm_start : Plan, path, DataFrame or "auto", optional
+        A plan to start from. "auto" finds one by a quick search.
+    reduce : bool, optional
+        Whether to shrink the data first. By default only the method `auto` does.
+    log : bool, default False
+        Whether to send the solver's log to standard error.
+    progress : bool, optional
+        Whether to show progress on standard error. By default it is shown only on a terminal.
+    out : path, optional
+        A CSV file for the plan.
+    colours : int, optional
+        The number of levels, for a DIMACS or NetworkX graph.
+    **parameters
+        The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
+
+    Returns
+    -------
+    Result
+        The plan with its status, objective and bound. Running out of time is a status, and not an error.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used. The message gives the cause.
+    SolverError
+        If a solver or a method fails, and there is no plan to fall back on.
+    Interrupted
+        At Ctrl-C. Its attribute `result` has the best plan so far.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> result = fl.solve("budgets", "robust", method="dual", gamma=2)
+    >>> print(result.status, result.objective)
+    optimal 5
+    """
+    history = History(_began or time.monotonic())
+    case = Case(registry().problem(problem), instance, parameters, colours)
+    chosen = case.entry.method(method)
+    settings = settings_for(
+        chosen,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        moves=moves,
+        warm_start=warm_start,
+        reduce=reduce,
+        log=log,
+    )
+    return run_method(
+        case, chosen, settings, history, progress=progress, out=None if out is None else table_output(out)
+    )

@@ -1,0 +1,99 @@
+"""A command: read its flags, call the function of the same name, and print what that returns."""
+
+import inspect
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import redirect_stdout
+from dataclasses import dataclass, field
+from typing import Any
+
+import typer
+from typer.core import TyperCommand
+
+import flmodels as fl
+from flmodels.cli.flags import JSON, Flag
+from flmodels.cli.keywords import with_users_own
+from flmodels.cli.printing import Given, show_interrupted
+from flmodels.core.errors import FlmodelsError, InputError
+from flmodels.core.wording import harmless
+
+INTERRUPTED = 130
+
+
+@dataclass(frozen=True)
+class Command:
+    example: str  # it begins with the command's name
+    summary: str
+    flags: Sequence[Flag]
+    show: Callable[[Any, Given], None]
+    problem: Callable[[Given], str] | None = None  # whose parameters the flags are, where that is known beforehand
+    fixed: Mapping[str, Any] = field(default_factory=dict)  # further keywords for the function
+    shows_best: bool = False  # after Ctrl-C
+    interrupted: str = "interrupted"
+
+    @property
+    def name(self) -> str:
+        return self.example.split()[0]
+
+    def add_to(self, app: typer.Typer) -> None:
+        def run(**typed: Any) -> None:
+            given = {name: value for name, value in typed.items() if value is not None}
+            self.show(self._answer(given), given)
+
+        run.__signature__ = inspect.Signature([flag.for_typer() for flag in (*self.flags, JSON)])  # type: ignore[attr-defined]
+        app.command(self.name, cls=_Help, help=self.summary, short_help=self.summary, epilog=self.example)(run)
+
+    def _answer(self, given: Given) -> Any:
+        """Keep standard output for the result, and turn our errors into exit codes."""
+        try:
+            with redirect_stdout(sys.stderr):
+                return self._call(given)
+        except FlmodelsError as error:
+            print(f"error: {harmless(str(error))}", file=sys.stderr)
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except MemoryError:
+            print("error: the memory ran out; try a part of the day, which convert can write", file=sys.stderr)
+            raise typer.Exit(1) from None
+        except (KeyboardInterrupt, SystemError, ImportError) as error:
+            # Compiled code turns a Ctrl-C that it did not expect into an error of its own.
+            if not _is_interrupt(error):
+                raise
+            print(self.interrupted, file=sys.stderr)
+            if self.shows_best and (result := getattr(error, "result", None)):
+                show_interrupted(result, given)
+            raise typer.Exit(INTERRUPTED) from None
+
+    def _call(self, given: Given) -> Any:
+        began, keywords = time.monotonic(), dict(self.fixed)
+        for flag in self.flags:
+            if flag.is_passed and flag.name in given:
+                keywords[flag.name] = flag.read(flag.spelling, given[flag.name]) if flag.read else given[flag.name]
+        function = getattr(fl, self.name.replace("-", "_"))
+        # That imported the library, which a time limit covers too.
+        if "_began" in inspect.signature(inspect.unwrap(function)).parameters:
+            keywords["_began"] = began
+        return function(**with_users_own(function, keywords, self.problem(given) if self.problem else None))
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__ or error.__context__)
+    )
+
+
+class _Help(TyperCommand):
+    """The flags in groups, and an example."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                groups.setdefault(getattr(parameter, "rich_help_panel", None) or "Options", []).append(record)
+        for title, records in groups.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        # It is not wrapped, so that it can be copied.
+        formatter.write(f"\nExample:\n  flmodels {self.epilog}\n")

@@ -1,0 +1,1 @@
+"""Ways of solving that work on any model."""

@@ -1,0 +1,1 @@
+"""Compile, scale, name and write a model."""

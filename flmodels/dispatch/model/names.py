@@ -1,0 +1,91 @@
+"""Names for columns and rows that every reader of MPS and LP files takes."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count, groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+from flmodels.dispatch.model.matrix import Matrix
+
+# A solver's process needs names too, and starts faster without Pyomo.
+if TYPE_CHECKING:
+    from flmodels.dispatch.model.linear import Family, LinearModel
+
+_LONGEST_NAME, _LONGEST_LABEL = 88, 30  # CBC stops at 100
+
+
+@dataclass(frozen=True)
+class Names:
+    columns: Sequence[str]
+    rows: Sequence[str]
+    legend: dict[str, str] = field(default_factory=dict)  # the labels that had to be numbered, and what they stand for
+
+    @classmethod
+    def numbered(cls, matrix: Matrix) -> "Names":
+        height, width = matrix.rows.shape
+        return cls([f"x{column}" for column in range(width)], [f"r{row}" for row in range(height)])
+
+    @classmethod
+    def of_model(cls, model: "LinearModel") -> "Names":
+        """Such as x(AF123,350). The brackets also keep a name from being a keyword of either format."""
+        columns, rows = (
+            [(_family_name(family), *run) for family in families for run in _by_place(family.indices)]
+            for families in (model.column_families, model.row_families)
+        )
+        labels, legend = _labels(set().union(*(parts for _, _, places in (*columns, *rows) for parts in places)))
+
+        def named(runs: list[tuple[str, int, list[list[Any]]]]) -> list[str]:
+            names: list[str] = []
+            for family, size, places in runs:
+                inside = map(",".join, zip(*(map(labels.__getitem__, parts) for parts in places), strict=True))
+                names += [f"{family}({text})" for text in (inside if places else [""] * size)]
+            return _unique(names)
+
+        return cls(named(columns), named(rows), legend)
+
+
+def _by_place(indices: Sequence[Any]) -> Iterator[tuple[int, list[list[Any]]]]:
+    """For each run of indices of one length: how many they are, and all their first parts, second parts and so on."""
+    tuples = [index if index.__class__ is tuple else () if index is None else (index,) for index in indices]
+    for length, run in groupby(tuples, len):
+        members = list(run)
+        yield len(members), [list(map(itemgetter(place), members)) for place in range(length)]
+
+
+def _legal(text: str) -> str:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.sub(r"[^A-Za-z0-9_]", "_", plain)[:_LONGEST_LABEL]
+
+
+def _family_name(family: "Family") -> str:
+    name = _legal(family.component.name)
+    # An LP reader takes these for the start of a number.
+    return f"_{name}" if re.match(r"(?i)\d|e\d|inf|nan", name) else name
+
+
+def _labels(parts: Iterable[Any]) -> tuple[dict[Any, str], dict[str, str]]:
+    """A part of an index has one label throughout, whatever the order of the tables. One that is legal keeps it."""
+    texts = {part: str(part) for part in parts}
+    legal = {text: _legal(text) for text in sorted(set(texts.values()))}
+    uses = {label: 1 for text, label in legal.items() if label == text}
+    legend = {}
+    for text, label in legal.items():
+        if label != text:
+            uses[label] = number = uses.get(label, 0) + 1
+            if number > 1 or not label.strip("_"):
+                legal[text] = f"{label}.{number}"
+                legend[legal[text]] = text
+    return {part: legal[text] for part, text in texts.items()}, legend
+
+
+def _unique(names: list[str]) -> list[str]:
+    """What still repeats, such as the two sides of a range, or names that had to be cut."""
+    if max(map(len, names), default=0) > _LONGEST_NAME:
+        names = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + ")" for name in names]
+    if len(set(names)) == len(names):
+        return names
+    turns = {name: count(1) for name in names}
+    return [name if (turn := next(turns[name])) == 1 else f"{name}_{turn}" for name in names]

@@ -1,0 +1,1 @@
+"""Our own search and bounds: the method `auto`."""

@@ -1,0 +1,188 @@
+"""The best that we have for colouring. Spare cores anneal, while this one raises the bound and solves parts exactly."""
+
+import math
+import time
+from dataclasses import replace
+
+from flmodels.core.decimals import common_step
+from flmodels.core.outcome import Outcome
+from flmodels.core.plan import Plan
+from flmodels.core.run import Run
+from flmodels.core.status import meets
+from flmodels.core.stop import Stop
+from flmodels.problems.colouring.auto.cut_bound import CutBound
+from flmodels.problems.colouring.auto.growing_lists import GrowingLists
+from flmodels.problems.colouring.auto.neighbourhoods import Neighbourhoods
+from flmodels.problems.colouring.auto.search import MOST_SWEEPS, ColouringSearch
+from flmodels.problems.colouring.auto.subproblem import solve_part
+from flmodels.problems.colouring.data import ColouringData
+from flmodels.search.portfolio import Portfolio
+
+# In clashes: a tiny graph goes straight to the solver, and on a small one a proof is always worth trying.
+TINY, _SMALL, _LARGEST_WHOLE_MODEL = 2_000, 20_000, 100_000
+_NEAR = 0.03  # a gap at which a proof is worth trying on any graph
+# Shares of the time that is left.
+_FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
+_LONG_SWEEPS = 20_000
+_MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
+
+
+def solve(data: ColouringData, run: Run, start: Plan | None) -> Outcome[Plan]:
+    if not data.flights:
+        return Outcome(data.whole_plan({}), data.settled_cost)
+    portfolio = _Portfolio(data, run, start)
+    search = portfolio.search
+    run.keep(lambda: data.plan(search.best) if search.passes else None)
+    search.find_first(run)
+    if run.settings.moves is None:
+        portfolio.solve()
+    else:
+        portfolio.solve_repeatably()
+    return portfolio.outcome()
+
+
+class _Portfolio(Portfolio):
+    def __init__(self, data: ColouringData, run: Run, start: Plan | None) -> None:
+        super().__init__(run)
+        self._data = data
+        # The gap is for the whole plan; a part that stopped short could not be built on.
+        self._exact = run.for_subproblems(lambda _: self.review(), gap=0.0)
+        self.search = ColouringSearch(data, run.seed, None if start is None else data.choice(start))
+        self._step = common_step(data.graph.cost)
+        self._clashes = data.graph.clashes.shape[1]
+        self._of_cost = CutBound(data, run.seed)
+        self._of_conflicts: CutBound | None = None
+        self._model_bound = data.graph.cheapest  # on weight × conflicts + cost, without the settled flights
+        self._lists = GrowingLists(data)
+        self._neighbourhoods = Neighbourhoods(data, run.seed)
+        self._search_to_exact = 1.0
+        self._infeasible = False
+
+    def keep_searching(self) -> None:
+        self.search.rounds(self.stop)
+
+    def use_solver(self, *, alone: bool) -> None:
+        stop, search = self.stop, self.search
+        if self._clashes > TINY:
+            self._raise_cost_bound(stop.share(_FOR_COST_BOUND))
+            if not self.is_done():
+                # Where the relaxation is nearly whole, it is better than any run so far.
+                search.offer(self._of_cost.rounded())
+                search.reheat(stop, self._of_cost.rounded())
+            if not self.is_done() and not self._is_provable():
+                search.afresh(MOST_SWEEPS, stop.share(_FOR_A_LONG_RUN))
+            self._raise_conflict_bound(stop.share(_FOR_CONFLICT_BOUND))
+        proof_tried, gaining = False, self._clashes > _SMALL
+        while not self.is_done():
+            if not proof_tried and not gaining and self._is_provable():
+                proof_tried = True
+                self._prove(alone=alone)
+                continue
+            before = self._figures()
+            self._improve()
+            gaining = self._figures() != before
+            # The bound on cost rises as the conflicts that it must allow for fall.
+            if self._clashes > TINY and self._of_cost.is_for != self._figures()[0]:
+                self._raise_cost_bound(stop.share(_FOR_A_ROUND / 3))
+
+    def solve_repeatably(self) -> None:
+        """One thread anneals for the given moves. Nothing that depends on the clock then touches the plan."""
+        self.search.rounds(self.stop.unhurried(), self.run.settings.moves)
+        if self.stop():
+            self.run.warn_of_time("the time limit came before the moves were made, so the plan cannot be repeated")
+        self._raise_conflict_bound(self.stop.share(0.5))
+        self._raise_cost_bound(self.stop)
+
+    def outcome(self) -> Outcome[Plan]:
+        data, (_, _, fewest, least_cost) = self._data, self._figures()
+        if not self.search.passes:
+            return Outcome(None, infeasible=self._infeasible)
+        # A plan with more conflicts than ours is worse than ours, whatever it costs.
+        bound = max(self._model_bound + data.settled_cost, data.conflict_weight * fewest + least_cost)
+        return Outcome(data.plan(self.search.best), bound, objective_bound=least_cost)
+
+    def _improve(self) -> None:
+        """Solve a neighbourhood, and reheat. Whichever has been gaining gets more of the time."""
+        search, graph, began = self.search, self._data.graph, time.monotonic()
+        if search.passes:
+            best = search.best
+            search.offer(solved := self._neighbourhoods.improved(best, self._exact))
+            gained = graph.figures(solved) < graph.figures(best)
+            ratio = self._search_to_exact * (0.5 if gained else 2)
+            self._search_to_exact = min(_MOST_SEARCH, max(1 / _MOST_SEARCH, ratio))
+        enough = self.stop.within(self._search_to_exact * (time.monotonic() - began))
+        search.reheat(self.stop)
+        while not enough() and not self.is_done():
+            search.reheat(self.stop)
+
+    def _raise_cost_bound(self, stop: Stop) -> None:
+        while not stop() and not self.is_done():
+            conflicts = self._figures()[0] if self.search.passes else len(self.search.best)
+            if self._of_cost.has_stalled and self._of_cost.is_for == conflicts:
+                return
+            self._of_cost.step(conflicts, stop)
+
+    def _raise_conflict_bound(self, stop: Stop) -> None:
+        while not stop() and not self.is_done() and (figures := self._figures())[0] > figures[2]:
+            bound = self._of_conflicts = self._of_conflicts or CutBound(self._data, self.run.seed, of_conflicts=True)
+            if bound.has_stalled:
+                return
+            bound.step(0, stop)
+
+    def _is_provable(self) -> bool:
+        if self._data.shares:
+            return self._clashes <= _LARGEST_WHOLE_MODEL
+        conflicts, cost, fewest, least_cost = self._figures()
+        paid = cost - self._data.settled_cost - self._data.graph.cheapest
+        return self._clashes <= _SMALL or (conflicts == fewest and cost - least_cost <= _NEAR * paid)
+
+    def _prove(self, *, alone: bool) -> None:
+        stop, search = self.stop, self.search
+        if self._data.shares:
+            # The limit ties all flights together, so nothing falls into components.
+            whole = replace(self._data, settled_cost=0.0)
+            found, bound, solved = solve_part(whole, search.best, self._exact.for_share(0.5 if alone else 1.0))
+            self._model_bound = max(self._model_bound, bound)
+            self._infeasible = solved.infeasible and not search.passes
+            search.offer(found)
+            if solved.finished:
+                self.over.set()
+            return
+        share = _FOR_A_ROUND
+        while not self.is_done():
+            bound, relaxed, proven = self._lists.solve(search.best, self._exact.for_share(share), self.is_done)
+            rose, self._model_bound = bound > self._model_bound, max(self._model_bound, bound)
+            search.offer(relaxed)
+            if not self.is_done():
+                search.reheat(stop.share(1 / 20), relaxed)
+            grew = self._lists.widen(relaxed, search.best)
+            if proven and not grew:
+                self.over.set()
+            elif not proven:
+                # Longer lists raise the bound more than a proof for short ones would, while they still raise it.
+                share = min(1.0, share if rose else 2 * share) if grew else 1.0
+                if alone and not self.is_done():
+                    search.afresh(_LONG_SWEEPS, stop.share(1 / 4))
+
+    def _figures(self) -> tuple[int, float, int, float]:
+        """The best plan's conflicts and cost; bounds on any plan's conflicts, and on the cost with no more of them."""
+        data, graph = self._data, self._data.graph
+        conflicts, cost = graph.figures(self.search.best)
+        priced = self._of_cost.bound(conflicts)
+        # Only this bound has the margin for rounding errors that rounding it up needs.
+        if self._step and math.isfinite(priced):
+            priced = self._step * math.ceil(priced / self._step - 1e-6)
+        least_cost = max(graph.cheapest, priced, self._model_bound - data.conflict_weight * conflicts)
+        fewest = math.ceil(max(0.0, self._of_conflicts.bound() - 1e-6)) if self._of_conflicts else 0
+        fewest = max(fewest, data.fewest_conflicts(self._model_bound + data.settled_cost))
+        return conflicts, cost + data.settled_cost, fewest, least_cost + data.settled_cost
+
+    def review(self) -> bool:
+        if not self.search.passes:
+            return self._infeasible
+        conflicts, cost, fewest, least_cost = self._figures()
+        weight, at_least = self._data.conflict_weight, f" (at least {fewest:,})" if conflicts else ""
+        self.run.history.reached(cost + weight * conflicts, least_cost + weight * fewest)
+        self.run.progress(f"{conflicts:,} conflicts{at_least}, cost {cost:,.9g}, bound {least_cost:,.9g}")
+        close = meets(cost, least_cost, self._step) or cost - least_cost <= self.run.settings.gap * abs(cost)
+        return conflicts <= fewest and close

@@ -1,0 +1,59 @@
+"""What the two MIP formulations share: all but the rows that keep flights apart."""
+
+from fractions import Fraction
+from typing import Any
+
+import pyomo.core as pyo
+
+from flmodels.problems.colouring.data import ColouringData
+
+
+def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
+    c, W = data.cost, data.conflict_weight
+
+    model = pyo.ConcreteModel(name)
+    model.FLIGHTS = pyo.Set(initialize=data.flights, doc="flight i")
+    # (3): only the levels that a flight may take have a variable.
+    model.OPTIONS = pyo.Set(initialize=list(c), dimen=2, doc="flight i, and a level k that it may take")
+    model.CLASHES = pyo.Set(initialize=data.clashes, dimen=3, doc="i and j conflict if both take level k")
+    model.TOLERATED = pyo.Set(
+        initialize=[] if data.conflict_free else data.clashes, dimen=3, doc="the clashes that may be left"
+    )
+
+    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="flight i takes level k")
+    model.y = pyo.Var(model.TOLERATED, within=pyo.Binary, doc="i and j are left in conflict on level k")
+
+    # Section IV-B: (conflicts, cost) in lexicographic order.
+    model.total = pyo.Objective(
+        expr=pyo.quicksum(W * y for y in model.y.values())
+        + pyo.quicksum(c[i, k] * model.x[i, k] for i, k in c)
+        + data.settled_cost,
+        doc="W Σ_ijk y_ijk + Σ_ik c_ik x_ik",
+    )
+
+    @model.Constraint(model.FLIGHTS, doc="Σ_k x_ik = 1")
+    def one_level(model: pyo.ConcreteModel, i: str) -> object:
+        return sum(model.x[i, k] for k in data.levels[i]) == 1
+
+    if data.shares:
+        _limit_shares(model, data, data.shares.limit)
+    return model
+
+
+def _limit_shares(model: pyo.ConcreteModel, data: ColouringData, s: Fraction) -> None:
+    def burden(airline: str | None) -> Any:
+        borne, b = data.burdens[airline]
+        return borne + pyo.quicksum(b[i, k] * model.x[i, k] for i, k in b)
+
+    model.AIRLINES = pyo.Set(initialize=[airline for airline in data.burdens if airline], doc="airline a")
+    model.burden = pyo.Var(
+        within=pyo.NonNegativeIntegers,
+        bounds=(0, data.most_burden),
+        doc="B: what all flights pay beyond their cheapest",
+    )
+    model.all_burden = pyo.Constraint(expr=model.burden == sum(map(burden, data.burdens)), doc="B = Σ_ik b_ik x_ik")
+
+    @model.Constraint(model.AIRLINES, doc="Σ_{i∈a} Σ_k b_ik x_ik ≤ s B")
+    def share(model: pyo.ConcreteModel, a: str) -> object:
+        # s is a fraction. In whole numbers, no solver's tolerance lets a plan through.
+        return s.denominator * burden(a) <= s.numerator * model.burden

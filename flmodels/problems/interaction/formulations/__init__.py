@@ -1,0 +1,1 @@
+"""Declarative builders, and nothing else."""

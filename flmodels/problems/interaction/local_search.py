@@ -1,0 +1,58 @@
+"""What the two searches share: where they start, and the best plan so far."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from flmodels.core.arrays import Floats
+from flmodels.core.draws import new_state
+from flmodels.core.plan import Plan
+from flmodels.core.run import Run
+from flmodels.problems.interaction.data import InteractionData
+from flmodels.problems.interaction.domains import MOVABLE
+from flmodels.problems.interaction.traffic import traffic_of
+
+_COMPILING_S = 2.0
+
+
+class LocalSearch:
+    def __init__(self, data: InteractionData, run: Run, start: Plan | None) -> None:
+        self.data, self.run, self.moves = data, run, 0
+        self.best = data.choices(start)
+        self.traffic = traffic_of(data.tables, data.domains, self.best, new_state(np.random.default_rng(run.seed or 0)))
+        self.best_rank = self.rank()
+        self.note()
+
+    def rank(self) -> tuple[float, float]:
+        """Φ, to the digits that its running sum can be trusted to, and then the change."""
+        return float(f"{self.traffic.interaction.sum():.9g}"), float(self.traffic.change.sum())
+
+    def can_gain(self) -> bool:
+        """Whether a flight that can move interacts."""
+        return bool(self.traffic.met[self.data.domains.limits[:, MOVABLE] > 0].any())
+
+    def note(self) -> None:
+        if (rank := self.rank()) < self.best_rank:
+            self.best, self.best_rank = self.traffic.choices.copy(), rank
+        self.run.history.reached(self.best_rank[0], None)
+        self.run.progress("interaction {:,.6g}, change {:,.0f}".format(*self.best_rank))
+
+    def lay(self, choices: Floats) -> None:
+        self.traffic = traffic_of(self.data.tables, self.data.domains, choices, self.traffic.state)
+
+    def compile(self, steps: Callable[[], object]) -> None:
+        """`steps` change nothing. The first run after installing may spend all its time in them, and gets some back."""
+        began = time.monotonic()
+        steps()
+        if time.monotonic() - began > _COMPILING_S:
+            self.run = replace(self.run, stop=self.run.stop.after(max(self.run.remaining(), _COMPILING_S)))
+
+    def finish(self) -> None:
+        self.run.history.iterations = self.moves
+        if self.run.stop() and self.best_rank[0] > self.data.unavoidable * (1 + 1e-6):
+            self.run.warn_of_time("the time limit came with interaction left; try a longer one, or wider limits")
+
+    def plan(self) -> Plan:
+        return self.data.plan(self.best)

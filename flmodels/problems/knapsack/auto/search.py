@@ -1,0 +1,107 @@
+"""Find good plans: anneal again and again, and keep the best part of every run."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from flmodels.core.arrays import Floats, Ints
+from flmodels.core.run import Run
+from flmodels.core.stop import Stop
+from flmodels.problems.knapsack.auto.anneal import anneal
+from flmodels.problems.knapsack.auto.repair import repair
+from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
+from flmodels.search.cooling import cooling
+from flmodels.search.incumbent import Incumbent
+
+# From first to last, in typical losses of profit between one level of a list and the next.
+_HOT, _WARM, _COLD = 0.4, 0.25, 0.1
+_LEAST_WAITING, _IMPATIENCE, _FORGETTING = 1.0, 1.0, 0.01
+_NO_WAITING = 1e9
+_ROUNDS_BETWEEN_CHECKS = 10
+_STAGES, _FIRST_BATCH, _LEAST_BATCH = 400, 100, 200
+_FIRST_SWEEPS = 600, 2_000, 6_000
+_FEW = 50  # flights. On so small a day, if one search finds no plan, there is most likely none.
+_OFFER_EVERY = 4  # stages
+
+
+class KnapsackSearch(Incumbent):
+    """Its best choice holds every budget, but may leave flights unplaced."""
+
+    def __init__(self, graph: BudgetGraph, seed: int | None, start: Ints | None = None) -> None:
+        self.graph = graph
+        losses = -np.diff(graph.profit)[graph.rank[1:] > 0]
+        unit = float(np.median(losses[losses > 0])) if (losses > 0).any() else 1.0
+        self._lists = graph.starts, graph.flight, graph.profit / unit
+        super().__init__(np.full(len(graph.names), UNPLACED), seed, graph.starts[:-1] if start is None else start)
+
+    @property
+    def passes(self) -> bool:
+        return bool((self.best != UNPLACED).all())
+
+    @property
+    def profit(self) -> float:
+        return math.fsum(self._profits(self.best))
+
+    def _search_briefly(self, run: Run) -> None:
+        """Longer searches follow the first while they are needed to place every flight."""
+        for sweeps in _FIRST_SWEEPS if len(self.best) > _FEW else _FIRST_SWEEPS[:1]:
+            self.improve(sweeps, run.stop.share(0.5))
+            if self.passes:
+                return
+
+    def _profits(self, choice: Ints) -> Floats:
+        return np.where(choice == UNPLACED, 0.0, self.graph.profit[choice])
+
+    def _merged(self, choice: Ints) -> Ints:
+        """Where two choices differ, their differences fall into groups that do not touch. Take the better of each."""
+        graph, best, choice = self.graph, self.best, self._trimmed(choice)
+        either = graph.taken(choice) | graph.taken(best)
+        differs = either & (choice != best)[graph.flight]
+        group = graph.components(graph.links[:, either[graph.payer] & differs[graph.rule.other]])
+        placed = np.bincount(group, (choice != UNPLACED).astype(float) - (best != UNPLACED))
+        gained = np.bincount(group, self._profits(choice) - self._profits(best))
+        return np.where(((placed > 0) | ((placed == 0) & (gained >= 0)))[group], choice, best)
+
+    def improve(self, sweeps: int, stop: Stop, start: Ints | None = None) -> None:
+        """Anneal from the best choice, or gently from `start`."""
+        if not len(self.best):
+            return
+        state, repairing = self._new_state(), stop.share(0.85)
+        choice = self.best.copy() if start is None else self._trimmed(start)
+        self._anneal(choice, _HOT if start is None else _WARM, _LEAST_WAITING, sweeps, stop.share(0.5), state)
+        # On a crowded day, annealing alone does not find its way back to a whole plan.
+        if (choice == UNPLACED).any() and self._repair(choice, 5 * sweeps, repairing, state):
+            self._anneal(choice, _WARM, _NO_WAITING, sweeps // 2 + 1, stop, state)
+
+    def _anneal(
+        self, choice: Ints, hottest: float, least_waiting: float, sweeps: int, stop: Stop, state: np.ndarray
+    ) -> None:
+        graph, moves, batch = self.graph, sweeps * len(choice), _FIRST_BATCH
+        move = partial(anneal, self._lists, graph.rule, graph.payers, choice, graph.taken(choice))
+        waiting, largest = np.full(len(choice), least_waiting), moves // _STAGES + _LEAST_BATCH
+        batches = cooling(moves, batch, stop, largest=largest, rehearse=partial(move, 0, 1.0, waiting, state))
+        for stage, (done, count) in enumerate(batches, 1):
+            move(count, hottest * (_COLD / hottest) ** done, waiting, state)
+            # A flight that is hard to place grows dearer, until others make room for it.
+            waiting = np.maximum(least_waiting, waiting * (1 - _FORGETTING)) + _IMPATIENCE * (choice == UNPLACED)
+            if done > 0.5 and stage % _OFFER_EVERY == 0:
+                self.offer(choice)
+            batch = max(batch, count)
+        move(batch, 1e-9, waiting, state)
+        self.offer(choice)
+
+    def _repair(self, choice: Ints, rounds: int, stop: Stop, state: np.ndarray) -> bool:
+        graph = self.graph
+        choice[:] = np.where(choice == UNPLACED, graph.starts[:-1], choice)
+        move = partial(repair, self._lists, graph.rule, graph.payers, choice, graph.taken(choice))
+        weight = np.ones(len(graph.flight))
+        repaired = any(move(weight, count, state) for _, count in cooling(rounds, _ROUNDS_BETWEEN_CHECKS, stop))
+        self.offer(choice)
+        return repaired
+
+    def _trimmed(self, choice: Ints) -> Ints:
+        """Without the flights that overspend."""
+        choice = choice.copy()
+        choice[self.graph.flight[self.graph.overspent(self.graph.taken(choice))]] = UNPLACED
+        return choice

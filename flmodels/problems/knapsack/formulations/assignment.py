@@ -1,0 +1,38 @@
+"""What all the formulations share: everything but the rows that state the budgets."""
+
+import pyomo.core as pyo
+
+from flmodels.problems.knapsack.data import KnapsackData
+
+
+def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
+    b, L = data.profit, data.levels
+
+    model = pyo.ConcreteModel(name)
+    model.in_rounds = data.stated.is_relaxed
+    # P^l has no (3): a flight may go without the level.
+    model.FLIGHTS = pyo.Set(
+        initialize=[i for i in data.flights if i not in data.optional], doc="flight i, which must have one level"
+    )
+    model.OPTIONS = pyo.Set(initialize=list(b), dimen=2, doc="flight i, and a level k that it may take")
+    model.GROUPS = pyo.Set(initialize=range(len(data.groups)), doc="flights G that cannot all take one level k")
+
+    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="(4), (7): flight i takes level k")
+
+    model.total = pyo.Objective(
+        expr=pyo.quicksum(b[i, k] * model.x[i, k] for i, k in b) + data.settled_profit,
+        sense=pyo.maximize,
+        doc="(1), (5): Σ b_ik x_ik",
+    )
+
+    @model.Constraint(model.FLIGHTS, doc="(3): Σ_k x_ik = 1")
+    def one_level(model: pyo.ConcreteModel, i: str) -> object:
+        return sum(model.x[i, k] for k in L[i]) == 1
+
+    # These are all that `cuts` has. The others get one for extreme data, or where a tolerance let an overspend through.
+    @model.Constraint(model.GROUPS, doc="Σ_{i∈G} x_ik ≤ |G| − 1")
+    def not_all(model: pyo.ConcreteModel, number: int) -> object:
+        k, G = data.groups[number]
+        return sum(model.x[i, k] for i in G) <= len(G) - 1
+
+    return model

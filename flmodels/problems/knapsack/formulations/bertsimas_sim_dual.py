@@ -1,0 +1,38 @@
+"""Bertsimas and Sim's model RP_Γ of section IV-A: the worst Γ penalties, priced by the dual of choosing them."""
+
+import pyomo.core as pyo
+
+from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations.assignment import assignment_model
+
+
+def build(data: KnapsackData) -> pyo.ConcreteModel:
+    p, P = data.penalty, data.room
+    S = {(i, k): list(p[i, k]) for i, k in data.binding}  # the flights that i pays for on level k
+    Γ = {(i, k): min(data.gamma[i], len(S[i, k])) for i, k in S}
+    M = {(i, k): data.excess((i, k), data.worst((i, k))) for i, k in S}  # the least that is valid
+
+    model = assignment_model(data, "robust, dual")
+    model.PAYERS = pyo.Set(initialize=list(S), dimen=2, doc="the options that could overspend")
+    model.PAYMENTS = pyo.Set(
+        initialize=[(i, k, j) for i, k in S for j in S[i, k]], dimen=3, doc="i pays for meeting j on level k"
+    )
+    model.z = pyo.Var(
+        model.PAYERS,
+        bounds=lambda _, i, k: (0, max(p[i, k].values())),
+        doc="the penalty from which on a conflict is among the worst Γ",
+    )
+    model.y = pyo.Var(
+        model.PAYMENTS, bounds=lambda _, i, k, j: (0, p[i, k][j]), doc="by how much j's penalty exceeds z"
+    )
+    x, y, z = model.x, model.y, model.z
+
+    @model.Constraint(model.PAYERS, doc="Γ_i z_ik + Σ_j y_ikj + M_ik x_ik ≤ M_ik + P_ik")
+    def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:
+        return Γ[i, k] * z[i, k] + sum(y[i, k, j] for j in S[i, k]) + M[i, k] * x[i, k] <= M[i, k] + P[i, k]
+
+    @model.Constraint(model.PAYMENTS, doc="z_ik + y_ikj ≥ p̄_ij x_jk")
+    def cover(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
+        return z[i, k] + y[i, k, j] >= p[i, k][j] * x[j, k]
+
+    return model

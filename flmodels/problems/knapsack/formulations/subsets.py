@@ -1,0 +1,28 @@
+"""The first robust model of section IV-A: a knapsack row for every Γ neighbours."""
+
+from itertools import combinations
+
+import pyomo.core as pyo
+
+from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations.assignment import assignment_model
+from flmodels.problems.knapsack.subset_sizes import subset_sizes
+
+
+def build(data: KnapsackData) -> pyo.ConcreteModel:
+    p, P, Γ = data.penalty, data.room, subset_sizes(data)
+    S = {(i, k, n): subset for i, k in data.binding for n, subset in enumerate(combinations(p[i, k], Γ[i, k]))}
+    M = {(i, k, n): data.excess((i, k), (p[i, k][j] for j in S[i, k, n])) for i, k, n in S}
+
+    model = assignment_model(data, "robust, subsets")
+    # A subset that fits the budget needs no row.
+    model.SUBSETS = pyo.Set(
+        initialize=[s for s in S if M[s] > 0], dimen=3, doc="flight i, level k, and the number of the subset S"
+    )
+    x = model.x
+
+    @model.Constraint(model.SUBSETS, doc="Σ_{j∈S} p̄_ij x_jk + M x_ik ≤ M + P_ik, for each S of Γ_i neighbours")
+    def budget(model: pyo.ConcreteModel, i: str, k: int, n: int) -> object:
+        return sum(p[i, k][j] * x[j, k] for j in S[i, k, n]) + M[i, k, n] * x[i, k] <= M[i, k, n] + P[i, k]
+
+    return model

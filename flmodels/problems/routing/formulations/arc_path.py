@@ -1,0 +1,29 @@
+"""The arc-path model (1) to (5): the largest cluster R, the conflicts Σy, and the cost."""
+
+import pyomo.core as pyo
+
+from flmodels.problems.routing.data import RouteLevelData
+from flmodels.problems.routing.formulations.assignment import assignment_model
+
+
+def build(data: RouteLevelData) -> pyo.ConcreteModel:
+    c, N = data.cost, data.largest_cluster
+
+    model = assignment_model(data, "route-level, arc-path")
+    model.R = pyo.Var(bounds=(1, N), doc="(5): the most flights in one cell")
+
+    @model.Constraint(model.CELLS, doc="(1): y_ktl + 1 ≤ R")
+    def cluster(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
+        return model.y[k, t, l] + 1 <= model.R
+
+    goals = {
+        "max_cluster": model.R,
+        "excess": pyo.quicksum(weight * model.y[cell] for cell, weight in data.weight.items()),
+        "cost": pyo.quicksum(c[option] * model.x[option] for option in c) + data.settled_cost,
+    }
+    model.goals = pyo.Expression(list(goals), initialize=goals)
+    model.total = pyo.Objective(
+        expr=sum(weight * model.goals[name] for weight, name in zip(data.goal_weights, goals, strict=True)),
+        doc="R + α Σ_ktl y_ktl + β Σ_fjls c_fjls x_fjls",
+    )
+    return model

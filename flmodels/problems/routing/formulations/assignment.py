@@ -1,0 +1,28 @@
+"""What the models (1) to (5) and (6) to (12) share: x, y, and the rows that tie them."""
+
+import pyomo.core as pyo
+
+from flmodels.problems.routing.data import RoutingData
+
+
+def assignment_model(data: RoutingData, name: str) -> pyo.ConcreteModel:
+    N = data.largest_cluster
+
+    model = pyo.ConcreteModel(name)
+    model.FLIGHTS = pyo.Set(initialize=list(data.options), doc="flight f")
+    model.OPTIONS = pyo.Set(initialize=list(data.cost), dimen=4, doc="flight f, route j, level l, slot s")
+    # A cell that no option reaches has an empty row, so it is left out.
+    model.CELLS = pyo.Set(initialize=list(data.weight), dimen=3, doc="area k, period t, level l")
+
+    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="(4), (11): the option is flown")
+    model.y = pyo.Var(model.CELLS, bounds=(0, N - 1), doc="(5), (12): flights beyond the first")
+
+    @model.Constraint(model.FLIGHTS, doc="(2), (6): Σ_jls x_fjls = 1")
+    def one_option(model: pyo.ConcreteModel, f: str) -> object:
+        return sum(model.x[option] for option in data.options[f]) == 1
+
+    @model.Constraint(model.CELLS, doc="(3), (8): Σ a x ≤ y_ktl + 1")
+    def occupation(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
+        return sum(model.x[option] for option in data.occupants[k, t, l]) <= model.y[k, t, l] + 1
+
+    return model

@@ -1,0 +1,1 @@
+"""The one path from a problem and a method to a Result."""

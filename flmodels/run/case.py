@@ -1,0 +1,51 @@
+"""A case is a problem with its parameters, on one instance."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+from flmodels.core.errors import InputError
+from flmodels.core.problem import Problem
+from flmodels.core.reading import reading
+from flmodels.core.registry import ProblemEntry
+from flmodels.core.wording import warn_of
+from flmodels.formats.loader import Source, read_instance
+
+_Kind = TypeVar("_Kind", bound=Problem)
+
+
+class Case:
+    """The parameters are checked at once. The instance is loaded at first use, since that can take a while."""
+
+    def __init__(
+        self, entry: ProblemEntry, source: Source, parameters: Mapping[str, Any], colours: int | None = None
+    ) -> None:
+        self.entry, self.source, self.colours = entry, source, colours
+        self.parameters = entry.problem_class.parse_parameters(parameters)
+        self.loaded: Problem | None = None
+
+    @property
+    def problem(self) -> Problem:
+        if self.loaded is None:
+            self.loaded = load_problem(self)
+        return self.loaded
+
+    def problem_as(self, kind: type[_Kind]) -> _Kind:
+        """For a command that works only on one of our own problems."""
+        if not isinstance(problem := self.problem, kind):
+            raise InputError(f"this command needs the built-in problem {self.entry.name}, which has been replaced")
+        return problem
+
+    def recorded(self) -> dict[str, Any]:
+        """All that it takes to make the same case again from the same source."""
+        colours = {} if self.colours is None else {"colours": self.colours}
+        return asdict(self.parameters) | colours | reading().given()
+
+
+def load_problem(case: Case) -> Problem:
+    problem = case.entry.problem_class(read_instance(case.source, case.colours), case.parameters)
+    if not problem.keeps_frozen and problem.instance.flights.filter(["frozen"]).any(axis=None):
+        note = f"{case.entry.name} does not read the column frozen, so it may move those flights"
+        problem.notes = (*problem.notes, note)
+    warn_of(problem.instance.name, problem.notes)
+    return problem

@@ -1,0 +1,101 @@
+"""Score a plan, and make the Result."""
+
+import platform
+import time
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+
+import flmodels
+from flmodels.core.errors import SolverError
+from flmodels.core.history import History
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem, Score
+from flmodels.core.registry import Method
+from flmodels.core.result import Result
+from flmodels.core.run import Run
+from flmodels.core.status import Status
+from flmodels.core.wording import warn_of
+from flmodels.run.case import Case
+from flmodels.run.status import status_and_bound
+
+
+class FailedCheck(SolverError):
+    """A method gave a plan that fails its check."""
+
+
+def scored_result(case: Case, method: Method, run: Run) -> Result:
+    problem, outcome = case.problem, run.history.outcome
+    plan = None if outcome.plan is None else in_flight_order(outcome.plan, problem)
+    score = run.history.score = Score(objective=None) if plan is None else problem.score(plan)
+    if score.faults and not (method.may_relax and score.relaxed):
+        raise FailedCheck(f"method {method.name} gave a plan that fails its check: {'; '.join(score.faults)}")
+    status, bound = status_and_bound(problem, outcome, score, run)
+    metrics = dict(score.metrics)
+    if plan is None and outcome.infeasible_flights:
+        metrics["infeasible_flights"] = outcome.infeasible_flights
+    if status == Status.FEASIBLE and bound is not None and outcome.bound is not None:
+        metrics |= problem.higher_bounds(outcome.bound, score)
+        if problem.ranked and bound == score.objective:
+            run.warn(problem._zero_gap_warning())
+    if outcome.only_for and bound is not None:
+        metrics["bound_holds_for"] = outcome.only_for
+    for remark in score.remarks:
+        run.warn(remark)
+    result = unscored_result(case, method, run)
+    return replace(result, status=status, plan=plan, objective=score.objective, bound=bound, metrics=metrics)
+
+
+def unscored_result(case: Case, method: Method, run: Run) -> Result:
+    settings, history = run.settings, run.history
+    result = _empty_result(case, history)
+    chosen = {name: getattr(settings, name) for name in ("time_limit", "gap", "threads", "seed", "reduce")}
+    chosen |= {"threads": settings.thread_count(), "warm_start": settings.warm_start is not None}
+    result.parameters.update(chosen, **({} if settings.moves is None else {"moves": settings.moves}))
+    if settings.solver and history.solver_version:
+        result.versions[settings.solver] = history.solver_version
+    return replace(result, method=method.name, solver=settings.solver, plan=history.outcome and history.outcome.plan)
+
+
+def checked_result(case: Case, plan: Plan, history: History) -> Result:
+    """For a plan that was given, and not found."""
+    history.loaded = time.monotonic()
+    score = case.problem.score(plan)
+    warn_of(case.problem.instance.name, score.remarks)
+    history.messages += score.remarks
+    result = replace(_empty_result(case, history), status=Status.INFEASIBLE if score.faults else Status.FEASIBLE)
+    return replace(result, plan=plan, objective=score.objective, metrics=score.metrics, faults=score.faults)
+
+
+def _empty_result(case: Case, history: History) -> Result:
+    problem = case.loaded
+    return Result(
+        problem=case.entry.name,
+        method=None,
+        solver=None,
+        status=Status.UNKNOWN,
+        plan=None,
+        objective=None,
+        bound=None,
+        metrics={},
+        seconds=history.seconds(),
+        parameters=case.recorded(),
+        versions=versions(),
+        messages=(*(problem.notes if problem is not None else ()), *history.messages),
+        _scope=problem._scope() if problem is not None else "",
+    )
+
+
+def in_flight_order(plan: Plan, problem: Problem) -> Plan:
+    place = {flight: number for number, flight in enumerate(problem.instance.flights["flight"])}
+    levels = dict(sorted(plan.levels.items(), key=lambda item: place.get(item[0], len(place))))
+    return replace(plan, levels=levels)
+
+
+def versions() -> dict[str, str]:
+    return {"flmodels": flmodels.__version__, "python": platform.python_version(), **_library_versions()}
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    return {name: version(name) for name in ("pyomo", "highspy", "ortools", "numpy", "numba")}

@@ -1,0 +1,1 @@
+"""What the default methods of all the families share."""

@@ -1,0 +1,214 @@
+"""One run of `compare`, in the process that `isolation` starts for it."""
+
+import gc
+import logging
+import pickle
+import threading
+import traceback
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from flmodels.core.errors import FlmodelsError, InputError
+from flmodels.core.history import History
+from flmodels.core.outcome import Outcome
+from flmodels.core.plan import Plan
+from flmodels.core.problem import Problem, Score
+from flmodels.core.registry import Method, ProblemEntry
+from flmodels.core.result import Result
+from flmodels.core.settings import Settings
+from flmodels.core.status import Status
+from flmodels.dispatch.algorithms.relaxation import Relaxation
+from flmodels.dispatch.model.compiler import Compiled, CompiledMip
+from flmodels.dispatch.model.outline import model_size
+from flmodels.dispatch.profiles import profiles
+from flmodels.dispatch.watchdog import no_collecting
+from flmodels.dispatch.workers.child import Parent
+from flmodels.formats.loader import catalogue
+from flmodels.problems import registry
+from flmodels.run.case import Case
+from flmodels.run.method import run_method
+from flmodels.run.result import FailedCheck, versions
+from flmodels.run.settings import settings_for
+from flmodels.study.comparison.fingerprints import plain
+from flmodels.study.comparison.records import CRASHED, FAILED_CHECK, FAILURES, OUT_OF_MEMORY, SKIPPED, Measured, RunSpec
+
+_WARM_UP_INSTANCE, _WARM_UP_S = "crossing", 30.0
+_MOST_POINTS = 300
+
+inside = threading.Event()  # set in a run's own process
+
+
+def main(scratch: str) -> None:
+    parent = Parent(scratch)
+    inside.set()
+    logging.getLogger("flmodels").disabled = True
+    measurement = _Measurement(parent)
+    try:
+        instance, entry, (spec, parameters, wants_lp) = map(pickle.loads, parent.next_job())
+        with no_collecting():
+            _warm_up(entry, spec, parameters)
+        gc.freeze()
+        registry().add(entry, replace=True)
+        measured, plan = measurement.run(Case(entry, instance, parameters), spec)
+    except Exception as error:
+        measured, plan = Measured(status=measurement.failure(error), reason=_cause(error), **measurement.size), None
+    parent.send("solved", (replace(measured, versions=versions()), plan))
+    failed = measured.status in (SKIPPED, *FAILURES)
+    parent.send("done", {} if failed else measurement.lp_bound(measured, spec.time_limit if wants_lp else None))
+    # The parent ends this process, and the solver's with it.
+    parent.next_job()
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, FlmodelsError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+    return f"{type(error).__name__}: {error} (in {own[-1].name}, line {own[-1].lineno})"
+
+
+def _warm_up(entry: ProblemEntry, spec: RunSpec, parameters: dict[str, Any]) -> None:
+    """Imports, compiled loops and the solver's process are no part of a method's time. A user's code is not run."""
+    if not entry.is_built_in:
+        return
+    ours, method = registry().problem(entry.name), entry.method(spec.method)
+    steps = [(method, reduce) for reduce in {False, spec.reduce}] if method.is_built_in else []
+    # A search may settle so small a day without its solver.
+    if not steps or (spec.solver and not method.is_formulation):
+        steps.append((ours.formulation("auto"), False))
+    for step, reduce in steps:
+        if spec.solver or step.default_solver is None:
+            with suppress(FlmodelsError):
+                settings = _settings(step, replace(spec, time_limit=_WARM_UP_S, gap=0.0, seed=0, reduce=reduce))
+                run_method(Case(ours, catalogue()[_WARM_UP_INSTANCE], parameters), step, settings, measuring=True)
+
+
+def _settings(method: Method, spec: RunSpec) -> Settings:
+    chosen = {name: getattr(spec, name) for name in ("solver", "time_limit", "gap", "threads", "seed", "reduce")}
+    return settings_for(method, warm_start="auto" if spec.warm_start else None, **chosen)
+
+
+class _Measurement:
+    def __init__(self, parent: Parent) -> None:
+        self._parent = parent
+        self.size: dict[str, Any] = {}
+        self._history: History | None = None
+        self._relaxation: Relaxation | None = None
+        self._penalty: float | None = None
+
+    def run(self, case: Case, spec: RunSpec) -> tuple[Measured, Plan | None]:
+        self._case, self._method = case, case.entry.method(spec.method)
+        settings = _settings(self._method, spec)
+        self._parent.send("started", None)
+        history = self._history = History(on_built=self._built)
+        try:
+            result = run_method(case, self._method, settings, history, measuring=True)
+        except FailedCheck as error:
+            plan, measured, end = None, Measured(status=FAILED_CHECK, reason=str(error)), []
+        else:
+            plan, measured = result.plan, self._measured(result, history.outcome, history.score)
+            end = [(history.method_seconds(), measured.model_objective, measured.model_bound)]
+        seconds = history.seconds(history.solved)
+        return replace(
+            measured,
+            **self.size,
+            load_seconds=seconds["load"],
+            build_seconds=seconds["build"],
+            solve_seconds=seconds["solve"],
+            heuristic=self._method.kind == "heuristic",
+            nodes=history.nodes,
+            solver_version=history.solver_version,
+            solver_options=profiles()[settings.solver].solver_options(settings) if settings.solver else {},
+            messages=[*case.problem.notes, *history.messages],
+            refuted=list(dict.fromkeys(history.refuted)),
+            trace=_thinned(_trace(case.problem, history) + end),
+        ), plan
+
+    def failure(self, error: Exception) -> str:
+        """A refusal by one of our methods is a skip. From a user's method it is more likely a mistake."""
+        if isinstance(error, MemoryError):
+            return OUT_OF_MEMORY
+        in_users_method = self._history and self._history.loaded and not self._method.is_built_in
+        return SKIPPED if isinstance(error, InputError) and not in_users_method else CRASHED
+
+    def _measured(self, result: Result, outcome: Outcome[Plan], score: Score) -> Measured:
+        problem, status, bound = self._case.problem, result.status, result.bound
+        checked = status in (Status.OPTIMAL, Status.FEASIBLE)
+        total = score.objective + score.penalty if checked and score.objective is not None else None
+        self._penalty = score.penalty if checked or not problem.ranked else None
+        if stages := problem.stages():
+            model_bound = bound
+            reached = [score.metrics[stage.name] if checked else None for stage in stages]
+            proven = [outcome.stage_bounds.get(stage.name) for stage in stages]
+            if status == Status.OPTIMAL:
+                proven = [None if least is None else value for value, least in zip(reached, proven, strict=True)]
+            goals = [*zip((stage.name for stage in stages), reached, proven, strict=True)]
+        else:
+            model_bound = (
+                total if status == Status.OPTIMAL else outcome.bound if problem.ranked or problem.sampled else bound
+            )
+            goals = [("the models' objective" if problem.ranked else "the objective", total, model_bound)]
+        return Measured(
+            status=status.value,
+            objective=plain(score.objective),
+            bound=plain(bound),
+            gap=result.gap,
+            model_objective=plain(total),
+            model_bound=plain(model_bound),
+            metrics=plain(score.metrics),
+            stated_on=_stated_on(problem),
+            only_for=outcome.only_for,
+            maximise=problem.maximise,
+            ideal=plain(problem.ideal()),
+            goals=plain(goals),
+        )
+
+    def lp_bound(self, measured: Measured, seconds: float | None) -> dict[str, Any]:
+        """`lp_bound` holds where `bound` does: for the plans that are no worse in the higher goals."""
+        if self._relaxation is None or self._case.problem.sampled:
+            return {}
+        if seconds is None:
+            return {"lp_skipped": True}
+        value, remark = self._relaxation.solve(seconds)
+        if value is None:
+            return {"messages": [*measured.messages, f"there is no LP bound: {remark}"]}
+        bound = None if self._penalty is None else float(f"{value - self._penalty:.12g}")
+        if bound is not None and self._penalty and measured.ideal is not None:
+            bound = min(bound, measured.ideal) if measured.maximise else max(bound, measured.ideal)
+        return {"model_lp_bound": value, "lp_bound": bound}
+
+    def _built(self, model: Compiled) -> None:
+        self.size = {**model_size(model), "in_rounds": model.in_rounds}
+        self._parent.send("built", self.size)
+        if isinstance(model, CompiledMip):
+            self._relaxation = Relaxation(model, _objective_stage(self._case.problem))
+
+
+def _trace(problem: Problem, history: History) -> list[tuple[float, float | None, float | None]]:
+    points: list[tuple[float, float | None, float | None]] = []
+    last: tuple[Any, Any] = None, None
+    for at, objective, bound in plain(history.timeline()):
+        # A round of cuts starts its bound afresh, though the last round's still holds.
+        if last[1] is not None and not problem.stages():
+            bound = last[1] if bound is None else (min if problem.maximise else max)(bound, last[1])
+        if (objective, bound) != last:
+            points.append((at, *(last := (objective, bound))))
+    return points
+
+
+def _stated_on(problem: Problem) -> str:
+    if goal := _objective_stage(problem):
+        return goal
+    return "".join(problem.objective_notes()[:1]).removeprefix("objective = ") if problem.ranked else ""
+
+
+def _objective_stage(problem: Problem) -> str | None:
+    return next((stage.name for stage in problem.stages() if stage.is_objective), None)
+
+
+def _thinned(points: list[Any]) -> list[Any]:
+    places = np.linspace(0, len(points) - 1, min(len(points), _MOST_POINTS)).round().astype(int)
+    return [points[place] for place in places]
