@@ -26,12 +26,3 @@ def report_keys(sheets: Mapping[str, Sheet], tables: Mapping[str, pd.DataFrame])
             report_unknown(sheet, table[column], "waypoints", "waypoint")
         if {"flight_a", "flight_b"} <= set(table):
             sheet.report(table["flight_a"] == table["flight_b"], table["flight_a"], "flight {} conflicts with itself")
-
-
-def report_flights(sheet: Sheet, table: pd.DataFrame, known: pd.Series | None) -> None:
-    """For a table with one row for each of some flights."""
-    if "flight" in table:
-        flights = table["flight"].dropna()
-        sheet.report(flights.duplicated(), flights, "flight {} is listed twice")
-        if known is not None:
-            sheet.report(~flights.isin(known), flights, "unknown flight {}")

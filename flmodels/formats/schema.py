@@ -1,12 +1,26 @@
 """The tables of an instance, and what their columns may hold."""
 
+from dataclasses import dataclass
+from typing import Literal
+
 from flmodels.airspace.defaults import LONGEST_SHIFT_MIN
-from flmodels.formats.columns import Column
 
 FORMAT_VERSION = 1
 HIGHEST_RFL = 660
 # Colours of a graph become levels 10, 20, ..., so listed levels go far above any aircraft.
 HIGHEST_LISTED_LEVEL = 9_990
+
+
+@dataclass(frozen=True)
+class Column:
+    # A time of day with no date, such as 08:30, will do for a "departure", but could not order the points of a track.
+    kind: Literal["name", "number", "count", "level", "altitude", "time", "departure", "flag"]
+    required: bool = False  # the table must have it
+    filled: bool = False  # and no cell may be empty
+    least: float = -1e9
+    most: float = 1e9
+    feet: float = 1.0  # in the unit of an altitude whose cell names none
+
 
 KEY = Column("name", required=True, filled=True)
 NAME = Column("name")

@@ -94,6 +94,12 @@ def raise_faults(sheets: Iterable[Sheet]) -> None:
         raise InputError("\n  - ".join(lines + ["..."] * (len(faults) > _SHOWN_IN_ALL)))
 
 
+def leave_out(rows: pd.DataFrame, unused: pd.Series, noun: str, cause: str, notes: list[str]) -> pd.DataFrame:
+    if unused.any():
+        notes.append(f"left out {count(int(unused.sum()), noun)} {cause}")
+    return rows[~unused]
+
+
 def headers(cells: Iterable[Any], known: Collection[str]) -> list[str]:
     """Column names as we spell them. Letter case, spaces and punctuation do not count."""
     ours = {name.replace("_", ""): name for name in known}

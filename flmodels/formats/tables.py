@@ -1,7 +1,7 @@
 """One table from one file, be it CSV, Parquet or a workbook."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -10,11 +10,13 @@ from flmodels.core.errors import InputError
 from flmodels.core.limits import ROWS, Limit
 from flmodels.core.wording import examples
 from flmodels.formats.files import File
+from flmodels.formats.parsing.cells import read_columns
 from flmodels.formats.parsing.text import survey
 from flmodels.formats.readers.delimited import read_delimited
 from flmodels.formats.readers.parquet import read_parquet
 from flmodels.formats.readers.workbook import Workbook, open_workbook
-from flmodels.formats.sheet import Sheet
+from flmodels.formats.schema import Column
+from flmodels.formats.sheet import Sheet, raise_faults
 
 
 def read_sheet(file: File, known: Collection[str], limit: Limit = ROWS) -> Sheet:
@@ -33,6 +35,20 @@ def given_sheet(
     if isinstance(source, str | os.PathLike):
         return read_sheet(File.at(source), known, limit)
     return Sheet.from_frame(source, what, known)
+
+
+def read_by_flight(
+    sheet: Sheet, columns: Mapping[str, Column], known: pd.Series | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """For a table with one row for each of some flights. Also gives the columns that were ignored."""
+    table = read_columns(sheet, columns)
+    if "flight" in table:
+        flights = table["flight"].dropna()
+        sheet.report(flights.duplicated(), flights, "flight {} is listed twice")
+        if known is not None:
+            sheet.report(~flights.isin(known), flights, "unknown flight {}")
+    raise_faults([sheet])
+    return table, [name for name in sheet.cells.columns if name and name not in columns]
 
 
 def only_table(book: Workbook, file: File, known: Collection[str], limit: Limit) -> Sheet:

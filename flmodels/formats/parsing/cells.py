@@ -10,10 +10,9 @@ import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype, is_timedelta64_dtype
 
 from flmodels.airspace.schedule import DAY_S
-from flmodels.formats.columns import Column
 from flmodels.formats.parsing.dates import is_clock, read_dates, seconds_of
 from flmodels.formats.parsing.numbers import Numbers, floats
-from flmodels.formats.schema import HIGHEST_RFL
+from flmodels.formats.schema import HIGHEST_RFL, Column
 from flmodels.formats.sheet import Sheet, raise_faults, texts_of
 
 # A spreadsheet would run such a cell as a formula, so our files put an apostrophe before it.
@@ -56,7 +55,7 @@ def read_columns(sheet: Sheet, columns: Mapping[str, Column]) -> pd.DataFrame:
             values, feet = typed[name], stated[name][1] if name in stated else np.nan
             if values is None:
                 values = _from_text(sheet, name, rule, stated[name][0], numbers)
-            values = _checked(sheet, name, rule, _in_our_units(sheet, name, rule, values, feet))
+            values = _checked(sheet, name, rule, _in_our_units(rule, values, feet))
         if rule.filled:
             is_sound = len(sheet.faults) == faults
             sheet.report(values.isna() if is_sound else is_empty(cells) & values.isna(), values, f"{name} is empty")
@@ -152,7 +151,7 @@ def _times(sheet: Sheet, name: str, rule: Column, texts: pd.Series, plain: pd.Se
     return dates
 
 
-def _in_our_units(sheet: Sheet, name: str, rule: Column, values: pd.Series, feet: pd.Series | float) -> pd.Series:
+def _in_our_units(rule: Column, values: pd.Series, feet: pd.Series | float) -> pd.Series:
     if rule.kind not in ("level", "altitude"):
         return values
     feet = pd.Series(feet, values.index)

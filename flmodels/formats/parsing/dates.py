@@ -3,7 +3,6 @@
 import datetime
 import math
 import re
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ _ZONE = r"\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?"
 _SPELLED = re.compile(rf"(.{{0,40}}?)(?:(?:^|[\s,_t]+|\s+at\s+){CLOCK}{_ZONE})?")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 _MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {name[:size]: str(number) for number, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, None)}
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+"
 _EPOCH = datetime.date(1970, 1, 1)
 _EXAMPLE = "such as 2018-01-31T14:05:00Z"
@@ -55,11 +55,7 @@ def read_dates(sheet: Sheet, name: str, texts: pd.Series) -> pd.Series:
     orders = _orders(set(days))
     readings = {day: {_day(day, order) for order in orders} for day in set(days)}
     seconds[rest] = np.array([min(readings[day], key=str) for day in days]) * DAY_S + np.array(clocks)
-
-    def cells(places: np.ndarray) -> np.ndarray:
-        return np.isin(codes, places)
-
-    open_cells = cells(rest[[len(readings[day]) > 1 for day in days]])
+    open_cells = np.isin(codes, rest[[len(readings[day]) > 1 for day in days]])
     if open_cells.any():
         flags = " or ".join(orders)
         first = open_cells & (np.cumsum(open_cells) == 1)
@@ -67,7 +63,7 @@ def read_dates(sheet: Sheet, name: str, texts: pd.Series) -> pd.Series:
     elif sheet.is_saved and sheet.unit == "row" and len(rest) < len(distinct):
         # A spreadsheet makes dates of the cells that fit its own order, swapping day and month, and leaves the rest.
         cause = f"{name} {{}} is text, but other cells are dates, whose day and month may have been swapped"
-        sheet.report(cells(rest[[_is_year_last(day) for day in days]]), texts, cause)
+        sheet.report(np.isin(codes, rest[[_is_year_last(day) for day in days]]), texts, cause)
     values = pd.Series(np.append(seconds, np.nan)[codes], texts.index)
     as_given = f" in the order {reading().date_order}" if reading().date_order else ""
     cause = f"{name} {{}} is no date and time{as_given}; give ISO 8601, {_EXAMPLE}, or plain seconds"
@@ -108,12 +104,6 @@ def _orders(days: set[str]) -> list[str]:
     return [order for order in orders if faults[order] == min(faults.values())]
 
 
-@cache
-def _month_numbers() -> dict[str, int]:
-    names = _MONTHS.split()
-    return {spelling: number for number, name in enumerate(names, 1) for spelling in (name, name[:3], name[:4])}
-
-
 def _day(text: str, order: str) -> float:
     """Days since 1970, or NaN."""
     if not text:
@@ -126,7 +116,7 @@ def _day(text: str, order: str) -> float:
     else:
         words = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
         digits = [word for word in words if word.isdecimal()]
-        months = [str(_month_numbers()[word]) for word in words if word in _month_numbers()]
+        months = [_MONTH_NUMBERS[word] for word in words if word in _MONTH_NUMBERS]
         if (len(words), len(digits), len(months)) != (3, 2, 1):
             return math.nan
         (day, year), month = digits[::-1] if len(digits[0]) == 4 or order == "ymd" else digits, months[0]

@@ -8,8 +8,8 @@ import pandas as pd
 
 from flmodels.airspace.schedule import DAY_S
 from flmodels.core.errors import InputError
-from flmodels.formats.columns import Column
 from flmodels.formats.parsing.cells import convert
+from flmodels.formats.schema import Column
 from flmodels.formats.sheet import Sheet
 
 _FORMS = "a time such as 14:30, ISO 8601, or plain seconds"

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from flmodels.core.reading import reading
-from flmodels.formats.columns import Column
+from flmodels.formats.schema import Column
 from flmodels.formats.sheet import Sheet
 
 _OTHER = {".": ",", ",": "."}

@@ -11,12 +11,8 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.limits import FLIGHTS
 from flmodels.core.wording import examples, warn_of
-from flmodels.formats.columns import Column
-from flmodels.formats.keys import report_flights
-from flmodels.formats.parsing.cells import read_columns
-from flmodels.formats.schema import FLAG, KEY
-from flmodels.formats.sheet import raise_faults
-from flmodels.formats.tables import given_sheet
+from flmodels.formats.schema import FLAG, KEY, Column
+from flmodels.formats.tables import given_sheet, read_by_flight
 
 ChangeSource: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -33,10 +29,7 @@ def load_changes(source: ChangeSource, instance: Instance) -> tuple[list[str], d
     sheet = given_sheet(source, "the changes", _COLUMNS, FLIGHTS)
     if "delay_min" in sheet.cells and is_timedelta64_dtype(sheet.column("delay_min")):
         sheet = sheet.with_cells(sheet.cells.assign(delay_min=sheet.cells["delay_min"] / pd.Timedelta(minutes=1)))
-    table = read_columns(sheet, _COLUMNS)
-    report_flights(sheet, table, instance.flights["flight"])
-    raise_faults([sheet])
-    ignored = [name for name in sheet.cells.columns if name and name not in _COLUMNS]
+    table, ignored = read_by_flight(sheet, _COLUMNS, instance.flights["flight"])
     for stem, proper in (("delay", "delay_min or delay_s"), ("cancel", "cancelled")):
         if (odd := [name for name in ignored if stem in name]) and not any(stem in name for name in table):
             raise InputError(f"{sheet.source}: the column {odd[0]!r} is not read; call it {proper}")

@@ -8,11 +8,10 @@ import pandas as pd
 from flmodels.core.errors import InputError
 from flmodels.core.limits import FLIGHTS
 from flmodels.core.wording import count, examples
-from flmodels.formats.columns import Column
 from flmodels.formats.files import File
 from flmodels.formats.parsing.cells import is_empty, read_columns
-from flmodels.formats.schema import KEY, NAME, TABLES
-from flmodels.formats.sheet import Sheet, raise_faults, texts_of
+from flmodels.formats.schema import KEY, NAME, TABLES, Column
+from flmodels.formats.sheet import Sheet, leave_out, raise_faults, texts_of
 from flmodels.formats.tables import read_sheet
 
 CREDIT = "Eurocontrol's R&D archive, under its licence."
@@ -53,8 +52,10 @@ def read_archive(file: File, sheet: Sheet, beside: Sequence[File], notes: list[s
     is_renamed = not re.fullmatch(r"\d{8}_\d{8}", _period(file) or "") and len(set(map(_period, others))) == 1
     same = {other.name: other for other in others if is_renamed or _period(other) == _period(file)}
     if "time_over" in sheet.cells:
-        partners = [other for name, other in same.items() if name.startswith("flights")][:1]
-        flights = read_sheet(partners[0], ARCHIVE_COLUMNS, FLIGHTS) if partners else None
+        flights = None
+        if partner := next((other for name, other in same.items() if name.startswith("flights")), None):
+            flights = read_sheet(partner, ARCHIVE_COLUMNS, FLIGHTS)
+            notes.append(f"took the flights from {partner.place.name}")
         points, is_actual = sheet, "_actual_" in file.name
     else:
         choice = sorted((o for name, o in same.items() if "_points" in name), key=lambda o: "_filed_" not in o.name)
@@ -62,11 +63,9 @@ def read_archive(file: File, sheet: Sheet, beside: Sequence[File], notes: list[s
             notes.append(f"read {choice[0].place.name}; to fly {choice[1].place.name} instead, give that file")
         if not choice and (unread := [other.place.name for other in others if "_points" in other.name]):
             notes.append(f"ignored {examples(unread)}, whose names end otherwise")
-        partners, flights = choice[:1], sheet
-        points = read_sheet(partners[0], ARCHIVE_COLUMNS) if partners else None
-        is_actual = any("_actual_" in partner.name for partner in partners)
-    if partners and "time_over" in sheet.cells:
-        notes.append(f"took the flights from {partners[0].place.name}")
+        flights = sheet
+        points = read_sheet(choice[0], ARCHIVE_COLUMNS) if choice else None
+        is_actual = bool(choice) and "_actual_" in choice[0].name
     sheets = {} if flights is None else _flights(flights, _OFF_BLOCK[is_actual], notes, tracked=points is not None)
     if points is not None:
         sheets["trajectories"] = _points(points, sheets.get("flights"), notes)
@@ -110,9 +109,9 @@ def _flights(sheet: Sheet, off_block: str, notes: list[str], *, tracked: bool) -
     ]
     airports = pd.concat(ends).dropna().drop_duplicates("waypoint")
     airports = airports[~airports["waypoint"].isin(_UNNAMED)].reset_index(drop=True)
-    if not tracked and (unplaced := read[list(_ENDS)].isin(_UNNAMED).any(axis=1)).any():
-        notes.append(f"left out {count(int(unplaced.sum()), 'flight')} with no points and no named airport")
-        cells = cells[~unplaced]
+    if not tracked:
+        unplaced = read[list(_ENDS)].isin(_UNNAMED).any(axis=1)
+        cells = leave_out(cells, unplaced, "flight", "with no points and no named airport", notes)
     placed = {"waypoints": Sheet.from_frame(airports, f"{sheet.source} (airports)")} if len(airports) else {}
     return {"flights": sheet.with_cells(cells), **placed}
 
@@ -134,6 +133,4 @@ def _points(sheet: Sheet, flights: Sheet | None, notes: list[str]) -> Sheet:
 def _with_a_level(flights: Sheet, points: Sheet, notes: list[str]) -> Sheet:
     listed, tracked = (read_columns(table, {"flight": KEY})["flight"] for table in (flights, points))
     bare = ~listed.isin(tracked) & (is_empty(flights.column("rfl")) if "rfl" in flights.cells else True)
-    if bare.any():
-        notes.append(f"left out {count(int(bare.sum()), 'flight')} with no level and no points")
-    return flights.with_cells(flights.cells[~bare])
+    return flights.with_cells(leave_out(flights.cells, bare, "flight", "with no level and no points", notes))

@@ -14,7 +14,7 @@ from flmodels.core.wording import count
 from flmodels.formats.assemble import Draft, assemble
 from flmodels.formats.parsing.text import Text
 from flmodels.formats.schema import HIGHEST_LISTED_LEVEL
-from flmodels.formats.sheet import SHOWN_OF_A_KIND, Sheet, raise_faults
+from flmodels.formats.sheet import SHOWN_OF_A_KIND, Sheet, leave_out, raise_faults
 
 
 def looks_like_dimacs(text: str) -> bool:
@@ -112,9 +112,7 @@ def _sheets(
     source: str, flights: pd.DataFrame, conflicts: pd.DataFrame, colours: int | None, notes: list[str]
 ) -> dict[str, Sheet]:
     loops = conflicts["flight_a"] == conflicts["flight_b"]
-    if loops.any():
-        notes.append(f"left out {count(int(loops.sum()), 'edge')} from a vertex to itself")
-    conflicts = conflicts[~loops]
+    conflicts = leave_out(conflicts, loops, "edge", "from a vertex to itself", notes)
     if len(conflicts.columns) == 2:
         repeated = pd.DataFrame(np.sort(conflicts.to_numpy(), axis=1)).duplicated().to_numpy()
         if repeated.any():

@@ -12,13 +12,10 @@ from flmodels.core.limits import FLIGHTS
 from flmodels.core.plan import OPTIONAL_COLUMNS, Plan
 from flmodels.core.result import Result
 from flmodels.core.wording import examples, warn_of
-from flmodels.formats.columns import Column
 from flmodels.formats.files import format_suffix
-from flmodels.formats.keys import report_flights
-from flmodels.formats.parsing.cells import low_feet_as_levels, read_columns
-from flmodels.formats.schema import KEY, NAME, TABLES
-from flmodels.formats.sheet import raise_faults
-from flmodels.formats.tables import given_sheet
+from flmodels.formats.parsing.cells import low_feet_as_levels
+from flmodels.formats.schema import KEY, NAME, TABLES, Column
+from flmodels.formats.tables import given_sheet, read_by_flight
 
 PlanSource: TypeAlias = Plan | pd.DataFrame | str | os.PathLike[str]
 
@@ -37,12 +34,9 @@ def read_plan(source: PlanSource, instance: Instance | None, *, strays: bool = F
     if isinstance(source, str | os.PathLike) and format_suffix(Path(source)) == ".sol":
         raise InputError(f"{source}: a plan is a CSV file; read-solution makes one from a solver's solution")
     sheet = given_sheet(source, "the plan", _COLUMNS, FLIGHTS)
-    table = read_columns(sheet, _COLUMNS)
-    report_flights(sheet, table, known)
-    raise_faults([sheet])
+    table, ignored = read_by_flight(sheet, _COLUMNS, known)
     if instance is not None:
         table["level"] = low_feet_as_levels(table["level"], instance.levels)
-    ignored = [name for name in sheet.cells.columns if name and name not in _COLUMNS]
     unread = f"ignored {examples(ignored)}: a plan's columns are {', '.join(_COLUMNS)}"
     warn_of(sheet.source, [*sheet.notes, *[unread] * bool(ignored)])
     table = table.set_index("flight")

@@ -6,12 +6,11 @@ import pandas as pd
 
 from flmodels.core.reading import reading
 from flmodels.core.wording import count
-from flmodels.formats.columns import Column
 from flmodels.formats.parsing.cells import FEET_A_METRE, is_empty, read_columns
 from flmodels.formats.parsing.dates import with_dates
 from flmodels.formats.parsing.units import refuse_wrong_unit
-from flmodels.formats.schema import FLAG, NAME, TABLES
-from flmodels.formats.sheet import Sheet, raise_faults
+from flmodels.formats.schema import FLAG, NAME, TABLES, Column
+from flmodels.formats.sheet import Sheet, leave_out, raise_faults
 
 _IDENTITY = ("callsign", "icao24")
 _SPELLINGS = {
@@ -90,18 +89,13 @@ def _from_state_vectors(sheet: Sheet, rules: dict[str, Column], notes: list[str]
     # OpenSky repeats a position until it has a new one, and says when it was taken.
     states["time"] = states["lastposupdate"].fillna(states["time"])
     states["icao24"] = states["icao24"].str.lower()
-    states = _without(states, states["onground"] == 1, "on the ground", notes)
+    states = leave_out(states, states["onground"] == 1, "state vector", "on the ground", notes)
     is_partial = states[["icao24", *measured]].isna().any(axis=1)
-    states = _without(states, is_partial, "with no address, time, position or altitude", notes)
-    states = _without(states, states.duplicated(["icao24", "time"]), "repeating an earlier position", notes)
+    states = leave_out(states, is_partial, "state vector", "with no address, time, position or altitude", notes)
+    is_repeated = states.duplicated(["icao24", "time"])
+    states = leave_out(states, is_repeated, "state vector", "repeating an earlier position", notes)
     states = states.sort_values(["icao24", "time"], kind="stable")
     return sheet.with_cells(states[list(measured)].assign(flight=_flight_names(states, notes)))
-
-
-def _without(states: pd.DataFrame, unused: pd.Series, cause: str, notes: list[str]) -> pd.DataFrame:
-    if unused.any():
-        notes.append(f"left out {count(int(unused.sum()), 'state vector')} {cause}")
-    return states[~unused]
 
 
 def _flight_names(states: pd.DataFrame, notes: list[str]) -> pd.Series:

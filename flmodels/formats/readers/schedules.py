@@ -8,7 +8,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from flmodels.airspace.estimates import estimated, great_circle_points
-from flmodels.airspace.geometry import unit_vectors
+from flmodels.airspace.geometry import positions_of
 from flmodels.airspace.schedule import DAY_S, ENDS, check_departures, known_airports, with_known_airports
 from flmodels.core.reading import reading
 from flmodels.core.wording import count
@@ -149,8 +149,7 @@ def complete(sheet: Sheet, tables: Mapping[str, pd.DataFrame], notes: list[str])
         return {**tables}
     places = with_known_airports(flights[lacking], tables.get("waypoints"), notes).set_index("waypoint")
     some = flights[lacking].dropna(subset=list(ENDS))
-    at = (places.loc[some[end]] for end in ENDS)
-    origin, destination = (unit_vectors(*(end[axis].to_numpy(float) for axis in places)) for end in at)
+    origin, destination = (positions_of(places.loc[some[end]]) for end in ENDS)
     some = estimated(some, origin, destination, notes)
     completed = {**tables, "flights": flights.fillna(some[["rfl", "speed_kt"]])}
     if _is_to_fly(tables):

@@ -9,11 +9,10 @@ from flmodels.airspace.cleaning import could_fly
 from flmodels.airspace.geometry import distance_nm, positions_of
 from flmodels.airspace.schedule import DAY_S
 from flmodels.core.wording import count
-from flmodels.formats.columns import Column
 from flmodels.formats.parsing.cells import convert
 from flmodels.formats.parsing.rows import sheet_of
 from flmodels.formats.parsing.text import Text
-from flmodels.formats.schema import KEY, NAME
+from flmodels.formats.schema import KEY, NAME, Column
 from flmodels.formats.sheet import Sheet, headers
 
 _LONGEST_OVER_MIDNIGHT_S = 4 * 3600

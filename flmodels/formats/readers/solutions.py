@@ -84,18 +84,14 @@ def _between(lines: list[tuple[int, str]], opening: str, closing: str) -> list[t
 def _pairs(path: Path, lines: list[tuple[int, str]]) -> Iterator[_Entry]:
     """Gurobi, SCIP, HiGHS and MIPLIB. SCIP adds the cost, and HiGHS may add the column."""
     for number, line in lines:
-        pair = re.fullmatch(r"\s*(\S+)\s+(\S+)(\s+\d+|\s+\(obj:\S+\))?\s*", line)
-        if not pair:
-            raise _unreadable(path, number, line)
+        pair = _matched(path, number, line, r"\s*(\S+)\s+(\S+)(\s+\d+|\s+\(obj:\S+\))?\s*")
         yield number, pair[1], pair[2]
 
 
 def _cbc(path: Path, lines: list[tuple[int, str]]) -> Iterator[_Entry]:
     entries: list[_Entry] = []
     for number, line in lines:
-        entry = re.fullmatch(r"\s*(?:\*\*)?\s*(\d+)\s+(\S+)\s+(\S+)\s+\S+\s*", line)
-        if not entry:
-            raise _unreadable(path, number, line)
+        entry = _matched(path, number, line, r"\s*(?:\*\*)?\s*(\d+)\s+(\S+)\s+(\S+)\s+\S+\s*")
         # If it printed the rows too, they came first.
         entries = [] if entry[1] == "0" else entries
         entries.append((number, entry[2], entry[3]))
@@ -137,8 +133,10 @@ def _where(path: Path, entry: _Entry) -> str:
     return f"{path}, line {entry[0]}" if entry[0] else str(path)
 
 
-def _unreadable(path: Path, number: int, line: str) -> InputError:
-    return InputError(
+def _matched(path: Path, number: int, line: str, pattern: str) -> re.Match[str]:
+    if match := re.fullmatch(pattern, line):
+        return match
+    raise InputError(
         f"{path}, line {number}: {line.strip()[:60]!r} is not a name and a value;"
         " give a solution as CBC, CPLEX, CP-SAT, GLPK, Gurobi, HiGHS or SCIP wrote it"
     )

@@ -26,9 +26,6 @@ class Workbook:
     def __init__(self, file: File, stream: IO[bytes], book: Any) -> None:
         self._file, self._stream, self._book = file, stream, book
         self.titles: list[str] = [page.title for page in book.worksheets]
-        # Some writers state a wrong size, at which the rows would be cut off.
-        for page in book.worksheets:
-            page.reset_dimensions()
 
     def header_rank(self, title: str, known: Collection[str]) -> tuple[bool, int]:
         early = islice(self._book[title].iter_rows(), HEADER_WITHIN_LINES)
@@ -54,7 +51,6 @@ class Workbook:
     def _report_uncomputed(self, sheet: Sheet, title: str, doubtful: dict[int, set[int]]) -> None:
         """A program may save formulas without their results. They would pass for empty cells."""
         with closing(_load(self._stream, values=False)) as book:
-            book[title].reset_dimensions()
             rows = enumerate(islice(book[title].iter_rows(), max(doubtful)), 1)
             lines = [n for n, row in rows if any(row[place].data_type == "f" for place in doubtful.get(n, ()))]
         cause = "a formula has no saved result; open the workbook in a spreadsheet, and save it again"
@@ -81,7 +77,11 @@ def open_workbook(file: File) -> Iterator[Workbook]:
 def _load(stream: IO[bytes], *, values: bool) -> Any:
     import openpyxl
 
-    return openpyxl.load_workbook(stream, read_only=True, data_only=values, keep_links=False)
+    book = openpyxl.load_workbook(stream, read_only=True, data_only=values, keep_links=False)
+    # Some writers state a wrong size, at which the rows would be cut off.
+    for page in book.worksheets:
+        page.reset_dimensions()
+    return book
 
 
 def _scan(page: Any) -> tuple[dict[int, list[tuple[int, int]]], bool]:
