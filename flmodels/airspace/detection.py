@@ -1,6 +1,5 @@
 """Conflict detection: section III-A of Allignol, Barnier and Gondran, on segments and not on samples."""
 
-import logging
 from itertools import pairwise
 
 import numpy as np
@@ -28,7 +27,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.jit import compiled
 from flmodels.core.limits import PAIRS
-from flmodels.core.wording import harmless
+from flmodels.core.wording import harmless, warn
 
 # The index sorts pieces by the cube that holds their middle, and then by time. Whatever can meet a piece
 # lies within half a cube of it, so in two cubes along each axis.
@@ -47,9 +46,7 @@ def conflict_table(instance: Instance, window_min: float, *, described: bool = F
     """
     if instance.conflicts is not None:
         if window_min:
-            logging.getLogger("flmodels").warning(
-                "%s lists its conflicts, so window has no effect", harmless(instance.name)
-            )
+            warn(f"{harmless(instance.name)} lists its conflicts, so window has no effect")
         return instance.conflicts
     if instance.trajectories is None:
         hint = "; a schedule on airways suits --problem route-level" if "departure" in instance.flights else ""
@@ -76,9 +73,12 @@ def detected_pairs(instance: Instance, window_min: float, *, described: bool = F
 
 def conflict_intervals(instance: Instance, pairs: pd.DataFrame) -> list[Intervals]:
     """C_ij of any pairs of an instance with trajectories. It is empty where the two never meet."""
-    number = pd.Index(instance.flights["flight"]).get_indexer
-    a, b = (number(pairs[end]).astype(np.int64) for end in ("flight_a", "flight_b"))
+    a, b = pair_ends(pd.Index(instance.flights["flight"]), pairs)
     return _encounters(_cruise_pieces(instance), a, b, 0.0)[0]
+
+
+def pair_ends(names: pd.Index, pairs: pd.DataFrame) -> Ints:
+    return np.array([names.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")], np.int64)
 
 
 def meeting_groups(instance: Instance, group: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ from flmodels.airspace.defaults import USUAL_OVERLAP, USUAL_ROUTES
 from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.routes import candidate_routes, complete_network, path_lengths
 from flmodels.airspace.tracks import Tracks
-from flmodels.airspace.vertical import points_along, points_table
+from flmodels.airspace.vertical import points_along
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.wording import count
@@ -81,7 +81,9 @@ class Rerouting:
                 ways.values(), flights.itertuples(index=False), self._end_levels(ways), strict=True
             )
         ]
-        return points_table(flights.index, tracks)
+        points = pd.DataFrame(np.concatenate(tracks), columns=["time", "latitude", "longitude", "altitude"])
+        points.insert(0, "flight", flights.index.array.repeat([len(track) for track in tracks]))
+        return points
 
     def _end_levels(self, ways: Mapping[str, Ints]) -> Floats:
         """The ground, unless a flight's own track shows it in the air there, as at the edge of a region."""

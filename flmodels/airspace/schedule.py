@@ -53,8 +53,7 @@ def complete_schedule(instance: Instance, notes: list[str]) -> tuple[pd.DataFram
             refuse_flights(instance, lost, f"has the {end} {unknown.iloc[0]!r}, which is not {where}")
 
     if tracks is not None:
-        origins = waypoints.set_index("waypoint").loc[flights["origin"]]
-        origin = positions_of(origins)
+        origin = positions_of(waypoints.set_index("waypoint").loc[flights["origin"]])
         flights = _times_from_tracks(flights, origin, tracks, notes)
     for column in ("departure", "speed_kt"):
         lacking = flights["flight"][flights[column].isna()]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.detection import conflict_intervals, detected_pairs
+from flmodels.airspace.detection import conflict_intervals, detected_pairs, pair_ends
 from flmodels.airspace.encounters import Intervals, conflict_probabilities
 from flmodels.airspace.sampling import Keys, count_meetings, count_occurrences, flight_keys
 from flmodels.core.arrays import Floats, Ints
@@ -24,7 +24,7 @@ def under_jitter(day: Instance, levels: Ints, jitter_min: float, runs: int, seed
     """Each take-off is off by up to ± jitter, so two flights can come closer in time by twice that."""
     names = pd.Index(day.flights["flight"])
     pairs = detected_pairs(day, 2 * jitter_min)
-    ends = _ends(names, pairs)
+    ends = pair_ends(names, pairs)
     shared = levels[ends[0]] == levels[ends[1]]
     return of_intervals(names, ends[:, shared], conflict_intervals(day, pairs[shared]), jitter_min, runs, seed)
 
@@ -45,17 +45,13 @@ def of_intervals(
 def as_listed(day: Instance, levels: Ints, runs: int, seed: int) -> Conflicts:
     """With no tracks to shift, each listed pair that shares a level conflicts with its probability."""
     names, listed = pd.Index(day.flights["flight"]), day.tables["conflicts"]
-    a, b = np.sort(_ends(names, listed), axis=0)
+    a, b = np.sort(pair_ends(names, listed), axis=0)
     pairs = listed.reindex(columns=["level", "probability"]).assign(a=a, b=b)
     pairs = pairs[(levels[a] == levels[b]) & (pairs["level"].isna() | (pairs["level"] == levels[a]))]
     # A row for the level comes before a row for all levels, and a filled cell before an empty one.
     pairs = pairs.sort_values(["level", "probability"], ascending=False).groupby(["a", "b"], as_index=False).first()
     keys, chances = _keys(names, seed), pairs["probability"].fillna(1.0).to_numpy(float, copy=True)
     return Conflicts(count_occurrences(keys[pairs["a"]], keys[pairs["b"]], chances, runs), chances, None)
-
-
-def _ends(names: pd.Index, pairs: pd.DataFrame) -> Ints:
-    return np.array([names.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")], np.int64)
 
 
 def _keys(names: pd.Index, seed: int) -> Keys:

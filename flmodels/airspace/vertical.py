@@ -39,13 +39,6 @@ def points_along(way: Floats, departure: float, speed_kt: float, level: int, end
     return np.column_stack([departure + 3600 * miles / speed_kt, *position, np.rint(100 * (level - below))])
 
 
-def points_table(flights: pd.Index | pd.Series, tracks: list[Floats]) -> pd.DataFrame:
-    """Trajectories, from what `points_along` gives for each flight."""
-    points = pd.DataFrame(np.concatenate(tracks), columns=["time", "latitude", "longitude", "altitude"])
-    points.insert(0, "flight", flights.array.repeat([len(track) for track in tracks]))
-    return points
-
-
 def on_levels(points: pd.DataFrame, flights: pd.DataFrame, levels: Ints) -> tuple[pd.DataFrame, Bools]:
     """The points with each flight's cruise on its level, and the flights whose cruise is then inferred otherwise.
 

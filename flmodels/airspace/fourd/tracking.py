@@ -47,7 +47,5 @@ def _on_airways(day: Instance, notes: list[str]) -> pd.DataFrame:
 
 def _direct(day: Instance, notes: list[str]) -> pd.DataFrame:
     flights, airports = complete_schedule(day, notes)
-    places = positions_of(airports)
-    return great_circle_points(
-        flights, *(places[pd.Index(airports["waypoint"]).get_indexer(flights[end])] for end in ENDS)
-    )
+    places = airports.set_index("waypoint")
+    return great_circle_points(flights, *(positions_of(places.loc[flights[end]]) for end in ENDS))
