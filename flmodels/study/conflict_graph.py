@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -11,6 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
+from flmodels.airspace.detection import pair_ends
 from flmodels.airspace.geometry import unit_vectors
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.errors import InputError
@@ -57,7 +59,7 @@ class _Levelled:
 def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: str) -> Picture:
     """`pairs` are those that conflict if they share a level. A flight that the plan leaves out has none."""
     names, requested = pd.Index(day.flights["flight"]), day.flights["rfl"].to_numpy(np.int64)
-    ends = np.sort(np.column_stack([names.get_indexer(pairs[end]) for end in ("flight_a", "flight_b")]))
+    ends = np.sort(pair_ends(names, pairs).T)
     only_on = pairs["level"].to_numpy(float) if "level" in pairs else np.full(len(pairs), np.nan)
     levels = {"as requested": requested}
     if plan is not None:
@@ -69,9 +71,9 @@ def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: s
     figure, axes = panels({name: rows[name] for name in _views(day, view)}, "all")
     figure.suptitle(f"{day.name}: {count(len(day), 'flight')}", parse_math=False)
     headings = {caption: f"{caption}: {count(len(own.shared), 'conflict')}" for caption, own in days.items()}
-    for name, draw in (("map", _draw_maps), ("graph", _draw_graphs)):
+    for name, draw in (("map", _draw_maps), ("graph", partial(_draw_graphs, ends=ends))):
         if shown := [axes[key] for key in rows[name][0] if key in axes]:
-            draw(dict(zip(shown, days.values(), strict=True)), day, ends)
+            draw(dict(zip(shown, days.values(), strict=True)), day)
             for panel, heading in zip(shown, headings.values(), strict=True):
                 panel.set_title(heading)
     if "levels" in axes:
@@ -88,7 +90,7 @@ def _views(day: Instance, view: str) -> list[str]:
     return [view] if view != "all" else [*["map"] * has_tracks, "graph" if is_small else "levels"]
 
 
-def _draw_maps(days: Mapping[Any, _Levelled], day: Instance, _: Ints) -> None:
+def _draw_maps(days: Mapping[Any, _Levelled], day: Instance) -> None:
     points, names = day.tables["trajectories"], pd.Index(day.flights["flight"])
     flight = names.get_indexer(points["flight"])
     order = np.argsort(flight, kind="stable")

@@ -20,7 +20,7 @@ from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_
 from flmodels.study.interaction_tables import planning_tables
 from flmodels.study.tables import Column, Table
 
-_CELL = ["instance", "denser", "flights", "max_shift", "window", "model"]
+_KEYS = ["instance", "denser", "flights", "max_shift", "window", "model", "method"]
 DEVIATIONS = ("at_0", "at_1", "at_2", "at_3", "beyond")  # shares of the flights, by thousands of feet
 
 _SHADES = ("#d9d9d9", "#9ecae1", "#4292c6", "#08519c", "#000000")  # ever darker, so that no hue is needed
@@ -76,21 +76,20 @@ def summarised(name: str, title: str, runs: pd.DataFrame) -> Experiment:
 
 def _best_and_mean(runs: pd.DataFrame) -> pd.DataFrame:
     """As in the paper, the best run is the one with the fewest conflicts, and its cost may be above the mean."""
-    keys = [*_CELL, "method"]
-    means = runs.groupby(keys, sort=False).agg(
+    means = runs.groupby(_KEYS, sort=False).agg(
         mean_conflicts=("conflicts", "mean"),
         mean_cost=("cost", "mean"),
         mean_seconds=("seconds", "mean"),
         seeds=("seed", "size"),
         cut_short=("cut_short", "sum"),
     )
-    best = runs.sort_values(["conflicts", "cost"], kind="stable").drop_duplicates(keys)
-    table = means.join(best.drop(columns=["seconds", "cut_short"]).set_index(keys)).reset_index()
+    best = runs.sort_values(["conflicts", "cost"], kind="stable").drop_duplicates(_KEYS)
+    table = means.join(best.drop(columns=["seconds", "cut_short"]).set_index(_KEYS)).reset_index()
     return table.assign(left=table["conflicts"] / table["conflicts_before"].replace(0, np.nan))
 
 
 def _mean_by_jitter(runs: pd.DataFrame) -> pd.DataFrame:
-    table = runs.groupby([*_CELL, "method", "jitter"], sort=False)[["conflicts", "unplanned", "met", "expected"]].mean()
+    table = runs.groupby([*_KEYS, "jitter"], sort=False)[["conflicts", "unplanned", "met", "expected"]].mean()
     return table.assign(left=table["expected"] / table["unplanned"].replace(0, np.nan)).reset_index()
 
 
@@ -103,7 +102,7 @@ def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
         if table[name].any():
             handles[_SPREAD[name].heading] = axes.barh(places, 100 * table[name], left=filled, color=shade)
         filled = filled + 100 * table[name].to_numpy()
-    axes.set_yticks(places, _labels(table, [*_CELL, "method"]), fontsize=8)
+    axes.set_yticks(places, _labels(table), fontsize=8)
     axes.set(xlabel="% of the flights, by thousands of feet", xlim=(0, 100), ylim=(len(table) - 0.4, -0.6))
     add_legend(figure, handles)
     return figure
@@ -111,7 +110,7 @@ def _draw_deviations(title: str, table: pd.DataFrame) -> Figure:
 
 def _draw_jitter(title: str, table: pd.DataFrame) -> Figure:
     figure = Picture(figsize=(8.5, 4.5), layout="constrained")
-    labels = _labels(table, [*_CELL, "method"])
+    labels = _labels(table)
     axes, styles, handles = figure.subplots(), Styles(labels), {}
     axes.set_title(f"{title}\nconflicts left under take-off errors", parse_math=False)
     for label, own in table.groupby(np.array(labels), sort=False):
@@ -123,10 +122,10 @@ def _draw_jitter(title: str, table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _labels(table: pd.DataFrame, keys: list[str]) -> list[str]:
+def _labels(table: pd.DataFrame) -> list[str]:
     """Each row by what sets it apart from the others."""
     forms = {"denser": "+{:g}%", "max_shift": "max shift {:g}", "window": "window {:g}"}
-    varied = [key for key in keys if key != "flights" and table[key].nunique() > 1] or ["window"]
+    varied = [key for key in _KEYS if key != "flights" and table[key].nunique() > 1] or ["window"]
     return [", ".join(forms.get(key, "{}").format(row[key]) for key in varied) for row in table.to_dict("records")]
 
 

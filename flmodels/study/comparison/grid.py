@@ -1,6 +1,6 @@
 """From a design to its runs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from itertools import product
 from typing import Any
@@ -62,9 +62,6 @@ class Grid:
 
     def runs(self, instances: Mapping[str, Instance]) -> list[tuple[RunSpec, dict[str, Any]]]:
         """Each with its parameters as they were given. What is asked for twice runs once."""
-        return list({run.key: (run, given) for run, given in self._runs(instances)}.values())
-
-    def _runs(self, instances: Mapping[str, Instance]) -> Iterator[tuple[RunSpec, dict[str, Any]]]:
         design, entry = self._design, self._entry
         defaults = plain({parameter.name: parameter.default for parameter in fields(entry.problem_class.Parameters)})
         code = {
@@ -73,6 +70,7 @@ class Grid:
             ]
             for method in self.methods
         }
+        runs = {}
         for name, instance in instances.items():
             content = instance_digest(instance)
             for variant, seed, method in product(self._variants, design.seeds, self.methods):
@@ -87,7 +85,8 @@ class Grid:
                     # Defaults stay out of the key, so that a parameter added by a later version changes none.
                     own = {key: value for key, value in variant.complete.items() if value != defaults[key]}
                     key = digest([asked, own, code[method.name]])
-                    yield RunSpec(key=key, parameters=variant.complete, **plain(asked)), variant.given
+                    runs[key] = RunSpec(key=key, parameters=variant.complete, **plain(asked)), variant.given
+        return list(runs.values())
 
     def _solvers(self, method: Method) -> list[str | None]:
         if method.default_solver is None:
