@@ -81,6 +81,7 @@ def test_help_shows_the_keywords_that_a_function_takes():
     solve, sweep, info = (inspect.signature(function).parameters for function in (fl.solve, fl.sweep, fl.info))
     assert (solve["gamma"].default, solve["gamma"].annotation) == (2, float)
     assert "default 0 for colouring; otherwise 15" in fl.solve.__doc__
+    assert "estimate : {hoeffding, draws, departures}" in fl.solve.__doc__
     assert ("epsilon" in sweep, "period" in sweep, "encoding" in info, "gamma" in info) == (True, False, True, False)
     with pytest.raises(TypeError, match="unexpected keyword argument 'gamma'"):
         fl.info("wheel", gamma=2)

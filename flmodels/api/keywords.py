@@ -36,6 +36,11 @@ class ProblemKeywords(ExperimentKeywords, routing.Keywords, knapsack.Keywords):
     pass
 
 
+class _ByProblem:
+    def __repr__(self) -> str:
+        return "<the problem's own>"
+
+
 def with_keywords(function: _Function) -> _Function:
     """For a function that ends in `**name: Unpack[SomeKeywords]`.
 
@@ -57,12 +62,8 @@ def with_keywords(function: _Function) -> _Function:
 
     shown = [one for one in own if not one.name.startswith("_")]
     for one in shared:
-        default, *others = set(one.defaults.values())
-        shown.append(
-            rest.replace(
-                name=one.name, kind=rest.KEYWORD_ONLY, annotation=types[one.name], default=... if others else default
-            )
-        )
+        default = _ByProblem() if len(set(one.defaults.values())) > 1 else next(iter(one.defaults.values()))
+        shown.append(inspect.Parameter(one.name, rest.KEYWORD_ONLY, default=default, annotation=types[one.name]))
     call.__signature__ = signature.replace(parameters=shown + [rest.replace(annotation=Any)] * is_open)  # type: ignore[attr-defined]
     section = "".join(_entry(one, types[one.name]) for one in shared)
     doc = inspect.getdoc(function) or ""
@@ -73,4 +74,6 @@ def with_keywords(function: _Function) -> _Function:
 def _entry(one: Declared, kind: Any) -> str:
     problems = f" For {', '.join(one.defaults)}." if one.name in PARAMETERS else ""
     text = textwrap.indent(textwrap.fill(one.doc + problems, 110), "    ")
-    return f"{one.name} : {inspect.formatannotation(kind)}, default {one.default_text()}\n{text}\n"
+    choices = (one.metavar or "").split("|")
+    values = f"{{{', '.join(choices)}}}" if len(choices) > 1 else inspect.formatannotation(kind)
+    return f"{one.name} : {values}, default {one.default_text()}\n{text}\n"

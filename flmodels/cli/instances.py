@@ -5,7 +5,7 @@ from typing import Any
 from flmodels.cli import flags, printing
 from flmodels.cli.command import Command
 from flmodels.cli.flags import Flag, argument, switch
-from flmodels.cli.keywords import reading_flags
+from flmodels.cli.keywords import PLUGIN, reading_flags
 from flmodels.cli.printing import Given
 from flmodels.cli.values import flight_level, numbers
 from flmodels.core.wording import count
@@ -22,7 +22,7 @@ COMMANDS = (
     Command(
         "list",
         "List problems, methods, solvers and bundled instances.",
-        [],
+        [PLUGIN],
         lambda found, given: printing.show(given, found, printing.listing(found)),
     ),
     Command(

@@ -18,7 +18,7 @@ from flmodels.problems import built_in, registry
 
 _READERS: dict[str, tuple[Any, Any]] = {"FL": (str, flight_level), "A,B,...": (list[str], names)}  # by metavar
 _YOURS = "Your own methods and problems"
-_PLUGIN = Flag("plugin", "FILE.py", "Run this file first, for what it registers.", list[str], group=_YOURS)
+PLUGIN = Flag("plugin", "FILE.py", "Run this file first, for what it registers.", list[str], group=_YOURS)
 _PARAM = Flag(
     "param", "NAME=VALUE", "Set a parameter that has no flag.", list[str], group=_YOURS, read=parameter_values
 )
@@ -36,7 +36,7 @@ def problem_flags(*problems: str, but: Collection[str] = ()) -> list[Flag]:
         if defaults and one.metavar is not None and name not in but:
             group = "Parameters" if len(defaults) == len(chosen) else f"Parameters of {', '.join(defaults)}"
             found.append(_flag(replace(one, defaults=defaults), group))
-    return [*found, flags.COLOURS, *reading_flags(), _PLUGIN, _PARAM]
+    return [*found, flags.COLOURS, *reading_flags(), PLUGIN, _PARAM]
 
 
 def _flag(one: Declared, group: str) -> Flag:
@@ -48,7 +48,7 @@ def _flag(one: Declared, group: str) -> Flag:
 def with_users_own(function: Callable[..., Any], given: Mapping[str, Any], problem: str | None) -> dict[str, Any]:
     """The function's keywords, after `--plugin` and `--param`. With no `problem`, it checks the parameters itself."""
     keywords = dict(given)
-    for path in keywords.pop(_PLUGIN.name, ()):
+    for path in keywords.pop(PLUGIN.name, ()):
         _run_plugin(path)
     extra, flagged = keywords.pop(_PARAM.name, {}), {name: given[name] for name in PARAMETERS if name in given}
     # Either check keeps a name such as "out" from reaching the function as one of its own arguments.

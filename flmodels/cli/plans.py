@@ -63,7 +63,7 @@ COMMANDS = (
         [
             flags.INSTANCE,
             flags.PLAN,
-            argument("changes", "[CHANGES.csv]", "With the columns flight, cancelled and delay_min.", default=None),
+            argument("changes", "CHANGES.csv", "With the columns flight, cancelled and delay_min.", default=None),
             Flag("now", "TIME", "Flights that have left by then keep their levels: 14:30, or ISO 8601."),
             flags.PLAN_OUT.but("Where to write the new plan."),
             Flag("day_out", "DIR", "Where to write the day as it now is."),
@@ -87,7 +87,7 @@ COMMANDS = (
         "Draw the day and its conflicts, before and after a plan.",
         [
             flags.INSTANCE,
-            argument("plan", "[PLAN.csv]", flags.PLAN.help, default=None),
+            argument("plan", "PLAN.csv", flags.PLAN.help, default=None),
             Flag("out", "FILE", "A .png, .svg or .pdf file.", default=REQUIRED),
             Flag("problem", "NAME", "The problem.  [default: colouring, or as the plan's columns show]"),
             Flag("view", "NAME", "all, map, graph, levels, day or profile.", default="all"),
@@ -105,8 +105,8 @@ COMMANDS = (
             flags.RUNS,
             Flag("seed", "N", "For the take-off errors.", int, 0),
             _PARTIAL,
-            switch("cruise_only", "Count a 4D plan's conflicts as any other's."),
-            Flag("floor", "FL", "For a 4D plan.  [default: 100]", read=flight_level),
+            switch("cruise_only", "Count a 4D plan's conflicts in cruise only."),
+            Flag("floor", "FL", "For a 4D plan: what flies lower does not count.  [default: 100]", read=flight_level),
             _STEP,
             flags.COLOURS,
             *reading_flags(),

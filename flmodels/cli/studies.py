@@ -59,7 +59,9 @@ COMMANDS = (
         "compare wheel --methods edge,clique --out study",
         "Compare methods and solvers, and write a report.",
         [
-            argument("instances", "INSTANCE...", "Or one STUDY.toml, which flags overrule.", list[str]),
+            argument(
+                "instances", "INSTANCE", "Instances, or one STUDY.toml. A flag comes before that file.", list[str]
+            ),
             Flag("problem", "NAME", "The problem.  [default: colouring]"),
             Flag("methods", "A,B,...", "The methods to compare.  [default: every formulation]"),
             Flag("solvers", "A,B,...", "The solvers to compare.  [default: each method's own]"),
@@ -99,7 +101,7 @@ COMMANDS = (
         "Set the plans of different problems side by side.",
         [
             flags.INSTANCE,
-            argument("plans", "[PLAN.csv]...", "Plans to fly too.", list[str], None),
+            argument("plans", "PLAN.csv", "Plans to fly too.", list[str], None),
             Flag("problems", "A,B,...", "Solve these.  [default: all, unless plans are given]"),
             Flag("out", "DIR", "For the table, its figure and the plans."),
             flags.JITTER,

@@ -343,7 +343,7 @@ class Problem(ABC, Generic[Data]):
         """
         return []
 
-    def _scope(self) -> str:
+    def _title_ending(self) -> str:
         """Which flights a plan is for, where it is not for all: words for the title of a result."""
         return ""
 

@@ -31,9 +31,11 @@ class Reading:
     encoding: str | None = parameter(None, "NAME", "The encoding of text that is not Unicode, such as cp1250.")
     decimal: str | None = parameter(None, "point|comma", "The decimal mark, for numbers such as 1.500 and 1,500.")
     date_order: str | None = parameter(None, "dmy|mdy|ymd", "The order in dates such as 01/02/2018.")
-    altitude_unit: str | None = parameter(None, "feet|metres|levels", "The unit of points, whatever their header says.")
+    altitude_unit: str | None = parameter(None, "feet|metres|levels", "The unit of altitudes, whatever a header says.")
     local_times: bool = parameter(False, "", "Departures are in the local time of their origins.")
-    split_gap: float | None = parameter(None, "MIN", "State vectors more minutes apart are two flights. Usually 15.")
+    split_gap: float | None = parameter(
+        None, "MIN", "A longer gap in state vectors, in minutes, starts a new flight. By default it is 15."
+    )
 
     def __post_init__(self) -> None:
         for one in fields(self):

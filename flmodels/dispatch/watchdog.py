@@ -67,14 +67,14 @@ def until(
     thread = ctypes.c_ulong(threading.get_ident())
     finished, turn = threading.Event(), threading.Lock()
     was_asked, result = False, None
-    imported = set(sys.modules.copy())
+    outer_imports = _imports_in(thread.value)
 
     def watch() -> None:
         nonlocal was_asked
         # It keeps asking, because a bare `except` in a library may swallow one request.
         while not finished.wait(_ASK_EVERY_S if was_asked else _LOOK_EVERY_S):
             # An import that is halted can leave a library half made.
-            if is_due() and not _is_importing(imported):
+            if is_due() and _imports_in(thread.value) <= outer_imports:
                 with turn:
                     if not finished.is_set():
                         was_asked = True
@@ -107,7 +107,7 @@ def until(
         pyomo_log.removeFilter(unless_asked)
 
 
-def _is_importing(earlier: set[str]) -> bool:
-    """Whether a module that is not among the earlier ones is still being run, as far as its spec says."""
-    specs = (getattr(module, "__spec__", None) for name, module in sys.modules.copy().items() if name not in earlier)
-    return any(getattr(spec, "_initializing", False) for spec in specs)
+def _imports_in(thread: int) -> set[str]:
+    """The modules that a thread is importing. Python's locks for them are private; without those, none is seen."""
+    locks = getattr(sys.modules.get("importlib._bootstrap"), "_module_locks", {})
+    return {name for name, lock in locks.copy().items() if getattr(lock(), "owner", None) == thread}

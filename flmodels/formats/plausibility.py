@@ -1,4 +1,4 @@
-"""Notes on what is allowed, but is more often a slip than a wish."""
+"""Notes on what is allowed, but is more often a mistake than a wish."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches

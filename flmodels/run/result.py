@@ -82,7 +82,7 @@ def _empty_result(case: Case, history: History) -> Result:
         parameters=case.recorded(),
         versions=versions(),
         messages=(*(problem.notes if problem is not None else ()), *history.messages),
-        _scope=problem._scope() if problem is not None else "",
+        _scope=problem._title_ending() if problem is not None else "",
     )
 
 

@@ -124,6 +124,23 @@ def test_an_import_is_never_halted_half_way(tmp_path, monkeypatch):
     assert sys.modules.pop("slow_library").IS_WHOLE
 
 
+def test_an_import_in_another_thread_does_not_hold_a_halt_back(tmp_path, monkeypatch):
+    (tmp_path / "waiting_library.py").write_text("import sys\nsys.halted.wait(30)\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "halted", threading.Event(), raising=False)
+    other = threading.Thread(target=import_module, args=["waiting_library"])
+
+    def go_on():
+        other.start()
+        while True:
+            time.sleep(0.01)
+
+    within(Stop().after(0.3), go_on)
+    assert other.is_alive()
+    sys.halted.set()
+    other.join()
+
+
 def test_work_that_a_module_starts_as_it_is_imported_is_halted(tmp_path, monkeypatch):
     (tmp_path / "eager_script.py").write_text(
         "import time\nfrom flmodels.core.stop import Stop\nfrom flmodels.dispatch.watchdog import within\n"

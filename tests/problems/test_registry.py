@@ -168,3 +168,8 @@ def test_a_plugins_own_calls_inherit_neither_the_commands_clock_nor_its_flags(ow
     printed = run_json(f"solve wheel --plugin {tmp_path}/mine.py --method nested --decimal comma")
     assert (printed["objective"], printed["parameters"]["decimal"]) == (5, "comma")
     assert printed["seconds"]["load"] >= 0.3
+
+
+def test_list_shows_what_a_plugin_registers(own_registry, tmp_path):
+    (tmp_path / "mine.py").write_text("import flmodels as fl\nfl.register_heuristic('colouring', 'mine', print)")
+    assert "mine" in run_json(f"list --plugin {tmp_path}/mine.py")["problems"]["colouring"]["methods"]

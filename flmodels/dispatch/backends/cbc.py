@@ -31,7 +31,7 @@ def solve(job: Job, report: Report) -> Answer:
             if "Problem is infeasible" in run_command(job, folder, [*arguments, "-seconds", 1, "-solve"]):
                 return Answer(infeasible=True)
             raise
-        verdict = (folder / SOLUTION_FILE).read_text().partition("\n")[0]
+        ending = (folder / SOLUTION_FILE).read_text().partition("\n")[0]
         # The text file has eight digits. This one has two counts, the objective, two doubles a row, then ours.
         values = np.fromfile(
             folder / "exact", np.float64, len(matrix.cost), offset=16 + 16 * max(1, len(matrix.row_lower))
@@ -40,17 +40,17 @@ def solve(job: Job, report: Report) -> Answer:
     version = re.search(r"Version: (\S+)", log)
     nodes = re.search(r"Enumerated nodes:\s+(\d+)", log)
     answer = Answer(version=version[1] if version else None, nodes=int(nodes[1]) if nodes else None)
-    if verdict.startswith(("Infeasible", "Integer infeasible")):
+    if ending.startswith(("Infeasible", "Integer infeasible")):
         # CBC also says this when its time runs out in preprocessing.
         answer.infeasible = job.seconds_left() > 0.01
         return answer
-    if not verdict.startswith(("Optimal", "Stopped")):
-        raise SolverError(f"it ended with: {verdict}")
-    if re.match(r"Optimal|Stopped on (time|ctrl-c|iterations) -", verdict):
+    if not ending.startswith(("Optimal", "Stopped")):
+        raise SolverError(f"it ended with: {ending}")
+    if re.match(r"Optimal|Stopped on (time|ctrl-c|iterations) -", ending):
         answer.values = values
     if bound := re.search(rf"Lower bound:\s+({NUMBER})", log):
         # It is printed with three decimals.
         answer.bound = float(bound[1]) - 5e-4 - last_digit(bound[1], 15)
-    elif verdict.startswith("Optimal -") and "within gap" not in log and "Exiting as integer gap" not in log:
+    elif ending.startswith("Optimal -") and "within gap" not in log and "Exiting as integer gap" not in log:
         answer.bound = matrix.objective(matrix.rounded(values))
     return answer

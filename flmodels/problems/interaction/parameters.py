@@ -16,22 +16,22 @@ class Parameters(common.Parameters):
         2.0, "MIN", "The width of the interval of time errors, in minutes: 2 t_ε.", 0, WIDEST_UNCERTAINTY
     )
     floor: int = parameter(USUAL_FLOOR, "FL", "What flies below this level does not count.")
-    detect: str = parameter("pieces", "pieces|points", "The paper samples points, which can miss a meeting.")
+    detect: str = parameter(
+        "pieces", "pieces|points", "Compare whole pieces of tracks, or as the paper does only points on them."
+    )
     step_s: int = parameter(USUAL_STEP_S, "SEC", "The length of a piece of trajectory: t_s.")
     interp_s: float = parameter(5.0, None, "The seconds between interpolated points: t_interp.", 0.1, 120)
 
     max_shift: int = 2
-    max_delay: float = parameter(
-        60.0, "MIN", "The most minutes that a flight may leave late: δ_d.", 0, LONGEST_SHIFT_MIN
-    )
-    max_advance: float = parameter(60.0, "MIN", "The most minutes that it may leave early: −δ_a.", 0, LONGEST_SHIFT_MIN)
+    max_delay: float = parameter(60.0, "MIN", "The maximum delay, in minutes: δ_d.", 0, LONGEST_SHIFT_MIN)
+    max_advance: float = parameter(60.0, "MIN", "The maximum advance, in minutes: −δ_a.", 0, LONGEST_SHIFT_MIN)
     delay_step_s: int = parameter(20, "SEC", "Shifts in time are multiples of this: δ_s.", 1, 3_600)
     max_extension: float = parameter(0.2, "SHARE", "The most that a bend may add to a route: d.", 0, 1)
-    waypoints: int = parameter(3, "M", "The most virtual waypoints of a flight.", 0, MOST_WAYPOINTS)
+    waypoints: int = parameter(3, "M", "The maximum number of virtual waypoints of a flight.", 0, MOST_WAYPOINTS)
     box_width: float = parameter(0.1, "SHARE", "How far a waypoint may lie to each side: a.", 0, 1)
     box_length: float = parameter(0.1, "SHARE", "How far ahead of or behind its place it may lie: b.", 0)
 
-    menu: int = parameter(6, "N", "How many options a flight has in the method options.", 1, 1_000)
+    menu: int = parameter(6, "N", "How many options a flight has, for the method 'options'.", 1, 1_000)
     menu_seed: int = parameter(0, "N", "The seed of those options.", 0, LARGEST_SEED)
 
     p_route: float = parameter(1 / 3, None, "hybrid: the chance of a new route, P_w.", 0, 1)

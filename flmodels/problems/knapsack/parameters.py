@@ -40,7 +40,7 @@ class RobustShare(Knapsack):
 
 @dataclass(frozen=True, kw_only=True)
 class Chance(Knapsack):
-    epsilon: float = parameter(0.05, "RISK", "The most risk that a flight may run.", 0, 1)
+    epsilon: float = parameter(0.05, "RISK", "The maximum probability that a flight overspends.", 0, 1)
     estimate: str = parameter("hoeffding", "hoeffding|draws|departures", "How the risk is estimated.")
     samples: int = parameter(10_000, "N", "The number of scenarios for draws and departures.", 1, 10**7)
     sample_seed: int = parameter(0, "N", "The seed of those scenarios.", 0)

@@ -102,7 +102,7 @@ class Knapsack(Problem[KnapsackData]):
     def objective_step(self) -> float | None:
         return common_step(self._graph.profit)
 
-    def _scope(self) -> str:
+    def _title_ending(self) -> str:
         return f"on level {self.parameters.level}" if self.parameters.level else ""
 
     def _relaxed_warning(self, score: Score) -> str:

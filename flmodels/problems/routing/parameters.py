@@ -24,7 +24,11 @@ class Routing(common.Parameters):
 @dataclass(frozen=True, kw_only=True)
 class RouteLevel(Routing):
     alpha: float | None = parameter(
-        None, "A", "Minimise max_cluster + alpha * excess + beta * cost, and not each in turn.", 0, 10**6
+        None,
+        "A",
+        "Minimise max_cluster + alpha * excess + beta * cost. By default the three are minimised in that order.",
+        0,
+        10**6,
     )
     beta: float | None = parameter(None, "B", "The weight of the cost. Give it together with alpha.", 0, 10**6)
 
@@ -42,7 +46,9 @@ class RouteLevel(Routing):
 
 @dataclass(frozen=True, kw_only=True)
 class Equitable(Routing):
-    count: str = parameter("flown", "flown|printed", "Which conflicts a route bears.")
+    count: str = parameter(
+        "flown", "flown|printed", "Count the conflicts that a flight meets, or use the paper's row (9)."
+    )
 
 
 class Keywords(common.Keywords, total=False):

@@ -25,7 +25,7 @@ class _Variant:
 
 
 class Grid:
-    """Making one checks the design, so that a slip shows before anything is loaded."""
+    """Making one checks the design, so that a mistake shows before anything is loaded."""
 
     def __init__(self, design: Design, entry: ProblemEntry) -> None:
         self._design, self._entry = design, entry

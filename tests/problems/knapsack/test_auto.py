@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 
 import flmodels as fl
+from flmodels.core.stop import Stop
 from flmodels.problems import registry
-from flmodels.problems.knapsack.auto import row_generation
+from flmodels.problems.knapsack.auto import row_generation, search
 from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.groups import groups_of
+from flmodels.run.case import Case
 from tests.problems.knapsack.tiny import PROBLEMS, Tiny, frames
 
 
@@ -84,3 +86,12 @@ def test_with_no_time_the_warm_start_is_the_plan_and_nothing_is_proven(method):
     result = fl.solve(day, "knapsack", method=method, time_limit=0, warm_start=start.plan)
     assert result.status == "feasible"
     assert start.objective == result.objective < (result.bound or 20)
+
+
+def test_after_ctrl_c_the_search_makes_no_move(monkeypatch):
+    moves, stop = [], Stop()
+    monkeypatch.setattr(search, "anneal", lambda *arguments: moves.append(arguments[5]))
+    graph = Case(registry().problem("knapsack"), "budgets", {}).problem.data().graph
+    stop.cancelled.set()
+    search.KnapsackSearch(graph, 0).improve(100, stop)
+    assert moves == [0]

@@ -13,7 +13,7 @@ from flmodels.problems.interaction.local_search import LocalSearch
 from flmodels.problems.interaction.parameters import Parameters
 
 _DISTURBANCES, _MOST_TRIES = 100, 10_000
-_LOCAL_STEPS_A_BATCH = 40  # so that the clock stays in view
+_BATCH = 8  # iterations
 
 
 def search(data: InteractionData, run: Run, start: Plan | None) -> Plan:
@@ -49,7 +49,8 @@ def _anneal(state: LocalSearch, parameters: Parameters) -> None:
     first, share, at_this_heat = first_temperature(state, parameters), 1.0, 0
     settings = float(parameters.threshold), int(parameters.local_iterations)
     most = math.inf if state.run.settings.moves is None else state.run.settings.moves
-    batch = max(1, _LOCAL_STEPS_A_BATCH // max(5, int(parameters.local_iterations)))
+    # Long local searches make smaller batches, so that the clock stays in view.
+    batch = _BATCH if most < math.inf else max(1, 5 * _BATCH // max(5, int(parameters.local_iterations)))
     while state.can_gain() and state.moves < most and not state.run.stop():
         count = int(min(batch, parameters.iterations - at_this_heat, most - state.moves))
         done = iterate(state.traffic, chances_at(parameters, 1 - share), first * share, *settings, count)

@@ -87,8 +87,10 @@ class KnapsackSearch(Incumbent):
             waiting = np.maximum(least_waiting, waiting * (1 - _FORGETTING)) + _IMPATIENCE * (choice == UNPLACED)
             if done > 0.5 and stage % _OFFER_EVERY == 0:
                 self.offer(choice)
-            batch = max(batch, count)
-        move(batch, 1e-9, waiting, state)
+            batch = count
+        # The run ends cold. A move can take long where risks are sampled, so with no time left there are fewer.
+        if not (stop.cancelled.is_set() or stop.condition()):
+            move(batch // 2 + 1 if stop() else batch, 1e-9, waiting, state)
         self.offer(choice)
 
     def _repair(self, choice: Ints, rounds: int, stop: Stop, state: np.ndarray) -> bool:

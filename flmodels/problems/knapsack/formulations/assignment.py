@@ -9,7 +9,7 @@ def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     b, L = data.profit, data.levels
 
     model = pyo.ConcreteModel(name)
-    model.in_rounds = data.stated.is_relaxed
+    model.in_rounds = data.stated.is_relaxed  # the data left out tiny penalties, so rounds must make up for them
     # P^l has no (3): a flight may go without the level.
     model.FLIGHTS = pyo.Set(
         initialize=[i for i in data.flights if i not in data.optional], doc="flight i, which must have one level"

@@ -1,4 +1,8 @@
-"""Bertsimas and Sim's model RP_Γ of section IV-A: the worst Γ penalties, priced by the dual of choosing them."""
+"""Bertsimas and Sim's model, which Klopfenstein and Nace give as RP_Γ in their section IV-A.
+
+Flight i's worst charge on level k is an LP: maximise Σ_j p̄_ij x_jk u_j, with Σ_j u_j ≤ Γ and 0 ≤ u_j ≤ 1.
+Its dual has z for the first row and y_j for each bound. The rows below ask for a dual solution that fits the budget P.
+"""
 
 import pyomo.core as pyo
 
@@ -7,9 +11,9 @@ from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
-    p, P = data.penalty, data.room
+    p, P = data.penalty, data.room  # room is the budget with its tolerance
     S = {(i, k): list(p[i, k]) for i, k in data.binding}  # the flights that i pays for on level k
-    Γ = {(i, k): min(data.gamma[i], len(S[i, k])) for i, k in S}
+    Γ = {(i, k): min(data.gamma[i], len(S[i, k])) for i, k in S}  # no more conflicts can occur
     M = {(i, k): data.excess((i, k), data.worst((i, k))) for i, k in S}  # the least that is valid
 
     model = assignment_model(data, "robust, dual")
@@ -20,7 +24,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     model.z = pyo.Var(
         model.PAYERS,
         bounds=lambda _, i, k: (0, max(p[i, k].values())),
-        doc="the penalty from which on a conflict is among the worst Γ",
+        doc="the threshold above which a penalty is among the worst Γ",
     )
     model.y = pyo.Var(
         model.PAYMENTS, bounds=lambda _, i, k, j: (0, p[i, k][j]), doc="by how much j's penalty exceeds z"

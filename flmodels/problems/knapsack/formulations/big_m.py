@@ -1,4 +1,4 @@
-"""The paper's model (1) to (4), or (5) to (7) for one level, with the M that it suggests.
+"""Klopfenstein and Nace's model (1) to (4), or (5) to (7) for one level, with the M that it suggests.
 
 For `robust-share`, only the flights of I_c have penalties in the data, so this is RP^l(I_c).
 """
@@ -10,7 +10,7 @@ from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
-    p, P = data.penalty, data.room
+    p, P = data.penalty, data.room  # room is the budget with its tolerance
     M = {(i, k): data.total((i, k)) for i, k in p}
 
     model = assignment_model(data, "knapsack, big-m")

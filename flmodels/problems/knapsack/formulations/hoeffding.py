@@ -1,8 +1,8 @@
-"""Hoeffding's rule as one integer program, which section IV-B only mentions.
+"""Hoeffding's rule as one integer program, which Klopfenstein and Nace's section IV-B only mentions.
 
 With μ = Σ_j m_j x_j, m_j = q_j p̄_j / 2 and λ = ln(1 / ε) / 2, a flight is safe if its worst case fits, or if μ ≤ P
 and λ Σ_j p̄_j² x_j ≤ (P − μ)². In that square, μ² is Σ_j m_j (μ x_j), and the product of μ with a binary is linear.
-The data of these rows are in units of the budget, so that P = 1 in them.
+The rows on μ count in units of the budget, so P = 1 there. The row for the worst case has the unscaled P.
 """
 
 import pyomo.core as pyo

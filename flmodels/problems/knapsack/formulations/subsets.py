@@ -1,4 +1,4 @@
-"""The first robust model of section IV-A: a knapsack row for every Γ neighbours."""
+"""The first robust model of Klopfenstein and Nace's section IV-A: a knapsack row for every Γ neighbours."""
 
 from itertools import combinations
 

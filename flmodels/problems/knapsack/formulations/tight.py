@@ -1,4 +1,4 @@
-"""The same model with the least M that is valid, and no row for a budget that cannot be broken."""
+"""The model of `big_m.py` with the least M that is valid, and no row for a budget that cannot be broken."""
 
 import pyomo.core as pyo
 
@@ -7,7 +7,7 @@ from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
-    p, P = data.penalty, data.room
+    p, P = data.penalty, data.room  # room is the budget with its tolerance
     M = {(i, k): data.excess((i, k), p[i, k].values()) for i, k in data.binding}
 
     model = assignment_model(data, "knapsack, tight")
