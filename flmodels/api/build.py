@@ -7,7 +7,6 @@ from flmodels.api.keywords import ProblemKeywords, with_keywords
 from flmodels.dispatch.model.compiler import compile_model
 from flmodels.dispatch.model.outline import model_size, outline
 from flmodels.formats.loader import Source
-from flmodels.problems import registry
 from flmodels.run.case import Case
 from flmodels.run.model import build_model
 from flmodels.run.settings import settings_for
@@ -64,7 +63,7 @@ def build(
     >>> print(model.apart.doc)
     (4): x_ik + x_jk ≤ 1 + y_ijk
     """
-    case = Case(registry().problem(problem), instance, parameters, colours)
+    case = Case(problem, instance, parameters, colours)
     chosen = case.entry.formulation(method)
     return build_model(case, chosen, settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit))[0]
 
@@ -121,7 +120,7 @@ def describe(
     ['one_level', 'not_all', 'budget', 'cover']
     """
     began = _began or time.monotonic()
-    case = Case(registry().problem(problem), instance, parameters, colours)
+    case = Case(problem, instance, parameters, colours)
     chosen = case.entry.formulation(method)
     settings = settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit)
     built, notes = build_model(case, chosen, settings, began)

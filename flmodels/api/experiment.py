@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -28,8 +27,7 @@ from flmodels.problems.colouring.problem import Colouring
 from flmodels.run.case import Case
 from flmodels.run.progress import is_shown, said_once
 from flmodels.run.settings import settings_for
-from flmodels.study.drawing import write_figure
-from flmodels.study.experiments import DEVIATIONS, Experiment, shown, summarised, timed_run
+from flmodels.study.experiments import DEVIATIONS, Experiment, summarised, timed_run, written
 from flmodels.study.interaction_experiment import run_4d
 
 
@@ -183,15 +181,12 @@ def experiment(
             if is_shown(progress):
                 print(f"{name}: setting {number} of {len(cells) * len(grid.denser)}", file=sys.stderr)
             with said_once(said):
-                case = Case(entry, traffic, {**parameters, **cell})
+                case = Case(entry.name, traffic, {**parameters, **cell})
                 for row in _rows(case, contenders, unplanned, int(runs)):
                     rows.append(where | _named(cell) | row)
                     if folder:
                         write_table(pd.DataFrame(rows), folder / files[1])
-    found = summarised(name, day.name, pd.DataFrame(rows))
-    if folder:
-        _write(found, folder)
-    return found
+    return written(summarised(name, day.name, pd.DataFrame(rows)), folder)
 
 
 def _grid(name: str, seeds: int | None, lists: Mapping[str, Any]) -> _Grid:
@@ -229,11 +224,8 @@ def _rows(
     requested = day.flights["rfl"].to_numpy(np.int64)
     if not contenders:
         before = problem.score(data.plan(data.requested_choice())).metrics["conflicts_before"]
-        yield {
-            "conflicts_before": before,
-            "pairs": len(problem.tables.pairs),
-            "constraints": data.graph.rivals.nnz // 2,
-        }
+        sizes = {"pairs": len(problem.tables.pairs), "constraints": data.graph.rivals.nnz // 2}
+        yield {"conflicts_before": before, **sizes}
     for method, settings in contenders:
         plan, bound, row, history = timed_run(case, method, settings)
         levels = np.array(list(plan.levels.values()), np.int64)
@@ -247,10 +239,3 @@ def _rows(
             yield row | {"jitter": jitter, "unplanned": without, "met": met, "expected": expected}
         if not unplanned:
             yield row
-
-
-def _write(found: Experiment, folder: Path) -> None:
-    write_table(found.table, folder / f"{found.name}.csv")
-    shown(found).write(folder, found.name)
-    if found.figure:
-        write_figure(found.figure, folder / f"{found.name}.png")

@@ -82,7 +82,7 @@ def export(
     """
     began = _began or time.monotonic()
     entry = registry().problem(problem)
-    case = Case(entry, instance, parameters, colours)
+    case = Case(problem, instance, parameters, colours)
     path = checked_output(out)
     name = path.name.lower().removesuffix(".gz")
     kinds = tuple(kind for kind, suffixes in _SUFFIXES.items() if name.endswith(suffixes))

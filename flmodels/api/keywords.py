@@ -21,19 +21,19 @@ PARAMETERS = built_in().parameters()
 
 
 class ColouringKeywords(colouring.Keywords, ReadingKeywords):
-    pass
+    """For `replan`."""
 
 
 class KnapsackKeywords(knapsack.Keywords, ReadingKeywords):
-    pass
+    """For `sweep`."""
 
 
 class ExperimentKeywords(ColouringKeywords, interaction.Keywords):
-    pass
+    """For `experiment`."""
 
 
 class ProblemKeywords(ExperimentKeywords, routing.Keywords, knapsack.Keywords):
-    pass
+    """For a function that takes any problem."""
 
 
 class _ByProblem:

@@ -1,7 +1,6 @@
 """The function `read-solution`."""
 
 import os
-import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +11,9 @@ import numpy as np
 from flmodels.api.keywords import ProblemKeywords, with_keywords
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
-from flmodels.core.history import History
 from flmodels.core.problem import Values
 from flmodels.core.result import Result
+from flmodels.core.run import History
 from flmodels.core.wording import count, examples, warn
 from flmodels.dispatch.model.compiler import Compiled, CompiledMip, compile_model
 from flmodels.dispatch.model.matrix import Matrix
@@ -89,13 +88,13 @@ def read_solution(
     >>> fl.read_solution("wheel", "wheel.sol", method="clique").objective
     5
     """
-    history = History(_began or time.monotonic())
+    history = History.since(_began)
     entry = registry().problem(problem)
     source, path = Path(os.path.expanduser(solution)), None if out is None else table_output(out)
     found = read_solution_file(source)
     chosen = entry.formulation(method, (found.kind,))
     require_reducible(chosen, reduce)
-    case = Case(entry, instance, parameters, colours)
+    case = Case(entry.name, instance, parameters, colours)
     loaded = case.problem
     if path:
         check_plan_output(path, instance, loaded.instance, solution)

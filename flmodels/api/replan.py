@@ -13,10 +13,10 @@ from flmodels.airspace.traffic import delayed, departures, for_other_times, with
 from flmodels.api.keywords import ColouringKeywords, with_keywords
 from flmodels.api.outputs import instance_output
 from flmodels.core.errors import InputError
-from flmodels.core.history import History
 from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.plan import Plan
 from flmodels.core.result import Interrupted, Result
+from flmodels.core.run import History
 from flmodels.core.status import Status
 from flmodels.core.stop import Stop
 from flmodels.core.wording import count, examples, time_text, warn_of
@@ -114,7 +114,7 @@ def replan(
     >>> fl.replan("crossing", plan, method="clique").objective
     0
     """
-    history = History(_began or time.monotonic())
+    history = History.since(_began)
     entry = registry().problem("colouring")
     chosen, default = entry.method(method), entry.method("auto")
     settings = settings_for(chosen, solver=solver, time_limit=time_limit, threads=threads, seed=seed)
@@ -134,7 +134,7 @@ def replan(
     departed = [] if at is None else _departures(day).loc[lambda leaves: leaves <= at].index.tolist()
     if at is not None:
         notes.append(f"by {time_text(at)}, {len(departed):,} of {count(len(day), 'flight')} have left")
-    problem = Case(entry, day, parameters).problem_as(Colouring)
+    problem = Case(entry.name, day, parameters).problem_as(Colouring)
     earlier = _earlier_levels(planned, problem, read_plan(plan, planned, strays=True), notes)
     warn_of(day.name, notes)
     before = problem.score(earlier)
@@ -195,7 +195,7 @@ def _subproblem(problem: Colouring, lists: pd.DataFrame, start: Plan, kept: Coll
     # Two flights that both stay have nothing to decide, and a conflict of theirs would only weaken the bounds.
     pairs = pairs[~pairs[["flight_a", "flight_b"]].isin(set(kept)).all(axis=1)]
     tables = {"flights": day.flights, "levels": lists[["flight", "level", "cost"]], "conflicts": pairs}
-    return Case(registry().problem("colouring"), replace(day, _tables=tables), {})
+    return Case("colouring", replace(day, _tables=tables), {})
 
 
 def _refuse_within(path: Path, folder: Path) -> None:

@@ -123,7 +123,7 @@ def sweep(
     rows, start = [], None
     # A safer plan also passes for the next value, so starting from it keeps the curve monotone.
     for value in sorted(set(map(float, values)), reverse=larger_is_safer):
-        case = Case(entry, day, {**parameters, name: value})
+        case = Case(entry.name, day, {**parameters, name: value})
         with said_once(said):
             tables = case.problem_as(Knapsack).tables
         with said_once(said, f"{name} {value:g}: "):

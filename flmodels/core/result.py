@@ -1,6 +1,6 @@
 """What `solve` and `check` return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flmodels.core import markup
@@ -49,13 +49,13 @@ class Result:
     """
 
     problem: str
-    method: str | None
-    solver: str | None
-    status: Status
-    plan: Plan | None
-    objective: float | None
-    bound: float | None
-    metrics: dict[str, Any]
+    method: str | None = None
+    solver: str | None = None
+    status: Status = Status.UNKNOWN
+    plan: Plan | None = None
+    objective: float | None = None
+    bound: float | None = None
+    metrics: dict[str, Any] = field(default_factory=dict)
     seconds: dict[str, float]
     parameters: dict[str, Any]
     versions: dict[str, str]
@@ -76,19 +76,9 @@ class Result:
         dict
             The attributes, without `plan`, `faults` and `messages`.
         """
-        return {
-            "problem": self.problem,
-            "method": self.method,
-            "solver": self.solver,
-            "status": self.status.value,
-            "objective": self.objective,
-            "bound": self.bound,
-            "gap": self.gap,
-            "metrics": dict(self.metrics),
-            "seconds": dict(self.seconds),
-            "parameters": dict(self.parameters),
-            "versions": dict(self.versions),
-        }
+        figures = {name: getattr(self, name) for name in ("problem", "method", "solver")}
+        figures |= {"status": self.status.value, "objective": self.objective, "bound": self.bound, "gap": self.gap}
+        return figures | {name: dict(getattr(self, name)) for name in ("metrics", "seconds", "parameters", "versions")}
 
     def __repr__(self) -> str:
         return f"<Result {self.problem}: {self.status}, objective {self.objective}, bound {self.bound}>"

@@ -1,17 +1,65 @@
-"""A run of a method, as the method sees it."""
+"""The state of a run: its history, and the handle on it that a method is given."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flmodels.core.history import History
 from flmodels.core.settings import Settings
 from flmodels.core.stop import Stop
 from flmodels.core.wording import warn
 
 
-def show_nothing(text: str) -> None:
-    """The progress display of a run that nobody watches."""
+def ignore(*reported: object) -> None:
+    """For a report that nobody listens to."""
+
+
+@dataclass
+class History:
+    """All the parts and threads of a run write to one. Times are on the clock of time.monotonic."""
+
+    began: float = field(default_factory=time.monotonic)
+    on_built: Callable[[Any], None] = ignore  # is given a formulation's compiled model, in each round
+    loaded: float = 0.0  # these two are 0 until then
+    solved: float = 0.0
+    build_seconds: float = 0.0
+    solver_version: str | None = None
+    nodes: int | None = None
+    iterations: int | None = None
+    trace: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # time, objective, bound
+    messages: list[str] = field(default_factory=list)
+    refuted: list[str] = field(default_factory=list)  # the proofs that were dropped, since a checked solution beat them
+    # If the method is halted or fails, its best plan stands in for its answer, or else the checked warm start.
+    best_so_far: Callable[[], Any] = lambda: None
+    fallback: Any = None
+    # What the method found, and the score of its plan.
+    outcome: Any = None
+    score: Any = None
+
+    @classmethod
+    def since(cls, began: float | None) -> "History":
+        """The command line knows when it began, which was before it imported the library."""
+        return cls() if began is None else cls(began)
+
+    def reached(self, objective: float | None, bound: float | None) -> None:
+        """The best plan and bound so far, for the whole instance and on the models' objective."""
+        if not self.trace or self.trace[-1][1:] != (objective, bound):
+            self.trace.append((time.monotonic(), objective, bound))
+
+    def method_seconds(self) -> float:
+        """From loading to the method's answer."""
+        return round(self.solved - self.loaded, 3)
+
+    def timeline(self) -> list[tuple[float, float | None, float | None]]:
+        """The trace, in seconds since loading."""
+        return [(round(at - self.loaded, 3), objective, bound) for at, objective, bound in self.trace]
+
+    def seconds(self, until: float | None = None) -> dict[str, float]:
+        """How the time was spent, by default up to now."""
+        end = until or time.monotonic()
+        loaded = self.loaded or end
+        parts = {"load": loaded - self.began, "build": self.build_seconds, "solve": end - loaded - self.build_seconds}
+        return {name: round(seconds, 3) for name, seconds in parts.items()}
 
 
 @dataclass(frozen=True)
@@ -24,7 +72,10 @@ class Run:
     settings: Settings
     stop: Stop
     history: History = field(default_factory=History)
-    progress: Callable[[str], object] = show_nothing
+    progress: Callable[[str], object] = ignore
+    # A solver reports its objective and bound, and each better solution.
+    on_figures: Callable[[float | None, float | None], None] = ignore
+    on_solution: Callable[[Any], None] = ignore
 
     @property
     def seed(self) -> int | None:
@@ -47,7 +98,7 @@ class Run:
     def using(self, **settings: Any) -> "Run":
         return replace(self, settings=replace(self.settings, **settings))
 
-    def for_subproblems(self, progress: Callable[[str], object] = show_nothing, **settings: Any) -> "Run":
+    def for_subproblems(self, progress: Callable[[str], object] = ignore, **settings: Any) -> "Run":
         """The solver gets one core, and its figures are not shown, since they are not the whole plan's."""
         return replace(self.using(threads=1, **settings), progress=progress)
 

@@ -2,38 +2,22 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Protocol
 
 import numpy as np
 
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
-from flmodels.core.run import Run
+from flmodels.core.run import Run, ignore
 from flmodels.core.status import Status, meets, up_to_step
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.profiles import Profile, usable_profile
-from flmodels.dispatch.workers.job import Answer, CpText, Job
+from flmodels.dispatch.workers.job import Answer, CpText, Job, Solvable
 from flmodels.dispatch.workers.pool import run_job
 
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _DENSE_COLUMN = 20_000  # entries
 _NO_BOUND = 1e19  # solvers write infinity as 1e20 or more
-
-
-Watch = Callable[[float | None, float | None], None]
-Found = Callable[[Floats], None]
-
-
-class Solvable(Protocol):
-    """`payload` always minimises: its objective is `sign` × the model's."""
-
-    @property
-    def payload(self) -> Matrix | CpText: ...
-
-    @property
-    def sign(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -50,23 +34,12 @@ class Solution:
     stage_bounds: dict[str, float] = field(default_factory=dict)
 
 
-def solve_model(
-    model: Solvable,
-    run: Run,
-    start: Floats | None = None,
-    *,
-    by_cores: bool = False,
-    watch: Watch | None = None,
-    found: Found | None = None,
-) -> Solution:
-    """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback.
-
-    `watch` is told the objective and the bound whenever the solver reports, and `found` each better solution.
-    """
+def solve_model(model: Solvable, run: Run, start: Floats | None = None, *, by_cores: bool = False) -> Solution:
+    """A stop is a status. `start` may leave columns open as NaN; it is completed, and kept as the fallback."""
     profile = usable_profile(run.settings.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
     if by_cores:
         profile = replace(profile, presets=profile.presets | profile.cores)
-    best = _Best(model, profile, run, watch, found)
+    best = _Best(model, profile, run)
     if isinstance(model.payload, Matrix) and best.settle_without_solver(model.payload):
         return best.solution()
     if start is not None:
@@ -86,15 +59,8 @@ def solve_model(
 class _Best:
     """The best checked solution and the best bound so far, as a minimisation."""
 
-    def __init__(
-        self,
-        model: Solvable,
-        profile: Profile,
-        run: Run,
-        watch: Watch | None = None,
-        found: Found | None = None,
-    ) -> None:
-        self.model, self.profile, self.run, self._watch, self._found = model, profile, run, watch, found
+    def __init__(self, model: Solvable, profile: Profile, run: Run) -> None:
+        self.model, self.profile, self.run = model, profile, run
         self.step = model.payload.objective_step() if isinstance(model.payload, Matrix) else None
         self.values: Floats | None = None
         self.refused: Floats | None = None
@@ -124,8 +90,7 @@ class _Best:
             objective = payload.objective(values)
         if values is not None and objective is not None and objective < self.objective:
             self.values, self.objective, self.refused = values, objective, None
-            if self._found:
-                self._found(values)
+            self.run.on_solution(values)
         return True
 
     def take(self, answer: Answer) -> None:
@@ -143,9 +108,8 @@ class _Best:
             f"{self.model.sign * x:,.6g}" if math.isfinite(x) else "none" for x in (self.objective, self.bound)
         )
         self.run.progress(f"{self.profile.name}: objective {best}, bound {bound}")
-        if self._watch:
-            figures = (None if self.values is None else self.objective, self._safe_bound())
-            self._watch(*(None if x is None else self.model.sign * x for x in figures))
+        figures = (None if self.values is None else self.objective, self._safe_bound())
+        self.run.on_figures(*(None if x is None else self.model.sign * x for x in figures))
 
     def solution(self) -> Solution:
         bound = None if self.infeasible else self._safe_bound()
@@ -185,7 +149,8 @@ def _take_start(best: _Best, start: Floats) -> None:
         refused = True
     else:
         # With the known columns fixed, presolve alone finds the rest.
-        completed = _Best(best.model, best.profile, best.run.using(log=False, gap=0.0))
+        silent = replace(best.run.using(log=False, gap=0.0), on_figures=ignore, on_solution=ignore)
+        completed = _Best(best.model, best.profile, silent)
         _call_solver(completed, start, fix_start=True)
         best.values, best.objective, refused = completed.values, completed.objective, completed.infeasible
     if refused:

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 from flmodels.core.errors import InputError
 from flmodels.core.problem import Problem
 from flmodels.core.reading import reading
-from flmodels.core.registry import ProblemEntry
 from flmodels.core.wording import warn_of
 from flmodels.formats.loader import Source, read_instance
+from flmodels.problems import registry
 
 _Kind = TypeVar("_Kind", bound=Problem)
 
@@ -17,11 +17,9 @@ _Kind = TypeVar("_Kind", bound=Problem)
 class Case:
     """The parameters are checked at once. The instance is loaded at first use, since that can take a while."""
 
-    def __init__(
-        self, entry: ProblemEntry, source: Source, parameters: Mapping[str, Any], colours: int | None = None
-    ) -> None:
-        self.entry, self.source, self.colours = entry, source, colours
-        self.parameters = entry.problem_class.parse_parameters(parameters)
+    def __init__(self, problem: str, source: Source, parameters: Mapping[str, Any], colours: int | None = None) -> None:
+        self.entry, self.source, self.colours = registry().problem(problem), source, colours
+        self.parameters = self.entry.problem_class.parse_parameters(parameters)
         self.loaded: Problem | None = None
 
     @property

@@ -72,17 +72,10 @@ def _solve_once(problem: Problem, method: Method, run: Run, start: Plan | None, 
         return bool(problem.cut_off(data, plan)) or (method.same_problem and not problem.score(plan).faults)
 
     run.progress(f"solving with {run.settings.solver}")
-    return solve_for_plan(
-        model,
-        partial(problem.start_values, data),
-        partial(problem.read_plan, data),
-        start,
-        run,
-        stages=problem.stages(),
-        is_of_use=is_of_use if problem.in_rounds else None,
-        watch=watch,
-        found=found,
-    )
+    encode, decode = partial(problem.start_values, data), partial(problem.read_plan, data)
+    watched = replace(run, on_figures=watch, on_solution=found)
+    rescue = is_of_use if problem.in_rounds else None
+    return solve_for_plan(model, encode, decode, start, watched, stages=problem.stages(), is_of_use=rescue)
 
 
 def _passing(problem: Problem, data: Any, met: _Met) -> Plan | None:

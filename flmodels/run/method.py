@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, SolverError
-from flmodels.core.history import History
 from flmodels.core.outcome import Outcome
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method
 from flmodels.core.result import Interrupted, Result
-from flmodels.core.run import Run
+from flmodels.core.run import History, Run
 from flmodels.core.settings import Settings
 from flmodels.core.stop import Stop
 from flmodels.formats.readers.plans import read_plan

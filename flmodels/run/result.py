@@ -8,12 +8,11 @@ from importlib.metadata import version
 
 import flmodels
 from flmodels.core.errors import SolverError
-from flmodels.core.history import History
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.registry import Method
 from flmodels.core.result import Result
-from flmodels.core.run import Run
+from flmodels.core.run import History, Run
 from flmodels.core.status import Status
 from flmodels.core.wording import warn_of
 from flmodels.run.case import Case
@@ -71,13 +70,6 @@ def _empty_result(case: Case, history: History) -> Result:
     problem = case.loaded
     return Result(
         problem=case.entry.name,
-        method=None,
-        solver=None,
-        status=Status.UNKNOWN,
-        plan=None,
-        objective=None,
-        bound=None,
-        metrics={},
         seconds=history.seconds(),
         parameters=case.recorded(),
         versions=versions(),

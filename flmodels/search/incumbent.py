@@ -30,10 +30,11 @@ class Incumbent(ABC):
         with self._lock:
             self.best = self._merged(choice)
 
-    def find_first(self, run: Run) -> None:
-        """A quick search: in a quarter of the time that is left, unless moves are counted."""
+    def find_first(self, run: Run) -> bool:
+        """A quick search: in a quarter of the time, unless moves are counted. Returns whether it found a plan."""
         run.progress("searching for a first plan")
         self._search_briefly(run.for_share(0.25) if run.settings.moves is None else run)
+        return self.passes
 
     @abstractmethod
     def _merged(self, choice: Ints) -> Ints:

@@ -1,6 +1,6 @@
 """Solve a model for a plan: the step that a named formulation and the subproblems of every `auto` share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 from flmodels.core.arrays import Floats, Ints
@@ -10,7 +10,7 @@ from flmodels.core.run import Run
 from flmodels.core.status import Stage, Status
 from flmodels.dispatch.algorithms.stages import solve_in_stages
 from flmodels.dispatch.model.compiler import Compiled, build_in_time
-from flmodels.dispatch.solve import Found, Watch, solve_model
+from flmodels.dispatch.solve import solve_model
 
 
 class Encoding(Protocol):
@@ -40,8 +40,6 @@ def solve_for_plan(
     limits: Mapping[str, float] | None = None,
     by_cores: bool = False,
     is_of_use: Callable[[AnyPlan], bool] | None = None,
-    watch: Watch | None = None,
-    found: Found | None = None,
 ) -> Outcome[AnyPlan]:
     """`is_of_use` may take the solver's own best solution, even though it breaks a row once it is rounded."""
 
@@ -53,11 +51,25 @@ def solve_for_plan(
 
     first = None if start is None else vector(start)
     if stages:
-        solution = solve_in_stages(model, stages, run, first, lambda values: vector(read(values)), limits, watch, found)
+        solution = solve_in_stages(model, stages, run, first, lambda values: vector(read(values)), limits)
     else:
-        solution = solve_model(model, run, first, by_cores=by_cores, watch=watch, found=found)
+        solution = solve_model(model, run, first, by_cores=by_cores)
     values = solution.values
     if solution.refused is not None and is_of_use and is_of_use(read(solution.refused)):
         values = solution.refused
     plan = None if values is None else read(values)
     return Outcome(plan, solution.bound, solution.status == Status.INFEASIBLE, solution.finished, solution.stage_bounds)
+
+
+def in_batches(components: Iterable[int], sizes: Ints, most: int) -> Iterator[list[int]]:
+    """The smallest first. Small components share a model of about `most`, since each call of a solver takes time."""
+    batch: list[int] = []
+    filled = 0
+    for number in sorted(components, key=lambda number: sizes[number]):
+        if filled and filled + sizes[number] > most:
+            yield batch
+            batch, filled = [], 0
+        batch.append(number)
+        filled += sizes[number]
+    if batch:
+        yield batch

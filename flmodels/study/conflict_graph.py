@@ -19,22 +19,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.core.wording import count
-from flmodels.study.drawing import (
-    BEFORE_AND_AFTER,
-    FEW,
-    Picture,
-    Styles,
-    draw_tracks,
-    east_of,
-    label_of,
-    legend_below,
-    make_room,
-    map_axes,
-    middle_of,
-    name_at,
-    panels,
-    split_tracks,
-)
+from flmodels.study import drawing
 
 VIEWS = ("all", "map", "graph", "levels")
 
@@ -56,7 +41,7 @@ class _Levelled:
         return cls(level, level != requested, np.unique(ends[met], axis=0))
 
 
-def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: str) -> Picture:
+def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: str) -> drawing.Picture:
     """`pairs` are those that conflict if they share a level. A flight that the plan leaves out has none."""
     names, requested = pd.Index(day.flights["flight"]), day.flights["rfl"].to_numpy(np.int64)
     ends = np.sort(pair_ends(names, pairs).T)
@@ -68,7 +53,7 @@ def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: s
 
     rows = {name: ([f"{name} {caption}" for caption in days], 4.2) for name in ("map", "graph")}
     rows["levels"] = (["levels"] * len(days), 2.8)
-    figure, axes = panels({name: rows[name] for name in _views(day, view)}, "all")
+    figure, axes = drawing.panels({name: rows[name] for name in _views(day, view)}, "all")
     figure.suptitle(f"{day.name}: {count(len(day), 'flight')}", parse_math=False)
     headings = {caption: f"{caption}: {count(len(own.shared), 'conflict')}" for caption, own in days.items()}
     for name, draw in (("map", _draw_maps), ("graph", partial(_draw_graphs, ends=ends))):
@@ -82,11 +67,11 @@ def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: s
 
 
 def _views(day: Instance, view: str) -> list[str]:
-    has_tracks, is_small = day.trajectories is not None and len(day.trajectories) > 0, len(day) <= FEW
+    has_tracks, is_small = day.trajectories is not None and len(day.trajectories) > 0, len(day) <= drawing.FEW
     if view == "map" and not has_tracks:
         raise InputError(f"{day.name}: a map needs trajectories; choose the view graph or levels")
     if view == "graph" and not is_small:
-        raise InputError(f"{day.name}: a graph is drawn for up to {FEW} flights; choose the view map or levels")
+        raise InputError(f"{day.name}: a graph is drawn for up to {drawing.FEW} flights; choose the view map or levels")
     return [view] if view != "all" else [*["map"] * has_tracks, "graph" if is_small else "levels"]
 
 
@@ -95,15 +80,17 @@ def _draw_maps(days: Mapping[Any, _Levelled], day: Instance) -> None:
     flight = names.get_indexer(points["flight"])
     order = np.argsort(flight, kind="stable")
     latitude, longitude = (points[column].to_numpy()[order] for column in ("latitude", "longitude"))
-    middle, meridian = middle_of(unit_vectors(latitude, longitude))
-    places = np.column_stack([east_of(meridian, longitude), latitude])
-    tracks = split_tracks(places, flight[order], len(names))
+    middle, meridian = drawing.middle_of(unit_vectors(latitude, longitude))
+    places = np.column_stack([drawing.east_of(meridian, longitude), latitude])
+    tracks = drawing.split_tracks(places, flight[order], len(names))
     for axes, own in days.items():
-        draw_tracks(axes, tracks, own.moved, np.isin(np.arange(len(names)), own.shared), ("moved", "in conflict"))
+        drawing.draw_tracks(
+            axes, tracks, own.moved, np.isin(np.arange(len(names)), own.shared), ("moved", "in conflict")
+        )
         if len(names) <= _MOST_NAMED:
             _name_tracks(axes, names, tracks, own.level)
-        map_axes(axes, middle)
-        legend_below(axes)
+        drawing.map_axes(axes, middle)
+        drawing.legend_below(axes)
 
 
 def _name_tracks(axes: Any, names: pd.Index, tracks: list[Floats], levels: Ints) -> None:
@@ -117,28 +104,33 @@ def _name_tracks(axes: Any, names: pd.Index, tracks: list[Floats], levels: Ints)
         east, north = tracks[flights[0]][-1] - start
         # Behind a track that runs north or south, and above one that runs across, where another may follow it.
         away = (0, -north) if abs(north) > abs(east) / 2 else (east, abs(east))
-        name_at(axes, "\n".join(f"{label_of(names[f])} {_level_text(levels[f])}" for f in flights), start, away)
+        drawing.name_at(
+            axes, "\n".join(f"{drawing.label_of(names[f])} {_level_text(levels[f])}" for f in flights), start, away
+        )
     axes.plot([], [], "o", color="0.2", markersize=4, label="first point")
-    make_room(axes)
+    drawing.make_room(axes)
 
 
 def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> None:
     names, place = day.flights["flight"], _layout(len(day), ends)
     used = sorted({level for own in days.values() for level in own.level.tolist()} - {_NO_LEVEL})
-    styles, size = Styles(map(str, used)), min(650.0, 9_000 / len(day))
+    styles, size = drawing.Styles(map(str, used)), min(650.0, 9_000 / len(day))
     tints = {level: to_rgba(styles.line(str(level))["color"], 0.4) for level in used} | {_NO_LEVEL: (1, 1, 1, 1)}
     for axes, own in days.items():
-        kinds = (("would conflict on one level", ends, "0.7", 1), ("in conflict", own.shared, BEFORE_AND_AFTER[0], 3))
+        kinds = (
+            ("would conflict on one level", ends, "0.7", 1),
+            ("in conflict", own.shared, drawing.BEFORE_AND_AFTER[0], 3),
+        )
         for label, pairs, colour, width in kinds:
             axes.add_collection(LineCollection(place[pairs], colors=colour, linewidths=width, label=label, zorder=1))
         axes.scatter(*place.T, s=size, color="white")
         axes.scatter(*place.T, s=size, color=[tints[level] for level in own.level], edgecolors="0.2")
         for name, level, at in zip(names, own.level, place, strict=True):
             axes.annotate(_level_text(level), at, fontsize=8 if size > 400 else 6, ha="center", va="center")
-            name_at(axes, label_of(name), at, at if np.hypot(*at) > 0.2 else (0, -1), size**0.5 / 2 + 3)
+            drawing.name_at(axes, drawing.label_of(name), at, at if np.hypot(*at) > 0.2 else (0, -1), size**0.5 / 2 + 3)
         axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
         axes.set_axis_off()
-        legend_below(axes)
+        drawing.legend_below(axes)
 
 
 def _layout(flights: int, ends: Ints) -> Floats:
@@ -165,13 +157,13 @@ def _hides_an_edge(place: Floats, ends: Ints) -> bool:
 
 def _draw_loads(axes: Any, levels: Mapping[str, Ints]) -> None:
     width = 8 / len(levels)
-    for place, ((heading, level), colour) in enumerate(zip(levels.items(), BEFORE_AND_AFTER, strict=False)):
+    for place, ((heading, level), colour) in enumerate(zip(levels.items(), drawing.BEFORE_AND_AFTER, strict=False)):
         used, flights = np.unique(level[level != _NO_LEVEL], return_counts=True)
         axes.bar(used - 4 + place * width, flights, width, align="edge", color=colour, label=heading)
     axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="flight level, in 100 ft", ylabel="flights")
-    legend_below(axes)
+    drawing.legend_below(axes)
 
 
 def _level_text(level: int) -> str:

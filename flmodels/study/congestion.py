@@ -15,19 +15,7 @@ from flmodels.airspace.schedule import ENDS
 from flmodels.core.arrays import Ints, distinct
 from flmodels.core.wording import count
 from flmodels.problems.routing.score import Scorer
-from flmodels.study.drawing import (
-    BEFORE_AND_AFTER,
-    FEW,
-    clock_axis,
-    east_of,
-    label_of,
-    legend_below,
-    make_room,
-    map_axes,
-    middle_of,
-    name_at,
-    panels,
-)
+from flmodels.study import drawing
 
 VIEWS = ("all", "map", "day")
 
@@ -37,10 +25,10 @@ def congestion_figure(title: str, scorer: Scorer, flown: Mapping[str, pd.DataFra
     day, period = scorer.tables.day, scorer.tables.period
     points = {caption: scorer.conflict_points(flights) for caption, flights in flown.items()}
     rows = {"map": (list(points), 5.5), "day": (["day"] * len(points), 2.8)}
-    figure, axes = panels(rows, view)
+    figure, axes = drawing.panels(rows, view)
     figure.suptitle(f"{title}: {count(len(day.flights), 'flight')}, periods of {period:g} min", parse_math=False)
     busiest = int(max(np.bincount(table["area"]).max(initial=1) for table in points.values()))
-    for (caption, table), colour in zip(points.items(), BEFORE_AND_AFTER, strict=False):
+    for (caption, table), colour in zip(points.items(), drawing.BEFORE_AND_AFTER, strict=False):
         if caption in axes:
             _draw_map(axes[caption], day, flown[caption]["path"], table, busiest, colour)
             axes[caption].set_title(f"{caption}: {count(len(table), 'conflict point')}")
@@ -53,9 +41,9 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     network = day.network
     airports = network.names.get_indexer(day.flights[list(ENDS)].stack().unique())
     latitude, longitude = coordinates(network.position)
-    middle, meridian = middle_of(network.position)
-    place = np.stack([east_of(meridian, longitude), latitude], axis=1)
-    few = len(place) <= FEW
+    middle, meridian = drawing.middle_of(network.position)
+    place = np.stack([drawing.east_of(meridian, longitude), latitude], axis=1)
+    few = len(place) <= drawing.FEW
     links, flights = _links(day, paths)
     # A link round the back of the world would be a streak across the map.
     shown = np.ptp(place[links][..., 0], axis=1) < 180
@@ -68,18 +56,18 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     )
     if few:
         for name, at in zip(network.names, place, strict=True):
-            name_at(axes, label_of(name), at, np.where(at < np.median(place, axis=0), -1, 1), 9)
-        make_room(axes)
+            drawing.name_at(axes, drawing.label_of(name), at, np.where(at < np.median(place, axis=0), -1, 1), 9)
+        drawing.make_room(axes)
 
     tally = points["area"].value_counts()
     areas, largest = day.areas.iloc[tally.index], 300 if few else 120
-    spots = east_of(meridian, areas["longitude"].to_numpy()), areas["latitude"].to_numpy()
+    spots = drawing.east_of(meridian, areas["longitude"].to_numpy()), areas["latitude"].to_numpy()
     style = {"color": colour, "alpha": 0.6, "linewidths": 0, "zorder": 2}
     # A disc's area follows its count, on one scale for both maps, but none is too small to see.
     axes.scatter(*spots, s=np.maximum(3, largest * tally.to_numpy() / busiest), **style)
     axes.scatter([], [], s=largest, label=f"an area with {count(busiest, 'conflict point')}", **style)
-    legend_below(axes)
-    map_axes(axes, middle)
+    drawing.legend_below(axes)
+    drawing.map_axes(axes, middle)
 
 
 def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> None:
@@ -87,14 +75,14 @@ def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> N
     # Steps only where something changes, since short periods make a day very many.
     edges = distinct((periods[:, None] + [-1, 0, 1, 2]).ravel()) if len(periods) else np.array([0, 1_440 / period])
     hours = edges * period / 60
-    for (caption, table), colour in zip(points.items(), BEFORE_AND_AFTER, strict=False):
+    for (caption, table), colour in zip(points.items(), drawing.BEFORE_AND_AFTER, strict=False):
         tally = np.bincount(np.searchsorted(edges, table["period"]), minlength=len(edges) - 1)
         axes.stairs(tally, hours, color=colour, label=caption, fill=True, alpha=0.7)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    clock_axis(axes, np.ptp(hours))
+    drawing.clock_axis(axes, np.ptp(hours))
     axes.set(ylabel="conflict points in a period", xlim=hours[[0, -1]])
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
-    legend_below(axes)
+    drawing.legend_below(axes)
 
 
 def _links(day: RoutedDay, flown: pd.Series) -> tuple[Ints, np.ndarray]:

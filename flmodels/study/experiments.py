@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from matplotlib.figure import Figure
 
 from flmodels.core import markup
 from flmodels.core.errors import SolverError
-from flmodels.core.history import History
 from flmodels.core.plan import Plan
 from flmodels.core.registry import Method
+from flmodels.core.run import History
 from flmodels.core.settings import Settings
+from flmodels.formats.writers import write_table
 from flmodels.run.case import Case
 from flmodels.run.method import run_method
-from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_of
+from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_of, write_figure
 from flmodels.study.interaction_tables import planning_tables
 from flmodels.study.tables import Column, Table
 
@@ -54,18 +56,29 @@ class Experiment:
         return f"<Experiment {self.name}: {len(self.table)} rows>"
 
     def __str__(self) -> str:
-        return "\n\n".join(table.to_text() for table in self._tables())
+        return "\n\n".join(table.to_text() for table in tables_of(self).values())
 
     def _repr_html_(self) -> str:
-        return markup.panel(self.name, *(table.to_html() for table in self._tables()), as_image(self.figure))
-
-    def _tables(self) -> list[Table]:
-        return [shown(self)] if self.name in _LAYOUTS else [*planning_tables(self.table).values()]
+        return markup.panel(self.name, *(table.to_html() for table in tables_of(self).values()), as_image(self.figure))
 
 
-def shown(experiment: Experiment) -> Table:
+def tables_of(experiment: Experiment) -> dict[str, Table]:
+    """The tables for a reader, by the stems of their files."""
+    if experiment.name not in _LAYOUTS:
+        return {f"{experiment.name}-{name}": table for name, table in planning_tables(experiment.table).items()}
     columns = {**_WHERE, **_LAYOUTS[experiment.name].columns}
-    return Table(experiment.table, {name: column for name, column in columns.items() if name in experiment.table})
+    shown = {name: column for name, column in columns.items() if name in experiment.table}
+    return {experiment.name: Table(experiment.table, shown)}
+
+
+def written(experiment: Experiment, folder: Path | None) -> Experiment:
+    if folder:
+        write_table(experiment.table, folder / f"{experiment.name}.csv")
+        for stem, table in tables_of(experiment).items():
+            table.write(folder, stem)
+        if experiment.figure:
+            write_figure(experiment.figure, folder / f"{experiment.name}.png")
+    return experiment
 
 
 def summarised(name: str, title: str, runs: pd.DataFrame) -> Experiment:

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,11 @@ from flmodels.core.registry import Method
 from flmodels.core.settings import Settings
 from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
-from flmodels.problems import registry
 from flmodels.problems.interaction.problem import Interaction
 from flmodels.run.case import Case
 from flmodels.run.progress import said_once
-from flmodels.study.drawing import write_figure
-from flmodels.study.experiments import Experiment, timed_run
-from flmodels.study.interaction_tables import TABLE_NAMES, planning_figure, planning_tables
+from flmodels.study.experiments import Experiment, timed_run, written
+from flmodels.study.interaction_tables import TABLE_NAMES, planning_figure
 
 NAME = "interaction"
 
@@ -44,7 +41,7 @@ def run_4d(
             print(f"{NAME}: run {len(rows) + 1} of {len(runs)}", file=sys.stderr)
         with said_once(said):
             if len(rows) % len(contenders) == 0:
-                case = Case(registry().problem(NAME), day, cell)
+                case = Case(NAME, day, cell)
                 case.problem_as(Interaction)  # loading is outside the time limit
             row, plan, trace = _run(case, method, settings)
         rows.append({"instance": day.name, "flights": len(day), "uncertainty": cell["uncertainty"], **row})
@@ -54,10 +51,7 @@ def run_4d(
             write_table(plan.to_frame(), folder / plan_file)
             write_table(pd.DataFrame(rows), folder / files[0])
     table = pd.DataFrame(rows)
-    found = Experiment(NAME, table, table, planning_figure(day.name, table, traces))
-    if folder:
-        _write(found, folder)
-    return found
+    return written(Experiment(NAME, table, table, planning_figure(day.name, table, traces)), folder)
 
 
 def _file_part(name: str) -> str:
@@ -75,10 +69,3 @@ def _run(case: Case, method: Method, settings: Settings) -> tuple[dict[str, Any]
     del row["remaining_pairs"]
     row |= {"modified_share": row["modified"] / len(plan), "seconds_to_zero": to_zero, "seconds": seconds}
     return row | {"iterations": np.nan if history.iterations is None else history.iterations}, plan, trace
-
-
-def _write(found: Experiment, folder: Path) -> None:
-    for name, table in planning_tables(found.table).items():
-        table.write(folder, f"{NAME}-{name}")
-    assert found.figure
-    write_figure(found.figure, folder / f"{NAME}.png")

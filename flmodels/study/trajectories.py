@@ -17,18 +17,7 @@ from flmodels.airspace.schedule import DAY_S
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.wording import count
 from flmodels.problems.interaction.tables import Tables
-from flmodels.study.drawing import (
-    BEFORE_AND_AFTER,
-    FEW,
-    clock_axis,
-    draw_tracks,
-    east_of,
-    legend_below,
-    map_axes,
-    panels,
-    round_minutes,
-    split_tracks,
-)
+from flmodels.study import drawing
 
 VIEWS = ("all", "map", "profile", "day")
 
@@ -52,26 +41,26 @@ def trajectory_figure(title: str, tables: Tables, choices: Mapping[str, Floats],
         "profile": ([f"profile {caption}" for caption in days], 3.0),
         "day": (["day"] * len(days), 2.6),
     }
-    figure, axes = panels(rows, view)
+    figure, axes = drawing.panels(rows, view)
     about = f"{count(len(tables.flights), 'flight')}, uncertainty {tables.parameters.uncertainty:g} min"
     figure.suptitle(f"{title}: {about}", parse_math=False)
     for caption, day in days.items():
         heading = f"{caption}: Φ = {2 * day.meetings['weight'].sum():,.6g}"
         if panel := axes.get(f"map {caption}"):
             _draw_lines(panel, day, [track[:, 1:3] for track in day.tracks])
-            map_axes(panel, latitude)
+            drawing.map_axes(panel, latitude)
             panel.set_title(heading)
-            legend_below(panel)
+            drawing.legend_below(panel)
         if panel := axes.get(f"profile {caption}"):
             _draw_profiles(panel, day)
             if view == "profile":
                 panel.set_title(heading)
-                legend_below(panel)
+                drawing.legend_below(panel)
     for kind in ("map", "profile"):
         _same_limits([panel for name, panel in axes.items() if name.startswith(kind)])
     for name, panel in axes.items():
-        if name.startswith("profile") and len(tables.flights) <= FEW:
-            clock_axis(panel, np.ptp(panel.get_xlim()))
+        if name.startswith("profile") and len(tables.flights) <= drawing.FEW:
+            drawing.clock_axis(panel, np.ptp(panel.get_xlim()))
     if "day" in axes:
         _draw_day(axes["day"], days)
     return figure
@@ -81,13 +70,13 @@ def _flown(tables: Tables, choices: Floats, meridian: float) -> _Flown:
     nominal, flights = tables.nominal, len(choices)
     midnight = (nominal.epoch + nominal.facts[:, BEGIN].min()) // DAY_S * DAY_S
     points = points_of(nominal, choices, pd.Series(np.arange(flights)))
-    longitude = east_of(meridian, points["longitude"].to_numpy())
+    longitude = drawing.east_of(meridian, points["longitude"].to_numpy())
     rows = np.column_stack(
         [(points["time"] - midnight) / 3600, longitude, points["latitude"], points["altitude"] / 100]
     )
     meetings = Laid.of(nominal, choices, tables.rule).meetings()
     return _Flown(
-        tracks=split_tracks(rows, points["flight"].to_numpy(), flights),
+        tracks=drawing.split_tracks(rows, points["flight"].to_numpy(), flights),
         modified=np.count_nonzero(choices, axis=1) > 0,
         interacting=np.isin(np.arange(flights), meetings[["a", "b"]]),
         meetings=meetings.assign(hours=(meetings["time"] + nominal.epoch - midnight) / 3600),
@@ -95,7 +84,7 @@ def _flown(tables: Tables, choices: Floats, meridian: float) -> _Flown:
 
 
 def _draw_profiles(axes: Any, day: _Flown) -> None:
-    if len(day.tracks) <= FEW:
+    if len(day.tracks) <= drawing.FEW:
         _draw_lines(axes, day, [track[:, [0, 3]] for track in day.tracks])
     else:
         # Against the time of day, so many would be one block.
@@ -108,7 +97,7 @@ def _draw_profiles(axes: Any, day: _Flown) -> None:
 
 
 def _draw_lines(axes: Any, day: _Flown, by_flight: list[Floats]) -> None:
-    draw_tracks(axes, by_flight, day.modified, day.interacting, ("modified", "interacting"))
+    drawing.draw_tracks(axes, by_flight, day.modified, day.interacting, ("modified", "interacting"))
 
 
 def _same_limits(alike: list[Any]) -> None:
@@ -119,12 +108,12 @@ def _same_limits(alike: list[Any]) -> None:
 
 def _draw_day(axes: Any, days: Mapping[str, _Flown]) -> None:
     hours = np.concatenate([track[:, 0] for day in days.values() for track in day.tracks])
-    minutes = round_minutes(60 * np.ptp(hours) / _BINS)
+    minutes = drawing.round_minutes(60 * np.ptp(hours) / _BINS)
     edges = np.arange(60 * hours.min() // minutes, 60 * hours.max() // minutes + 2) * minutes / 60
-    for (caption, day), colour in zip(days.items(), BEFORE_AND_AFTER, strict=False):
+    for (caption, day), colour in zip(days.items(), drawing.BEFORE_AND_AFTER, strict=False):
         totals, _ = np.histogram(day.meetings["hours"], edges, weights=2 * day.meetings["weight"])
         axes.stairs(totals, edges, color=colour, label=f"{caption}: {totals.sum():,.6g}", fill=True, alpha=0.7)
-    clock_axis(axes, np.ptp(edges))
+    drawing.clock_axis(axes, np.ptp(edges))
     axes.set(ylabel=f"Φ in {minutes:g} min", xlim=edges[[0, -1]])
     axes.set_ylim(bottom=0)
-    legend_below(axes)
+    drawing.legend_below(axes)

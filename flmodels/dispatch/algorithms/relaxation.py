@@ -11,9 +11,10 @@ from flmodels.core.status import Status
 from flmodels.core.stop import Stop
 from flmodels.dispatch.model.compiler import CompiledMip
 from flmodels.dispatch.solve import solve_model
+from flmodels.dispatch.workers.job import Solvable
 
 
-class Relaxation:
+class Relaxation(Solvable):
     """Of the model's objective, or of one of its `goals`. It keeps the matrix and lets the Pyomo model go."""
 
     def __init__(self, model: CompiledMip, goal: str | None = None) -> None:

@@ -4,16 +4,17 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
-from flmodels.core.run import Run
+from flmodels.core.run import Run, ignore
 from flmodels.core.status import TOLERANCE, Stage, Status, up_to_step
 from flmodels.dispatch.model.compiler import Compiled, CompiledMip
-from flmodels.dispatch.solve import Found, Solution, Watch, solve_model
+from flmodels.dispatch.solve import Solution, solve_model
 
 _UNSEEN = 1e-4  # of a scaled goal: solvers overlook smaller costs, so their bounds can be too high by as much
 
@@ -25,13 +26,11 @@ def solve_in_stages(
     start: Floats | None,
     restate: Callable[[Floats], Floats],
     limits: Mapping[str, float] | None = None,
-    watch: Watch | None = None,
-    found: Found | None = None,
 ) -> Solution:
     """Minimise the members of the model's Expression `goals` that `stages` name, with others held to `limits`.
 
     A stage leaves slack in the variables that it does not price. `restate` gives the same plan without it, as a start.
-    `watch` sees the stage that is the objective.
+    The run is told the figures of the stage that is the objective.
     """
     if not isinstance(model, CompiledMip):
         raise InputError("only a MIP can be solved in stages")
@@ -59,9 +58,9 @@ def solve_in_stages(
             part = _staged(model, goals[stage.name], held)
             # Later stages keep a share of the time, unless there is no solution to go on from.
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
-                limited = run.for_share(share)
+                limited = replace(run.for_share(share), on_figures=partial(_report, run, stage))
                 first = start if best is None else best
-                solution = solve_model(part, limited, first, watch=_unscaled(watch, stage), found=found)
+                solution = solve_model(part, limited, first)
                 if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:
                     break
             if solution.values is None:
@@ -72,7 +71,7 @@ def solve_in_stages(
             if stage.however_small and bound <= 0 < reached(stage.name, best) < 2 * _UNSEEN:
                 # The solver cannot tell so little from none, unless the variables that bring it are ruled out.
                 part = _staged(model, goals[stage.name], [*held, (cost, offset, 0.0)])
-                if (values := solve_model(part, run.for_share(0.5)).values) is not None:
+                if (values := solve_model(part, replace(run.for_share(0.5), on_figures=ignore)).values) is not None:
                     best = without_slack(part, values)
         limit = reached(stage.name, best)
         if stage.step:
@@ -84,10 +83,9 @@ def solve_in_stages(
     return Solution(Status.FEASIBLE, best, stage_bounds=bounds)
 
 
-def _unscaled(watch: Watch | None, stage: Stage) -> Watch | None:
-    if watch is None or not stage.is_objective:
-        return None
-    return lambda *figures: watch(*(None if figure is None else figure / stage.scale for figure in figures))
+def _report(run: Run, stage: Stage, *figures: float | None) -> None:
+    if stage.is_objective:
+        run.on_figures(*(None if figure is None else figure / stage.scale for figure in figures))
 
 
 def _staged(model: CompiledMip, goal: tuple[Floats, float], limits: list[tuple[Floats, float, float]]) -> CompiledMip:

@@ -13,15 +13,13 @@ from flmodels.core.run import Run
 from flmodels.dispatch.model.linear import LinearModel
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.watchdog import within
-from flmodels.dispatch.workers.job import CpText
+from flmodels.dispatch.workers.job import CpText, Solvable
 
 
-class Compiled(ABC):
-    """A model that is ready to solve. `payload` always minimises: its objective is `sign` × the model's."""
+class Compiled(Solvable, ABC):
+    """It keeps the builder's model, so that variables can be found by name."""
 
     model: Any
-    payload: Matrix | CpText
-    sign: int
     width: int  # the number of columns
     family_names: Collection[str]
 

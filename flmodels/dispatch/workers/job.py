@@ -17,6 +17,13 @@ class CpText:
     sign: int
 
 
+class Solvable:
+    """A model that is ready to solve. `payload` always minimises: its objective is `sign` × the model's."""
+
+    payload: Matrix | CpText
+    sign: int
+
+
 @dataclass(frozen=True)
 class Job:
     backend: str

@@ -8,8 +8,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import compute
-from pyarrow import csv as arrow_csv
+from pyarrow import compute, csv as arrow_csv
 
 from flmodels.core.limits import Limit
 from flmodels.formats.parsing.rows import HEADER_WITHIN_LINES, Row, header_rank, sheet_of, with_texts

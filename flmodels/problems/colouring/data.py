@@ -1,10 +1,10 @@
 """What a colouring builder is given."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -42,10 +42,7 @@ class ColouringData:
     @cached_property
     def levels(self) -> dict[str, list[int]]:
         """Flight -> its levels, the cheapest first."""
-        lists = defaultdict(list)
-        for flight, level in self.cost:
-            lists[flight].append(level)
-        return dict(lists)
+        return {flight: [level for _, level in own] for flight, own in groupby(self.cost, lambda option: option[0])}
 
     @cached_property
     def clashes(self) -> list[tuple[str, str, int]]:

@@ -73,8 +73,7 @@ class Colouring(Problem[ColouringData]):
     def first_plan(self, options: Run) -> Plan | None:
         data = reduced(self.data(), None)
         search = ColouringSearch(data, options.seed)
-        search.find_first(options)
-        return data.plan(search.best) if search.passes else None
+        return data.plan(search.best) if search.find_first(options) else None
 
     def higher_bounds(self, bound: float, score: Score) -> dict[str, Any]:
         fewest = self.data().fewest_conflicts(bound)

@@ -90,8 +90,7 @@ class Knapsack(Problem[KnapsackData]):
     def first_plan(self, options: Run) -> Plan | None:
         data = reduced(self.data())
         search = KnapsackSearch(data.graph, options.seed)
-        search.find_first(options)
-        return data.plan(search.best) if search.passes else None
+        return data.plan(search.best) if search.find_first(options) else None
 
     def infeasible_flights(self, options: Run) -> list[str]:
         return group_within(KnapsackSearch(reduced(self.data()).graph, options.seed), options)

@@ -1,8 +1,8 @@
 """What the builders of `route-level` and `equitable` are given."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -38,10 +38,7 @@ class RoutingData:
     @cached_property
     def options(self) -> dict[str, list[Option]]:
         """Flight -> its options, the cheapest first."""
-        lists = defaultdict(list)
-        for option in self.cost:
-            lists[option[0]].append(option)
-        return dict(lists)
+        return {flight: list(own) for flight, own in groupby(self.cost, lambda option: option[0])}
 
     @cached_property
     def weight(self) -> dict[Cell, int]:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from flmodels.core.errors import FlmodelsError, InputError
-from flmodels.core.history import History
 from flmodels.core.outcome import Outcome
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.registry import Method, ProblemEntry
 from flmodels.core.result import Result
+from flmodels.core.run import History
 from flmodels.core.settings import Settings
 from flmodels.core.status import Status
 from flmodels.dispatch.algorithms.relaxation import Relaxation
@@ -52,7 +52,7 @@ def main(scratch: str) -> None:
             _warm_up(entry, spec, parameters)
         gc.freeze()
         registry().add(entry, replace=True)
-        measured, plan = measurement.run(Case(entry, instance, parameters), spec)
+        measured, plan = measurement.run(Case(entry.name, instance, parameters), spec)
     except Exception as error:
         measured, plan = Measured(status=measurement.failure(error), reason=_cause(error), **measurement.size), None
     parent.send("solved", (replace(measured, versions=versions()), plan))
@@ -83,7 +83,7 @@ def _warm_up(entry: ProblemEntry, spec: RunSpec, parameters: dict[str, Any]) -> 
         if spec.solver or step.default_solver is None:
             with suppress(FlmodelsError):
                 settings = _settings(step, replace(spec, time_limit=_WARM_UP_S, gap=0.0, seed=0, reduce=reduce))
-                run_method(Case(ours, catalogue()[_WARM_UP_INSTANCE], parameters), step, settings, measuring=True)
+                run_method(Case(ours.name, catalogue()[_WARM_UP_INSTANCE], parameters), step, settings, measuring=True)
 
 
 def _settings(method: Method, spec: RunSpec) -> Settings:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.core.history import History
+from flmodels.core.run import History
 from flmodels.problems.colouring.auto import portfolio as auto
 from tests.cli.test_commands import run
 from tests.support import DATA, TinyColouring, needs_data

@@ -5,7 +5,6 @@ import itertools
 import numpy as np
 
 import flmodels as fl
-from flmodels.problems import registry
 from flmodels.run.case import Case
 from tests.support import points
 
@@ -14,7 +13,7 @@ DEGREE_NM = RADIUS_NM * np.pi / 180
 
 
 def problem_of(day, **parameters):
-    return Case(registry().problem("interaction"), day, parameters).problem
+    return Case("interaction", day, parameters).problem
 
 
 def plans_on_menu(problem):

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.problems.interaction.auto import ejection
-from flmodels.problems.interaction.auto import search as auto
+from flmodels.problems.interaction.auto import ejection, search as auto
 from flmodels.problems.interaction.heuristics import hybrid, hybrid_steps
 from flmodels.problems.interaction.local_search import LocalSearch
 from tests.problems.interaction import days

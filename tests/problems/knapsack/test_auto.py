@@ -91,7 +91,7 @@ def test_with_no_time_the_warm_start_is_the_plan_and_nothing_is_proven(method):
 def test_after_ctrl_c_the_search_makes_no_move(monkeypatch):
     moves, stop = [], Stop()
     monkeypatch.setattr(search, "anneal", lambda *arguments: moves.append(arguments[5]))
-    graph = Case(registry().problem("knapsack"), "budgets", {}).problem.data().graph
+    graph = Case("knapsack", "budgets", {}).problem.data().graph
     stop.cancelled.set()
     search.KnapsackSearch(graph, 0).improve(100, stop)
     assert moves == [0]

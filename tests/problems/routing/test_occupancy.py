@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 import flmodels as fl
-from flmodels.problems import registry
 from flmodels.run.case import Case
 
 
@@ -21,7 +20,7 @@ def day(places, **flights):
 
 def occupied(instance, slot=0, **parameters):
     """flight -> its (area, period)s, on which the builders' data and the score must agree."""
-    problem = Case(registry().problem("route-level"), instance, {"max_shift": 0, "slots": slot, **parameters}).problem
+    problem = Case("route-level", instance, {"max_shift": 0, "slots": slot, **parameters}).problem
     cells = {flight: set() for flight in instance.flights["flight"]}
     for (area, period, _), options in problem.data().occupants.items():
         for flight, _, _, late in options:

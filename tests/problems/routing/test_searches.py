@@ -9,7 +9,6 @@ from scipy.sparse import csr_array
 import flmodels as fl
 from flmodels.core.outcome import Outcome
 from flmodels.core.stop import Stop
-from flmodels.problems import registry
 from flmodels.problems.routing.auto import portfolio as auto
 from flmodels.problems.routing.auto.anneal import Prices, anneal
 from flmodels.problems.routing.auto.part_bounds import PartBounds
@@ -24,7 +23,7 @@ from tests.support import run_on
 
 
 def problem_of(instance, problem, **parameters):
-    return Case(registry().problem(problem), instance, parameters).problem
+    return Case(problem, instance, parameters).problem
 
 
 @pytest.fixture(scope="module")

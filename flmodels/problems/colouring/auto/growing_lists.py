@@ -6,7 +6,7 @@ falls into components, which the clique formulation solves one by one. Flights t
 longer lists. When nobody needs to, the relaxed plan is a true plan, and optimal.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +17,8 @@ from flmodels.problems.colouring.auto.search import ColouringSearch
 from flmodels.problems.colouring.auto.subproblem import solve_part
 from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.graph import OptionGraph
+from flmodels.search.subproblem import in_batches
 
-# Small components share a model of about this many clashes, since each call of a solver has its price.
 _CLASHES_A_BATCH = 500
 _SWEEPS = 200
 _FEW = 0.1  # of the flights that move
@@ -61,7 +61,7 @@ class GrowingLists:
 
         proven, gained = True, 0.0
         waiting = int(sizes[open_components].sum())
-        for batch in _batches(sorted(open_components, key=lambda number: sizes[number]), sizes):
+        for batch in in_batches(open_components, sizes, _CLASHES_A_BATCH):
             # Each batch may take its share of the time, and a small one somewhat more.
             share = min(1.0, 0.1 + sizes[batch].sum() / waiting)
             waiting -= int(sizes[batch].sum())
@@ -118,16 +118,3 @@ class GrowingLists:
         found, bound, solved = solve_part(part, np.flatnonzero(graph.taken(choice)[inside]), run)
         choice[flights] = np.flatnonzero(inside)[found]
         return bound, solved.finished
-
-
-def _batches(components: list[int], sizes: Ints) -> Iterator[list[int]]:
-    batch: list[int] = []
-    clashes = 0
-    for number in components:
-        if batch and clashes + sizes[number] > _CLASHES_A_BATCH:
-            yield batch
-            batch, clashes = [], 0
-        batch.append(number)
-        clashes += sizes[number]
-    if batch:
-        yield batch

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from flmodels.core.arrays import Ints
 from flmodels.core.outcome import Outcome
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
@@ -14,25 +13,28 @@ from flmodels.problems.knapsack.auto.infeasible import group_within, infeasible_
 from flmodels.problems.knapsack.auto.row_generation import RowGeneration
 from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
-from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
+from flmodels.problems.knapsack.graph import UNPLACED
 from flmodels.search.portfolio import Portfolio
+from flmodels.search.subproblem import in_batches
 
 _FIRST_SWEEPS, _MOST_SWEEPS = 1_000, 16_000
-_PAYMENTS_A_PART = 300  # small components share a model, since each call of a solver has its price
+_PAYMENTS_A_PART = 300
 
 
 def solve(data: KnapsackData, run: Run, start: Plan | None) -> Outcome[Plan]:
     graph = data.graph
     whole = KnapsackSearch(graph, run.seed, None if start is None else data.choice(start))
     run.keep(lambda: data.plan(whole.best) if whole.passes else None)
-    whole.find_first(run)
-    if not whole.passes:
+    if not whole.find_first(run):
         run.progress("searching for flights that rule out every plan")
         if group := infeasible_group(whole, run, share=0.5):
             return Outcome(None, infeasible=True, infeasible_flights=group)
 
-    part_of = _parts(graph)
-    members = [np.flatnonzero(part_of[graph.flight] == part) for part in range(part_of.max(initial=-1) + 1)]
+    # No payment joins two parts.
+    component = graph.components(graph.links)[graph.flight]
+    sizes = np.bincount(component[graph.payer], minlength=component.max(initial=-1) + 1)
+    batches = in_batches(range(len(sizes)), sizes, _PAYMENTS_A_PART)
+    members = [np.flatnonzero(np.isin(component, batch)) for batch in batches]
     taken = graph.taken(whole.best)
     parts = []
     for inside in members:
@@ -55,18 +57,6 @@ def solve(data: KnapsackData, run: Run, start: Plan | None) -> Outcome[Plan]:
         left = np.concatenate([part.search.graph.names[part.search.best == UNPLACED] for part in parts]).tolist()
         run.warn(f"the search found no level for {count(len(left), 'flight')}: {examples(left)}")
     return Outcome(plan, portfolio.bound)
-
-
-def _parts(graph: BudgetGraph) -> Ints:
-    """A part for each flight, such that no payment joins two parts. The smallest come first."""
-    component = graph.components(graph.links)
-    sizes = np.bincount(component[graph.flight[graph.payer]], minlength=component.max(initial=-1) + 1)
-    part, number, filled = np.zeros(len(sizes), np.int64), 0, 0
-    for one in np.argsort(sizes, kind="stable"):
-        if filled and filled + sizes[one] > _PAYMENTS_A_PART:
-            number, filled = number + 1, 0
-        part[one], filled = number, filled + sizes[one]
-    return part[component]
 
 
 class _Portfolio(Portfolio):
