@@ -91,7 +91,7 @@ def test_a_star_import_has_the_names_of_the_stub_and_spares_the_built_in_list():
     stub = ast.parse((ROOT / "flmodels" / "__init__.pyi").read_text(encoding="utf-8"))
     scope = {}
     exec("from flmodels import *", scope)
-    listed = {line.names[0].name for line in stub.body if isinstance(line, ast.ImportFrom)}
+    listed = {alias.name for alias in ast.walk(stub) if isinstance(alias, ast.alias)}
     assert scope.keys() - {"__builtins__"} == listed - {"list"}
     assert not hasattr(fl, "slove")
 

@@ -46,6 +46,7 @@ def test_a_notebook_solves_is_interrupted_and_goes_on(tmp_path, monkeypatch):
     assert (reply["content"]["status"], shown["stdout"].split()) == ("ok", ["5", "feasible", "5"])
 
 
+@pytest.mark.slow
 def test_many_calls_with_other_solvers_and_thread_counts_leave_nothing_piled_up():
     solvers = [name for name, about in fl.list()["solvers"].items() if about["found"]]
     runs = [{"solver": solver, "threads": threads} for threads in (1, 4, 2) for solver in solvers]

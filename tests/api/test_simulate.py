@@ -148,6 +148,7 @@ def test_levels_are_applied_and_nothing_else_changes():
     assert before == fl.check(day, plan, window=60).metrics["conflicts"] > 0
 
 
+@pytest.mark.slow
 @needs_data
 def test_a_real_day_keeps_its_conflicts_but_for_the_flights_that_a_note_counts():
     day = fl.load(DATA / "real" / "switzerland-2018-08-01-morning.csv.gz")

@@ -17,7 +17,7 @@ import psutil
 import pytest
 
 import flmodels as fl
-from flmodels.core.run import History
+from flmodels.core.run import History, ignore
 from flmodels.dispatch.algorithms import stages
 from flmodels.dispatch.workers import pool
 from flmodels.dispatch.workers.child import Child
@@ -239,7 +239,7 @@ def test_rounds_of_cuts_that_are_cut_short_give_a_solution_that_passed_on_the_wa
 
     def through_the_good_plan(model, run, start, **keywords):
         run.on_solution(model.start_vector({"x": dict.fromkeys(good.levels.items(), 1.0)}))
-        solution = solve_model(model, run, start, **keywords)
+        solution = solve_model(model, replace(run, on_solution=ignore), start, **keywords)
         ctrl_c()
         return solution
 
@@ -253,7 +253,7 @@ def test_a_solution_that_an_earlier_round_cut_off_is_not_taken_for_a_plan(monkey
     solve_model, rounds = subproblem.solve_model, []
 
     def for_two_rounds(model, run, start, **keywords):
-        rounds.append(solution := solve_model(model, run, start, **keywords))
+        rounds.append(solution := solve_model(model, replace(run, on_solution=ignore), start, **keywords))
         if len(rounds) == 1:
             run.on_solution(solution.values)
             return solution

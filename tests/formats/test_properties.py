@@ -188,6 +188,7 @@ def test_any_names_and_numbers_survive_saving(tmp_path, seed):
         assert not any(re.match(r"\s*[=+\-@]", cell) for row in csv.reader(stream) for cell in row)
 
 
+@pytest.mark.slow
 def test_the_fast_reader_of_plain_files_agrees_with_the_careful_one(tmp_path, monkeypatch):
     def read(path):
         try:

@@ -50,6 +50,7 @@ def test_a_seed_and_a_number_of_moves_give_one_plan(method):
     assert plans[0] == plans[1] != plans[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moves", [None, 0])
 def test_large_costs_with_small_steps_are_not_rounded_up_to_a_false_proof(moves):
     lists = [[(350, 0), (340, 0.001)], [(350, 0), (360, 0)], [(350, 0), (340, 0.001)]]
@@ -85,6 +86,7 @@ def test_an_over_constrained_day_gets_a_bound_on_its_conflicts():
     assert 0 < result.bound < result.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", [1, 6])
 def test_a_plan_with_no_conflict_meets_none_within_half_the_window(window):
     day = fl.generate("france", 1500, seed=4)

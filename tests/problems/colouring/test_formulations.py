@@ -95,6 +95,7 @@ def test_costs_too_small_for_any_solver_are_refused():
         fl.solve(shrunk)
 
 
+@pytest.mark.slow
 def test_the_score_of_any_plan():
     for seed in SEEDS:
         case, _ = tiny(seed)

@@ -154,6 +154,7 @@ def test_flows_meet_as_their_flights_do_with_an_endless_window():
     assert fl.check(day, requested, flows=True).metrics["flow_conflicts"] == len(meeting) > 10
 
 
+@pytest.mark.slow
 def test_flows_with_shares_agree_with_enumeration():
     solved = 0
     for seed in range(12):

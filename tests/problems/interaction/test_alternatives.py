@@ -98,6 +98,7 @@ def test_an_applied_day_is_read_back_with_the_plans_interaction(tmp_path):
     assert expected > 0
 
 
+@pytest.mark.slow
 def test_a_flight_of_one_point_or_none_is_no_trouble():
     flights = fl.from_frames(trajectories=points(A=line(0, (0, 0), (0, 1)), B=[(300, 0, 0.5, 35_000)])).flights
     flights.loc[2] = ["C", 350]

@@ -145,6 +145,7 @@ def test_a_simulation_of_a_4d_plan_counts_climbs_and_descents():
         fl.simulate(day, fl.Plan(plan.levels), floor=130)
 
 
+@pytest.mark.slow
 def test_the_command_line_goes_from_a_day_to_a_plan_and_back(tmp_path):
     flags = "--problem interaction --uncertainty 3 --max-delay 10 --max-advance 0 --floor FL120 --step-s 30"
     solved = run_json(f"solve crossing {flags} --moves 200 --out {tmp_path}/plan.csv")

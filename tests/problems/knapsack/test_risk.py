@@ -118,6 +118,7 @@ def test_a_sampled_estimate_finds_the_best_plan_that_passes_and_proves_nothing(m
         assert (result.status, result.objective, result.bound) == (*expected, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "cuts", "per-level"])
 def test_solve_and_check_fly_the_same_departures(method):
     day = fl.generate("france", 300)

@@ -76,6 +76,7 @@ def test_compact_has_the_lp_bound_of_arc_path():
         assert bounds[0] == pytest.approx(bounds[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", ["flown", "printed"])
 def test_the_score_of_any_plan(count):
     for seed in range(30):

@@ -96,6 +96,7 @@ def test_a_part_among_the_others_is_solved_to_its_optimum():
         assert 0.4 * found["excess"] + 0.3 * found["cost"] == pytest.approx(least)
 
 
+@pytest.mark.slow
 def test_auto_and_compact_agree_on_a_generated_day(busy_day):
     results = [fl.solve(busy_day, "route-level", method=method, period=10) for method in ("auto", "compact")]
     assert [result.status for result in results] == ["optimal"] * 2
