@@ -44,7 +44,7 @@ def _jit(function: _Function, **options: Any) -> _Function:
     from numba import njit
 
     _follow_compilations()
-    # Numba's cache looks only at the function's own file, but holds the code of all that it calls. It goes by name.
+    # Numba's cache looks only at the function's own file, but goes by its name. So that gets a digest of the rest.
     function.__qualname__ += f"_{_sources_digest(function.__module__)}"
     options |= known_options(no_cfunc_wrapper=True)
     try:

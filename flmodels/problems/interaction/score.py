@@ -29,16 +29,18 @@ def score_plan(tables: Tables, plan: Plan) -> Score:
     if faults := _faults(tables, plan):
         return Score(objective=None, metrics=metrics, faults=faults)
     names, choices = tables.flights["flight"], choices_of(plan, tables.flights)
-    laid = Laid.of(tables.nominal, choices, tables.rule)
-    if len(long := names[laid.extensions > tables.flights["max_extension"]]):
+    # A plan that changes nothing is what a run with no time left gives. On a continent, flying it takes many seconds.
+    laid = Laid.of(tables.nominal, choices, tables.rule) if choices.any() else None
+    extensions = laid.extensions if laid else np.zeros(len(names))
+    if len(long := names[extensions > tables.flights["max_extension"]]):
         return Score(objective=None, metrics=metrics, faults=named_faults({"lengthened beyond max_extension": long}))
 
-    pairs = laid.pairs().sort_values("interaction", ascending=False, kind="stable")
+    pairs = (laid.pairs() if laid else before).sort_values("interaction", ascending=False, kind="stable")
     total = float(pairs["interaction"].sum())
     remaining = [
         [a, b, value] for a, b, value in zip(names[pairs["a"]], names[pairs["b"]], pairs["interaction"], strict=True)
     ]
-    metrics |= {"interaction": total, "pairs": len(pairs), **_changes(choices, laid.extensions)}
+    metrics |= {"interaction": total, "pairs": len(pairs), **_changes(choices, extensions)}
     needs = {
         "the plan a column delay_s, if only of 0": metrics["moved"] and not is_4d(plan),
         f"them --step-s {tables.nominal.step:g} too": tables.nominal.step != USUAL_STEP_S,

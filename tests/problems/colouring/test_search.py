@@ -86,7 +86,7 @@ def test_neighbourhoods_never_worsen_a_plan_and_mostly_reach_the_optimum():
         data = data_of(case.instance, **case.parameters)
         choice, parts = random_choice(data.graph, np.random.default_rng(seed)), Neighbourhoods(data, seed)
         for size in (2, 3, 7, 7):
-            parts._size, before = size, full_score(data.graph, choice)
+            parts.size, before = size, full_score(data.graph, choice)
             choice = parts.improved(choice, run_on("highs"))
             assert full_score(data.graph, choice) <= before
         reached += full_score(data.graph, choice) == case.optimum()

@@ -68,7 +68,7 @@ def test_bounds_and_neighbourhoods_keep_to_the_shares():
         for _ in range(8):
             bound.step(conflicts, Stop().after(60))
         assert bound.bound(conflicts) <= cost + 1e-9
-        for parts._size in (3, 3):
+        for parts.size in (3, 3):
             choice = parts.improved(choice, run_on("highs"))
             assert day.keeps(data.plan(choice).levels)
 

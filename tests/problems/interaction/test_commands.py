@@ -237,3 +237,12 @@ def test_the_yardstick_flies_a_plan_with_its_step():
         step: fl.simulate("crossing", plan, runs=2, cruise_only=True, step_s=step).paid["miles"] for step in (20, 110)
     }
     assert fl.yardstick("crossing", {"bent": plan}, runs=2, step_s=110).table["miles"][0] == miles[110] != miles[20]
+
+
+def test_a_plan_that_changes_nothing_scores_as_one_that_delays_everybody_alike():
+    day = fl.load("crossing")
+    levels = dict(zip(day.flights["flight"], day.flights["rfl"], strict=True))
+    same, later = (fl.check(day, fl.Plan(levels, delays=dict.fromkeys(levels, s)), "interaction") for s in (0, 60))
+    assert same.objective == pytest.approx(later.objective)
+    assert (same.metrics["pairs"], same.metrics["change"]) == (later.metrics["pairs"], 0)
+    assert same.objective > 0

@@ -19,7 +19,7 @@ class Neighbourhoods:
 
     def __init__(self, data: ColouringData, seed: int | None) -> None:
         self._data, self._rng = data, np.random.default_rng(seed or 0)
-        self._size = float(_FIRST_SIZE)
+        self.size = float(_FIRST_SIZE)
 
     def improved(self, choice: Ints, run: Run) -> Ints:
         data, graph = self._data, self._data.graph
@@ -35,7 +35,7 @@ class Neighbourhoods:
         limited = run.for_seconds(_SECONDS)
         start = np.flatnonzero(graph.taken(choice)[keep])
         found, _, solved = solve_part(ColouringData(part, weight, shares=shares), start, limited)
-        self._size = min(len(choice), max(_LEAST_SIZE, self._size * (_GROWTH if solved.finished else _SHRINKING)))
+        self.size = min(len(choice), max(_LEAST_SIZE, self.size * (_GROWTH if solved.finished else _SHRINKING)))
         better = choice.copy()
         better[free] = np.flatnonzero(keep)[found]
         return better
@@ -48,7 +48,7 @@ class Neighbourhoods:
             losers = np.append(losers, np.flatnonzero(graph.rank[choice] > 0))
         taken, reached = graph.taken(choice), np.zeros(len(choice), bool)
         flights = last = rng.choice(losers if len(losers) else len(choice), 1)
-        while len(last) and len(flights) < self._size:
+        while len(last) and len(flights) < self.size:
             reached[last] = True
             # A flight would hardly go to a level that is much dearer than its own.
             wanted = np.isin(graph.flight, last) & (graph.rank <= graph.rank[choice][graph.flight] + 2)
@@ -56,4 +56,4 @@ class Neighbourhoods:
             last = np.unique(graph.flight[blocking[taken[blocking]]])
             last = rng.permutation(last[~reached[last]])
             flights = np.append(flights, last)
-        return flights[: int(self._size)]
+        return flights[: int(self.size)]

@@ -13,7 +13,7 @@ from flmodels.problems.knapsack.formulations.assignment import assignment_model
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     p, P = data.penalty, data.room  # room is the budget with its tolerance
     S = {(i, k): list(p[i, k]) for i, k in data.binding}  # the flights that i pays for on level k
-    Γ = {(i, k): min(data.gamma[i], len(S[i, k])) for i, k in S}  # no more conflicts can occur
+    Γ = {(i, k): min(data.gamma[i], len(S[i, k])) for i, k in S}  # at most all of them count
     M = {(i, k): data.excess((i, k), data.worst((i, k))) for i, k in S}  # the least that is valid
 
     model = assignment_model(data, "robust, dual")
