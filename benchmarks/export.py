@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import highspy
 import pyomo.environ  # noqa: F401  (it registers Pyomo's writers)
@@ -13,6 +14,8 @@ from measure import conclude, row, start_table
 
 import flmodels as fl
 from flmodels.api.export import write_mip
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.watchdog import no_collecting
 
 WINDOW = 8.5
 
@@ -31,6 +34,11 @@ def size_as_read(path: Path) -> tuple[int, int, int]:
     return highs.getNumRow(), highs.getNumCol(), highs.getNumNz()
 
 
+def write_ours(model: Any, path: Path) -> None:
+    with no_collecting():
+        write_mip(CompiledMip(model), path, [])
+
+
 def main() -> None:
     began = time.perf_counter()
     model = fl.build("europe", method="edge", window=WINDOW)
@@ -40,7 +48,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for suffix in (".mps", ".lp"):
             ours, theirs = Path(folder, f"ours{suffix}"), Path(folder, f"theirs{suffix}")
-            seconds = timed(partial(write_mip, model, ours, []))
+            seconds = timed(partial(write_ours, model, ours))
             plain, named = (
                 timed(partial(model.write, str(theirs), io_options={"symbolic_solver_labels": names}))
                 for names in (False, True)

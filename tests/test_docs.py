@@ -32,8 +32,8 @@ def text_of(page):
 
 
 def repeatable(text):
-    # Optimal plans can differ in how many flights they move.
-    return [line for line in text.splitlines() if not line.startswith(("time", "moved"))]
+    # Optimal plans can differ in how many flights they move, and solvers' versions in their nodes.
+    return [line for line in text.splitlines() if not line.startswith(("time", "moved", "nodes"))]
 
 
 def run_commands(block):
@@ -68,6 +68,11 @@ def test_a_pages_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatc
             assert repeatable(capsys.readouterr().out) == repeatable(output)
     for picture in re.findall(r"pictures/([\w.-]+)\)", text_of(page)):
         assert (tmp_path / picture).is_file()
+
+
+def test_the_first_example_of_the_workbench_is_short():
+    code = BLOCK.search(text_of(ROOT / "docs" / "workbench.md"))[3]
+    assert len(code.splitlines()) < 40
 
 
 def test_no_command_stands_where_the_test_of_examples_would_miss_it():

@@ -1,14 +1,13 @@
 """The functions `build` and `describe`."""
 
-import time
 from typing import Any, Unpack
 
 from flmodels.api.keywords import ProblemKeywords, with_keywords
-from flmodels.dispatch.model.compiler import compile_model
-from flmodels.dispatch.model.outline import model_size, outline
+from flmodels.core.errors import InputError
+from flmodels.dispatch.model.compiler import kind_of_model, outline_of
 from flmodels.formats.loader import Source
-from flmodels.run.case import Case
-from flmodels.run.model import build_model
+from flmodels.run.model import build_model, compiled_model, run_for_rounds
+from flmodels.run.request import Model, request_of
 from flmodels.run.settings import settings_for
 from flmodels.study.description import Description
 
@@ -25,7 +24,10 @@ def build(
     colours: int | None = None,
     **parameters: Unpack[ProblemKeywords],
 ) -> Any:
-    """Build a formulation's model, to read it or to use it with other tools.
+    """Build a formulation's model, to read it, to edit it, or to use it with other tools.
+
+    The model remembers its instance, problem and parameters. So `solve`, `relax`, `explain`, `describe` and `export`
+    take it in their place.
 
     Parameters
     ----------
@@ -63,14 +65,16 @@ def build(
     >>> print(model.apart.doc)
     (4): x_ik + x_jk ≤ 1 + y_ijk
     """
-    case = Case(problem, instance, parameters, colours)
-    chosen = case.entry.formulation(method)
-    return build_model(case, chosen, settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit))[0]
+    if kind_of_model(instance):
+        raise InputError("build takes an instance, and this is a model already")
+    request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce, ours=())
+    settings = settings_for(request.method, solver=solver, reduce=reduce, time_limit=time_limit)
+    return build_model(request, run_for_rounds(settings))[0]
 
 
 @with_keywords
 def describe(
-    instance: Source,
+    instance: Source | Model,
     problem: str = "colouring",
     *,
     method: str = "auto",
@@ -85,8 +89,9 @@ def describe(
 
     Parameters
     ----------
-    instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+    instance : Instance, path, DataFrame, graph or model
+        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
+        `build` or written from nothing, which then needs no problem, method or parameters.
     problem : str, default "colouring"
         The name of a problem. `list` has them all.
     method : str, default "auto"
@@ -119,11 +124,11 @@ def describe(
     >>> [rows["name"] for rows in described.to_dict()["constraints"]]
     ['one_level', 'not_all', 'budget', 'cover']
     """
-    began = _began or time.monotonic()
-    case = Case(problem, instance, parameters, colours)
-    chosen = case.entry.formulation(method)
-    settings = settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit)
-    built, notes = build_model(case, chosen, settings, began)
-    model = compile_model(chosen.kind, built)
-    title = f"{case.entry.name}, {chosen.name} formulation, on {case.problem.instance.name}"
-    return Description(title, tuple(notes), model_size(model), outline(model))
+    request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce, ours=())
+    settings = settings_for(request.method, solver=solver, reduce=reduce, time_limit=time_limit)
+    model, notes = compiled_model(request, run_for_rounds(settings, _began))
+    if model.ranking:
+        notes.append(f"It is solved for these goals in turn: {', '.join(map(str, model.ranking))}.")
+    if model.separator is not None:
+        notes.append("Its separate adds further rows while it is solved.")
+    return Description(request.title, tuple(notes), model.size(), outline_of(model))

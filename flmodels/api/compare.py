@@ -11,7 +11,7 @@ from typing import Any, Unpack
 
 import cloudpickle
 
-from flmodels.api.keywords import ProblemKeywords, with_keywords
+from flmodels.api.keywords import CompareKeywords, with_keywords
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
@@ -61,7 +61,7 @@ def compare(
     executor: Executor | None = None,
     progress: bool | None = None,
     colours: int | None = None,
-    **parameters: Unpack[ProblemKeywords],
+    **parameters: Unpack[CompareKeywords],
 ) -> Comparison:
     """Compare methods: run instances × methods × solvers × seeds × the values in `vary`.
 
@@ -80,7 +80,8 @@ def compare(
     seeds : list of int, optional
         Each run is repeated with these seeds. By default there is only seed 0.
     vary : dict, optional
-        From the name of a parameter, or from `reduce` or `warm_start`, to a list of its values.
+        From a name to a list of its values. The name is a parameter's; `reduce`, `warm_start`, `presolve`, `cuts` or
+        `node_limit`; or a solver's option, as in "option.presolve" or "option.highs:presolve".
     reduce : bool, optional
         Whether to shrink the data first. By default only the method `auto` does.
     warm_start : bool or "auto", optional

@@ -1,27 +1,32 @@
 """The function `export`."""
 
 import os
-import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import flmodels
-from flmodels.api.keywords import ProblemKeywords, with_keywords
+from flmodels.api.keywords import ModelKeywords, with_keywords
 from flmodels.core.errors import InputError
-from flmodels.core.registry import Kind
-from flmodels.dispatch.model.compiler import CompiledCp, CompiledMip
+from flmodels.core.registry import Kind, Method, ProblemEntry
+from flmodels.core.run import Run
+from flmodels.core.status import Status
+from flmodels.core.wording import count
+from flmodels.dispatch.algorithms.ranking import weighted
+from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.cp_file import BINARY, TEXT, cp_file
-from flmodels.dispatch.model.names import Names
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.mip_file import as_in_file
 from flmodels.dispatch.model.writers import WRITERS
 from flmodels.dispatch.watchdog import no_collecting
 from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, whole_file
-from flmodels.problems import registry
-from flmodels.run.case import Case
-from flmodels.run.model import build_model
+from flmodels.run.model import compiled_model, run_for_rounds
+from flmodels.run.origin import GivenModel
+from flmodels.run.request import Model, request_of
 from flmodels.run.settings import settings_for
+from flmodels.run.written import solve_as_written
 
 _SUFFIXES: dict[Kind, tuple[str, ...]] = {"mip": tuple(WRITERS), "cp": (BINARY, *TEXT)}
 _NEGATED = "The problem maximises. This file minimises, so its objective is negated."
@@ -29,7 +34,7 @@ _NEGATED = "The problem maximises. This file minimises, so its objective is nega
 
 @with_keywords
 def export(
-    instance: Source,
+    instance: Source | Model,
     problem: str = "colouring",
     *,
     out: str | os.PathLike[str],
@@ -39,14 +44,17 @@ def export(
     time_limit: float = 60.0,
     colours: int | None = None,
     _began: float | None = None,
-    **parameters: Unpack[ProblemKeywords],
+    **parameters: Unpack[ModelKeywords],
 ) -> Path:
     """Write a formulation as a file for another solver. The file always minimises.
 
+    A model that has a `separate` is solved first, and the file has the rows that it gave.
+
     Parameters
     ----------
-    instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+    instance : Instance, path, DataFrame, graph or model
+        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
+        `build` or written from nothing, which then needs no problem, method or parameters.
     problem : str, default "colouring"
         The name of a problem. `list` has them all.
     out : path
@@ -80,38 +88,67 @@ def export(
     >>> fl.export("wheel", method="clique", out="wheel.mps").name
     'wheel.mps'
     """
-    began = _began or time.monotonic()
-    entry = registry().problem(problem)
-    case = Case(problem, instance, parameters, colours)
     path = checked_output(out)
     name = path.name.lower().removesuffix(".gz")
     kinds = tuple(kind for kind, suffixes in _SUFFIXES.items() if name.endswith(suffixes))
     advice = f"the name must end in .mps or .lp for a MIP, or in {BINARY} or {TEXT[0]} for a CP model, and may add .gz"
     if not kinds:
         raise InputError(f"{path}: {advice}")
-    if method != "auto" and (kind := entry.formulation(method).kind) not in kinds:
-        raise InputError(f"{path}: {method} is a {kind.upper()} model, and {advice}")
-    chosen = entry.formulation(method, kinds)
-    settings = settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit)
-    day = case.problem.instance
-    checked_output(path, day.sources)
-    header = [f"flmodels {flmodels.__version__}: {entry.name}, {chosen.name} formulation", f"instance: {day.name}"]
-    model, notes = build_model(case, chosen, settings, began)
-    (write_cp if chosen.kind == "cp" else write_mip)(model, path, header + notes)
+
+    def choose(entry: ProblemEntry, name: str) -> Method:
+        return entry.formulation(name, kinds) if name == "auto" else entry.formulation(name)
+
+    request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce, choose=choose)
+    case, chosen = request.case, request.method
+    if chosen.kind not in kinds:
+        raise InputError(f"{path}: {chosen.name} is a {chosen.kind.upper()} model, and {advice}")
+    settings = settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit, tuning=request.tuning)
+    header = [f"flmodels {flmodels.__version__}: {chosen.name}"]
+    if case is not None:
+        day = case.problem.instance
+        checked_output(path, day.sources)
+        header = [
+            f"flmodels {flmodels.__version__}: {case.entry.name}, {chosen.name} formulation",
+            f"instance: {day.name}",
+        ]
+    run = run_for_rounds(settings, _began)
+    model, notes = compiled_model(request, run)
+    # The last round of a model in rounds has its rows already.
+    if model.separator is not None and (chosen.separate or isinstance(chosen, GivenModel) or not model.in_rounds):
+        notes.append(_separate_rows(model, run))
+    if isinstance(model, CompiledMip):
+        write_mip(model, path, header + notes)
+    else:
+        write_cp(model, path, header + notes)
     return path
 
 
+def _separate_rows(model: Compiled, run: Run) -> str:
+    """Solve the model, so that its separator holds the rows for the file. Returns what the reader must know."""
+    status = solve_as_written(model, run).status
+    rows = count(len(model.separator or ()), "row")
+    if status in (Status.OPTIMAL, Status.INFEASIBLE):
+        ending = "It has the model's optimum, but some of its optimal solutions may break other rows of separate."
+    else:
+        ending = "The model was not solved to its end, so the file's optimum is only a bound on the model's."
+    note = f"This file has the {rows} that separate gave, and is a relaxation. {ending}"
+    run.warn(note)
+    return note
+
+
 @no_collecting()
-def write_mip(built: Any, path: Path, header: Sequence[str]) -> None:
-    model = CompiledMip(built)
-    names = Names.of_model(model.linear)
-    legend = [f"In names, {label} stands for '{text}'." for label, text in names.legend.items()]
+def write_mip(model: CompiledMip, path: Path, header: Sequence[str]) -> None:
+    notes = [*header, *[_NEGATED] * (model.sign < 0)]
+    if model.ranking:
+        matrix, weights = weighted(model)
+        model, notes = model.having(matrix), [*notes, weights]
+    matrix, names = as_in_file(model)
+    notes += [f"In names, {label} stands for '{text}'." for label, text in names.legend.items()]
     with whole_file(path) as stream:
-        WRITERS[format_suffix(path)](stream, model.payload, names, [*header, *[_NEGATED] * (model.sign < 0), *legend])
+        WRITERS[format_suffix(path)](stream, matrix, names, notes)
 
 
-def write_cp(built: Any, path: Path, header: Sequence[str]) -> None:
-    model = CompiledCp(built)
+def write_cp(model: Compiled, path: Path, header: Sequence[str]) -> None:
     content = cp_file(model, [*header, *[_NEGATED] * (model.sign < 0)], binary=format_suffix(path) == BINARY)
     with whole_file(path) as stream:
         stream.buffer.write(content)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast, get_args
 
 from flmodels.core.reading import Reading, ReadingKeywords, reading_with
 from flmodels.core.registry import Declared
+from flmodels.core.tuning import Tuning, TuningKeywords
 from flmodels.problems import built_in
 from flmodels.problems.colouring import parameters as colouring
 from flmodels.problems.interaction import parameters as interaction
@@ -18,13 +19,20 @@ from flmodels.problems.routing import parameters as routing
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 READING = {one.name: Declared.of(one, always=one.default) for one in fields(Reading)}
 PARAMETERS = built_in().parameters()
+_SEPARATE = (
+    "A function that is given the model, reads the values of its variables, and yields the constraints that they break."
+    " It is called besides the model's own `separate`."
+)
+# These are not named in the signatures, since a user's problem may have a parameter of the same name.
+SOLVING = {one.name: Declared.of(one, always=one.default) for one in fields(Tuning)}
+SOLVING["separate"] = Declared("separate", None, None, _SEPARATE, {"always": None})
 
 
 class ColouringKeywords(colouring.Keywords, ReadingKeywords):
     """For `replan`."""
 
 
-class KnapsackKeywords(knapsack.Keywords, ReadingKeywords):
+class KnapsackKeywords(knapsack.Keywords, ReadingKeywords, TuningKeywords):
     """For `sweep`."""
 
 
@@ -34,6 +42,16 @@ class ExperimentKeywords(ColouringKeywords, interaction.Keywords):
 
 class ProblemKeywords(ExperimentKeywords, routing.Keywords, knapsack.Keywords):
     """For a function that takes any problem."""
+
+
+class CompareKeywords(ProblemKeywords, TuningKeywords):
+    """For `compare`."""
+
+
+class ModelKeywords(CompareKeywords, total=False):
+    """For a function that gives a model to a solver."""
+
+    separate: Callable[[Any], Any] | None
 
 
 class _ByProblem:
@@ -49,7 +67,7 @@ def with_keywords(function: _Function) -> _Function:
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()
     types = get_args(rest.annotation)[0].__annotations__
-    shared = [one for one in (PARAMETERS | READING).values() if one.name in types]
+    shared = [one for one in (SOLVING | PARAMETERS | READING).values() if one.name in types]
     # Only a function that takes a problem's parameters may be given those of a user's problem.
     is_open = bool(types.keys() - READING.keys())
 

@@ -14,7 +14,7 @@ from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
 from flmodels.formats.loader import Source, read_instance
-from flmodels.formats.output import checked_output, files_among
+from flmodels.formats.output import checked_output, files_among, picture_output
 from flmodels.formats.readers.plans import PlanSource, read_plan
 from flmodels.problems import registry
 from flmodels.problems.colouring.problem import Colouring
@@ -27,8 +27,6 @@ from flmodels.study.drawing import write_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @with_keywords
@@ -77,9 +75,7 @@ def plot(
     >>> import flmodels as fl
     >>> figure = fl.plot("wheel", view="graph", out="wheel.png")
     """
-    path = None if out is None else checked_output(out)
-    if path and path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: the name must end in one of {', '.join(_SUFFIXES)}")
+    path = None if out is None else picture_output(out)
     day = read_instance(instance, colours)
     planned = None if plan is None else read_plan(plan, day)
     entry = registry().problem(problem or _problem_of(day, planned))

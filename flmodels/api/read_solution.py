@@ -1,8 +1,8 @@
 """The function `read-solution`."""
 
 import os
-from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -11,21 +11,24 @@ import numpy as np
 from flmodels.api.keywords import ProblemKeywords, with_keywords
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
-from flmodels.core.problem import Values
+from flmodels.core.registry import ProblemEntry
 from flmodels.core.result import Result
 from flmodels.core.run import History
 from flmodels.core.wording import count, examples, warn
-from flmodels.dispatch.model.compiler import Compiled, CompiledMip, compile_model
+from flmodels.dispatch.algorithms.ranking import weighted
+from flmodels.dispatch.model.compiler import compile_model
 from flmodels.dispatch.model.matrix import Matrix
-from flmodels.dispatch.model.names import Names
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.mip_file import as_in_file
 from flmodels.dispatch.model.writers import CONSTANT_COLUMN, has_constant_column
 from flmodels.dispatch.watchdog import no_collecting
 from flmodels.formats.loader import Source
 from flmodels.formats.output import table_output
 from flmodels.formats.readers.solutions import SolutionFile, read_solution_file
 from flmodels.formats.writers import check_plan_output, write_table
-from flmodels.problems import registry
-from flmodels.run.case import Case
+from flmodels.run.model_plans import ModelPlans
+from flmodels.run.origin import GivenModel
+from flmodels.run.request import Model, request_of
 from flmodels.run.result import checked_result, in_flight_order
 from flmodels.run.settings import require_reducible
 
@@ -35,7 +38,7 @@ _SAME_FLAGS = "give the instance, --problem, --method, --reduce and parameters t
 
 @with_keywords
 def read_solution(
-    instance: Source,
+    instance: Source | Model,
     solution: str | os.PathLike[str],
     problem: str = "colouring",
     *,
@@ -52,8 +55,9 @@ def read_solution(
 
     Parameters
     ----------
-    instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+    instance : Instance, path, DataFrame, graph or model
+        An instance, or anything that `load` takes, such as the name of a bundled day. Or the model from `build`
+        that was exported.
     solution : path
         The solution file, as the solver wrote it.
     problem : str, default "colouring"
@@ -89,47 +93,64 @@ def read_solution(
     5
     """
     history = History.since(_began)
-    entry = registry().problem(problem)
     source, path = Path(os.path.expanduser(solution)), None if out is None else table_output(out)
     found = read_solution_file(source)
-    chosen = entry.formulation(method, (found.kind,))
-    require_reducible(chosen, reduce)
-    case = Case(entry.name, instance, parameters, colours)
-    loaded = case.problem
+    choose = partial(ProblemEntry.formulation, kinds=(found.kind,))
+    request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce, ours=(), choose=choose)
+    case, chosen = request.case, request.method
+    if case is None:
+        raise InputError("read_solution gives a plan, and a model that is not from build has none")
+    if chosen.kind != found.kind:
+        raise InputError(f"{source}: is the solution of a {found.kind.upper()} model, and {chosen.name} is not one")
+    if isinstance(chosen, GivenModel) and chosen.origin:
+        loaded, data = case.problem, chosen.origin.data
+    else:
+        require_reducible(chosen, reduce)
+        loaded = case.problem
+        data = loaded.reduce(loaded.data(), None) if reduce else loaded.data()
     if path:
-        check_plan_output(path, instance, loaded.instance, solution)
-    data = loaded.reduce(loaded.data(), None) if reduce else loaded.data()
+        check_plan_output(path, case.source, loaded.instance, solution)
     with no_collecting():
         model = compile_model(chosen.kind, chosen.function(data))
-    warning = None
-    values = _vector(source, found, model)
-    if isinstance(model, CompiledMip):
-        values = _whole(source, model.payload, values)
-        if warning := _disagreement(found, model.payload, values):
-            warn(warning)
-    if entry.is_built_in:
-        _refuse_two_options(source, model.families(values))
-    plan = in_flight_order(loaded.read_plan(data, model.families(values)), loaded)
+    values, warning = (
+        _mip_values(source, found, model)
+        if isinstance(model, CompiledMip)
+        else (_in_order(source, found, model.width), None)
+    )
+    if warning:
+        warn(warning)
+    try:
+        plan = in_flight_order(ModelPlans(loaded, data, model).read(values), loaded)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
     result = checked_result(case, plan, history)
     if path and not result.faults:
         write_table(plan.to_frame(), path)
     return replace(result, messages=(*result.messages, warning)) if warning else result
 
 
-def _vector(source: Path, found: SolutionFile, model: Compiled) -> Floats:
+def _in_order(source: Path, found: SolutionFile, width: int) -> Floats:
+    if len(values := found.in_order or []) != width:
+        raise InputError(
+            f"{source}: has {count(len(values), 'value')}, and the model {count(width, 'column')}; {_SAME_FLAGS}"
+        )
+    return np.array(values)
+
+
+def _mip_values(source: Path, found: SolutionFile, model: CompiledMip) -> tuple[Floats, str | None]:
+    """The values of the model's columns, and any warning about them."""
+    matrix, names = as_in_file(model.having(weighted(model)[0]) if model.ranking else model)
     if found.in_order is not None:
-        constant = isinstance(model, CompiledMip) and has_constant_column(model.payload)
-        if len(found.in_order) != model.width + constant:
-            sizes = (
-                f"has {count(len(found.in_order), 'value')}, and the model {count(model.width + constant, 'column')}"
-            )
-            raise InputError(f"{source}: {sizes}; {_SAME_FLAGS}")
-        return np.array(found.in_order[: model.width])
-    assert isinstance(model, CompiledMip)
-    names = Names.of_model(model.linear).columns
-    if unknown := sorted(found.named.keys() - {*names, CONSTANT_COLUMN}):
+        values = _in_order(source, found, len(matrix.cost) + has_constant_column(matrix))[: len(matrix.cost)]
+    elif unknown := sorted(found.named.keys() - {*names.columns, CONSTANT_COLUMN}):
         raise InputError(f"{source}: the model has no variable {examples(unknown)}; {_SAME_FLAGS}")
-    return np.array([found.named.get(name, 0.0) for name in names], float)
+    else:
+        values = np.array([found.named.get(name, 0.0) for name in names.columns], float)
+    values = _whole(source, matrix, values)
+    warning, own = _disagreement(found, matrix, values), values[: model.width]
+    if model.separator is not None and not model.in_rounds and model.separator.broken_by(own, model.payload.integer):
+        warning = warning or "the file's values break a row that the model's separate gives"
+    return own, warning
 
 
 def _whole(source: Path, matrix: Matrix, values: Floats) -> Floats:
@@ -140,13 +161,6 @@ def _whole(source: Path, matrix: Matrix, values: Floats) -> Floats:
             " the solver may have solved only the LP relaxation"
         )
     return rounded
-
-
-def _refuse_two_options(source: Path, values: Values) -> None:
-    """A plan has room for only one, so the other would be lost unseen. A user's own problem may mean another x."""
-    flights = Counter(index[0] for index, taken in values.get("x", {}).items() if taken > 0.5)
-    if twice := [flight for flight, levels in flights.items() if levels > 1]:
-        raise InputError(f"{source}: gives {examples(twice)} more than one level or option")
 
 
 def _disagreement(found: SolutionFile, matrix: Matrix, values: Floats) -> str | None:

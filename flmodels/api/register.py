@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.outcome import Outcome
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method, ProblemEntry
@@ -133,6 +134,52 @@ def register_heuristic(
     10
     """
     _register(problem, Method(name, "heuristic", search, summary, same_problem=False), replace)
+
+
+def register_algorithm(
+    problem: str,
+    name: str,
+    algorithm: Callable[[Any, Any, Plan | None], Outcome],
+    *,
+    same_problem: bool = True,
+    summary: str = "",
+    replace: bool = False,
+) -> None:
+    """Add an exact algorithm of your own: a method that gives a bound, and so can prove its plan optimal.
+
+    Parameters
+    ----------
+    problem : str
+        The name of a problem. `list` has them all.
+    name : str
+        The name of the new method.
+    algorithm : callable
+        `algorithm(data, options, start)` returns an `Outcome`. Its arguments are those of a heuristic, and
+        `options.report(objective, bound)` adds a point to the trace.
+    same_problem : bool, default True
+        Whether its bound holds for every plan of the problem. Then `compare` holds it against the others' plans.
+    summary : str, optional
+        One line about it, for `list`.
+    replace : bool, default False
+        Whether it may take the place of one with the same name.
+
+    Raises
+    ------
+    InputError
+        If the problem is unknown, the name is taken, or the method is not a function.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> def by_relaxation(data, options, start):
+    ...     model = fl.get_builder("colouring", "clique")(data)
+    ...     return fl.Outcome(start, bound=fl.relax(model).bound)
+    >>> fl.register_algorithm("colouring", "by-relaxation", by_relaxation)
+    >>> result = fl.solve("wheel", method="by-relaxation", warm_start="auto")
+    >>> result.objective, result.bound
+    (5, 3.5)
+    """
+    _register(problem, Method(name, "algorithm", algorithm, summary, same_problem), replace)
 
 
 def _register(problem: str, method: Method, replace: bool) -> None:

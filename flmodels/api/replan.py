@@ -177,6 +177,7 @@ def replan(
     result = replace(
         fewest,
         plan=best,
+        model=None,  # it takes two
         objective=len(changed),
         metrics={**metrics, "conflicts_of_departed": airborne, **happened},
         seconds=history.seconds(),

@@ -3,21 +3,24 @@
 import os
 from typing import Unpack
 
-from flmodels.api.keywords import ProblemKeywords, with_keywords
+from flmodels.api.keywords import ModelKeywords, ProblemKeywords, with_keywords
+from flmodels.core.registry import ProblemEntry
 from flmodels.core.result import Result
 from flmodels.core.run import History
 from flmodels.formats.loader import Source
 from flmodels.formats.output import table_output
 from flmodels.formats.readers.plans import PlanSource, read_plan
+from flmodels.run.bare_model import run_bare_model
 from flmodels.run.case import Case
 from flmodels.run.method import run_method
+from flmodels.run.request import Model, request_of
 from flmodels.run.result import checked_result
 from flmodels.run.settings import settings_for
 
 
 @with_keywords
 def solve(
-    instance: Source,
+    instance: Source | Model,
     problem: str = "colouring",
     *,
     method: str = "auto",
@@ -34,16 +37,18 @@ def solve(
     out: str | os.PathLike[str] | None = None,
     colours: int | None = None,
     _began: float | None = None,
-    **parameters: Unpack[ProblemKeywords],
+    **parameters: Unpack[ModelKeywords],
 ) -> Result:
     """Find a plan, and a bound on how good a plan can be.
 
-    A named formulation is solved as it is written, unless `reduce` or `warm_start` is given.
+    A named formulation is solved as it is written, unless `reduce` or `warm_start` is given. If you give a model, its
+    variables hold the solution afterwards.
 
     Parameters
     ----------
-    instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+    instance : Instance, path, DataFrame, graph or model
+        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
+        `build` or written from nothing, which then needs no problem, method or parameters.
     problem : str, default "colouring"
         The name of a problem. `list` has them all.
     method : str, default "auto"
@@ -97,10 +102,12 @@ def solve(
     optimal 5
     """
     history = History.since(_began)
-    case = Case(problem, instance, parameters, colours)
-    chosen = case.entry.method(method)
+    request = request_of(
+        instance, problem, method, parameters, colours=colours, reduce=reduce, choose=ProblemEntry.method
+    )
     settings = settings_for(
-        chosen,
+        request.method,
+        tuning=request.tuning,
         solver=solver,
         time_limit=time_limit,
         gap=gap,
@@ -111,9 +118,10 @@ def solve(
         reduce=reduce,
         log=log,
     )
-    return run_method(
-        case, chosen, settings, history, progress=progress, out=None if out is None else table_output(out)
-    )
+    if request.case is None:
+        return run_bare_model(request.method, settings, history, progress=progress, has_out=out is not None)
+    path = None if out is None else table_output(out)
+    return run_method(request.case, request.method, settings, history, progress=progress, out=path)
 
 
 @with_keywords

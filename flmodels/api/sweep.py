@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from flmodels.api.keywords import KnapsackKeywords, with_keywords
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.result import Result
 from flmodels.core.status import Status
+from flmodels.core.tuning import TUNING, Tuning
 from flmodels.formats.loader import Source, read_instance
 from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
@@ -19,6 +20,7 @@ from flmodels.problems.knapsack.problem import Knapsack
 from flmodels.run.case import Case
 from flmodels.run.method import run_method
 from flmodels.run.progress import said_once
+from flmodels.run.request import take_ours
 from flmodels.run.settings import settings_for
 from flmodels.study.drawing import write_figure
 from flmodels.study.robustness import Sweep, price_figure, row_of
@@ -103,18 +105,20 @@ def sweep(
     if entry.name not in _SWEPT:
         raise InputError(f"sweep takes the problems {' and '.join(_SWEPT)}, not {entry.name}")
     name, usual, larger_is_safer = _SWEPT[entry.name]
+    given: dict[str, Any] = dict(parameters)
+    tuning = Tuning(**take_ours(given, TUNING, entry.problem_class))
     if name in parameters:
         raise InputError(f"{name} is what is swept; give it as values")
     if isinstance(values, str) or not isinstance(values, Iterable | None):
         raise InputError(f"values must be a list of numbers, not {values!r}")
     values = list(usual if values is None else values)
     for value in values:
-        entry.problem_class.parse_parameters({**parameters, name: value})
+        entry.problem_class.parse_parameters({**given, name: value})
     if not values:
         raise InputError("values is empty")
     require_number("runs", runs, 1, 10**7, whole=True)
     chosen = entry.method(method)
-    settings = settings_for(chosen, solver=solver, time_limit=time_limit, threads=threads, seed=seed)
+    settings = settings_for(chosen, solver=solver, time_limit=time_limit, threads=threads, seed=seed, tuning=tuning)
     day = read_instance(instance, colours)
     folder = None if out is None else output_folder(out, ("sweep.csv", "sweep.png"), day.sources)
 
@@ -123,7 +127,7 @@ def sweep(
     rows, start = [], None
     # A safer plan also passes for the next value, so starting from it keeps the curve monotone.
     for value in sorted(set(map(float, values)), reverse=larger_is_safer):
-        case = Case(entry.name, day, {**parameters, name: value})
+        case = Case(entry.name, day, {**given, name: value})
         with said_once(said):
             tables = case.problem_as(Knapsack).tables
         with said_once(said, f"{name} {value:g}: "):

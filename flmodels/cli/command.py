@@ -13,7 +13,7 @@ from typer.core import TyperCommand
 
 import flmodels as fl
 from flmodels.cli.flags import JSON, Flag
-from flmodels.cli.keywords import with_users_own
+from flmodels.cli.keywords import PLUGIN, plugin_fault, with_users_own
 from flmodels.cli.printing import Given, show_interrupted
 from flmodels.core.errors import FlmodelsError, InputError
 from flmodels.core.wording import harmless
@@ -73,7 +73,15 @@ class Command:
         # That imported the library, which a time limit covers too.
         if "_began" in inspect.signature(inspect.unwrap(function)).parameters:
             keywords["_began"] = began
-        return function(**with_users_own(function, keywords, self.problem(given) if self.problem else None))
+        keywords = with_users_own(function, keywords, self.problem(given) if self.problem else None)
+        try:
+            return function(**keywords)
+        except (FlmodelsError, MemoryError, SystemError):
+            raise
+        except Exception as error:
+            if fault := plugin_fault(error, given.get(PLUGIN.name, ())):
+                raise InputError(fault) from None
+            raise
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from flmodels.cli.values import parameter_values
+
 REQUIRED = inspect.Parameter.empty
 SOLVING, READING = "Solving", "Reading files"  # groups in --help
 
@@ -27,7 +29,7 @@ class Flag:
 
     @property
     def spelling(self) -> str:
-        return f"--{self.name.replace('_', '-')}"
+        return self.spellings[0] if self.spellings else f"--{self.name.replace('_', '-')}"
 
     def but(self, help: str, **changes: Any) -> "Flag":
         return replace(self, help=help, **changes)
@@ -65,4 +67,23 @@ THREADS = Flag("threads", "N", "How many cores to use.  [default: all]", int, gr
 SEED = Flag("seed", "N", "For the search and the solver.", int, group=SOLVING)
 REDUCE = switch(
     "reduce", "Shrink the data first.  [default: only for auto]", group=SOLVING, spellings=("--reduce/--no-reduce",)
+)
+LOG = switch("log", "Show the solver's log, on standard error.", group=SOLVING)
+OPTION = Flag(
+    "solver_options",
+    "NAME=VALUE",
+    "Set one of the solver's own options. SOLVER:NAME is for that solver alone.",
+    list[str],
+    group=SOLVING,
+    spellings=("--option",),
+    read=parameter_values,
+)
+PRESOLVE = switch(
+    "presolve", "The solver's presolve.  [default: on]", group=SOLVING, spellings=("--presolve/--no-presolve",)
+)
+TUNING = (
+    OPTION,
+    PRESOLVE,
+    switch("cuts", "The solver's cutting planes.  [default: on]", group=SOLVING, spellings=("--cuts/--no-cuts",)),
+    Flag("node_limit", "N", "Stop after so many nodes. With 1, only the root is solved.", int, group=SOLVING),
 )

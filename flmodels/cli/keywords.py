@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any, get_args
 
-from flmodels.api.keywords import PARAMETERS, READING
+from flmodels.api.keywords import PARAMETERS, READING, SOLVING
 from flmodels.cli import flags
 from flmodels.cli.flags import Flag
 from flmodels.cli.values import flight_level, names, parameter_values
@@ -58,7 +58,9 @@ def with_users_own(function: Callable[..., Any], given: Mapping[str, Any], probl
         if foreign := [name for name in flagged if name not in own]:
             raise InputError(f"--{foreign[0].replace('_', '-')} is not a flag of --problem {entry.name}; see --help")
         entry.problem_class.parse_parameters(flagged | extra)
-    elif taken := sorted(extra.keys() & (inspect.signature(function).parameters.keys() - PARAMETERS.keys())):
+    elif taken := sorted(
+        extra.keys() & (inspect.signature(function).parameters.keys() - PARAMETERS.keys() - SOLVING.keys())
+    ):
         raise InputError(f"--param is for a problem's parameters, and {taken[0]} is none")
     return keywords | extra
 
@@ -69,7 +71,10 @@ def _run_plugin(path: str) -> None:
     try:
         runpy.run_path(path)
     except Exception as error:
-        lines = [
-            f", line {frame.lineno}" for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path
-        ]
-        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from None
+        raise InputError(plugin_fault(error, [path]) or f"{path}: {type(error).__name__}: {error}") from None
+
+
+def plugin_fault(error: Exception, plugins: Collection[str]) -> str | None:
+    """The error with its place, if it passed through one of these files."""
+    own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in plugins]
+    return f"{own[-1].filename}, line {own[-1].lineno}: {type(error).__name__}: {error}" if own else None

@@ -4,6 +4,8 @@ import sys
 from operator import itemgetter
 from typing import Any
 
+import typer
+
 import flmodels as fl
 from flmodels.cli import flags, printing
 from flmodels.cli.command import Command
@@ -22,6 +24,18 @@ def _show_solution(result: "fl.Result", given: Given) -> None:
 def _show_description(described: Any, given: Given) -> None:
     text = described.to_latex() if given.get("latex") else str(described)
     printing.show(given, described.to_dict() | ({"latex": text} if given.get("latex") else {}), text)
+
+
+def _show_relaxation(relaxation: "fl.Relaxation", given: Given) -> None:
+    printing.show_whole(relaxation, given)
+    if relaxation.bound is None:
+        raise typer.Exit(1)
+
+
+def _show_explanation(explanation: "fl.Explanation", given: Given) -> None:
+    printing.show_whole(explanation, given)
+    if explanation.status == "unknown":
+        raise typer.Exit(1)
 
 
 _MODEL = (
@@ -58,6 +72,30 @@ COMMANDS = (
         "Print a formulation's sets, variables and constraints.",
         [flags.INSTANCE, *_MODEL, switch("latex", "Print LaTeX.", is_passed=False), *_ROUNDS, *problem_flags()],
         _show_description,
+        itemgetter("problem"),
+    ),
+    Command(
+        "relax wheel --method edge --out point.png",
+        "Solve a formulation's LP relaxation, and show what is fractional.",
+        [
+            flags.INSTANCE,
+            *_MODEL,
+            Flag("out", "FILE", "A .png, .svg or .pdf picture of the point, for up to 40 flights."),
+            flags.SOLVER.but("The solver.  [default: highs]"),
+            flags.TIME_LIMIT,
+            flags.OPTION,
+            flags.PRESOLVE,
+            flags.LOG,
+            *problem_flags(),
+        ],
+        _show_relaxation,
+        itemgetter("problem"),
+    ),
+    Command(
+        "explain budgets --problem knapsack --method tight --max-shift 0",
+        "Name the rows and bounds that leave a formulation with no solution.",
+        [flags.INSTANCE, *_MODEL, flags.SOLVER, flags.TIME_LIMIT, *flags.TUNING, flags.LOG, *problem_flags()],
+        _show_explanation,
         itemgetter("problem"),
     ),
 )

@@ -19,7 +19,8 @@ def _show_solved(result: "fl.Result", given: Given) -> None:
     printing.show_whole(result, given)
     if result.plan is None:
         if result.status == "unknown":
-            print(f"no plan was found; try a longer --time-limit{_other_advice(result)}", file=sys.stderr)
+            limit = "a higher --node-limit or " * ("node_limit" in result.parameters)
+            print(f"no plan was found; try {limit}a longer --time-limit{_other_advice(result)}", file=sys.stderr)
         elif "infeasible_flights" not in result.metrics:
             print("no plan exists", file=sys.stderr)
         raise typer.Exit(1)
@@ -29,7 +30,9 @@ def _other_advice(result: "fl.Result") -> str:
     if not result.seconds["build"] and result.seconds["solve"] < 0.1:
         return ""
     if result.method == "auto":
-        relaxing = [name for name, method in registry().problem(result.problem).methods.items() if method.may_relax]
+        relaxing = [
+            name for name, method in registry().problem(str(result.problem)).methods.items() if method.may_relax
+        ]
         return f", a larger --max-shift, or --method {relaxing[0]}" if relaxing else ", or a larger --max-shift"
     return "" if result.parameters["warm_start"] else ", or --warm-start auto"
 
@@ -50,7 +53,8 @@ COMMANDS = (
             Flag("moves", "N", "End a search after so many moves, so that it can be repeated.", int, group=SOLVING),
             Flag("warm_start", "PLAN.csv|auto", "Start from a plan, or from a quick search.", group=SOLVING),
             flags.REDUCE,
-            switch("log", "Show the solver's log, on standard error.", group=SOLVING),
+            *flags.TUNING,
+            flags.LOG,
             *problem_flags(),
         ],
         _show_solved,

@@ -44,7 +44,9 @@ def _assignments(flag: str, shape: str, texts: list[str]) -> Iterator[tuple[str,
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"{flag} takes NAME={shape}, not {text!r}")
-        yield name.strip().replace("-", "_"), value
+        # A solver's option keeps its spelling.
+        is_option = flag == "--option" or name.strip().startswith("option.")
+        yield name.strip() if is_option else name.strip().replace("-", "_"), value
 
 
 def _value(text: str) -> Any:

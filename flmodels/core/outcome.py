@@ -1,22 +1,32 @@
-"""What a method found, before it is scored."""
+"""What a user's algorithm returns."""
 
-from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-AnyPlan = TypeVar("AnyPlan")  # a Plan, or the array that stands for one in a search
+from flmodels.core.plan import Plan
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[AnyPlan]):
-    """`bound` is on the models' objective, penalty included."""
+class Outcome:
+    """What an algorithm found and proved. See `register_algorithm`.
 
-    plan: AnyPlan | None
-    bound: float | None = None
+    Parameters
+    ----------
+    plan : Plan or None
+        The best plan that it found. It is scored and checked like any other.
+    bound : float, mapping or None, optional
+        No plan is better than this, on the objective that the problem's models have. For a problem that is solved in
+        stages, it maps the name of each goal to a bound for the plans that are no worse in the earlier goals.
+    infeasible : bool, default False
+        Whether it proved that no plan exists.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> fl.Outcome(fl.Plan({"A": 350}), bound=0).infeasible
+    False
+    """
+
+    plan: Plan | None
+    bound: float | Mapping[str, float] | None = None
     infeasible: bool = False
-    finished: bool = False  # a solver closed its own gap, though perhaps not to our tolerance
-    # In place of `bound`, for a problem in stages. Each holds for plans that are no worse in the earlier stages.
-    stage_bounds: dict[str, float] = field(default_factory=dict)
-    infeasible_flights: list[str] | None = None  # None where the method did not look for them
-    # Where goals are ranked: a bound on the objective alone, for plans that are no worse in the higher goals.
-    objective_bound: float | None = None
-    only_for: str | None = None  # the plans that the bounds hold for, if not for all

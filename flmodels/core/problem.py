@@ -8,14 +8,13 @@ from typing import Any, ClassVar, Generic, TypeAlias, cast
 from typing_extensions import TypeVar
 
 from flmodels.core import parameters as common
-from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.errors import unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
+from flmodels.core.plan_variables import Values, options_taken
 from flmodels.core.run import Run
 from flmodels.core.status import Stage
 
-# A family of variables, by its name on the model -> index -> value.
-Values = Mapping[str, Mapping[Any, float]]
 Data = TypeVar("Data", default=Any)
 
 
@@ -174,11 +173,9 @@ class Problem(ABC, Generic[Data]):
         Raises
         ------
         InputError
-            If the model has no such variables.
+            If the model has no such variables, or gives a flight two levels.
         """
-        if "x" not in values:
-            raise InputError("the model has no variables x[flight, level] to read a plan from")
-        return Plan({flight: level for (flight, level), chosen in values["x"].items() if chosen > 0.5})
+        return Plan(options_taken(values, "flight", "level"))
 
     def start_values(self, data: Data, plan: Plan) -> Values:
         """Turn a plan into the values of a model's variables, for a warm start. This is the inverse of `read_plan`.
@@ -342,6 +339,18 @@ class Problem(ABC, Generic[Data]):
             Lines for the head of the file.
         """
         return []
+
+    def _whole_plan(self, data: Data, plan: Plan) -> Plan:
+        """A plan for the flights of the data, with those that the data leave out."""
+        return plan
+
+    def _not_all(self, data: Data) -> list[list[Any]] | None:
+        """What `cut_off` has added, if that is groups of indices at which x cannot all be 1."""
+        return None
+
+    def _stage_weights(self) -> tuple[float, ...]:
+        """The weight of each stage's goal in the objective of our own models."""
+        return ()
 
     def _title_ending(self) -> str:
         """Which flights a plan is for, where it is not for all: words for the title of a result."""

@@ -11,8 +11,9 @@ from flmodels.core.parameters import Parameters, declarations
 if TYPE_CHECKING:
     from flmodels.core.problem import Problem
 
-# "mip" and "cp" are builders. A "heuristic" returns a plan; a "strategy" drives solvers and gives a bound.
-Kind = Literal["mip", "cp", "heuristic", "strategy"]
+# "mip" and "cp" are builders. A "heuristic" returns a plan. A "strategy" of ours drives solvers and gives a bound,
+# and a user's "algorithm" gives a bound by its own means.
+Kind = Literal["mip", "cp", "heuristic", "strategy", "algorithm"]
 
 
 def _resolve(target: Any) -> Any:
@@ -30,6 +31,7 @@ class Method:
     may_relax: bool = False  # its plan may fit only budgets that it raised
     needs_solver: bool = True  # False for a strategy that uses none
     counts_moves: bool = False  # it keeps to Settings.moves
+    separate: Callable[[Any], Any] | None = None  # of one call, besides its model's own
 
     @property
     def is_built_in(self) -> bool:
@@ -48,7 +50,12 @@ class Method:
         """None where it takes no solver."""
         if not self.needs_solver:
             return None
-        return self.solver or {"heuristic": None, "cp": "cpsat"}.get(self.kind, "highs")
+        return self.solver or {"heuristic": None, "algorithm": None, "cp": "cpsat"}.get(self.kind, "highs")
+
+    @property
+    def takes_reductions(self) -> bool:
+        """A user's search returns a whole plan, which reduced data would not let it make."""
+        return self.same_problem and self.kind != "algorithm"
 
     def reduces(self, asked: bool | None) -> bool:
         """Unless it is asked for, only a strategy reduces its data."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from flmodels.core import markup
+from flmodels.core.model_result import ModelResult
 from flmodels.core.plan import Plan
 from flmodels.core.status import Status
 from flmodels.core.wording import aligned, count
@@ -15,8 +16,8 @@ class Result:
 
     Attributes
     ----------
-    problem : str
-        The problem's name.
+    problem : str or None
+        The problem's name. A model that was written from nothing has no problem, and no plan.
     method, solver : str or None
         What ran. A checked plan has neither.
     status : Status
@@ -24,13 +25,15 @@ class Result:
     plan : Plan or None
         The best plan, if there is one.
     objective : float or None
-        From scoring the plan, and never from the solver.
+        From scoring the plan, and never from the solver. Where there is no problem, it is the model's.
     bound : float or None
         No plan is better than this.
     gap : float or None
         |objective − bound| / |objective|.
     metrics : dict
         The problem's other figures for the plan.
+    model : ModelResult or None
+        The figures of the model as it was written. It is None for a method that has no single model.
     seconds : dict
         The time spent on `load`, `build` and `solve`.
     parameters, versions : dict
@@ -48,7 +51,7 @@ class Result:
     (5, 0.0)
     """
 
-    problem: str
+    problem: str | None
     method: str | None = None
     solver: str | None = None
     status: Status = Status.UNKNOWN
@@ -56,6 +59,7 @@ class Result:
     objective: float | None = None
     bound: float | None = None
     metrics: dict[str, Any] = field(default_factory=dict)
+    model: ModelResult | None = None
     seconds: dict[str, float]
     parameters: dict[str, Any]
     versions: dict[str, str]
@@ -78,10 +82,11 @@ class Result:
         """
         figures = {name: getattr(self, name) for name in ("problem", "method", "solver")}
         figures |= {"status": self.status.value, "objective": self.objective, "bound": self.bound, "gap": self.gap}
-        return figures | {name: dict(getattr(self, name)) for name in ("metrics", "seconds", "parameters", "versions")}
+        figures |= {name: dict(getattr(self, name)) for name in ("metrics", "seconds", "parameters", "versions")}
+        return figures | {"model": self.model and self.model.to_dict()}
 
     def __repr__(self) -> str:
-        return f"<Result {self.problem}: {self.status}, objective {self.objective}, bound {self.bound}>"
+        return f"<Result {self.problem or self.method}: {self.status}, objective {self.objective}, bound {self.bound}>"
 
     def __str__(self) -> str:
         title, rows = self._shown()
@@ -105,9 +110,11 @@ class Result:
         if self.method:
             rows.append(("bound", "", _figure(self.bound)))
             rows.append(("gap", "", "unknown" if self.gap is None else f"{self.gap:.2%}"))
+        if self.model and (self.model.status, self.status) == (Status.OPTIMAL, Status.FEASIBLE):
+            rows.append(("model's own optimum", "", _figure(self.model.objective)))
         rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
         size = "" if self.plan is None else f", {count(len(self.plan), 'flight')} {self._scope}".rstrip()
-        return f"{self.problem}, {how}{size}", rows
+        return (f"{self.problem}, {how}{size}" if self.problem else how), rows
 
 
 class Interrupted(KeyboardInterrupt):

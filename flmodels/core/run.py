@@ -1,10 +1,12 @@
 """The state of a run: its history, and the handle on it that a method is given."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from flmodels.core.model_result import ModelResult
 from flmodels.core.settings import Settings
 from flmodels.core.stop import Stop
 from flmodels.core.wording import warn
@@ -12,6 +14,10 @@ from flmodels.core.wording import warn
 
 def ignore(*reported: object) -> None:
     """For a report that nobody listens to."""
+
+
+def _finite(figure: float) -> float | None:
+    return float(figure) if math.isfinite(figure) else None
 
 
 @dataclass
@@ -32,6 +38,7 @@ class History:
     # If the method is halted or fails, its best plan stands in for its answer, or else the checked warm start.
     best_so_far: Callable[[], Any] = lambda: None
     fallback: Any = None
+    model: ModelResult | None = None  # of a formulation
     # What the method found, and the score of its plan.
     outcome: Any = None
     score: Any = None
@@ -66,7 +73,8 @@ class History:
 class Run:
     """A part of a run is a copy with less time or other settings. All copies share one history.
 
-    A user's heuristic is given one as `options`. It may rely on `seed`, `remaining`, `progress` and `keep`.
+    A user's heuristic is given one as `options`. It may rely on `seed`, `remaining`, `progress` and `keep`,
+    and an algorithm on `report` too.
     """
 
     settings: Settings
@@ -76,6 +84,7 @@ class Run:
     # A solver reports its objective and bound, and each better solution.
     on_figures: Callable[[float | None, float | None], None] = ignore
     on_solution: Callable[[Any], None] = ignore
+    is_quiet: bool = False
 
     @property
     def seed(self) -> int | None:
@@ -88,6 +97,13 @@ class Run:
     def keep(self, best_so_far: Callable[[], Any]) -> None:
         """Say how to get a method's best plan, or None, in case it is halted or its solver fails."""
         self.history.best_so_far = best_so_far
+
+    def report(self, objective: float | None = None, bound: float | None = None) -> None:
+        """Add a point to the trace, on the models' objective. A figure that is left out stays as it was."""
+        _, *last = self.history.trace[-1] if self.history.trace else (0, None, None)
+        figures = [old if new is None else _finite(new) for old, new in zip(last, (objective, bound), strict=True)]
+        self.history.reached(*figures)
+        self.progress("objective {}, bound {}".format(*("none" if x is None else f"{x:,.6g}" for x in figures)))
 
     def for_share(self, share: float) -> "Run":
         return replace(self, stop=self.stop.share(share))
@@ -102,9 +118,13 @@ class Run:
         """The solver gets one core, and its figures are not shown, since they are not the whole plan's."""
         return replace(self.using(threads=1, **settings), progress=progress)
 
+    def aside(self) -> "Run":
+        """For a solve that only serves the main one. Its figures, nodes and warnings are not the run's."""
+        return Run(replace(self.settings, log=False, gap=0.0), self.stop, is_quiet=True)
+
     def warn(self, message: str) -> None:
         """Tell the user once, and keep the message for the result."""
-        if message not in self.history.messages:
+        if message not in self.history.messages and not self.is_quiet:
             self.history.messages.append(message)
             warn(message)
 

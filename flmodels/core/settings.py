@@ -1,10 +1,11 @@
 """What the user chose for a run."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flmodels.core.errors import require_number, require_seed
+from flmodels.core.tuning import Tuning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +21,7 @@ class Settings:
     reduce: bool = False
     warm_start: Any = None  # a plan, where to read one, or "auto"
     log: bool = False
+    tuning: Tuning = field(default_factory=Tuning)
 
     def __post_init__(self) -> None:
         require_number("time_limit", self.time_limit, 0, 10**9)

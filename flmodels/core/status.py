@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 TOLERANCE = 1e-6
 
@@ -41,11 +42,12 @@ class Status(StrEnum):
 class Stage:
     """One of several goals that are minimised in turn."""
 
-    name: str  # of the metric that scores it, and of its member in a model's Expression `goals`
+    name: Any  # of the metric that scores it, and of its member in a model's Expression `goals`
     step: float | None = None  # a number of which it is always a multiple
     is_objective: bool = False  # the result gives this goal and its bound
     however_small: bool = False  # no tolerance may take a little of it for none
     breaks_ties: bool = False  # a method that gives no bound on it can still be optimal
+    factor: float = 1.0  # what is minimised is the goal times this; `step` is of that product
 
     @property
     def scale(self) -> float:

@@ -15,6 +15,8 @@ from flmodels.formats.files import format_suffix
 
 _NOT_CSV = (".json", ".lp", ".mps", ".ods", ".parquet", ".py", ".toml", ".tsv", ".xls", ".xlsx", ".zip")
 
+_PICTURES = (".png", ".svg", ".pdf")
+
 
 def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> Path:
     """Find out, before any long work, that `out` can be written and is none of the inputs."""
@@ -119,3 +121,9 @@ def whole_file(path: Path) -> Iterator[TextIO]:
 def files_among(*given: object) -> list[Path]:
     """Those of a command's inputs that are files, and so must not be written over."""
     return [Path(source).expanduser() for source in given if isinstance(source, str | os.PathLike)]
+
+
+def picture_output(out: str | os.PathLike[str]) -> Path:
+    if (path := checked_output(out)).suffix.lower() not in _PICTURES:
+        raise InputError(f"{path}: the name must end in one of {', '.join(_PICTURES)}")
+    return path

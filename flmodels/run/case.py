@@ -21,6 +21,7 @@ class Case:
         self.entry, self.source, self.colours = registry().problem(problem), source, colours
         self.parameters = self.entry.problem_class.parse_parameters(parameters)
         self.loaded: Problem | None = None
+        self._reading = reading().given()
 
     @property
     def problem(self) -> Problem:
@@ -37,7 +38,7 @@ class Case:
     def recorded(self) -> dict[str, Any]:
         """All that it takes to make the same case again from the same source."""
         colours = {} if self.colours is None else {"colours": self.colours}
-        return asdict(self.parameters) | colours | reading().given()
+        return asdict(self.parameters) | colours | self._reading
 
 
 def load_problem(case: Case) -> Problem:

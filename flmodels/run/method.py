@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, SolverError
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem
 from flmodels.core.registry import Method
@@ -19,9 +19,11 @@ from flmodels.core.settings import Settings
 from flmodels.core.stop import Stop
 from flmodels.formats.readers.plans import read_plan
 from flmodels.formats.writers import check_plan_output, write_table
+from flmodels.run.algorithm import checked_outcome
 from flmodels.run.cancellation import Cancellation
 from flmodels.run.case import Case
 from flmodels.run.formulation import solve_formulation
+from flmodels.run.origin import GivenModel
 from flmodels.run.progress import progress_display
 from flmodels.run.result import scored_result, unscored_result
 
@@ -41,17 +43,16 @@ def run_method(
     `measuring` is for a study of the method itself: nothing halts it, and nothing stands in for it if it fails.
     """
     history = history or History()
-    # The rest of the time is for scoring and writing the plan.
-    stop = Stop(history.began + settings.time_limit - min(3.0, settings.time_limit / 20))
 
     def load() -> tuple[Problem, Any]:
         if out:
             check_plan_output(out, case.source, case.problem.instance, settings.warm_start)
-        return case.problem, case.problem.data()
+        origin = method.origin if isinstance(method, GivenModel) else None
+        return case.problem, origin.data if origin else case.problem.data()
 
     with ExitStack() as listening:
         with progress_display(settings.time_limit, False if settings.log else progress) as show:
-            run = Run(settings, stop, history, show)
+            run = Run(settings, stop_for(settings, history), history, show)
             cancellation = Cancellation(run)
             show("loading")
             loaded = load() if measuring else cancellation.guard(load)
@@ -78,21 +79,28 @@ def run_method(
     return result
 
 
-def _solve(problem: Problem, data: Any, method: Method, run: Run) -> Outcome[Plan]:
+def stop_for(settings: Settings, history: History) -> Stop:
+    """The rest of the time is for scoring and writing the plan."""
+    return Stop(history.began + settings.time_limit - min(3.0, settings.time_limit / 20))
+
+
+def _solve(problem: Problem, data: Any, method: Method, run: Run) -> Findings[Plan]:
     start = _warm_start(problem, run)
     # It may break a constraint that a user's model adds.
     if method.same_problem or not method.is_formulation:
         run.history.fallback = start
-    if run.settings.reduce:
+    if run.settings.reduce and not isinstance(method, GivenModel):
         data = problem.reduce(data, start)
     if method.is_formulation:
         return solve_formulation(problem, method, data, run, start)[0]
     found = method.function(data, run, start)
     if method.kind == "strategy":
         return found
+    if method.kind == "algorithm":
+        return checked_outcome(found, problem, method, run, start)
     if not isinstance(found, Plan | None):
         raise InputError(f"heuristic {method.name!r} must return a Plan or None, not {type(found).__name__}")
-    return Outcome(found)
+    return Findings(found)
 
 
 def _warm_start(problem: Problem, run: Run) -> Plan | None:
@@ -108,10 +116,10 @@ def _warm_start(problem: Problem, run: Run) -> Plan | None:
     return plan
 
 
-def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancellation: Cancellation) -> Outcome[Plan]:
+def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancellation: Cancellation) -> Findings[Plan]:
     """If the method is halted or fails, its best plan comes with no bound: one that was being raised may be false."""
 
-    def solve_and_explain() -> Outcome[Plan]:
+    def solve_and_explain() -> Findings[Plan]:
         outcome = _solve(problem, data, method, run)
         if outcome.infeasible and outcome.infeasible_flights is None and method.same_problem:
             run.progress("searching for flights that rule out every plan")
@@ -140,4 +148,4 @@ def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancel
         raise SolverError(failure)
     if failure:
         run.warn(f"{failure.rstrip('.')}; the best plan up to then is kept")
-    return Outcome(plan)
+    return Findings(plan)

@@ -13,10 +13,15 @@ from flmodels.core.problem import Problem, Score
 from flmodels.core.registry import Method
 from flmodels.core.result import Result
 from flmodels.core.run import History, Run
+from flmodels.core.settings import Settings
 from flmodels.core.status import Status
+from flmodels.core.tuning import TUNING
 from flmodels.core.wording import warn_of
+from flmodels.dispatch.profiles import profiles
 from flmodels.run.case import Case
+from flmodels.run.objective import compared_with_score
 from flmodels.run.status import status_and_bound
+from flmodels.run.written import SEE_EXPLAIN, model_result
 
 
 class FailedCheck(SolverError):
@@ -29,7 +34,12 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
     score = run.history.score = Score(objective=None) if plan is None else problem.score(plan)
     if score.faults and not (method.may_relax and score.relaxed):
         raise FailedCheck(f"method {method.name} gave a plan that fails its check: {'; '.join(score.faults)}")
+    outcome = run.history.outcome = compared_with_score(outcome, problem, method, score, run)
     status, bound = status_and_bound(problem, outcome, score, run)
+    if status == Status.INFEASIBLE and (
+        method.is_formulation or (method.is_built_in and not outcome.infeasible_flights)
+    ):
+        run.warn(SEE_EXPLAIN)
     metrics = dict(score.metrics)
     if plan is None and outcome.infeasible_flights:
         metrics["infeasible_flights"] = outcome.infeasible_flights
@@ -45,15 +55,24 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
     return replace(result, status=status, plan=plan, objective=score.objective, bound=bound, metrics=metrics)
 
 
-def unscored_result(case: Case, method: Method, run: Run) -> Result:
+def unscored_result(case: Case | None, method: Method, run: Run) -> Result:
     settings, history = run.settings, run.history
     result = _empty_result(case, history)
     chosen = {name: getattr(settings, name) for name in ("time_limit", "gap", "threads", "seed", "reduce")}
     chosen |= {"threads": settings.thread_count(), "warm_start": settings.warm_start is not None}
-    result.parameters.update(chosen, **({} if settings.moves is None else {"moves": settings.moves}))
+    chosen |= {} if settings.moves is None else {"moves": settings.moves}
+    if not_applied := switches_not_applied(settings):
+        chosen["not_applied"] = not_applied
+    result.parameters.update(chosen | settings.tuning.given())
     if settings.solver and history.solver_version:
         result.versions[settings.solver] = history.solver_version
-    return replace(result, method=method.name, solver=settings.solver, plan=history.outcome and history.outcome.plan)
+    plan = history.outcome and history.outcome.plan
+    return replace(result, method=method.name, solver=settings.solver, plan=plan, model=model_result(run))
+
+
+def switches_not_applied(settings: Settings) -> list[str]:
+    lacking = profiles()[settings.solver].not_applied(settings) if settings.solver else []
+    return [name for name in lacking if name in TUNING]
 
 
 def checked_result(case: Case, plan: Plan, history: History) -> Result:
@@ -66,12 +85,12 @@ def checked_result(case: Case, plan: Plan, history: History) -> Result:
     return replace(result, plan=plan, objective=score.objective, metrics=score.metrics, faults=score.faults)
 
 
-def _empty_result(case: Case, history: History) -> Result:
-    problem = case.loaded
+def _empty_result(case: Case | None, history: History) -> Result:
+    problem = case.loaded if case else None
     return Result(
-        problem=case.entry.name,
+        problem=case.entry.name if case else None,
         seconds=history.seconds(),
-        parameters=case.recorded(),
+        parameters=case.recorded() if case else {},
         versions=versions(),
         messages=(*(problem.notes if problem is not None else ()), *history.messages),
         _scope=problem._title_ending() if problem is not None else "",

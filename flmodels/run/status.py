@@ -1,6 +1,6 @@
 """From what a method found and the score of its plan, to a status and a bound."""
 
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.run import Run
@@ -8,10 +8,10 @@ from flmodels.core.status import Status, meets
 from flmodels.core.wording import examples
 
 _MOST_NAMED = 30
-_BEATEN = "the model's bound is beaten by its own plan, so its objective is not the problem's; no bound is given"
+_BEATEN = "the method's bound is beaten by its own plan, so it is no bound on the problem's objective, and was dropped"
 
 
-def status_and_bound(problem: Problem, outcome: Outcome[Plan], score: Score, run: Run) -> tuple[Status, float | None]:
+def status_and_bound(problem: Problem, outcome: Findings[Plan], score: Score, run: Run) -> tuple[Status, float | None]:
     """`optimal` is never the solver's word: the bound must meet the score of the plan."""
     if score.objective is None:
         return _without_plan(problem, outcome, run)
@@ -45,7 +45,7 @@ def status_and_bound(problem: Problem, outcome: Outcome[Plan], score: Score, run
     return Status.FEASIBLE, lifted
 
 
-def _without_plan(problem: Problem, outcome: Outcome[Plan], run: Run) -> tuple[Status, float | None]:
+def _without_plan(problem: Problem, outcome: Findings[Plan], run: Run) -> tuple[Status, float | None]:
     if not outcome.infeasible:
         # With no plan there is no penalty to take off the bound.
         return Status.UNKNOWN, None if problem.ranked or problem.sampled else outcome.bound
@@ -57,7 +57,7 @@ def _without_plan(problem: Problem, outcome: Outcome[Plan], run: Run) -> tuple[S
     return Status.INFEASIBLE, None
 
 
-def _in_stages(problem: Problem, outcome: Outcome[Plan], score: Score, run: Run) -> tuple[Status, float | None]:
+def _in_stages(problem: Problem, outcome: Findings[Plan], score: Score, run: Run) -> tuple[Status, float | None]:
     """A plan is optimal only when every stage is proven, and among all plans unless its objective is the ideal."""
     bound, open_stages = None, []
     for stage in problem.stages():

@@ -1,15 +1,16 @@
-"""Solve a model for a plan: the step that a named formulation and the subproblems of every `auto` share."""
+"""The small models that every `auto` builds and solves."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 from flmodels.core.arrays import Floats, Ints
-from flmodels.core.outcome import AnyPlan, Outcome
-from flmodels.core.problem import Values
+from flmodels.core.findings import AnyPlan, Findings
+from flmodels.core.plan_variables import Values
 from flmodels.core.run import Run
 from flmodels.core.status import Stage, Status
 from flmodels.dispatch.algorithms.stages import solve_in_stages
-from flmodels.dispatch.model.compiler import Compiled, build_in_time
+from flmodels.dispatch.model.compiler import build_in_time
+from flmodels.dispatch.solution import Solution
 from flmodels.dispatch.solve import solve_model
 
 
@@ -22,43 +23,35 @@ class Encoding(Protocol):
 
 
 def solve_subproblem(
-    builder: Callable[[Any], Any], data: Encoding, start: Ints | None, run: Run, **keywords: Any
-) -> Outcome[Ints]:
-    """Build a MIP and solve it. The keywords are those of `solve_for_plan`."""
-    model = build_in_time("mip", builder, data, run)
-    return Outcome(None) if model is None else solve_for_plan(model, data.values, data.read, start, run, **keywords)
-
-
-def solve_for_plan(
-    model: Compiled,
-    encode: Callable[[AnyPlan], Values],
-    decode: Callable[[Values], AnyPlan],
-    start: AnyPlan | None,
+    builder: Callable[[Any], Any],
+    data: Encoding,
+    start: Ints | None,
     run: Run,
     *,
     stages: Sequence[Stage] = (),
     limits: Mapping[str, float] | None = None,
     by_cores: bool = False,
-    is_of_use: Callable[[AnyPlan], bool] | None = None,
-) -> Outcome[AnyPlan]:
-    """`is_of_use` may take the solver's own best solution, even though it breaks a row once it is rounded."""
+    takes_refused: bool = False,
+) -> Findings[Ints]:
+    """Build a MIP and solve it. With `takes_refused`, the solver's best counts even if it breaks a row once rounded."""
+    if (model := build_in_time("mip", builder, data, run)) is None:
+        return Findings(None)
 
-    def vector(plan: AnyPlan) -> Floats:
-        return model.start_vector(encode(plan))
+    def restate(values: Floats) -> Floats:
+        return model.start_vector(data.values(data.read(model.families(values))))
 
-    def read(values: Floats) -> AnyPlan:
-        return decode(model.families(values))
-
-    first = None if start is None else vector(start)
+    first = None if start is None else model.start_vector(data.values(start))
     if stages:
-        solution = solve_in_stages(model, stages, run, first, lambda values: vector(read(values)), limits)
+        solution = solve_in_stages(model, stages, run, first, restate, limits)
     else:
         solution = solve_model(model, run, first, by_cores=by_cores)
-    values = solution.values
-    if solution.refused is not None and is_of_use and is_of_use(read(solution.refused)):
-        values = solution.refused
-    plan = None if values is None else read(values)
-    return Outcome(plan, solution.bound, solution.status == Status.INFEASIBLE, solution.finished, solution.stage_bounds)
+    values = solution.refused if takes_refused and solution.refused is not None else solution.values
+    return findings_of(solution, None if values is None else data.read(model.families(values)))
+
+
+def findings_of(solution: Solution, plan: AnyPlan | None) -> Findings[AnyPlan]:
+    bound = None if solution.goals else solution.bound
+    return Findings(plan, bound, solution.status == Status.INFEASIBLE, solution.finished, solution.stage_bounds)
 
 
 def in_batches(components: Iterable[int], sizes: Ints, most: int) -> Iterator[list[int]]:

@@ -112,7 +112,7 @@ def _name_tracks(axes: Any, names: pd.Index, tracks: list[Floats], levels: Ints)
 
 
 def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> None:
-    names, place = day.flights["flight"], _layout(len(day), ends)
+    names, place = day.flights["flight"], graph_layout(len(day), ends)
     used = sorted({level for own in days.values() for level in own.level.tolist()} - {_NO_LEVEL})
     styles, size = drawing.Styles(map(str, used)), min(650.0, 9_000 / len(day))
     tints = {level: to_rgba(styles.line(str(level))["color"], 0.4) for level in used} | {_NO_LEVEL: (1, 1, 1, 1)}
@@ -133,7 +133,7 @@ def _draw_graphs(days: Mapping[Any, _Levelled], day: Instance, ends: Ints) -> No
         drawing.legend_below(axes)
 
 
-def _layout(flights: int, ends: Ints) -> Floats:
+def graph_layout(flights: int, ends: Ints) -> Floats:
     """Within ± 1. Flights that no path joins stand a little further apart than the furthest that one does."""
     graph = nx.empty_graph(flights)
     graph.add_edges_from(ends.tolist())

@@ -18,7 +18,7 @@ import pytest
 
 import flmodels as fl
 from flmodels.core.run import History, ignore
-from flmodels.dispatch.algorithms import stages
+from flmodels.dispatch.algorithms import separation
 from flmodels.dispatch.workers import pool
 from flmodels.dispatch.workers.child import Child
 from flmodels.problems import registry
@@ -216,7 +216,7 @@ def test_auto_keeps_its_plan_when_the_solver_fails(monkeypatch, problem, error):
     def fail(*arguments, **keywords):
         raise error
 
-    for caller in (subproblem, stages):
+    for caller in (subproblem, separation):
         monkeypatch.setattr(caller, "solve_model", fail)
     result = fl.solve(SMALL[problem], problem, reduce=False)
     assert (result.status, result.bound) == ("feasible", None)
@@ -233,9 +233,21 @@ def test_a_build_that_fills_the_memory_is_stopped(monkeypatch, own_registry):
         assert (done.exit_code, message in done.stderr) == (1, True)
 
 
-def test_rounds_of_cuts_that_are_cut_short_give_a_solution_that_passed_on_the_way(monkeypatch, ctrl_c):
+@pytest.fixture
+def rounds(own_registry):
+    """A model that relies on the problem to cut its plans off."""
+
+    def build(data):
+        model = fl.get_builder("knapsack", "cuts")(data)
+        del model.separate
+        return model
+
+    fl.register_formulation("knapsack", "rounds", build, same_problem=True)
+
+
+def test_rounds_of_cuts_that_are_cut_short_give_a_solution_that_passed_on_the_way(monkeypatch, ctrl_c, rounds):
     good = fl.solve("budgets", "knapsack").plan
-    solve_model = subproblem.solve_model
+    solve_model = separation.solve_model
 
     def through_the_good_plan(model, run, start, **keywords):
         run.on_solution(model.start_vector({"x": dict.fromkeys(good.levels.items(), 1.0)}))
@@ -243,26 +255,26 @@ def test_rounds_of_cuts_that_are_cut_short_give_a_solution_that_passed_on_the_wa
         ctrl_c()
         return solution
 
-    monkeypatch.setattr(subproblem, "solve_model", through_the_good_plan)
+    monkeypatch.setattr(separation, "solve_model", through_the_good_plan)
     with pytest.raises(fl.Interrupted) as stop:
-        fl.solve("budgets", "knapsack", method="cuts")
+        fl.solve("budgets", "knapsack", method="rounds")
     assert stop.value.result.plan == good
 
 
-def test_a_solution_that_an_earlier_round_cut_off_is_not_taken_for_a_plan(monkeypatch, ctrl_c):
-    solve_model, rounds = subproblem.solve_model, []
+def test_a_solution_that_an_earlier_round_cut_off_is_not_taken_for_a_plan(monkeypatch, ctrl_c, rounds):
+    solve_model, solved = separation.solve_model, []
 
     def for_two_rounds(model, run, start, **keywords):
-        rounds.append(solution := solve_model(model, replace(run, on_solution=ignore), start, **keywords))
-        if len(rounds) == 1:
+        solved.append(solution := solve_model(model, replace(run, on_solution=ignore), start, **keywords))
+        if len(solved) == 1:
             run.on_solution(solution.values)
             return solution
         ctrl_c()
         return replace(solution, values=None)
 
-    monkeypatch.setattr(subproblem, "solve_model", for_two_rounds)
+    monkeypatch.setattr(separation, "solve_model", for_two_rounds)
     with pytest.raises(fl.Interrupted) as stop:
-        fl.solve("budgets", "knapsack", method="cuts")
+        fl.solve("budgets", "knapsack", method="rounds")
     assert (stop.value.result.status, stop.value.result.plan) == ("unknown", None)
 
 

@@ -30,18 +30,22 @@ class RandomMip:
         self.sides = np.array([number() + 1 for _ in range(5)], float)
         self.sign = rng.choice([1, -1])
 
-    def model(self):
+    def model(self, row_scales=(1,) * 5, cost_scale=1, unit=1):
+        """`unit` multiplies the continuous variables' values."""
         model = pyo.ConcreteModel()
         model.n = pyo.Var(range(4), within=pyo.Integers, bounds=lambda _, i: self.integers[i])
-        model.z = pyo.Var(range(len(self.continuous)), bounds=lambda _, i: self.continuous[i])
-        variables = [*model.n.values(), *model.z.values()]
+        model.z = pyo.Var(
+            range(len(self.continuous)), bounds=lambda _, i: tuple(unit * side for side in self.continuous[i])
+        )
+        variables = [*model.n.values(), *(z if unit == 1 else z / unit for z in model.z.values())]
 
         def dot(numbers):
             return sum(float(a) * x for a, x in zip(numbers, variables, strict=True))
 
-        model.goal = pyo.Objective(expr=dot(self.cost) + self.constant, sense=self.sign)
+        model.goal = pyo.Objective(expr=dot(cost_scale * self.cost) + cost_scale * self.constant, sense=self.sign)
         model.rows = pyo.ConstraintList()
         for number, (row, side) in enumerate(zip(self.rows, self.sides.tolist(), strict=True)):
+            row, side = row_scales[number] * row, row_scales[number] * side
             model.rows.add(dot(row) <= side if number % 2 else dot(-row) >= -side)
         return model
 

@@ -10,7 +10,7 @@ from pyomo.gdp import Disjunction
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 import flmodels as fl
-from flmodels.dispatch.model import linear
+from flmodels.dispatch.model import domains
 from flmodels.dispatch.model.linear import LinearModel
 from flmodels.dispatch.model.names import Names
 from tests.dispatch.models import RandomMip
@@ -57,7 +57,7 @@ def assert_as_pyomo_has_it(model):
     assert matrix.rows.nnz == np.count_nonzero(form.A.data)
     np.testing.assert_allclose(matrix.rows.toarray()[:, columns], form.A.toarray(), rtol=1e-14)
     np.testing.assert_allclose([*matrix.cost[columns], matrix.offset], [*form.c.toarray()[0], *form.c_offset])
-    relations, sides = matrix.relations("0", "1", "-1")
+    relations, sides = matrix.constraints.relations("0", "1", "-1")
     assert list(relations) == [str(int(row.bound_type)) for row in form.rows]
     np.testing.assert_allclose(sides, form.rhs, rtol=1e-14)
     rows = [family.component[index] for family in ours.row_families for index in family.indices]
@@ -129,11 +129,16 @@ def test_a_fixed_factor_is_a_constant():
     [
         (lambda m: pyo.Constraint(expr=m.x[0] * m.x[1] <= 1), "extra: it has a nonlinear term"),
         (lambda m: pyo.Constraint(expr=m.x[0] + abs(m.x[1]) <= 1), "nonlinear"),
-        (lambda m: pyo.SOSConstraint(var=m.x, sos=1), "extra is a SOSConstraint"),
-        (lambda m: Disjunction(expr=[[m.x[0] <= 0], [m.x[1] <= 0]]), "is a Disjunct"),
-        (lambda m: pyo.Constraint(expr=m.x[0] + odd_model().x[0] <= 1), "another model"),
-        (lambda m: pyo.Constraint(expr=m.x[0] + m.x[1] + float("nan") <= 1), "not a finite number"),
-        (lambda m: pyo.Constraint(expr=float("inf") * m.x[0] <= 1), "not a finite number"),
+        (lambda m: pyo.SOSConstraint(var=m.x, sos=3), "extra is an SOS of level 3"),
+        (lambda m: pyo.Constraint(expr=m.unused * m.free <= 1), "extra: .* needs finite bounds on free"),
+        (lambda m: pyo.Constraint(expr=m.x[0] / m.x[1] <= 1), "extra: .* pyo.Piecewise"),
+        (lambda m: pyo.Constraint(expr=m.x[0] / (m.p - 2.5) <= 1), "extra"),
+        (lambda m: pyo.Objective(expr=m.x[0]), "goal and extra; deactivate"),
+        (lambda m: pyo.LogicalConstraint(expr=True), "core.logical_to_linear"),
+        (lambda m: Disjunction(expr=[[m.x[0] <= 0], [m.x[1] <= 0]]), "is a Disjunct.*gdp.bigm"),
+        (lambda m: pyo.Constraint(expr=m.x[0] + odd_model().x[0] <= 1), "extra uses .* another model"),
+        (lambda m: pyo.Constraint(expr=m.x[0] + m.x[1] + float("nan") <= 1), "extra has .* not a finite number"),
+        (lambda m: pyo.Constraint(expr=float("inf") * m.x[0] <= 1), "extra has .* not a finite number"),
     ],
 )
 def test_what_is_not_linear_is_refused(extra, cause):
@@ -148,7 +153,7 @@ def test_a_name_has_one_label_whatever_the_order(order):
     model = pyo.ConcreteModel()
     model.x = pyo.Var(["A 1", "A_1", "A-1", "é", "1e5", "東京"][::order], [350])
     model.goal = pyo.Objective(expr=sum(model.x.values()))
-    names = Names.of_model(LinearModel(model))
+    names = Names.of_families(LinearModel(model).column_families, [])
     assert names.columns[::order] == [f"x({label},350)" for label in ("A_1.2", "A_1", "A_1.3", "e", "1e5", "__.1")]
     assert names.legend == {"A_1.2": "A 1", "A_1.3": "A-1", "__.1": "東京"}
 
@@ -156,9 +161,9 @@ def test_a_name_has_one_label_whatever_the_order(order):
 @pytest.mark.parametrize("slots", [("_lb", "_no_such_field"), ("_domain", "_lb", "_fixed", "_value")])
 def test_a_pyomo_with_other_private_fields_gives_the_same_bounds(monkeypatch, slots):
     expected = LinearModel(odd_model()).matrix
-    assert linear.slots_tell_domains(linear.DOMAIN_SLOTS)
-    assert not linear.slots_tell_domains(slots)
-    monkeypatch.setattr(linear, "DOMAIN_SLOTS", slots)
+    assert domains.slots_tell_domains(domains.DOMAIN_SLOTS)
+    assert not domains.slots_tell_domains(slots)
+    monkeypatch.setattr(domains, "DOMAIN_SLOTS", slots)
     found = LinearModel(odd_model()).matrix
     for name in ("lower", "upper", "integer"):
         assert getattr(found, name).tolist() == getattr(expected, name).tolist()

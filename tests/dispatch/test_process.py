@@ -11,7 +11,7 @@ import pytest
 
 import flmodels as fl
 from flmodels.core.stop import Stop
-from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.watchdog import within
 from flmodels.dispatch.workers.child import Child

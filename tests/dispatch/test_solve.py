@@ -5,8 +5,8 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch import solve
-from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch import call
+from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.workers.job import Answer
 from tests.dispatch.models import RandomMip
@@ -98,7 +98,7 @@ def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
         sound = job.solver_options.get("presolve") == "off"
         report(Answer(np.array([1.0, 0, 1, 2]), bound=-8) if sound else Answer(infeasible=True))
 
-    monkeypatch.setattr(solve, "run_job", faulty_presolve)
+    monkeypatch.setattr(call, "run_job", faulty_presolve)
     assert solve_model(CompiledMip(knapsack()), run_on("highs")).status == "optimal"
 
 
@@ -194,7 +194,7 @@ def test_fixed_and_unused_variables_keep_their_values():
 
 def test_a_model_that_is_not_linear_is_refused():
     model = knapsack()
-    model.square = pyo.Constraint(expr=model.x[0] * model.x[1] <= 0)
+    model.square = pyo.Constraint(expr=model.count * model.count <= 0)
     with pytest.raises(fl.InputError, match="not a linear program"):
         CompiledMip(model)
 
@@ -210,7 +210,7 @@ def test_a_model_that_is_not_linear_is_refused():
     ],
 )
 def test_a_solver_is_not_taken_at_its_word(monkeypatch, answer, status, bound):
-    monkeypatch.setattr(solve, "run_job", lambda job, stop, report, answers_signal: report(answer))
+    monkeypatch.setattr(call, "run_job", lambda job, stop, report, answers_signal: report(answer))
     solution = solve_model(CompiledMip(knapsack()), run_on("highs"))
     assert (solution.status, solution.bound) == (status, bound)
 

@@ -1,8 +1,9 @@
 import pyomo.core as pyo
 import pytest
 
-from flmodels.dispatch.model.compiler import CompiledMip
-from flmodels.dispatch.model.writers import WRITERS, Names
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.mip_file import as_in_file
+from flmodels.dispatch.model.writers import WRITERS
 from tests.dispatch.models import READERS, READINGS, RandomMip
 from tests.dispatch.test_solve import optimum
 from tests.support import solver_param
@@ -13,8 +14,7 @@ readings = pytest.mark.parametrize(("suffix", "reader"), [solver_param(name, suf
 def written(model, path):
     compiled = CompiledMip(model)
     with path.open("w", encoding="ascii") as stream:
-        names = Names.of_model(compiled.linear)
-        WRITERS[path.suffix](stream, compiled.payload, names, ["a header\nwith é and a second line"])
+        WRITERS[path.suffix](stream, *as_in_file(compiled), ["a header\nwith é and a second line"])
     return path
 
 

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from tests.cli.test_commands import run
 from tests.support import ROOT, SOLVERS, run_on

@@ -2,35 +2,51 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
 from flmodels.core.settings import Settings
 from flmodels.core.status import Status
 from flmodels.core.stop import Stop
-from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch.model.solvable import Solvable
+from flmodels.dispatch.solution import Solution
 from flmodels.dispatch.solve import solve_model
-from flmodels.dispatch.workers.job import Solvable
 
 
-class Relaxation(Solvable):
-    """Of the model's objective, or of one of its `goals`. It keeps the matrix and lets the Pyomo model go."""
+def solve_relaxation(model: Solvable, run: Run) -> Solution:
+    """It is solved again while `separate` gives new rows. The duals of those rows come after the model's own.
 
-    def __init__(self, model: CompiledMip, goal: str | None = None) -> None:
-        matrix = replace(model.payload, integer=np.zeros(model.width, bool))
-        if goal is not None:
-            cost, offset = model.goal(goal)
-            matrix = replace(matrix, cost=cost, offset=offset)
-        self.payload, self.sign = matrix, model.sign if goal is None else 1
+    If the time ends before `separate` does, the last LP that was solved is given, as FEASIBLE.
+    """
+    separator, matrix = model.separator, model.matrix.relaxed()
+    last = Solution(Status.UNKNOWN)
+    while True:
+        lp = model.having(matrix if separator is None else matrix.with_rows(matrix.constraints + separator.found))
+        lp.separator = None
+        solution = solve_model(lp, run)
+        if solution.status == Status.INFEASIBLE:
+            return solution
+        if not solution.finished or solution.values is None:
+            return last
+        if separator is None:
+            return replace(solution, status=Status.OPTIMAL)
+        known = len(separator)
+        separator.broken_by(solution.values, matrix.integer)
+        if len(separator) == known:
+            return replace(solution, status=Status.OPTIMAL)
+        last = replace(solution, status=Status.FEASIBLE)
 
-    def solve(self, seconds: float) -> tuple[float | None, str]:
-        """Its optimum, or why there is none. HiGHS always solves it, so that solvers do not differ in it."""
-        try:
-            solution = solve_model(self, Run(Settings(solver="highs", threads=1), Stop().after(seconds)))
-        except SolverError as error:
-            return None, str(error)
-        if solution.finished and solution.objective is not None:
-            return round(float(f"{solution.objective:.12g}"), 8) + 0.0, ""
-        infeasible = solution.status == Status.INFEASIBLE
-        return None, "the relaxation is infeasible" if infeasible else "the relaxation was not solved in the time limit"
+
+def lp_optimum(model: Solvable, seconds: float) -> tuple[float | None, str]:
+    """The optimum, or why there is none. HiGHS always solves it, so that solvers do not differ in it."""
+    try:
+        solution = solve_relaxation(model, Run(Settings(solver="highs", threads=1), Stop().after(seconds)))
+    except SolverError as error:
+        return None, str(error)
+    if solution.objective is not None:
+        return round(without_float_noise(solution.objective), 8) + 0.0, ""
+    infeasible = solution.status == Status.INFEASIBLE
+    return None, "the relaxation is infeasible" if infeasible else "the relaxation was not solved in the time limit"
+
+
+def without_float_noise(figure: float) -> float:
+    return float(f"{figure:.12g}") + 0.0

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from flmodels.core.outcome import AnyPlan, Outcome
+from flmodels.core.findings import AnyPlan, Findings
 from flmodels.core.stop import Stop
 
 _Data = TypeVar("_Data")
@@ -12,12 +12,12 @@ _Data = TypeVar("_Data")
 
 def solve_in_rounds(
     data: _Data,
-    solve: Callable[[_Data], Outcome[AnyPlan]],
+    solve: Callable[[_Data], Findings[AnyPlan]],
     cut_off: Callable[[_Data, AnyPlan], _Data | None],
     stop: Stop,
     *,
     maximise: bool,
-) -> tuple[Outcome[AnyPlan], _Data]:
+) -> tuple[Findings[AnyPlan], _Data]:
     """`cut_off` gives the data of the next round, or None for a solution that passes.
 
     Returns the outcome, with no plan if the last one was cut off; and the data of the last round that was solved.

@@ -1,27 +1,54 @@
 """CP-SAT, on a CP model or on the integer form of a MIP."""
 
+import json
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import ortools
-from ortools.linear_solver.python.model_builder_helper import ModelSolverHelper, SolveStatus
+from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, ModelSolverHelper, SolveStatus
 from ortools.sat.python import cp_model
+from scipy.sparse import csr_matrix
 
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.backends.scip import load
+from flmodels.dispatch.backends.options import as_type, refused_value, unknown_option
 from flmodels.dispatch.model.integer_form import CAP, IntegerForm, integer_form
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.workers.job import Answer, CpText, Job, Report
+
+
+def check_options(job: Job, report: Report) -> Answer:
+    defaults, options = cp_model.CpSolver().parameters, {}
+    known = [name for name in dir(defaults) if not name.startswith("_") and not callable(getattr(defaults, name))]
+    for name, value in job.solver_options.items():
+        if name not in known:
+            raise unknown_option(name, known)
+        kind = type(getattr(defaults, name))
+        options[name] = as_type(name, value, kind) if kind in (bool, int, float, str) else value
+        if hasattr(kind, "append"):
+            options[name] = value.split(",") if isinstance(value, str) else list(np.atleast_1d(value).tolist())
+        solver = cp_model.CpSolver()
+        is_read = solver.parameters.merge_text_format(_as_text(name, options[name]))
+        # CP-SAT looks at the ranges of its options only when it solves.
+        if not is_read or solver.solve(cp_model.CpModel()) == cp_model.MODEL_INVALID:
+            raise refused_value(name, value, solver.solution_info() if is_read else "")
+    return Answer(options=options)
+
+
+def _as_text(name: str, value: Any) -> str:
+    """In the text format of CP-SAT's parameters, where the member of an enumeration has no quotes."""
+    is_member = isinstance(value, str) and re.fullmatch(r"[A-Z][A-Z_]+", value)
+    return f"{name}: {value if is_member else json.dumps(value)}"
 
 
 def solve(job: Job, report: Report) -> Answer:
     report(Answer(version=ortools.__version__))
     if isinstance(job.model, CpText):
         return _solve_cp(job, job.model, report)
-    return _solve_mip(job, job.model, report)
+    return _solve_mip(job, job.matrix, report)
 
 
 def _solve_cp(job: Job, given: CpText, report: Report) -> Answer:
@@ -75,8 +102,11 @@ def _polished(matrix: Matrix, values: Floats) -> Floats:
     if matrix.integer.all():
         return values
     lower, upper = (np.where(matrix.integer, values, side) for side in (matrix.lower, matrix.upper))
-    solver = ModelSolverHelper("glop")
-    solver.solve(load(replace(matrix, lower=lower, upper=upper, integer=np.zeros_like(matrix.integer))))
+    model, solver = ModelBuilderHelper(), ModelSolverHelper("glop")
+    model.fill_model_from_sparse_data(
+        lower, upper, matrix.cost, matrix.row_lower, matrix.row_upper, csr_matrix(matrix.rows)
+    )
+    solver.solve(model)
     return np.array(solver.variable_values()) if solver.status() == SolveStatus.OPTIMAL else values
 
 
@@ -89,9 +119,9 @@ def _search(
         model.proto.solution_hint.vars.extend(known.tolist())
         model.proto.solution_hint.values.extend(np.rint(start[known]).astype(np.int64).tolist())
     solver = cp_model.CpSolver()
-    for name, value in job.timed_options().items():
-        setattr(solver.parameters, name, value)
     solver.parameters.log_search_progress = job.log
+    for name, value in job.timed_options().items():
+        solver.parameters.merge_text_format(_as_text(name, value))
     solver.parameters.fix_variables_to_their_hinted_value = job.fix_start and start is not None
     # The parent decides when this process stops.
     solver.parameters.catch_sigint_signal = False

@@ -1,5 +1,6 @@
 """HiGHS, through highspy."""
 
+import math
 import time
 from typing import Any
 
@@ -7,13 +8,36 @@ import highspy
 import numpy as np
 
 from flmodels.core.errors import SolverError
-from flmodels.dispatch.workers.job import Answer, Job, Report
+from flmodels.dispatch.backends.options import as_type, refused_value, unknown_option
+from flmodels.dispatch.workers.job import UNBOUNDED, UNBOUNDED_OR_INFEASIBLE, Answer, Job, Report
 
-_Ended = highspy.HighsModelStatus
-_STOPS = (_Ended.kOptimal, _Ended.kTimeLimit, _Ended.kInterrupt, _Ended.kUnknown, _Ended.kMemoryLimit)
+_Ended, _OK = highspy.HighsModelStatus, highspy.HighsStatus.kOk
+_LIMITS = (_Ended.kTimeLimit, _Ended.kSolutionLimit, _Ended.kIterationLimit, _Ended.kMemoryLimit)
+_STOPS = (
+    _Ended.kOptimal,
+    _Ended.kInterrupt,
+    _Ended.kUnknown,
+    _Ended.kObjectiveBound,
+    _Ended.kObjectiveTarget,
+    *_LIMITS,
+)
+_FAULTS = {_Ended.kUnbounded: UNBOUNDED, _Ended.kUnboundedOrInfeasible: UNBOUNDED_OR_INFEASIBLE}
 
 
-def solve(job: Job, report: Report) -> Answer:
+def check_options(job: Job, report: Report) -> Answer:
+    highs, options = highspy.Highs(), {}
+    highs.setOptionValue("output_flag", False)
+    for name, value in job.solver_options.items():
+        found, default = highs.getOptionValue(name)
+        if found != _OK:
+            raise unknown_option(name, (one for one in dir(highspy.HighsOptions) if not one.startswith("_")))
+        options[name] = as_type(name, value, type(default))
+        if highs.setOptionValue(name, options[name]) != _OK:
+            raise refused_value(name, value)
+    return Answer(options=options)
+
+
+def _loaded(job: Job) -> Any:
     matrix, highs = job.matrix, highspy.Highs()
     # The thread pool is global, and refuses a job that wants another size.
     highspy.Highs.resetGlobalScheduler(True)
@@ -29,37 +53,53 @@ def solve(job: Job, report: Report) -> Answer:
     if job.start is not None:
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
     for name, value in job.timed_options().items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolverError(f"it refused the option {name} = {value}")
+        if highs.setOptionValue(name, value) != _OK:
+            raise refused_value(name, value)
+    return highs
 
-    last_report = time.monotonic()
+
+def solve(job: Job, report: Report) -> Answer:
+    matrix, highs = job.matrix, _loaded(job)
+    last_report, root_bound = time.monotonic(), -math.inf
 
     def report_bound(event: Any) -> None:
-        nonlocal last_report
+        nonlocal last_report, root_bound
+        bound, nodes = event.data_out.mip_dual_bound, event.data_out.mip_node_count
+        root_bound = root_bound if nodes else bound
         if time.monotonic() > last_report + 0.5:
             last_report = time.monotonic()
-            report(Answer(bound=event.data_out.mip_dual_bound, nodes=event.data_out.mip_node_count))
+            report(Answer(bound=bound, root_bound=root_bound if nodes else None, nodes=nodes))
 
     report(Answer(version=highs.version()))
     highs.cbMipImprovingSolution.subscribe(lambda event: report(Answer(np.array(event.data_out.mip_solution))))
     highs.cbMipInterrupt.subscribe(report_bound)
     highs.run()
 
-    ended, info = highs.getModelStatus(), highs.getInfo()
-    nodes = max(0, info.mip_node_count)
-    if ended == _Ended.kUnboundedOrInfeasible and matrix.is_boxed():
-        ended = _Ended.kInfeasible
-    if ended == _Ended.kInfeasible:
-        return Answer(infeasible=True, nodes=nodes)
+    ended, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    answer = Answer(nodes=max(0, info.mip_node_count))
+    if ended == _Ended.kInfeasible or (ended == _Ended.kUnboundedOrInfeasible and matrix.has_floor()):
+        return Answer(infeasible=True, nodes=answer.nodes)
     if ended not in _STOPS:
-        raise SolverError(f"it ended with: {highs.modelStatusToString(ended)}")
-    solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    if matrix.integer.any():
-        bound = info.mip_dual_bound
-    else:
-        bound = info.objective_function_value if ended == _Ended.kOptimal else None
-    answer = Answer(np.array(highs.getSolution().col_value) if solved else None, bound=bound, nodes=nodes)
+        raise SolverError(_FAULTS.get(ended) or f"it ended with: {highs.modelStatusToString(ended)}")
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        answer.values = np.array(solution.col_value)
+    if not matrix.is_lp:
+        answer.bound = info.mip_dual_bound
+        if answer.nodes or ended == _Ended.kOptimal:
+            answer.root_bound = root_bound if info.mip_node_count > 1 else answer.bound
+    elif ended == _Ended.kOptimal:
+        answer.bound = answer.root_bound = info.objective_function_value
+        answer.duals = np.array(solution.row_dual) if solution.dual_valid else None
     if ended == _Ended.kMemoryLimit:
         report(Answer(answer.values))
         raise MemoryError
     return answer
+
+
+def infeasible_rows(job: Job, report: Report) -> Answer:
+    highs = _loaded(job)
+    strategy = int(highspy.IisStrategy.kIisStrategyFromLp) | int(highspy.IisStrategy.kIisStrategyIrreducible)
+    highs.setOptionValue("iis_strategy", strategy)
+    highs.setOptionValue("iis_time_limit", job.seconds_left())
+    _, subset = highs.getIis()
+    return Answer(subset=np.array(subset.row_index_, np.int64) if subset.valid_ else None)

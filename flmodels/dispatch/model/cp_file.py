@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError
-from flmodels.dispatch.model.compiler import CompiledCp
+from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.writers import comments
 
 BINARY, TEXT = ".pb", (".pbtxt", ".textproto", ".pb.txt")
 
 
-def cp_file(compiled: CompiledCp, header: Sequence[str], *, binary: bool) -> bytes:
+def cp_file(compiled: Compiled, header: Sequence[str], *, binary: bool) -> bytes:
     """The binary form has no comments, so there the header is the model's name."""
     model = compiled.model.clone()
     if compiled.sign < 0:

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import MOST_PLACES, common_step, decimal_places
 from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.model.propagation import UpperRows
 
 CAP = 1e7
 # Where coefficients are rounded too, a finer grid would leave them too few digits.
@@ -40,7 +41,7 @@ class IntegerForm:
 
 
 def integer_form(matrix: Matrix) -> IntegerForm:
-    lower, upper = _implied_bounds(matrix)
+    lower, upper = _finite_bounds(matrix)
     capped = not (np.isfinite(lower).all() and np.isfinite(upper).all())
     lower, upper = (
         np.where(np.isfinite(lower), lower, np.minimum(upper, 0) - CAP),
@@ -124,27 +125,13 @@ def _grid(matrix: Matrix, size: Floats) -> tuple[Floats, Bools]:
     return np.where(matrix.integer, 1.0, np.where(on_grid, 10.0**-places, fine)), on_grid
 
 
-def _implied_bounds(matrix: Matrix) -> tuple[Floats, Floats]:
+def _finite_bounds(matrix: Matrix) -> tuple[Floats, Floats]:
     """Replace infinite bounds by finite ones that keep an optimum, as far as single rows show them."""
     lower, upper = matrix.lower.copy(), matrix.upper.copy()
     if matrix.is_boxed():
         return lower, upper
-    # Every finite side, as a row a·x ≤ b.
-    above, below = np.isfinite(matrix.row_upper), np.isfinite(matrix.row_lower)
-    entries = vstack([matrix.rows[np.flatnonzero(above)], -matrix.rows[np.flatnonzero(below)]]).tocoo()
-    entries.eliminate_zeros()
-    limit = np.concatenate([matrix.row_upper[above], -matrix.row_lower[below]])
-    a, row, column = entries.data, entries.row, entries.col
-
-    def threshold(others_at: Floats, unknown: float) -> Floats:
-        """The value at which a variable fills its row, with the others at the given values."""
-        terms = a * others_at
-        infinite = ~np.isfinite(terms)
-        terms[infinite] = 0
-        rest = np.bincount(row, terms, len(limit))[row] - terms
-        rest[np.bincount(row, infinite, len(limit))[row] > infinite] = unknown
-        return (limit[row] - rest) / a
-
+    sides = UpperRows(matrix.constraints)
+    a, column, threshold = sides.a, sides.column, sides.threshold
     while True:
         open_sides = np.isinf(lower).sum() + np.isinf(upper).sum()
         # Bounding −x from above bounds x from below.

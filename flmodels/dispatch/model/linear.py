@@ -1,140 +1,181 @@
-"""Read a linear Pyomo model into a matrix.
+"""Read a linear Pyomo model into a matrix, and remember which component each row and column is from."""
 
-Pyomo's own compilers visit every node of every expression, and that is most of the time of an export. A linear model
-is nearly all plain sums, which are read here directly. Whatever else a row holds goes to Pyomo.
-"""
-
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import compress
-from operator import attrgetter
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.common.errors import PyomoException
-from pyomo.core.base.component import ActiveComponent
-from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, SumExpression
-from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.core.base.component_namer import index_repr
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import without_noise
 from flmodels.core.errors import InputError
-from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.model.domains import domains
+from flmodels.dispatch.model.matrix import Matrix, Sos
+from flmodels.dispatch.model.mistakes import refuse_other_components
+from flmodels.dispatch.model.products import Products
+from flmodels.dispatch.model.rows import Rows
+from flmodels.dispatch.model.terms import Terms, not_finite
 
-_PLAIN = (int, float)
-_SUMS = (LinearExpression, SumExpression)
-_DEEPEST = 20  # sums within sums; Pyomo's visitor takes any depth
-_ROUNDING, _SOLVER_ROUNDING = 1e-9, 1e-6
-DOMAIN_SLOTS = ("_domain", "_lb", "_ub", "_fixed", "_value")
+_ROUNDING, _NOISE = 1e-9, 1e-15  # relative to a row's constant, and absolute
 
 
 @dataclass(frozen=True)
 class Family:
     """The columns or rows that one of the model's components gives: from `first` on, one for each index."""
 
-    component: Any
+    component: Any  # None for what is added to the model
     first: int
     indices: Sequence[Any]
+    title: str = ""  # the name of what is added
+
+    @cached_property
+    def name(self) -> str:
+        return self.title or self.component.name
 
     @property
     def places(self) -> range:
         return range(self.first, self.first + len(self.indices))
 
 
-class _Terms:
-    """The terms of many expressions, one after another. A variable is known by its id."""
+def member_at(families: Sequence[Family], place: int) -> tuple[Family, Any]:
+    family = families[bisect_right(families, place, key=lambda family: family.first) - 1]
+    return family, family.indices[place - family.first]
 
-    def __init__(self) -> None:
-        self.ids: list[int] = []
-        self.coefficients: list[float] = []
-        self._visitor = LinearRepnVisitor({})
 
-    def add(self, expression: Any, scale: float = 1, depth: int = 0) -> float:
-        """Append the terms of scale × expression, and return its constant."""
-        ids, coefficients, constant = self.ids, self.coefficients, 0.0
-        for term in expression.args if expression.__class__ in _SUMS else (expression,):
-            kind = term.__class__
-            if kind is VarData:
-                ids.append(id(term))
-                coefficients.append(scale)
-            elif kind is MonomialTermExpression:
-                factor, variable = term.args
-                ids.append(id(variable))
-                coefficients.append(scale * (factor if factor.__class__ in _PLAIN else pyo.value(factor)))
-            elif kind in _PLAIN:
-                constant += scale * term
-            elif kind in _SUMS and depth < _DEEPEST:
-                constant += self.add(term, scale, depth + 1)
-            elif kind is NegationExpression and depth < _DEEPEST:
-                constant += self.add(term.args[0], -scale, depth + 1)
-            else:
-                form = self._visitor.walk_expression(term)
-                if form.nonlinear is not None:
-                    raise ValueError("it has a nonlinear term")
-                ids += form.linear
-                coefficients += (scale * float(factor) for factor in form.linear.values())
-                constant += scale * float(form.constant)
-        return constant
+def name_at(families: Sequence[Family], place: int) -> str:
+    """As Pyomo writes it, such as budget[A,350]."""
+    family, index = member_at(families, place)
+    return family.name + ("" if index is None else index_repr(index))
+
+
+@dataclass(frozen=True)
+class Declared:
+    """Constraints as a model declares them. A range gives two of `rows`, and one that cannot fail gives none."""
+
+    families: list[Family]
+    lower: Floats
+    upper: Floats
+    rows: Rows
+    source: Ints  # the constraint of each of `rows`
 
 
 class LinearModel:
-    """`matrix` minimises `sign` × the model's objective."""
+    """`matrix` minimises `sign` × the model's objective. The products in `goals` get columns too."""
 
-    def __init__(self, model: Any) -> None:
-        _refuse_other_components(model)
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
-            raise InputError(f"the model must have one active objective, but has {len(objectives)}")
-        self.objective = objectives[0]
-        self.sign = 1 if self.objective.sense == pyo.minimize else -1
+    def __init__(self, model: Any, goals: Mapping[str, Any] | None = None) -> None:
+        refuse_other_components(model)
+        self._products = Products()
+        self.objective = _objective(model)
+        self.sign = -1 if self.objective is not None and self.objective.sense == pyo.maximize else 1
+        costs, terms = Terms(self._products), Terms(self._products)
+        offset = 0.0 if self.objective is None else costs.add_named(self.objective.expr, self.objective.name, self.sign)
+        for name, goal in (goals or {}).items():
+            Terms(self._products).add_named(goal, name)
+        constraints = [
+            part for part in model.component_objects(pyo.Constraint, active=True) if not _is_alias(part, model)
+        ]
+        read = [(part, *terms.add_rows(part)) for part in constraints]
+        read += [(part, *terms.add_rows(part)) for part in self._products.components(pyo.Constraint)]
+        self._products.is_closed = True
 
-        costs, terms = _Terms(), _Terms()
-        offset = _constant_of(self.objective, costs, self.sign)
-        families = model.component_objects(pyo.Constraint, active=True)
-        read = [(part, *_read_rows(part, terms)) for part in families if not _is_alias(part, model)]
-        parts = list(declared_variables(model))
+        parts = [*declared_variables(model), *self._products.components(pyo.Var)]
         variables = [variable for part in parts for variable in part.values()]
         ids = np.fromiter(map(id, variables), np.int64, len(variables))
         self._ids, self._column = np.unique(ids, return_index=True)
-        used = self.columns(np.array(costs.ids + terms.ids, np.int64))
-        self.column_families, declared = _by_first_use(parts, used)
+        in_costs = self.columns(costs.ids, "the objective")
+        in_rows = self._columns_in_rows(read, terms)
+        self.column_families, declared = _by_first_use(parts, np.append(in_costs, in_rows))
         place = np.argsort(declared)
         self._column = place[self._column]
+        self._variables, self._declared_place = variables, declared
 
-        ends, lower, upper = np.concatenate([np.zeros((3, 0)), *(numbers for _, _, numbers in read)], axis=1)
-        columns, starts = place[used[len(costs.ids) :]].astype(np.int32), np.append(0, ends).astype(np.int32)
-        rows = csr_array((np.array(terms.coefficients, float), columns, starts), (len(ends), len(variables)))
-        rows.sum_duplicates()
-        rows.eliminate_zeros()
-        cost = self._dense(costs)
-        finite = all(np.isfinite(numbers).all() for numbers in (cost, offset, rows.data))
-        if not (finite and (lower < np.inf).all() and (upper > -np.inf).all()):
-            raise InputError("the model has a coefficient that is not a finite number")
-        source, row_lower, row_upper = _one_sided(without_noise(lower), without_noise(upper), np.diff(rows.indptr) == 0)
-        self.row_families = list(_row_families([(part, indices) for part, indices, _ in read], source))
-        least, most, integer = _domains(variables)[declared].T
-        self.matrix = Matrix(cost, offset, rows[source], row_lower, row_upper, least.copy(), most.copy(), integer > 0)
+        self.declared = self._declared(read, terms, place[in_rows])
+        self.row_families = list(_row_families(self.declared))
+        rows, (least, most, integer) = self.declared.rows, domains(variables)[declared].T
+        cost = np.bincount(place[in_costs], np.array(costs.coefficients, float), len(variables)).astype(float)
+        sets = tuple(map(self._sos, model.component_data_objects(pyo.SOSConstraint, active=True)))
+        self.matrix = Matrix(
+            cost, offset, rows.coefficients, rows.lower, rows.upper, least.copy(), most.copy(), integer > 0, sets
+        )
 
-    def columns(self, ids: Ints) -> Ints:
-        """The column of each variable, from its id."""
+    @cached_property
+    def variables(self) -> list[Any]:
+        """By column."""
+        return [self._variables[place] for place in self._declared_place.tolist()]
+
+    def columns(self, ids: Sequence[int] | Ints, name: str | Callable[[int], str] = "the model") -> Ints:
+        """The column of each variable, from its id. `name` is what uses them, or gives that from a place in `ids`."""
+        ids = np.asarray(ids, np.int64)
         places = np.searchsorted(self._ids, ids)
-        if (places == len(self._ids)).any() or (self._ids[places] != ids).any():
-            raise InputError("the model uses a variable that belongs to another model, or to none")
+        if (foreign := np.append(self._ids, 0)[places] != ids).any():
+            user = name if isinstance(name, str) else name(int(foreign.argmax()))
+            raise InputError(f"{user} uses a variable that belongs to another model, or to none")
         return self._column[places]
 
-    def row_of(self, expression: Any) -> tuple[Floats, float]:
-        """A named expression as a coefficient for each column, and a constant."""
-        terms = _Terms()
-        constant = _constant_of(expression, terms, 1)
-        return self._dense(terms), constant
+    def row_of(self, expression: Any, name: str) -> tuple[Floats, float]:
+        """An expression as a coefficient for each column, and a constant."""
+        terms = Terms(self._products)
+        constant = terms.add_named(expression, name)
+        columns = self.columns(terms.ids, name)
+        return np.bincount(columns, np.array(terms.coefficients, float), len(self._ids)).astype(float), constant
 
-    def _dense(self, terms: _Terms) -> Floats:
-        columns = self.columns(np.array(terms.ids, np.int64))
-        return np.bincount(columns, np.array(terms.coefficients, float), len(self._ids)).astype(float)
+    def rows_of(self, relations: Iterable[Any], name: str) -> Rows:
+        """Further rows on the model's variables. An error calls them `name`."""
+        scratch = pyo.ConcreteModel()
+        scratch.add_component(name, constraints := pyo.ConstraintList())
+        for relation in relations:
+            constraints.add(relation)
+        terms = Terms(self._products)
+        read = [(constraints, *terms.add_rows(constraints))]
+        return self._declared(read, terms, self._columns_in_rows(read, terms)).rows
+
+    def _columns_in_rows(self, read: list[tuple[Any, list[Any], Floats]], terms: Terms) -> Ints:
+        def row_of_term(term: int) -> str:
+            families, (ends, *_) = _joined(read)
+            return name_at(families, int(np.searchsorted(ends, term, "right")))
+
+        return self.columns(terms.ids, row_of_term)
+
+    def _declared(self, read: list[tuple[Any, list[Any], Floats]], terms: Terms, columns: Ints) -> Declared:
+        families, (ends, lower, upper, constants) = _joined(read)
+        entries = np.array(terms.coefficients, float), columns.astype(np.int32), np.append(0, ends).astype(np.int32)
+        rows = csr_array(entries, (len(ends), len(self._ids)))
+        rows.sum_duplicates()
+        rows.eliminate_zeros()
+        faulty = ~((lower < np.inf) & (upper > -np.inf) & np.isfinite(constants))
+        faulty[np.searchsorted(rows.indptr, np.flatnonzero(~np.isfinite(rows.data)), "right") - 1] = True
+        if faulty.any():
+            raise not_finite(name_at(families, int(faulty.argmax())))
+        lower, upper = without_noise(lower - constants), without_noise(upper - constants)
+        noise = np.maximum(_NOISE, _ROUNDING * np.abs(constants))
+        idle = (np.diff(rows.indptr) == 0) & (lower <= noise) & (upper >= -noise)
+        source, row_lower, row_upper = _one_sided(lower, upper, idle)
+        return Declared(families, lower, upper, Rows(rows[source], row_lower, row_upper), source)
+
+    def _sos(self, declared: Any) -> Sos:
+        if declared.level not in (1, 2):
+            raise InputError(f"{declared.name} is an SOS of level {declared.level}; use level 1 or 2, or binaries")
+        members = sorted(declared.get_items(), key=lambda member: member[1])
+        return Sos(
+            declared.name, declared.level, self.columns([id(variable) for variable, _ in members], declared.name)
+        )
+
+
+def _objective(model: Any) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) > 1:
+        raise InputError(
+            f"the model must have one active objective, but has {len(objectives)}, such as {objectives[0].name} and"
+            f" {objectives[1].name}; deactivate the others, or rank them with model.goals and model.ranking"
+        )
+    if objectives and objectives[0].expr is None:
+        raise InputError(f"the objective {objectives[0].name} has no expression")
+    return objectives[0] if objectives else None
 
 
 def declared_variables(block: Any) -> Iterator[Any]:
@@ -155,40 +196,11 @@ def _is_alias(constraints: Any, model: Any) -> bool:
     return all(id(row.parent_block()) in read for row in constraints.values())
 
 
-def _refuse_other_components(model: Any) -> None:
-    """An SOS or a disjunction would otherwise be left out unseen."""
-    known = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
-    for part in model.component_objects(active=True):
-        if isinstance(part, ActiveComponent) and part.ctype not in known:
-            raise InputError(f"the model is not a linear program: {part.name} is a {part.ctype.__name__}")
-
-
-def _constant_of(named: Any, terms: _Terms, scale: int) -> float:
-    try:
-        return float(terms.add(named.expr, scale))
-    except (PyomoException, TypeError, ValueError) as error:
-        raise InputError(f"the model is not a linear program: {named.name}: {error}") from None
-
-
-def _read_rows(constraints: Any, terms: _Terms) -> tuple[list[Any], Floats]:
-    """The indices of the active rows; and for each, where its terms end, and its two sides."""
-    indices, ends, lowers, uppers, constants = [], [], [], [], []
-    add, ids = terms.add, terms.ids
-    try:
-        for index, row in constraints.items():
-            if row.active:
-                lower, body, upper = row.to_bounded_expression()
-                constants.append(0.0 if body is None else add(body))
-                indices.append(index)
-                ends.append(len(ids))
-                lowers.append(-np.inf if lower is None else lower if lower.__class__ in _PLAIN else pyo.value(lower))
-                uppers.append(np.inf if upper is None else upper if upper.__class__ in _PLAIN else pyo.value(upper))
-    except (PyomoException, TypeError, ValueError) as error:
-        raise InputError(f"the model is not a linear program: {constraints.name}: {error}") from None
-    numbers = np.array([ends, lowers, uppers], float)
-    with np.errstate(invalid="ignore"):
-        numbers[1:] -= np.array(constants, float)
-    return indices, numbers
+def _joined(read: list[tuple[Any, list[Any], Floats]]) -> tuple[list[Family], Floats]:
+    """From what `Terms.add_rows` gave for each component."""
+    firsts = np.cumsum([0, *(len(indices) for _, indices, _ in read)]).tolist()
+    families = [Family(part, first, indices) for (part, indices, _), first in zip(read, firsts, strict=False)]
+    return families, np.concatenate([np.zeros((4, 0)), *(numbers for _, _, numbers in read)], axis=1)
 
 
 def _by_first_use(parts: list[Any], used: Ints) -> tuple[list[Family], Ints]:
@@ -199,71 +211,26 @@ def _by_first_use(parts: list[Any], used: Ints) -> tuple[list[Family], Ints]:
     starts = np.cumsum([0, *map(len, parts)])
     first_use = np.full(len(parts), len(used))
     np.minimum.at(first_use, np.searchsorted(starts, used, "right") - 1, np.arange(len(used)))
-    families, declared = [], np.zeros(0, np.int64)
+    families, declared, first = [], [np.zeros(0, np.int64)], 0
     for part in np.argsort(first_use, kind="stable").tolist():
-        families.append(Family(parts[part], len(declared), list(parts[part].keys())))
-        declared = np.append(declared, np.arange(starts[part], starts[part + 1]))
-    return families, declared
+        families.append(Family(parts[part], first, list(parts[part].keys())))
+        declared.append(np.arange(starts[part], starts[part + 1]))
+        first += len(declared[-1])
+    return families, np.concatenate(declared)
 
 
-def _domains(variables: list[Any]) -> Floats:
-    """A row for each variable: its bounds, and 1 if it is an integer."""
-    # Pyomo is slow to work these out, so it is asked once for each run of variables that hold the same objects.
-    new = _differs(variables, DOMAIN_SLOTS) if slots_tell_domains(DOMAIN_SLOTS) else np.ones(len(variables), bool)
-    runs = np.array([_domain(variable) for variable in compress(variables, new.tolist())], float).reshape(-1, 3)
-    # GLPK refuses an integer variable with a fractional bound.
-    whole = runs[:, 2] > 0
-    runs[whole, 0], runs[whole, 1] = np.ceil(runs[whole, 0] - _ROUNDING), np.floor(runs[whole, 1] + _ROUNDING)
-    return runs[np.cumsum(new) - 1]
-
-
-def _differs(variables: list[Any], slots: tuple[str, ...]) -> Bools:
-    """Whether each variable's private fields hold other objects than those of the one before it."""
-    new = np.arange(len(variables)) == 0
-    for slot in slots:
-        new[1:] |= np.diff(np.fromiter(map(id, map(attrgetter(slot), variables)), np.int64, len(variables))) != 0
-    return new
-
-
-@cache
-def slots_tell_domains(slots: tuple[str, ...]) -> bool:
-    """Whether, in this version of Pyomo, every change to a variable shows in those fields."""
-    changes = {"domain": pyo.Integers, "lb": 0, "ub": 1, "fixed": True, "value": 1}
-    model = pyo.ConcreteModel()
-    model.v = pyo.Var(list(changes), [0, 1])
-    for name, value in changes.items():
-        setattr(model.v[name, 1], name, value)
-    try:
-        return bool(_differs(list(model.v.values()), slots).all())
-    except AttributeError:
-        return False
-
-
-def _domain(variable: Any) -> tuple[float, float, bool]:
-    integer = variable.is_integer()
-    if not (integer or variable.is_continuous()):
-        raise InputError(f"variable {variable.name} is neither integer nor continuous")
-    if variable.fixed and variable.value is None:
-        raise InputError(f"variable {variable.name} is fixed, but has no value")
-    lower, upper = (variable.value, variable.value) if variable.fixed else variable.bounds
-    # It may have been fixed at what a solver gave.
-    if variable.fixed and integer and abs(lower - np.rint(lower)) <= _SOLVER_ROUNDING:
-        lower = upper = np.rint(lower)
-    return -np.inf if lower is None else lower, np.inf if upper is None else upper, integer
-
-
-def _one_sided(lower: Floats, upper: Floats, empty: Bools) -> tuple[Ints, Floats, Floats]:
+def _one_sided(lower: Floats, upper: Floats, idle: Bools) -> tuple[Ints, Floats, Floats]:
     """Split each range in two, and drop what cannot fail. Gives each new row's source, and its sides."""
-    idle = empty & (lower <= _ROUNDING) & (upper >= -_ROUNDING)
     wanted = np.column_stack([np.isfinite(upper), np.isfinite(lower) & (lower != upper)]) & ~idle[:, None]
     source, is_lower = np.nonzero(wanted)
     lower, upper = lower[source], upper[source]
     return source, np.where((is_lower == 1) | (lower == upper), lower, -np.inf), np.where(is_lower, np.inf, upper)
 
 
-def _row_families(read: list[tuple[Any, list[Any]]], source: Ints) -> Iterator[Family]:
-    start = 0
-    for part, indices in read:
-        first, end = np.searchsorted(source, [start, start + len(indices)]).tolist()
-        yield Family(part, first, [indices[place] for place in (source[first:end] - start).tolist()])
-        start += len(indices)
+def _row_families(declared: Declared) -> Iterator[Family]:
+    source = np.ascontiguousarray(declared.source)
+    for family in declared.families:
+        first, end = np.searchsorted(source, [family.first, family.places.stop]).tolist()
+        yield Family(
+            family.component, first, [family.indices[at] for at in (source[first:end] - family.first).tolist()]
+        )

@@ -1,16 +1,31 @@
 """A linear model as arrays: what every MIP solver and both file writers start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from flmodels.core.arrays import Bools, Floats
+from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import common_step
+from flmodels.dispatch.model.rows import Rows
 
-# Solvers work to 1e-6 on their own scaled rows.
-_FEASIBILITY = 1e-5
+_BOUND_TOLERANCE = 1e-5
+_ZERO = 1e-6  # of the largest member of a special ordered set, or of 1
+
+
+@dataclass(frozen=True)
+class Sos:
+    """A special ordered set. At most `level` of its columns are not zero, and with level 2 those are neighbours."""
+
+    name: str
+    level: int
+    columns: Ints
+
+    def holds(self, values: Floats) -> bool:
+        sizes = np.abs(values[self.columns])
+        used = np.flatnonzero(sizes > _ZERO * min(1, sizes.max(initial=0)) + 1e-9)
+        return not len(used) or bool(used[-1] - used[0] < self.level)
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,26 @@ class Matrix:
     lower: Floats
     upper: Floats
     integer: Bools
+    sets: tuple[Sos, ...] = ()
+
+    @cached_property
+    def constraints(self) -> Rows:
+        return Rows(self.rows, self.row_lower, self.row_upper)
+
+    @property
+    def is_lp(self) -> bool:
+        return not (self.integer.any() or self.sets)
+
+    def with_rows(self, rows: Rows) -> "Matrix":
+        """With these in place of its own."""
+        return replace(self, rows=rows.coefficients, row_lower=rows.lower, row_upper=rows.upper)
+
+    def fixed_at(self, values: Floats) -> "Matrix":
+        """NaN leaves a column free. A value beyond its column's bounds makes those cross."""
+        return replace(self, lower=np.fmax(self.lower, values), upper=np.fmin(self.upper, values))
+
+    def relaxed(self) -> "Matrix":
+        return replace(self, integer=np.zeros_like(self.integer), sets=())
 
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values + self.offset)
@@ -37,8 +72,11 @@ class Matrix:
         return None if self.cost[~self.integer].any() else common_step(self.cost)
 
     def is_boxed(self) -> bool:
-        """Whether every bound is finite, so that "infeasible or unbounded" can only mean infeasible."""
         return bool(np.isfinite([self.lower, self.upper]).all())
+
+    def has_floor(self) -> bool:
+        """Whether the bounds alone limit the objective, so that "infeasible or unbounded" can only mean infeasible."""
+        return bool(np.isfinite(np.where(self.cost > 0, self.lower, self.upper)[self.cost != 0]).all())
 
     def densest_column(self) -> int:
         return int(np.bincount(self.rows.indices).max(initial=0))
@@ -47,20 +85,25 @@ class Matrix:
         sizes = np.abs([self.lower, self.upper])
         return float(sizes[np.isfinite(sizes)].max(initial=0))
 
-    def relations(self, equal: str, less: str, greater: str) -> tuple[NDArray[np.object_], Floats]:
-        """Each row's relation in the given words, and its right-hand side."""
-        has_upper = np.isfinite(self.row_upper)
-        relation = np.array([greater, less, equal], object)[has_upper * (1 + (self.row_lower == self.row_upper))]
-        return relation, np.where(has_upper, self.row_upper, self.row_lower)
-
     def rounded(self, values: Floats) -> Floats:
         return np.where(self.integer, np.rint(values), values)
 
+    def cleaned(self, values: Floats) -> Floats:
+        """A solver's solution with its integers rounded, and within its bounds. The rows must then still hold."""
+        return np.clip(self.rounded(values), self.lower, self.upper)
+
+    def dual_bound(self, duals: Floats) -> float:
+        """The bound that any prices of the rows give, by weak duality. So it takes no trust in a solver."""
+        duals = np.where(np.isfinite(np.where(duals > 0, self.row_lower, self.row_upper)), duals, 0)
+        reduced = self.cost - duals @ self.rows
+        priced = np.abs(reduced) > 1e-11 * (np.abs(self.cost) + np.abs(duals) @ abs(self.rows))
+        cheapest = np.where(reduced > 0, self.lower, self.upper)
+        return float(self.offset + duals @ self.constraints.sides + reduced[priced] @ cheapest[priced])
+
     def holds(self, values: Floats) -> bool:
-        """Whether the values keep every row and bound."""
-        activity = self.rows @ values
-        room = _FEASIBILITY * np.maximum(1.0, abs(self.rows) @ (np.abs(values) * ~self.integer))
+        """Whether the values keep every bound, row and set."""
         return bool(
-            np.all((activity >= self.row_lower - room) & (activity <= self.row_upper + room))
-            and np.all((values >= self.lower - _FEASIBILITY) & (values <= self.upper + _FEASIBILITY))
+            np.all((values >= self.lower - _BOUND_TOLERANCE) & (values <= self.upper + _BOUND_TOLERANCE))
+            and not len(self.constraints.broken_by(values, self.integer))
+            and all(one.holds(values) for one in self.sets)
         )

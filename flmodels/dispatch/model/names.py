@@ -12,7 +12,7 @@ from flmodels.dispatch.model.matrix import Matrix
 
 # A solver's process needs names too, and starts faster without Pyomo.
 if TYPE_CHECKING:
-    from flmodels.dispatch.model.linear import Family, LinearModel
+    from flmodels.dispatch.model.linear import Family
 
 _LONGEST_NAME, _LONGEST_LABEL = 88, 30  # CBC stops at 100
 
@@ -29,11 +29,11 @@ class Names:
         return cls([f"x{column}" for column in range(width)], [f"r{row}" for row in range(height)])
 
     @classmethod
-    def of_model(cls, model: "LinearModel") -> "Names":
+    def of_families(cls, column_families: Sequence["Family"], row_families: Sequence["Family"]) -> "Names":
         """Such as x(AF123,350). The brackets also keep a name from being a keyword of either format."""
         columns, rows = (
             [(_family_name(family), *run) for family in families for run in _by_place(family.indices)]
-            for families in (model.column_families, model.row_families)
+            for families in (column_families, row_families)
         )
         labels, legend = _labels(set().union(*(parts for _, _, places in (*columns, *rows) for parts in places)))
 
@@ -61,7 +61,7 @@ def _legal(text: str) -> str:
 
 
 def _family_name(family: "Family") -> str:
-    name = _legal(family.component.name)
+    name = _legal(family.name)
     # An LP reader takes these for the start of a number.
     return f"_{name}" if re.match(r"(?i)\d|e\d|inf|nan", name) else name
 

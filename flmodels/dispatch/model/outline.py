@@ -1,17 +1,21 @@
-"""The sets, variables and constraint families of a compiled model, read from the model itself."""
+"""The sets, variables and constraint families of a Pyomo model, read from the model itself."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
 
-from flmodels.dispatch.model.compiler import Compiled, CompiledCp, CompiledMip
-from flmodels.dispatch.model.linear import Family, declared_variables
+from flmodels.dispatch.model.linear import declared_variables, member_at
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.rows import Rows
 
-_MOST_TERMS = 6
+MOST_TERMS = 6
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -35,37 +39,22 @@ class Outline:
     constraints: list[Part]
 
 
-def model_size(model: Compiled) -> dict[str, int | None]:
-    """A CP model's rows are its constraints, and it has no matrix."""
-    if isinstance(model, CompiledMip):
-        matrix = model.payload
-        return {"rows": matrix.rows.shape[0], "columns": model.width, "nonzeros": int(matrix.rows.nnz)}
-    return {"rows": len(model.model.proto.constraints), "columns": model.width, "nonzeros": None}
-
-
-def outline(model: Compiled) -> Outline:
-    if isinstance(model, CompiledMip):
-        return _Mip(model).outline()
-    assert isinstance(model, CompiledCp)
-    return _cp_outline(model)
-
-
 def _number(value: float) -> str:
     return f"{value + 0.0:.10g}".replace("inf", "∞")
 
 
-def _sum(terms: Iterable[tuple[float, str]], length: int, constant: float = 0.0) -> str:
+def sum_text(terms: Iterable[tuple[float, str]], length: int, constant: float = 0.0, most: int = MOST_TERMS) -> str:
     """`terms` need hold only the first few of the `length` that there are."""
     pieces = [
         f"{'−' if factor < 0 else '+'} {'' if abs(factor) == 1 else _number(abs(factor)) + ' '}{name}"
-        for (factor, name), _ in zip(terms, range(_MOST_TERMS), strict=False)
+        for (factor, name), _ in zip(terms, range(most), strict=False)
     ]
-    pieces += [f"+ … ({length:,} terms)"] * (length > _MOST_TERMS)
+    pieces += [f"+ … ({length:,} terms)"] * (length > most)
     pieces += [f"{'−' if constant < 0 else '+'} {_number(abs(constant))}"] * bool(constant)
     return " ".join(pieces).removeprefix("+ ") or "0"
 
 
-def _domain(lower: Sequence[float], upper: Sequence[float], integer: Sequence[bool]) -> str:
+def domain_text(lower: Sequence[float], upper: Sequence[float], integer: Sequence[bool]) -> str:
     if not len(lower):
         return ""
     least, most = min(lower), max(upper)
@@ -77,117 +66,90 @@ def _domain(lower: Sequence[float], upper: Sequence[float], integer: Sequence[bo
     )
 
 
-class _Mip:
-    def __init__(self, model: CompiledMip) -> None:
-        self._model, self._matrix = model, model.payload
-        self._relations, self._sides = model.payload.relations("=", "≤", "≥")
+def row_text(model: CompiledMip, rows: Rows, row: int, most: int = MOST_TERMS) -> str:
+    """With its positive terms first."""
+    terms = sorted(zip(*rows.terms(row), strict=True), key=lambda term: term[1] < 0)
+    relation = "=" if rows.lower[row] == rows.upper[row] else "≤" if np.isfinite(rows.upper[row]) else "≥"
+    return f"{_terms_text(model, terms, most=most)} {relation} {_number(rows.sides[row])}"
 
-    def outline(self) -> Outline:
-        model, matrix, linear = self._model.model, self._matrix, self._model.linear
-        sets = [
-            Part(each.name, len(each), doc=each.doc or "", detail=_index(next(iter(each), "")))
-            for each in model.component_objects((pyo.Set, pyo.RangeSet))
-            if each.is_indexed() or each.isfinite()
-        ]
-        declared = [id(part) for part in declared_variables(model)]
-        families = sorted(linear.column_families, key=lambda family: declared.index(id(family.component)))
-        variables = [
-            _part(f, _domain(*(side[f.places].tolist() for side in (matrix.lower, matrix.upper, matrix.integer))))
-            for f in families
-        ]
-        costed = np.flatnonzero(matrix.cost)
-        terms = self._sum(costed, linear.sign * matrix.cost[costed], linear.sign * matrix.offset)
-        doc = linear.objective.parent_component().doc or ""
-        objective = Part(linear.objective.name, 1, doc=doc, detail=terms, nonzeros=len(costed))
-        return Outline(linear.sign < 0, sets, variables, objective, list(map(self._rows, linear.row_families)))
 
-    def _rows(self, family: Family) -> Part:
-        rows, first = self._matrix.rows, family.first
-        if not family.indices:
-            return _part(family, "", 0)
-        own = np.arange(rows.indptr[first], rows.indptr[first + 1])
-        own = own[np.argsort(rows.data[own] < 0, kind="stable")]
-        row = f"{self._sum(rows.indices[own], rows.data[own])} {self._relations[first]} {_number(self._sides[first])}"
-        return _part(family, row, int(rows.indptr[family.places.stop] - rows.indptr[first]))
+def _terms_text(
+    model: CompiledMip, terms: list[tuple[int, float]], constant: float = 0.0, most: int = MOST_TERMS
+) -> str:
+    def name(column: int) -> str:
+        family, index = member_at(model.linear.column_families, column)
+        return family.name + ("" if index is None else f"[{_index(index)}]")
 
-    def _sum(self, columns: Any, factors: Any, constant: float = 0.0) -> str:
-        return _sum(zip(factors, map(self._name, columns), strict=True), len(columns), constant)
+    return sum_text(((factor, name(column)) for column, factor in terms), len(terms), constant, most)
 
-    def _name(self, column: int) -> str:
-        family = next(family for family in self._model.linear.column_families if int(column) in family.places)
-        index = family.indices[column - family.first]
-        return family.component.name + ("" if index is None else f"[{_index(index)}]")
+
+def mip_outline(compiled: CompiledMip) -> Outline:
+    model, matrix, linear = compiled.model, compiled.payload, compiled.linear
+    named_sets = list(model.component_objects((pyo.Set, pyo.RangeSet)))
+    named = set(map(id, named_sets))
+
+    def part(first: Any, size: int, detail: str, nonzeros: int | None = None) -> Part:
+        """For a component, with its copies in the other members of an indexed Block."""
+        # A set that was given in place has no name, and would print all its members.
+        over = [one for owner in _owners(first) if owner.is_indexed() for one in owner.index_set().subsets()]
+        names = " × ".join(_shared_name(one) for one in over if id(one) in named)
+        return Part(_shared_name(first), size, names, first.doc or "", detail, nonzeros)
+
+    sets = [
+        Part(name, sum(map(len, own)), doc=own[0].doc or "", detail=_index(next(iter(own[0]), "")))
+        for name, own in _by_name(
+            (one for one in named_sets if one.is_indexed() or one.isfinite()), lambda one: one
+        ).items()
+    ]
+
+    variables = []
+    order = {id(variable): place for place, variable in enumerate(declared_variables(model))}
+    in_order = sorted(linear.column_families, key=lambda family: order.get(id(family.component), len(order)))
+    for families in _by_name(in_order, attrgetter("component")).values():
+        columns = [column for family in families for column in family.places]
+        domain = domain_text(*(side[columns].tolist() for side in (matrix.lower, matrix.upper, matrix.integer)))
+        variables.append(part(families[0].component, len(columns), domain))
+
+    constraints, starts = [], matrix.rows.indptr
+    for families in _by_name(linear.row_families, attrgetter("component")).values():
+        first = next((row_text(compiled, matrix.constraints, one.first) for one in families if one.indices), "")
+        nonzeros = sum(int(starts[one.places.stop] - starts[one.first]) for one in families)
+        size = sum(len(one.indices) for one in families)
+        constraints.append(part(families[0].component, size, first, nonzeros))
+    for own in _by_name(model.component_objects(pyo.SOSConstraint, active=True), lambda one: one).values():
+        if members := [member for one in own for member in one.values() if member.active]:
+            names = [variable.name for variable in members[0].get_variables()]
+            shown = ", ".join(names[:MOST_TERMS] + ["…"] * (len(names) > MOST_TERMS))
+            constraints.append(part(own[0], len(members), f"SOS{members[0].level} of {shown}"))
+
+    costed = np.flatnonzero(matrix.cost)
+    terms = list(zip(costed.tolist(), (linear.sign * matrix.cost[costed]).tolist(), strict=True))
+    detail = _terms_text(compiled, terms, linear.sign * matrix.offset)
+    objective = Part("objective", 1, detail=detail, nonzeros=len(costed))
+    if linear.objective is not None:
+        objective = replace(objective, name=linear.objective.name, doc=linear.objective.parent_component().doc or "")
+    return Outline(linear.sign < 0, sets, variables, objective, constraints)
 
 
 def _index(index: Any) -> str:
     return ",".join(map(str, index)) if isinstance(index, tuple) else str(index)
 
 
-def _part(family: Family, detail: str, nonzeros: int | None = None) -> Part:
-    component = family.component
-    sets = component.index_set().subsets() if component.is_indexed() else ()
-    # A set that was given in place has no name, and would print all its members.
-    named = set(map(id, component.model().component_objects((pyo.Set, pyo.RangeSet))))
-    over = " × ".join(each.name for each in sets if id(each) in named)
-    return Part(component.name, len(family.indices), over, component.doc or "", detail, nonzeros)
+def _owners(component: Any) -> list[Any]:
+    """The blocks that hold a component, from the outermost on and without the model; and then the component."""
+    block = component.parent_block()
+    is_inner = block is not None and block.parent_block() is not None
+    return [*(_owners(block.parent_component()) if is_inner else ()), component]
 
 
-def _cp_outline(compiled: CompiledCp) -> Outline:
-    """A family of constraints is those with one name. The dictionary `doc` on the model explains any name."""
-    proto, docs = compiled.model.proto, getattr(compiled.model, "doc", {})
-    families = {name: list((compiled.columns(name) or {}).values()) for name in compiled.family_names}
-    if others := sorted(set(range(compiled.width)).difference(*families.values())):
-        families["others"] = others
-    variables = []
-    for name, columns in families.items():
-        domains = [list(proto.variables[column].domain) for column in columns]
-        domain = _domain([ends[0] for ends in domains], [ends[-1] for ends in domains], [True])
-        variables.append(Part(name, len(columns), doc=docs.get(name, ""), detail=domain))
+def _shared_name(component: Any) -> str:
+    """Such as f[*].take, for the variable `take` in each member of the Block `f`."""
+    *blocks, own = _owners(component)
+    return "".join(f"{block.local_name}{'[*]' * block.is_indexed()}." for block in blocks) + own.local_name
 
-    kinds = (
-        [name.removeprefix("has_") for name in dir(proto.constraints[0]) if name.startswith("has_")]
-        if len(proto.constraints)
-        else []
-    )
+
+def _by_name(items: Iterable[_Item], component: Callable[[_Item], Any]) -> dict[str, list[_Item]]:
     groups = defaultdict(list)
-    for row in proto.constraints:
-        groups[row.name or next((kind for kind in kinds if getattr(row, f"has_{kind}")()), "empty")].append(row)
-    constraints = [
-        Part(name, len(rows), doc=docs.get(name, ""), detail=_cp_row(proto, rows[0])) for name, rows in groups.items()
-    ]
-
-    floating = proto.has_floating_point_objective()
-    goal = proto.floating_point_objective if floating else proto.objective
-    scale = 1 if floating else goal.scaling_factor or 1
-    terms = ((scale * factor, _literal(proto, column)) for column, factor in zip(goal.vars, goal.coeffs, strict=True))
-    detail = _sum(terms, len(goal.vars), scale * goal.offset)
-    objective = Part("objective", 1, doc=docs.get("objective", ""), detail=detail, nonzeros=len(goal.vars))
-    return Outline(compiled.sign < 0, [], variables, objective, constraints)
-
-
-def _literal(proto: Any, reference: int) -> str:
-    if reference < 0:
-        return f"not {_literal(proto, -reference - 1)}"
-    return proto.variables[reference].name or f"v{reference}"
-
-
-def _cp_row(proto: Any, row: Any) -> str:
-    if row.has_bool_or():
-        stated = " or ".join(_literal(proto, literal) for literal in list(row.bool_or.literals)[:_MOST_TERMS])
-        stated += " or …" * (len(row.bool_or.literals) > _MOST_TERMS)
-    elif row.has_linear():
-        terms = zip(row.linear.coeffs, (_literal(proto, column) for column in row.linear.vars), strict=True)
-        stated = f"{_sum(terms, len(row.linear.vars))} {_cp_relation(list(row.linear.domain))}"
-    else:
-        return ""
-    conditions = " and ".join(_literal(proto, literal) for literal in row.enforcement_literal)
-    return f"{stated}, if {conditions}" if conditions else stated
-
-
-def _cp_relation(domain: list[int]) -> str:
-    open_below, open_above = domain[0] < -(2**62), domain[-1] > 2**62
-    if len(domain) == 4 and open_below and open_above and domain[2] - domain[1] == 2:
-        return f"≠ {domain[1] + 1}"
-    if len(domain) == 2 and (open_below or open_above or domain[0] == domain[1]):
-        return f"≤ {domain[1]}" if open_below else f"≥ {domain[0]}" if open_above else f"= {domain[0]}"
-    return "∈ " + " ∪ ".join(f"[{low}, {high}]" for low, high in zip(domain[::2], domain[1::2], strict=True))
+    for item in items:
+        groups[_shared_name(component(item))].append(item)
+    return groups

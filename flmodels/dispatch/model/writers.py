@@ -90,7 +90,7 @@ def comments(mark: str, header: Iterable[str]) -> Iterator[str]:
 def write_mps(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = ()) -> None:
     matrix, names = _portable(matrix, names)
     columns, rows = _pieces(names.columns), _pieces([_OBJECTIVE, *names.rows])
-    relations, sides = matrix.relations(" E ", " L ", " G ")
+    relations, sides = matrix.constraints.relations(" E ", " L ", " G ")
     stream.writelines(comments("*", header))
     stream.write(f"NAME flmodels FREE\nROWS\n N {_OBJECTIVE}\n")
     _write(stream, relations, rows[1:], "\n")
@@ -142,7 +142,7 @@ def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str]
     ends = np.cumsum(lengths + 2)
     left, right = _repeated(" + 0 ", ends[-1]), _repeated(columns[0], ends[-1])
     left[ends - lengths - 2], right[ends - lengths - 2] = _pieces([_OBJECTIVE, *names.rows]), ":"
-    relations, sides = matrix.relations(" = ", " <= ", " >= ")
+    relations, sides = matrix.constraints.relations(" = ", " <= ", " >= ")
     left[ends - 1] = np.append(_pieces(["\nSubject To"]), relations)
     right[ends - 1] = np.append("\n ", _texts(sides, "{}\n ".format))
     right[-1] = right[-1].rstrip(" ")

@@ -27,19 +27,24 @@ def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = Fals
     worker = _take_worker()
     finished = stopped = False
     try:
-        worker.send(job, show_log=job.log)
+        worker.send((replace(job, separate=None), job.separate is not None), show_log=job.log)
         while not finished:
             if stop.cancelled.is_set() and not stopped:
                 stopped, kill_at = True, min(kill_at, time.monotonic() + answers_signal * TO_ANSWER_S)
                 worker.interrupt()
             if reply := worker.reply(min(_LOOK_EVERY_S, kill_at - time.monotonic())):
                 kind, content = reply
+                if kind == "separate" and job.separate:
+                    worker.send(job.separate(content), show_log=job.log)
+                    if time.monotonic() >= kill_at:
+                        return
+                    continue
                 if kind == "error" and stopped:
                     return
                 if kind == "error":
                     raise SolverError(content.strip())
                 # A solution is checked. What an interrupted solver says of bounds cannot be.
-                report(replace(content, bound=None, infeasible=False) if stopped else content)
+                report(replace(content, bound=None, duals=None, infeasible=False) if stopped else content)
                 finished = kind == "done"
             elif time.monotonic() >= kill_at:
                 return

@@ -10,7 +10,7 @@ import numpy as np
 
 from flmodels.core.arrays import Ints
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Values
+from flmodels.core.plan_variables import Values
 from flmodels.problems.cliques import covering_cliques
 from flmodels.problems.colouring.graph import OptionGraph
 from flmodels.problems.colouring.shares import Shares

@@ -3,10 +3,10 @@
 from typing import Any, TypeAlias
 
 from flmodels.core.decimals import common_step
-from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.plan_variables import NoPlanVariables, Values
+from flmodels.core.problem import Problem, Score
 from flmodels.core.run import Run
 from flmodels.problems.colouring import parameters as declared
 from flmodels.problems.colouring.auto.search import ColouringSearch
@@ -53,13 +53,15 @@ class Colouring(Problem[ColouringData]):
         return self._data
 
     def read_plan(self, data: ColouringData, values: Values) -> Plan:
-        if "x" in values:
-            levels = super().read_plan(data, values).levels
-        elif "level" in values:
-            levels = {flight: round(level) for flight, level in values["level"].items()}
-        else:
-            raise InputError("a colouring model needs variables x[flight, level] or level[flight]")
-        return data.whole_plan(levels)
+        # Beside `level`, an x may mean something else, such as which flight of a pair is above.
+        if "level" in values and data.cost.keys().isdisjoint(values.get("x", ())):
+            return data.whole_plan({flight: round(level) for flight, level in values["level"].items()})
+        if "x" not in values:
+            raise NoPlanVariables("a colouring model needs variables x[flight, level] or level[flight]")
+        return self._whole_plan(data, super().read_plan(data, values))
+
+    def _whole_plan(self, data: ColouringData, plan: Plan) -> Plan:
+        return data.whole_plan(plan.levels)
 
     def start_values(self, data: ColouringData, plan: Plan) -> Values:
         return {**super().start_values(data, plan), "level": plan.levels}

@@ -10,7 +10,7 @@ from flmodels.airspace.fourd.whole_day import Laid
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Values
+from flmodels.core.plan_variables import Values, options_taken
 from flmodels.core.status import Stage
 from flmodels.core.wording import count, examples
 from flmodels.problems.interaction.domains import MOVABLE, domains_of, least_changed
@@ -80,9 +80,7 @@ class InteractionData:
         return self.plan(self.menu.choices[taken, np.arange(len(taken))])
 
     def read(self, values: Values) -> Plan:
-        if "x" not in values:
-            raise InputError("an interaction model needs variables x[flight, option]")
-        taken = {flight: option for (flight, option), chosen in values["x"].items() if chosen > 0.5}
+        taken = options_taken(values, "flight", "option")
         if missing := [name for name in self._names if name not in taken]:
             raise InputError(f"the solution gives no option to {count(len(missing), 'flight')}: {examples(missing)}")
         return self.plan_on_menu(np.array([taken[name] for name in self._names]))

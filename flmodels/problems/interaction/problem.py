@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.plan_variables import Values
+from flmodels.core.problem import Problem, Score
 from flmodels.core.run import Run
 from flmodels.core.status import Stage
 from flmodels.dispatch.watchdog import within
@@ -50,6 +51,9 @@ class Interaction(Problem[InteractionData]):
 
     def stages(self) -> tuple[Stage, ...]:
         return INTERACTION, CHANGE
+
+    def _stage_weights(self) -> tuple[float, ...]:
+        return 1.0, CHANGE_WEIGHT
 
     def ideal(self) -> float:
         return 0.0

@@ -14,7 +14,7 @@ def register(known: Registry) -> None:
     dual = Method("dual", "mip", f"{_MODELS}.bertsimas_sim_dual:build", "Bertsimas and Sim's model")
     subsets = Method("subsets", "mip", f"{_MODELS}.subsets:build", "a row for every Γ neighbours")
     hoeffding = Method("hoeffding", "mip", f"{_MODELS}.hoeffding:build", "Hoeffding's bound as one integer program")
-    cuts = Method("cuts", "mip", f"{_MODELS}.cuts:build", "forbids the groups that overspend, round by round")
+    cuts = Method("cuts", "mip", f"{_MODELS}.cuts:build", "forbids the groups that overspend, as they are found")
     search = f"{_HEURISTICS}.per_level:search"
     per_level = Method("per-level", "heuristic", search, "ApproxFLA", solver="cpsat", may_relax=True)
     for name, kind, fits, formulations in (

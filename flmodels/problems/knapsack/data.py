@@ -12,7 +12,7 @@ from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import MOST_PLACES, decimal_places
 from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Values
+from flmodels.core.plan_variables import Values
 from flmodels.problems.knapsack.graph import OFF, UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.groups import Group, groups_in
 from flmodels.problems.knapsack.rule import HOEFFDING
@@ -104,7 +104,18 @@ class KnapsackData:
     @cached_property
     def groups(self) -> list[tuple[int, tuple[str, ...]]]:
         """(level, flights) that cannot all take it, as earlier rounds or a huge penalty have shown."""
-        options, groups = self.graph.keys, self.forbidden | self.stated.pairs
+        return self._named(self.forbidden | self.stated.pairs)
+
+    def overspending(self, options: Iterable[Option]) -> list[tuple[int, tuple[str, ...]]]:
+        """Smallest groups among these options that cannot all take their level: some for each that overspends."""
+        return self._named(groups_in(self.graph, np.array([self._numbers[option] for option in options], np.int64)))
+
+    @cached_property
+    def _numbers(self) -> dict[Option, int]:
+        return {option: number for number, option in enumerate(self.graph.keys)}
+
+    def _named(self, groups: Iterable[Group]) -> list[tuple[int, tuple[str, ...]]]:
+        options = self.graph.keys
         return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(groups)]
 
     @cached_property

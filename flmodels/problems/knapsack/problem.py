@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from flmodels.core.decimals import common_step
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.plan_variables import Values
+from flmodels.core.problem import Problem, Score
 from flmodels.core.run import Run
 from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack import parameters as declared
@@ -73,7 +74,13 @@ class Knapsack(Problem[KnapsackData]):
         return KnapsackData(graph)
 
     def read_plan(self, data: KnapsackData, values: Values) -> Plan:
-        return Plan({**data.settled, **super().read_plan(data, values).levels})
+        return self._whole_plan(data, super().read_plan(data, values))
+
+    def _whole_plan(self, data: KnapsackData, plan: Plan) -> Plan:
+        return Plan({**data.settled, **plan.levels})
+
+    def _not_all(self, data: KnapsackData) -> list[list[Any]]:
+        return [[(flight, level) for flight in flights] for level, flights in data.groups]
 
     def start_values(self, data: KnapsackData, plan: Plan) -> Values:
         return data.values(data.choice(plan))

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from flmodels.core.arrays import Ints
 from flmodels.core.errors import InputError
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Values
+from flmodels.core.plan_variables import Values
 from flmodels.core.status import Stage
 from flmodels.problems.routing.expansion import Expansion
 from flmodels.problems.routing.occupancy import Occupancy

@@ -10,7 +10,8 @@ from flmodels.core.arrays import Floats
 from flmodels.core.decimals import common_step
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
-from flmodels.core.problem import Problem, Score, Values
+from flmodels.core.plan_variables import Values, options_taken
+from flmodels.core.problem import Problem, Score
 from flmodels.core.run import Run
 from flmodels.core.status import Stage
 from flmodels.problems.routing import parameters as declared
@@ -50,6 +51,7 @@ class Routing(Problem[AnyRoutingData]):
         return score_plan(self.scorer, plan, self._objective)
 
     def read_plan(self, data: AnyRoutingData, values: Values) -> Plan:
+        options_taken(values, "flight", "route", "level", "slot")  # for its checks
         return data.plan(data.read(values))
 
     def start_values(self, data: AnyRoutingData, plan: Plan) -> Values:
@@ -100,6 +102,9 @@ class RouteLevel(Routing[RouteLevelData]):
         most_excess = min(contested.sum(), (occupancy.rivals - 1).sum())
         per_excess = float(int(occupancy.spreads.sum()) + 2)
         return per_excess * float(most_excess + 1), per_excess, 1.0
+
+    def _stage_weights(self) -> tuple[float, ...]:
+        return self._weights
 
     def _objective(self, metrics: dict[str, Any]) -> float:
         if self.stages():

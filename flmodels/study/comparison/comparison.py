@@ -24,6 +24,10 @@ RESTRICTED = (
     "These models may rule plans out, so the difference is no error."
     " If one is meant to be exact, register it with same_problem=True."
 )
+OWN_OBJECTIVES = (
+    "These models have an objective of their own."
+    " A run counts as solved when its model is, and has no bound for the problem."
+)
 
 _SIZES = {"rows": Column("rows"), "columns": Column("columns"), "nonzeros": Column("non-zeros")}
 _SUMMARY = {
@@ -67,6 +71,13 @@ class Analysis:
         found = Counter((row.contender, row.measured.reason) for row in self.rows if row.measured.status in statuses)
         return [f"{contender}, {count(runs, 'run')}: {reason}" for (contender, reason), runs in found.items()]
 
+    def own_objectives(self) -> list[str]:
+        return [
+            f"{row.case}, {row}: the model is {row.measured.model_status}, with {row.measured.own_objective:,.12g}"
+            for row in self.rows
+            if row.measured.own_objective is not None
+        ]
+
     def styles(self) -> Styles:
         return Styles(row.contender for row in self.rows if row.measured.status != SKIPPED)
 
@@ -88,6 +99,8 @@ class Analysis:
         for metric in (*ranked, *staged):
             if f"metric_{metric}" in labelled:
                 head[f"metric_{metric}"] = Column(metric.replace("_", " "))
+        if self.own_objectives():
+            head |= {"model_status": Column("model's status"), "own_objective": Column("own objective")}
         return {
             "summary": Table(self.summary, _SUMMARY),
             "lp_bounds": Table(self.lp_bounds, _LP_BOUNDS),
@@ -158,6 +171,7 @@ class Comparison:
         return {
             "CONTRADICTIONS: do not trust these results": self.contradictions,
             RESTRICTED: self._analysis.audit.remarks,
+            OWN_OBJECTIVES: self._analysis.own_objectives(),
             "Skipped": self._analysis.reasons((SKIPPED,)),
             "Failed": self._analysis.reasons(FAILURES),
         }

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.tuning import TUNING
 from flmodels.core.wording import listed_names
+from flmodels.dispatch.profiles import profiles
 from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import catalogue
 from flmodels.formats.parsing.text import read_text
@@ -17,6 +19,7 @@ from flmodels.formats.readers.folder import ABOUT, instance_files
 from flmodels.study.comparison.store import INDEX
 
 _LISTS, _TABLES = ("instances", "methods", "solvers", "seeds"), ("parameters", "vary")
+OPTION = "option."  # what the name of a solver's option begins with, where it is varied
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +39,10 @@ class Design:
     memory_limit: float | None = None  # MB
     threads: int = 1
     gap: float = 0.0
+    presolve: bool = True
+    cuts: bool = True
+    node_limit: int | None = None
+    solver_options: dict[str, Any] = field(default_factory=dict)
     lp_bound: bool = True
     colours: int | None = None
     out: str | os.PathLike[str] | None = None
@@ -55,7 +62,8 @@ def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
         raise InputError("give one study file, or instances; a study file lists its own")
     else:
         filed = _read_study(Path(sources[0]).expanduser())
-        overruled = {*given, *given["parameters"], *given["vary"]}
+        # A keyword's options are added to those of the file.
+        overruled = {*given, *given["parameters"], *given["vary"]} - {"solver_options"}
         for table in _TABLES:
             given[table] |= {name: value for name, value in filed.get(table, {}).items() if name not in overruled}
         given = {name: value for name, value in filed.items() if name not in overruled} | given
@@ -87,7 +95,24 @@ def _as_list(name: str, values: Any) -> list[Any]:
 def _as_table(name: str, table: Any) -> dict[str, Any]:
     if not isinstance(table, Mapping):
         raise InputError(f"{name} must map names to values, not be {table!r}")
-    return {str(key).strip().lower().replace("-", "_"): value for key, value in table.items()}
+    if name == "vary" and isinstance(options := table.get(OPTION[:-1]), Mapping):
+        others = {key: values for key, values in table.items() if key != OPTION[:-1]}
+        table = others | {OPTION + key: values for key, values in _options(options).items()}
+    keys = {key: str(key).strip() for key in table}
+    return {
+        text if text.startswith(OPTION) else text.lower().replace("-", "_"): table[key] for key, text in keys.items()
+    }
+
+
+def _options(table: Any, prefix: str = "") -> dict[str, Any]:
+    """TOML reads a dotted name as tables within tables. A table that is named after a solver is for that one alone."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"solver_options must map names to values, not be {table!r}")
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        mark = ":" if key in profiles() and not prefix else "."
+        flat |= _options(value, f"{prefix}{key}{mark}") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return flat
 
 
 def _read_study(path: Path) -> dict[str, Any]:
@@ -98,8 +123,10 @@ def _read_study(path: Path) -> dict[str, Any]:
         if unknown := [name for name in study if name not in known]:
             raise InputError(f"{unknown_choice('key', unknown[0], known)}; a problem's own go under [parameters]")
         study |= {name: _as_table(name, study[name]) for name in _TABLES if name in study}
+        study |= {"solver_options": _options(study["solver_options"])} if "solver_options" in study else {}
         for table in _TABLES:
-            switches = ("reduce", "warm_start") if table == "vary" else ()
+            # A user's problem may have a parameter that is named like a switch.
+            switches = ("reduce", "warm_start", *TUNING) if table == "vary" else TUNING
             if stray := [name for name in study.get(table, ()) if name in known and name not in switches]:
                 raise InputError(f"{stray[0]} stands under [{table}]; move it above the first heading")
         names = _as_list("instances", study.get("instances", []))

@@ -1,15 +1,20 @@
 """From a design to its runs."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from itertools import product
 from typing import Any
 
 from flmodels.core.errors import InputError, require_number, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.registry import Method, ProblemEntry
+from flmodels.core.settings import Settings
+from flmodels.core.tuning import TUNING, Tuning
+from flmodels.core.wording import warn
+from flmodels.dispatch.options import checked_tuning, options_of, warn_of_unused
 from flmodels.dispatch.profiles import profiles
-from flmodels.study.comparison.design import Design
+from flmodels.run.request import take_ours
+from flmodels.study.comparison.design import OPTION, Design
 from flmodels.study.comparison.fingerprints import code_digest, digest, instance_digest, plain
 from flmodels.study.comparison.records import RunSpec
 
@@ -22,6 +27,20 @@ class _Variant:
     complete: dict[str, Any]
     reduce: bool | None
     warm_start: bool
+    tuning: Tuning
+    varied: Tuning  # the part of it that differs between the variants
+
+    def tuning_for(self, solver: str | None) -> tuple[dict[str, Any], str]:
+        """The keywords of the `Tuning` of a run on this solver, and the words that tell it from the other variants."""
+        if solver is None:
+            return {}, ""
+        own = replace(self.tuning, solver_options=options_of(solver, self.tuning.solver_options))
+        if profiles()[solver].is_present():
+            own = checked_tuning(own, solver)
+        words = [f"no {name}" for name in ("presolve", "cuts") if not getattr(self.varied, name)]
+        words += [f"node limit {self.varied.node_limit}"] * bool(self.varied.node_limit)
+        words += [f"{name}={value}" for name, value in options_of(solver, self.varied.solver_options).items()]
+        return own.given(), ", ".join(words)
 
 
 class Grid:
@@ -43,6 +62,25 @@ class Grid:
         self._variants = [
             self._variant(dict(zip(design.vary, values, strict=True))) for values in product(*design.vary.values())
         ]
+        self._check_tuning()
+
+    def _check_tuning(self) -> None:
+        solvers = dict.fromkeys(solver for method in self.methods for solver in self._solvers(method))
+        warn_of_unused(
+            {name: None for variant in self._variants for name in variant.tuning.solver_options or ()}, solvers
+        )
+        lacking: dict[tuple[str, str], None] = {}
+        for variant, solver in product(self._variants, filter(None, solvers)):
+            try:
+                variant.tuning_for(solver)
+            except InputError as error:
+                advice = "; to give an option to one solver alone, write SOLVER:NAME" * (len(solvers) > 1)
+                raise InputError(f"{error}{advice}") from None
+            lacking |= {
+                (solver, name): None for name in profiles()[solver].not_applied(Settings(tuning=variant.tuning))
+            }
+        for solver, name in lacking:
+            warn(f"{solver} has no option for {name}, so that setting has no effect on it")
 
     def _variant(self, varied: dict[str, Any]) -> _Variant:
         design, problem = self._design, self._entry.problem_class
@@ -50,7 +88,14 @@ class Grid:
         warm_start = {"auto": True, "none": False}.get(str(warm_start), warm_start)
         _require_switch("reduce", reduce or False)
         _require_switch("warm_start", warm_start)
-        given = {**design.parameters, **varied}
+        given = dict(design.parameters)
+        options = {name.removeprefix(OPTION): varied.pop(name) for name in list(varied) if name.startswith(OPTION)}
+        own = take_ours(varied, TUNING, problem)
+        own["solver_options"] = {**(Tuning(**own).solver_options or {}), **options}
+        fixed = {name: getattr(design, name) for name in TUNING} | take_ours(given, TUNING, problem)
+        every_option = design.solver_options | {**(Tuning(**fixed).solver_options or {}), **own["solver_options"]}
+        tuning = replace(Tuning(**fixed | own), solver_options=every_option)
+        given |= varied
         try:
             parsed = problem.parse_parameters(given)
         except InputError as error:
@@ -58,7 +103,8 @@ class Grid:
             raise InputError(
                 f"{self._entry.name}: {error}{'; to try several values, give them under vary' * listed}"
             ) from None
-        return _Variant(given, plain(asdict(parsed)), None if reduce is None else bool(reduce), bool(warm_start))
+        reduce = None if reduce is None else bool(reduce)
+        return _Variant(given, plain(asdict(parsed)), reduce, bool(warm_start), tuning, Tuning(**own))
 
     def runs(self, instances: Mapping[str, Instance]) -> list[tuple[RunSpec, dict[str, Any]]]:
         """Each with its parameters as they were given. What is asked for twice runs once."""
@@ -82,10 +128,15 @@ class Grid:
                         "warm_start": variant.warm_start,
                         **{limit: getattr(design, limit) for limit in ("time_limit", "memory_limit", "threads", "gap")},
                     }
+                    tuning, tuned = variant.tuning_for(solver)
+                    asked |= {"tuning": tuning} if tuning else {}
                     # Defaults stay out of the key, so that a parameter added by a later version changes none.
                     own = {key: value for key, value in variant.complete.items() if value != defaults[key]}
                     key = digest([asked, own, code[method.name]])
-                    runs[key] = RunSpec(key=key, parameters=variant.complete, **plain(asked)), variant.given
+                    runs[key] = (
+                        RunSpec(key=key, parameters=variant.complete, tuned=tuned, **plain(asked)),
+                        variant.given,
+                    )
         return list(runs.values())
 
     def _solvers(self, method: Method) -> list[str | None]:

@@ -30,6 +30,8 @@ class RunSpec:
     gap: float
     parameters: dict[str, Any]
     same_problem: bool  # its bounds hold for the plans of other methods too
+    tuning: dict[str, Any] = field(default_factory=dict)  # the switches and options that the user set
+    tuned: str = ""  # those that the study varies, in words
 
 
 @dataclass(kw_only=True)
@@ -45,6 +47,11 @@ class Measured:
     model_objective: float | None = None
     model_bound: float | None = None
     model_lp_bound: float | None = None
+    model_status: str | None = None  # of a formulation's model, as it was written
+    root_bound: float | None = None  # on that model's objective
+    # Only where a model optimises something else than its problem does:
+    own_objective: float | None = None
+    own_bound: float | None = None
     rows: int | None = None
     columns: int | None = None
     nonzeros: int | None = None
@@ -57,6 +64,7 @@ class Measured:
     machine: str = ""
     versions: dict[str, str] = field(default_factory=dict)
     solver_options: dict[str, Any] = field(default_factory=dict)
+    not_applied: list[str] = field(default_factory=list)  # the switches that its solver lacks
     metrics: dict[str, Any] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
     refuted: list[str] = field(default_factory=list)  # the proofs that the run itself had to drop
@@ -95,7 +103,7 @@ class Row:
     measured: Measured
     case: str
     contender: str
-    formulation: str  # the contender, whatever its solver
+    formulation: str  # the contender, whatever its solver and that one's options
 
     @classmethod
     def of(cls, run: RunSpec, measured: Measured, varied: list[str]) -> "Row":
@@ -104,9 +112,8 @@ class Row:
             f", {name.replace('_', ' ')}" for name in ("reduce", "warm_start") if name in varied and getattr(run, name)
         )
         solver = f" on {run.solver}" if run.solver else ""
-        return cls(
-            run, measured, ", ".join([run.instance, *values]), run.method + solver + switches, run.method + switches
-        )
+        contender = run.method + solver + switches + f", {run.tuned}" * bool(run.tuned)
+        return cls(run, measured, ", ".join([run.instance, *values]), contender, run.method + switches)
 
     def __str__(self) -> str:
         return f"{self.contender} (seed {self.run.seed})"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flmodels.core.result import relative_gap
 from flmodels.core.status import Status, meets
 from flmodels.study.comparison.audit import by_case
 from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
@@ -18,10 +19,12 @@ _COUNTS = ("rows", "columns", "nonzeros", "nodes", "peak_mb")
 _FIGURES = ("objective", "bound", "gap", "lp_bound")
 _SECONDS = ("seconds", "load_seconds", "build_seconds", "solve_seconds")
 _MODEL_FIGURES = ("model_objective", "model_bound", "model_lp_bound")
+_OWN_FIGURES = ("root_bound", "own_objective", "own_bound")
 _COLUMNS = (
     *("instance", "problem", "method", "solver", "seed", "status", *_FIGURES, *_COUNTS, *_SECONDS, *_MODEL_FIGURES),
     *("reduce", "warm_start", "reason", "messages", "time_limit", "memory_limit", "threads", "gap_limit"),
     *("solver_version", "solver_options", "versions", "machine", "instance_digest", "plan"),
+    *("model_status", *_OWN_FIGURES, "presolve", "cuts", "node_limit", "not_applied"),
 )
 
 
@@ -30,8 +33,8 @@ def results_table(rows: Sequence[Row]) -> pd.DataFrame:
     names = dict.fromkeys(name for own in cells for name in own)
     more = [name for prefix in ("param_", "metric_") for name in names if name.startswith(prefix)]
     table = pd.DataFrame(cells, columns=[*_COLUMNS, *more])
-    numbers = dict.fromkeys((*_FIGURES, *_SECONDS, *_MODEL_FIGURES, "memory_limit"), float)
-    return table.astype(numbers | dict.fromkeys(_COUNTS, "Int64"))
+    numbers = dict.fromkeys((*_FIGURES, *_SECONDS, *_MODEL_FIGURES, *_OWN_FIGURES, "memory_limit"), float)
+    return table.astype(numbers | dict.fromkeys((*_COUNTS, "node_limit"), "Int64"))
 
 
 def _cells(row: Row) -> dict[str, Any]:
@@ -40,6 +43,11 @@ def _cells(row: Row) -> dict[str, Any]:
     return {
         **asdict(run),
         **vars(measured),
+        **{
+            name: run.tuning.get(name, default)
+            for name, default in (("presolve", True), ("cuts", True), ("node_limit", None))
+        },
+        "not_applied": ", ".join(measured.not_applied),
         "gap_limit": run.gap,
         "seconds": measured.seconds,
         "messages": "; ".join(measured.messages),
@@ -55,10 +63,16 @@ def shifted_geometric_mean(values: Any, shift: float) -> float:
 
 
 def is_solved(row: Row) -> bool:
-    """Every goal is proven, if only on the samples, or is within the gap that the study asked for."""
+    """Every goal is proven, if only on the samples, or is within the gap that the study asked for.
+
+    A model with an objective of its own is judged on that.
+    """
     measured = row.measured
     if measured.status in (Status.OPTIMAL, Status.INFEASIBLE):
         return True
+    if measured.own_objective is not None:
+        gap = relative_gap(Status(measured.model_status or ""), measured.own_objective, measured.own_bound)
+        return gap is not None and gap <= row.run.gap
     return measured.rank is not None and all(
         value is not None
         and bound is not None

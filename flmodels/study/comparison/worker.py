@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from flmodels.core.errors import FlmodelsError, InputError
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
 from flmodels.core.registry import Method, ProblemEntry
@@ -20,9 +20,12 @@ from flmodels.core.result import Result
 from flmodels.core.run import History
 from flmodels.core.settings import Settings
 from flmodels.core.status import Status
-from flmodels.dispatch.algorithms.relaxation import Relaxation
-from flmodels.dispatch.model.compiler import Compiled, CompiledMip
-from flmodels.dispatch.model.outline import model_size
+from flmodels.core.tuning import Tuning
+from flmodels.dispatch.algorithms.relaxation import lp_optimum
+from flmodels.dispatch.model.compiled import Compiled
+from flmodels.dispatch.model.hooks import goals_of
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import profiles
 from flmodels.dispatch.watchdog import no_collecting
 from flmodels.dispatch.workers.child import Parent
@@ -30,7 +33,7 @@ from flmodels.formats.loader import catalogue
 from flmodels.problems import registry
 from flmodels.run.case import Case
 from flmodels.run.method import run_method
-from flmodels.run.result import FailedCheck, versions
+from flmodels.run.result import FailedCheck, switches_not_applied, versions
 from flmodels.run.settings import settings_for
 from flmodels.study.comparison.fingerprints import plain
 from flmodels.study.comparison.records import CRASHED, FAILED_CHECK, FAILURES, OUT_OF_MEMORY, SKIPPED, Measured, RunSpec
@@ -82,13 +85,15 @@ def _warm_up(entry: ProblemEntry, spec: RunSpec, parameters: dict[str, Any]) -> 
     for step, reduce in steps:
         if spec.solver or step.default_solver is None:
             with suppress(FlmodelsError):
-                settings = _settings(step, replace(spec, time_limit=_WARM_UP_S, gap=0.0, seed=0, reduce=reduce))
+                settings = _settings(
+                    step, replace(spec, time_limit=_WARM_UP_S, gap=0.0, seed=0, reduce=reduce, tuning={})
+                )
                 run_method(Case(ours.name, catalogue()[_WARM_UP_INSTANCE], parameters), step, settings, measuring=True)
 
 
 def _settings(method: Method, spec: RunSpec) -> Settings:
     chosen = {name: getattr(spec, name) for name in ("solver", "time_limit", "gap", "threads", "seed", "reduce")}
-    return settings_for(method, warm_start="auto" if spec.warm_start else None, **chosen)
+    return settings_for(method, warm_start="auto" if spec.warm_start else None, tuning=Tuning(**spec.tuning), **chosen)
 
 
 class _Measurement:
@@ -96,7 +101,7 @@ class _Measurement:
         self._parent = parent
         self.size: dict[str, Any] = {}
         self._history: History | None = None
-        self._relaxation: Relaxation | None = None
+        self._relaxation: Solvable | None = None
         self._penalty: float | None = None
 
     def run(self, case: Case, spec: RunSpec) -> tuple[Measured, Plan | None]:
@@ -122,9 +127,10 @@ class _Measurement:
             nodes=history.nodes,
             solver_version=history.solver_version,
             solver_options=profiles()[settings.solver].solver_options(settings) if settings.solver else {},
+            not_applied=switches_not_applied(settings),
             messages=[*case.problem.notes, *history.messages],
             refuted=list(dict.fromkeys(history.refuted)),
-            trace=_thinned(_trace(case.problem, history) + end),
+            trace=_thinned((_trace(case.problem, history) if measured.own_objective is None else []) + end),
         ), plan
 
     def failure(self, error: Exception) -> str:
@@ -134,7 +140,7 @@ class _Measurement:
         in_users_method = self._history and self._history.loaded and not self._method.is_built_in
         return SKIPPED if isinstance(error, InputError) and not in_users_method else CRASHED
 
-    def _measured(self, result: Result, outcome: Outcome[Plan], score: Score) -> Measured:
+    def _measured(self, result: Result, outcome: Findings[Plan], score: Score) -> Measured:
         problem, status, bound = self._case.problem, result.status, result.bound
         checked = status in (Status.OPTIMAL, Status.FEASIBLE)
         total = score.objective + score.penalty if checked and score.objective is not None else None
@@ -151,8 +157,14 @@ class _Measurement:
                 total if status == Status.OPTIMAL else outcome.bound if problem.ranked or problem.sampled else bound
             )
             goals = [("the models' objective" if problem.ranked else "the objective", total, model_bound)]
+        model = result.model
+        own = model if outcome.own_objective else None
         return Measured(
             status=status.value,
+            model_status=model.status.value if model else None,
+            root_bound=model.root_bound if model else None,
+            own_objective=own.objective if own else None,
+            own_bound=own.bound if own else None,
             objective=plain(score.objective),
             bound=plain(bound),
             gap=result.gap,
@@ -168,11 +180,11 @@ class _Measurement:
 
     def lp_bound(self, measured: Measured, seconds: float | None) -> dict[str, Any]:
         """`lp_bound` holds where `bound` does: for the plans that are no worse in the higher goals."""
-        if self._relaxation is None or self._case.problem.sampled:
+        if self._relaxation is None or self._case.problem.sampled or measured.own_objective is not None:
             return {}
         if seconds is None:
             return {"lp_skipped": True}
-        value, remark = self._relaxation.solve(seconds)
+        value, remark = lp_optimum(self._relaxation, seconds)
         if value is None:
             return {"messages": [*measured.messages, f"there is no LP bound: {remark}"]}
         bound = None if self._penalty is None else float(f"{value - self._penalty:.12g}")
@@ -181,10 +193,19 @@ class _Measurement:
         return {"model_lp_bound": value, "lp_bound": bound}
 
     def _built(self, model: Compiled) -> None:
-        self.size = {**model_size(model), "in_rounds": model.in_rounds}
+        self.size = {**model.size(), "in_rounds": model.in_rounds or model.separator is not None}
         self._parent.send("built", self.size)
         if isinstance(model, CompiledMip):
-            self._relaxation = Relaxation(model, _objective_stage(self._case.problem))
+            # Only the matrix is kept, so that the Pyomo model can go.
+            matrix, sign = model.with_separated(), model.sign
+            if (
+                (goal := _objective_stage(self._case.problem))
+                and (goals := goals_of(model.model)) is not None
+                and goal in goals
+            ):
+                (cost, offset), sign = model.goal(goal), 1
+                matrix = replace(matrix, cost=cost, offset=offset)
+            self._relaxation = Solvable(matrix, sign)
 
 
 def _trace(problem: Problem, history: History) -> list[tuple[float, float | None, float | None]]:

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from flmodels.problems.cliques import covering_cliques
 from tests.dispatch.models import READERS, READINGS

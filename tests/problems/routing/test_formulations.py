@@ -5,7 +5,7 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.dispatch.model.compiler import CompiledMip
+from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from tests.dispatch.models import READERS, READINGS
 from tests.problems.routing.tiny import GOALS, tiny

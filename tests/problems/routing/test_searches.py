@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
 import flmodels as fl
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.stop import Stop
 from flmodels.problems.routing.auto import portfolio as auto
 from flmodels.problems.routing.auto.anneal import Prices, anneal
@@ -117,7 +117,7 @@ def test_a_plan_is_optimal_only_when_every_stage_is_proven():
     def judged(**changes):
         run = run_on("highs")
         return *status_and_bound(
-            problem, Outcome(plan, stage_bounds=proven | changes), score, run
+            problem, Findings(plan, stage_bounds=proven | changes), score, run
         ), run.history.messages
 
     assert judged() == ("optimal", 0, [])

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from flmodels.core.decimals import common_step
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.status import meets
@@ -27,9 +27,9 @@ _LONG_SWEEPS = 20_000
 _MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
 
 
-def solve(data: ColouringData, run: Run, start: Plan | None) -> Outcome[Plan]:
+def solve(data: ColouringData, run: Run, start: Plan | None) -> Findings[Plan]:
     if not data.flights:
-        return Outcome(data.whole_plan({}), data.settled_cost)
+        return Findings(data.whole_plan({}), data.settled_cost)
     portfolio = _Portfolio(data, run, start)
     search = portfolio.search
     run.keep(lambda: data.plan(search.best) if search.passes else None)
@@ -93,13 +93,13 @@ class _Portfolio(Portfolio):
         self._raise_conflict_bound(self.stop.share(0.5))
         self._raise_cost_bound(self.stop)
 
-    def outcome(self) -> Outcome[Plan]:
+    def outcome(self) -> Findings[Plan]:
         data, (_, _, fewest, least_cost) = self._data, self._figures()
         if not self.search.passes:
-            return Outcome(None, infeasible=self._infeasible)
+            return Findings(None, infeasible=self._infeasible)
         # A plan with more conflicts than ours is worse than ours, whatever it costs.
         bound = max(self._model_bound + data.settled_cost, data.conflict_weight * fewest + least_cost)
-        return Outcome(data.plan(self.search.best), bound, objective_bound=least_cost)
+        return Findings(data.plan(self.search.best), bound, objective_bound=least_cost)
 
     def _improve(self) -> None:
         """Solve a neighbourhood, and reheat. Whichever has been gaining gets more of the time."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from flmodels.core.arrays import Bools
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.wording import count
@@ -24,7 +24,7 @@ _PATIENCE = 5_000  # moves with no gain in Φ, after which repairs are half as m
 _COLD_FROM = 0.6  # of the run; from here Φ may no longer rise
 
 
-def solve(data: InteractionData, run: Run, start: Plan | None) -> Outcome[Plan]:
+def solve(data: InteractionData, run: Run, start: Plan | None) -> Findings[Plan]:
     state = LocalSearch(data, run, start)
     run.keep(state.plan)
     movable = data.domains.limits[:, MOVABLE] > 0
@@ -37,7 +37,7 @@ def solve(data: InteractionData, run: Run, start: Plan | None) -> Outcome[Plan]:
         run.keep(state.plan)
         _improve(state, _MOVES_A_FLIGHT * involved if run.settings.moves is None else run.settings.moves)
     state.finish()
-    return Outcome(state.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
+    return Findings(state.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
 
 
 def _fit(state: LocalSearch, movable: Bools) -> None:

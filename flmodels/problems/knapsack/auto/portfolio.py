@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.stop import Stop
@@ -21,14 +21,14 @@ _FIRST_SWEEPS, _MOST_SWEEPS = 1_000, 16_000
 _PAYMENTS_A_PART = 300
 
 
-def solve(data: KnapsackData, run: Run, start: Plan | None) -> Outcome[Plan]:
+def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
     graph = data.graph
     whole = KnapsackSearch(graph, run.seed, None if start is None else data.choice(start))
     run.keep(lambda: data.plan(whole.best) if whole.passes else None)
     if not whole.find_first(run):
         run.progress("searching for flights that rule out every plan")
         if group := infeasible_group(whole, run, share=0.5):
-            return Outcome(None, infeasible=True, infeasible_flights=group)
+            return Findings(None, infeasible=True, infeasible_flights=group)
 
     # No payment joins two parts.
     component = graph.components(graph.links)[graph.flight]
@@ -52,11 +52,11 @@ def solve(data: KnapsackData, run: Run, start: Plan | None) -> Outcome[Plan]:
     portfolio.solve()
     if failed := next((part for part in parts if part.infeasible), None):
         group = group_within(failed.search, run)
-        return Outcome(None, infeasible=True, infeasible_flights=group)
+        return Findings(None, infeasible=True, infeasible_flights=group)
     if (plan := best_plan()) is None:
         left = np.concatenate([part.search.graph.names[part.search.best == UNPLACED] for part in parts]).tolist()
         run.warn(f"the search found no level for {count(len(left), 'flight')}: {examples(left)}")
-    return Outcome(plan, portfolio.bound)
+    return Findings(plan, portfolio.bound)
 
 
 class _Portfolio(Portfolio):

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from flmodels.core.arrays import Bools, Ints
 from flmodels.core.decimals import common_step
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.run import Run
 from flmodels.core.status import meets
 from flmodels.core.stop import Stop
@@ -19,7 +19,8 @@ from flmodels.dispatch.profiles import usable_profile
 from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
-from flmodels.problems.knapsack.formulations import bertsimas_sim_dual, cuts, hoeffding, tight
+from flmodels.problems.knapsack.formulations import bertsimas_sim_dual, hoeffding, tight
+from flmodels.problems.knapsack.formulations.assignment import assignment_model
 from flmodels.problems.knapsack.groups import Group, groups_in, groups_of
 from flmodels.problems.knapsack.rule import DRAWS, HOEFFDING, LARGEST
 from flmodels.search.subproblem import solve_subproblem
@@ -54,14 +55,15 @@ class RowGeneration:
         profile = usable_profile(run.settings.solver)
         by_cores = self._by_cores and bool(profile.cores)
         plain = graph.rule.kind == LARGEST and (graph.rule.gamma >= np.diff(graph.rule.first)).all()
-        compact = {LARGEST: bertsimas_sim_dual, HOEFFDING: hoeffding}.get(graph.rule.kind, cuts)
-        builder = (tight if plain else cuts if by_cores else compact).build
+        only_groups = partial(assignment_model, name="knapsack, groups")
+        compact = {LARGEST: bertsimas_sim_dual.build, HOEFFDING: hoeffding.build}.get(graph.rule.kind, only_groups)
+        builder = tight.build if plain else only_groups if by_cores else compact
         stop = run.stop.or_when(lambda: self.is_done or (any_plan and search.passes))
 
-        def solve_round(data: KnapsackData) -> Outcome[Ints]:
+        def solve_round(data: KnapsackData) -> Findings[Ints]:
             start = search.best if search.passes and profile.warm_start else None
             build = partial(self._model, builder, any_plan)
-            solved = solve_subproblem(build, data, start, run, by_cores=by_cores, is_of_use=lambda _: True)
+            solved = solve_subproblem(build, data, start, run, by_cores=by_cores, takes_refused=True)
             self.infeasible = solved.infeasible and not search.passes
             if solved.bound is not None and not any_plan:
                 self.bound = min(self.bound, solved.bound)

@@ -29,7 +29,7 @@ def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     def one_level(model: pyo.ConcreteModel, i: str) -> object:
         return sum(model.x[i, k] for k in L[i]) == 1
 
-    # These are all that `cuts` has. The others get one for extreme data, or where a tolerance let an overspend through.
+    # A model gets these for extreme data, where a tolerance let an overspend through, or as the last round of `cuts`.
     @model.Constraint(model.GROUPS, doc="Σ_{i∈G} x_ik ≤ |G| − 1")
     def not_all(model: pyo.ConcreteModel, number: int) -> object:
         k, G = data.groups[number]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flmodels.core.arrays import Ints
-from flmodels.core.outcome import Outcome
+from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.status import Stage, meets
@@ -26,7 +26,7 @@ _SECONDS_A_FLIGHT = 0.1
 _FOR_WHOLE, _FOR_BOUNDS = 0.4, 0.85
 
 
-def solve(data: RoutingData, run: Run, start: Plan | None) -> Outcome[Plan]:
+def solve(data: RoutingData, run: Run, start: Plan | None) -> Findings[Plan]:
     search = RoutingSearch(data, run.seed, None if start is None else data.choice(start))
     run.keep(lambda: data.plan(search.best))
     search.find_first(run)
@@ -34,7 +34,7 @@ def solve(data: RoutingData, run: Run, start: Plan | None) -> Outcome[Plan]:
     portfolio.solve()
     bounds = portfolio.bounds(search.best)
     bound = bounds.pop(OBJECTIVE, None)
-    return Outcome(data.plan(search.best), bound, stage_bounds=bounds)
+    return Findings(data.plan(search.best), bound, stage_bounds=bounds)
 
 
 class RoutingPortfolio(Portfolio):

@@ -1,0 +1,145 @@
+"""The function `relax`."""
+
+import os
+from dataclasses import replace
+from typing import Unpack
+
+import pandas as pd
+
+from flmodels.api.keywords import ModelKeywords, with_keywords
+from flmodels.core.run import History, Run
+from flmodels.core.status import Status
+from flmodels.core.tuning import Tuning
+from flmodels.core.wording import examples, warn
+from flmodels.dispatch.algorithms.relaxation import solve_relaxation
+from flmodels.dispatch.model.compiled import Compiled
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.profiles import profiles
+from flmodels.formats.loader import Source
+from flmodels.formats.output import picture_output
+from flmodels.problems.colouring.problem import Colouring
+from flmodels.problems.knapsack.problem import Knapsack
+from flmodels.run.case import Case
+from flmodels.run.method import stop_for
+from flmodels.run.model import compiled_within
+from flmodels.run.request import Model, request_of
+from flmodels.run.settings import settings_for
+from flmodels.run.written import SEE_EXPLAIN
+from flmodels.study.relaxation import Relaxation, relaxation_of
+
+_ENDINGS = {
+    Status.INFEASIBLE: SEE_EXPLAIN.replace("model", "relaxation"),
+    Status.UNKNOWN: "the relaxation was not solved; try a longer time limit",
+    Status.FEASIBLE: "separate was still giving rows when the time ended, so the bound could rise further",
+}
+
+
+@with_keywords
+def relax(
+    instance: Source | Model,
+    problem: str = "colouring",
+    *,
+    method: str = "auto",
+    reduce: bool = False,
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    log: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    colours: int | None = None,
+    _began: float | None = None,
+    **parameters: Unpack[ModelKeywords],
+) -> Relaxation:
+    """Solve a model's LP relaxation, to see its bound, its fractional point and its duals.
+
+    A model that you give stays integer, and its variables hold the point afterwards. If it has a `separate`, the LP is
+    solved again until that gives no new row.
+
+    Parameters
+    ----------
+    instance : Instance, path, DataFrame, graph or model
+        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
+        `build` or written from nothing, which then needs no problem, method or parameters.
+    problem : str, default "colouring"
+        The name of a problem. `list` has them all.
+    method : str, default "auto"
+        The name of a formulation. Here "auto" is the problem's first one.
+    reduce : bool, default False
+        Whether to shrink the data before the model is built. The optimum stays the same.
+    solver : str, optional
+        The name of a solver. By default it is HiGHS, also for a CP-SAT model.
+    time_limit : float, default 60
+        Seconds for the whole call, with loading and building.
+    log : bool, default False
+        Whether to send the solver's log to standard error.
+    out : path, optional
+        A .png, .svg or .pdf file for a picture of the point, for up to 40 flights.
+    colours : int, optional
+        The number of levels, for a DIMACS or NetworkX graph.
+    **parameters
+        The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
+
+    Returns
+    -------
+    Relaxation
+        Its `bound`; its `values`, `reduced_costs`, `duals` and `slacks` by name; and the table `fractional`.
+
+    Raises
+    ------
+    InputError
+        If a file, an argument or the model cannot be used. The message gives the cause.
+    SolverError
+        If the solver fails, or the relaxation is unbounded.
+
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> lp = fl.relax("wheel", method="clique")
+    >>> lp.bound, len(lp.fractional) > 0
+    (3.5, True)
+    """
+    history = History.since(_began)
+    path = None if out is None else picture_output(out)
+    request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce)
+    tuning = request.tuning
+    if solver in profiles() and not profiles()[solver].duals:
+        warn(f"{solver} solves no LP, so highs solves the relaxation")
+        solver, tuning = None, Tuning()
+    as_mip = replace(request.method, kind="mip")
+    settings = settings_for(as_mip, solver=solver, reduce=reduce, time_limit=time_limit, log=log, tuning=tuning)
+    run = Run(settings, stop_for(settings, history), history)
+    if (compiled := compiled_within(request, run, in_rounds=False)) is None:
+        return Relaxation(title=request.title, solver=settings.solver, messages=tuple(history.messages))
+    model = _linear(compiled, run)
+    solution = solve_relaxation(model, run)
+    if solution.status in _ENDINGS:
+        run.warn(_ENDINGS[solution.status])
+    relaxation = relaxation_of(model, solution, request.title, run, _pairs(request.case))
+    model.load(solution.values)
+    if path and solution.values is not None:
+        from flmodels.study.drawing import write_figure
+
+        write_figure(relaxation.figure, path)
+    return relaxation
+
+
+def _linear(model: Compiled, run: Run) -> CompiledMip:
+    if isinstance(model, CompiledMip):
+        return model
+    from flmodels.dispatch.model.cp import CompiledCp
+    from flmodels.dispatch.model.cp_as_mip import cp_as_mip
+
+    assert isinstance(model, CompiledCp)
+    linear, weakened = cp_as_mip(model)
+    if weakened:
+        run.warn(
+            f"the relaxation states {examples(weakened, 10)} only in part or not at all, since they are not linear"
+        )
+    return CompiledMip(linear)
+
+
+def _pairs(case: Case | None) -> pd.DataFrame | None:
+    """The flights that meet, where the problem has a conflict graph."""
+    problem = case and case.problem
+    if isinstance(problem, Colouring):
+        return problem.tables.pairs[["flight_a", "flight_b"]]
+    return problem.tables.payments[["payer", "other"]] if isinstance(problem, Knapsack) else None

@@ -1,0 +1,110 @@
+"""Solve a model that has a `separate`: cutting planes on its relaxation, and then lazy rows on whole solutions.
+
+A solver with callbacks takes lazy rows as it searches, and ends in one round. Any other is run again with the rows
+that its last solution broke. Every round is a relaxation, so each one's bound holds.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flmodels.core.arrays import Bools, Floats
+from flmodels.core.errors import SolverError
+from flmodels.core.run import Run
+from flmodels.core.status import Status
+from flmodels.core.tuning import Tuning
+from flmodels.dispatch.algorithms.relaxation import solve_relaxation
+from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.model.rows import Rows
+from flmodels.dispatch.model.solvable import Solvable
+from flmodels.dispatch.profiles import usable_profile
+from flmodels.dispatch.solution import Solution
+from flmodels.dispatch.solve import START_REFUSED, solve_model
+
+# Shares of the time that is left.
+_FOR_THE_RELAXATION, _FOR_A_REPAIR = 1 / 4, 1 / 2
+_FOR_A_FIRST_ROUND, _FOR_A_LATER_ROUND = 1 / 4, 3 / 4  # before and after there is a solution
+_REPAIR_GAP = 0.5  # on the number of changes
+
+
+def solve_separating(model: Solvable, run: Run, start: Floats | None = None) -> Solution:
+    """As `solve_model`, which is all that a model with no `separate` needs."""
+    if model.separator is None:
+        return solve_model(model, run, start)
+    best = None if start is None else completed(model, model.matrix.fixed_at(start), run)
+    if start is not None and best is None and not run.stop():
+        run.warn(START_REFUSED)
+    run.progress("separating on the relaxation")
+    try:
+        # HiGHS solves it for every solver, since some solve no LP.
+        plain = run.aside().using(solver="highs", tuning=Tuning(), seed=None)
+        bound = solve_relaxation(model, plain.for_share(_FOR_THE_RELAXATION)).bound
+    except SolverError:
+        bound = None  # the rounds will show what is wrong
+
+    # Without callbacks, one long round could leave no time to repair its solution.
+    takes_all_time = usable_profile(run.settings.solver).callbacks
+    while True:
+        share = 1 if takes_all_time else _FOR_A_FIRST_ROUND if best is None else _FOR_A_LATER_ROUND
+        known, limited = len(model.separator), run.for_share(share)
+        solution = solve_model(_with_found_rows(model, model.matrix), limited, best, proven=bound)
+        best, bound = solution.values, solution.bound
+        if solution.status in (Status.OPTIMAL, Status.INFEASIBLE) or run.stop():
+            return solution
+        if solution.cut_off is not None and len(model.separator) > known:
+            best = _better(model.matrix, best, _repaired(model, solution.cut_off, run.for_share(_FOR_A_REPAIR)))
+        elif limited.stop():
+            takes_all_time = True
+        else:
+            return solution
+
+
+def completed(model: Solvable, restricted: Matrix, run: Run) -> Floats | None:
+    """The best solution of a part of the model that `separate` accepts, if there is one."""
+    aside = run.aside()
+    while True:
+        known = len(model.separator or ())
+        solution = solve_model(_with_found_rows(model, restricted), aside)
+        if solution.cut_off is None or len(model.separator or ()) == known:
+            return solution.values
+
+
+def _with_found_rows(model: Solvable, matrix: Matrix) -> Solvable:
+    return model.having(matrix.with_rows(matrix.constraints + model.separator.found) if model.separator else matrix)
+
+
+def _repaired(model: Solvable, values: Floats, run: Run) -> Floats | None:
+    """From a solution that was cut off, one that is not. Its models are small, so it does not take long."""
+    while not run.stop():
+        solution = _nearest(model, values, run.aside().using(gap=_REPAIR_GAP))
+        if solution.values is not None or solution.cut_off is None:
+            return solution.values
+        values = solution.cut_off
+    return None
+
+
+def _nearest(model: Solvable, values: Floats, run: Run) -> Solution:
+    """Change as few as possible of the integers that are set. At first only those in broken rows may change."""
+    assert model.separator is not None
+    matrix, found = model.matrix, model.separator.found
+    is_set = matrix.integer & (values != 0)
+    cost = matrix.cost / (2 * np.abs(matrix.cost).max() or 1) - (is_set & (values == matrix.upper))
+    changes = replace(matrix, cost=cost, offset=-float(cost @ values))
+    is_free = np.isin(np.arange(len(values)), found[found.broken_by(values, matrix.integer)].coefficients.indices)
+    while True:
+        kept = is_set & ~is_free
+        solution = solve_model(_with_found_rows(model, changes.fixed_at(np.where(kept, values, np.nan))), run)
+        # These stand in the way of the free variables' alternatives.
+        blocking = kept & _sharing_a_row(found, _sharing_a_row(matrix.constraints, is_free))
+        if solution.status != Status.INFEASIBLE or not blocking.any():
+            return solution
+        is_free |= blocking
+
+
+def _sharing_a_row(rows: Rows, columns: Bools) -> Bools:
+    entries = abs(rows.coefficients)
+    return columns | ((entries @ columns > 0) @ entries > 0)
+
+
+def _better(matrix: Matrix, *solutions: Floats | None) -> Floats | None:
+    return min((values for values in solutions if values is not None), key=matrix.objective, default=None)

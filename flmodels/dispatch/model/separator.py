@@ -1,0 +1,75 @@
+"""Call a model's `separate`, and keep the rows that it gives."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
+
+from flmodels.core.arrays import Bools, Floats
+from flmodels.core.errors import InputError
+from flmodels.dispatch.model.hooks import call_hook
+from flmodels.dispatch.model.linear import LinearModel
+from flmodels.dispatch.model.rows import Rows
+
+SEPARATED = "separated"  # the name of the family of these rows
+
+Hook = tuple[Callable[[Any], Any], Any]  # a function, and the model or block that it is given
+
+
+class Separator:
+    def __init__(self, hooks: Sequence[Hook], linear: LinearModel, load: Callable[[Floats], None]) -> None:
+        self._hooks, self._linear, self._load = hooks, linear, load
+        self._parts = [Rows.none(len(linear.matrix.cost))]
+        self._seen: set[bytes] = set()
+        self._passed: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self._seen)
+
+    @property
+    def found(self) -> Rows:
+        """Each row once, in the order in which they came."""
+        self._parts = [Rows.joined(self._parts)]
+        return self._parts[0]
+
+    def broken_by(self, values: Floats, integer: Bools) -> Rows:
+        """A row that it yields and that the values keep is left out, or the rounds might never end."""
+        if self._passed is not None and np.array_equal(values, self._passed):
+            return Rows.none(len(values))
+        self._load(values)
+        rows = self._linear.rows_of((row for hook in self._hooks for row in _rows_from(*hook)), SEPARATED)
+        rows = rows[rows.broken_by(values, integer)]
+        new = [row for row in range(len(rows)) if self._is_new(rows, row)]
+        self._parts += [rows[np.array(new)]] if new else []
+        self._passed = None if len(rows) else values
+        return rows
+
+    def _is_new(self, rows: Rows, row: int) -> bool:
+        key, before = np.concatenate([*rows.terms(row), [rows.lower[row], rows.upper[row]]]).tobytes(), len(self._seen)
+        self._seen.add(key)
+        return len(self._seen) > before
+
+
+def _rows_from(function: Callable[[Any], Any], block: Any) -> list[Any]:
+    def call() -> list[Any]:
+        given = function(block)
+        return [] if given is None else list(given) if isinstance(given, Iterable) else [given]
+
+    before = _constraint_count(block)
+    rows = call_hook("separate", call)
+    if _constraint_count(block) != before:
+        raise InputError("separate added a constraint to the model, where no solver would see it; yield it instead")
+    for row in rows:
+        if not isinstance(row, RelationalExpression | bool | np.bool_):
+            raise InputError(
+                f"separate must yield constraints such as model.x[1] + model.x[2] <= 1, not a {type(row).__name__}"
+            )
+    # A comparison of two numbers is what is left of a row with no variable.
+    never = [pyo.Constraint.Infeasible] * any(not row for row in rows if not isinstance(row, RelationalExpression))
+    return [row for row in rows if isinstance(row, RelationalExpression)] + never
+
+
+def _constraint_count(block: Any) -> int:
+    return sum(map(len, block.component_objects(pyo.Constraint, descend_into=False)))

@@ -1,0 +1,33 @@
+"""A model that is ready to solve."""
+
+import copy
+from typing import TYPE_CHECKING, Self
+
+from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.workers.job import CpText
+
+if TYPE_CHECKING:
+    from flmodels.dispatch.model.separator import Separator
+
+
+class Solvable:
+    """`payload` always minimises: its objective is `sign` × the model's."""
+
+    separator: "Separator | None" = None
+
+    def __init__(self, payload: Matrix | CpText, sign: int = 1) -> None:
+        self.payload, self.sign = payload, sign
+
+    @property
+    def matrix(self) -> Matrix:
+        assert isinstance(self.payload, Matrix)
+        return self.payload
+
+    def having(self, matrix: Matrix, sign: int | None = None) -> Self:
+        """The same model with other bounds, another objective, or further rows."""
+        changed = copy.copy(self)
+        changed.payload, changed.sign = matrix, sign or self.sign
+        return changed
+
+    def row_name(self, row: int) -> str:
+        return f"row {row + 1}"
