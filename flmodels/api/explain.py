@@ -1,5 +1,6 @@
 """The function `explain`."""
 
+from functools import partial
 from typing import Unpack
 
 from flmodels.api.keywords import ModelKeywords, with_keywords
@@ -7,6 +8,7 @@ from flmodels.core.run import History, Run
 from flmodels.core.status import Status
 from flmodels.dispatch.algorithms.infeasible_subset import Subset, infeasible_subset
 from flmodels.formats.loader import Source
+from flmodels.run.cancellation import Cancellation
 from flmodels.run.method import stop_for
 from flmodels.run.model import compiled_within
 from flmodels.run.progress import progress_display
@@ -89,7 +91,8 @@ def explain(
     with progress_display(time_limit, False if log else progress) as show:
         run = Run(settings, stop_for(settings, history), history, show)
         model = compiled_within(request, run, in_rounds=True)
-        subset = Subset(Status.UNKNOWN) if model is None else infeasible_subset(model, run)
+        found = None if model is None else Cancellation(run).guard(partial(infeasible_subset, model, run))
+    subset = found or Subset(Status.UNKNOWN)
     return Explanation(
         title=request.title,
         status=subset.status,

@@ -22,6 +22,7 @@ from flmodels.dispatch.watchdog import no_collecting
 from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import Source
 from flmodels.formats.output import checked_output, whole_file
+from flmodels.run.cancellation import Cancellation
 from flmodels.run.model import compiled_model, run_for_rounds
 from flmodels.run.origin import GivenModel
 from flmodels.run.request import Model, request_of
@@ -125,9 +126,9 @@ def export(
 
 def _separate_rows(model: Compiled, run: Run) -> str:
     """Solve the model, so that its separator holds the rows for the file. Returns what the reader must know."""
-    status = solve_as_written(model, run).status
+    solution = Cancellation(run).guard(lambda: solve_as_written(model, run))
     rows = count(len(model.separator or ()), "row")
-    if status in (Status.OPTIMAL, Status.INFEASIBLE):
+    if solution and solution.status in (Status.OPTIMAL, Status.INFEASIBLE):
         ending = "It has the model's optimum, but some of its optimal solutions may break other rows of separate."
     else:
         ending = "The model was not solved to its end, so the file's optimum is only a bound on the model's."

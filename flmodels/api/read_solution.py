@@ -148,7 +148,7 @@ def _mip_values(source: Path, found: SolutionFile, model: CompiledMip) -> tuple[
         values = np.array([found.named.get(name, 0.0) for name in names.columns], float)
     values = _whole(source, matrix, values)
     warning, own = _disagreement(found, matrix, values), values[: model.width]
-    if model.separator is not None and not model.in_rounds and model.separator.broken_by(own, model.payload.integer):
+    if model.separator is not None and not model.in_rounds and model.separator.broken_by(own, model.payload):
         warning = warning or "the file's values break a row that the model's separate gives"
     return own, warning
 
@@ -172,6 +172,6 @@ def _disagreement(found: SolutionFile, matrix: Matrix, values: Floats) -> str | 
             f"the file states the objective {found.objective:,.10g}, but its values give {objective:,.10g}"
             f" in this model; it may be cut short, or else {_SAME_FLAGS}"
         )
-    if not matrix.holds(values):
+    if not matrix.holds(values, were_printed=True):
         return f"the file's values break a row of this model; it may be cut short, or else {_SAME_FLAGS}"
     return None

@@ -15,10 +15,12 @@ from flmodels.dispatch.algorithms.relaxation import solve_relaxation
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.profiles import profiles
+from flmodels.dispatch.solution import Solution
 from flmodels.formats.loader import Source
 from flmodels.formats.output import picture_output
 from flmodels.problems.colouring.problem import Colouring
 from flmodels.problems.knapsack.problem import Knapsack
+from flmodels.run.cancellation import Cancellation
 from flmodels.run.case import Case
 from flmodels.run.method import stop_for
 from flmodels.run.model import compiled_within
@@ -110,7 +112,7 @@ def relax(
     if (compiled := compiled_within(request, run, in_rounds=False)) is None:
         return Relaxation(title=request.title, solver=settings.solver, messages=tuple(history.messages))
     model = _linear(compiled, run)
-    solution = solve_relaxation(model, run)
+    solution = Cancellation(run).guard(lambda: solve_relaxation(model, run)) or Solution(Status.UNKNOWN)
     if solution.status in _ENDINGS:
         run.warn(_ENDINGS[solution.status])
     relaxation = relaxation_of(model, solution, request.title, run, _pairs(request.case))

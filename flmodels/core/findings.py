@@ -23,4 +23,5 @@ class Findings(Generic[AnyPlan]):
     # The values of a user's model at the plan, to be held against its score: by goal, or under None for its objective.
     modelled: dict[str | None, float] = field(default_factory=dict)
     has_slack: bool = False  # they may be worse than the plan's, since the model was not solved to its end
+    repriced: str | None = None  # an option that the model's objective prices otherwise than the problem does
     own_objective: bool = False  # the model optimised something else than the problem does

@@ -8,6 +8,7 @@ from flmodels.core.errors import InputError
 # A family of variables, by its name on the model -> index -> value.
 Values = Mapping[str, Mapping[Any, float]]
 
+_NOT_ZERO = 0.01
 _REMEDY = "x may also be an Expression; or set model.read_plan to a function from the model to a Plan"
 
 
@@ -24,6 +25,7 @@ def options_taken(values: Values, *shape: str) -> dict[Any, Any]:
     if "x" not in values:
         raise NoPlanVariables(f"the model has no variables {wanted} to read a plan from")
     taken: dict[Any, Any] = {}
+    partly: dict[Any, str] = {}
     for index, value in values["x"].items():
         if not isinstance(index, tuple) or len(index) != len(shape):
             raise NoPlanVariables(f"a plan is read from {wanted}, but the model's x has the index {index!r}")
@@ -35,4 +37,10 @@ def options_taken(values: Values, *shape: str) -> dict[Any, Any]:
                     " the model needs a row that allows each flight only one"
                 )
             taken[flight] = option
+        elif value > _NOT_ZERO:
+            partly[index[0]] = f"x{list(index)} is {value:.4g}"
+    if split := [text for flight, text in partly.items() if flight not in taken]:
+        raise InputError(
+            f"the solution is no plan, since {split[0]}; make x binary, or use relax for the LP relaxation"
+        )
     return taken

@@ -348,6 +348,10 @@ class Problem(ABC, Generic[Data]):
         """What `cut_off` has added, if that is groups of indices at which x cannot all be 1."""
         return None
 
+    def _option_costs(self, data: Data) -> Mapping[Any, float]:
+        """The coefficient of each x in the objective of our own models."""
+        return {}
+
     def _stage_weights(self) -> tuple[float, ...]:
         """The weight of each stage's goal in the objective of our own models."""
         return ()

@@ -8,7 +8,7 @@ from flmodels.core.arrays import Floats
 from flmodels.core.run import Run
 from flmodels.core.status import TOLERANCE, Status, meets, up_to_step
 from flmodels.dispatch.model.matrix import Matrix
-from flmodels.dispatch.model.scaling import column_units, cost_unit
+from flmodels.dispatch.model.scaling import cost_size, cost_unit
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import Profile
 from flmodels.dispatch.solution import Solution
@@ -22,9 +22,12 @@ class Best:
         self.model, self.profile, self.run, self.proven = model, profile, run, proven
         self.matrix = model.payload if isinstance(model.payload, Matrix) else None
         self._step = self.matrix.objective_step() if self.matrix else None
-        # As the solver will see them.
-        costs = self.matrix.cost * column_units(self.matrix) if self.matrix else np.zeros(0)
-        self._unit, self._largest_cost = cost_unit(costs), float(np.abs(costs).max(initial=0))
+        self._size, self._tolerance = 1.0, profile.absolute_tolerance
+        if matrix := self.matrix:
+            self._size, unit = cost_size(matrix), cost_unit(matrix)
+            # In a large unit, each column's cost may be off by the tolerance.
+            self._tolerance *= unit if unit <= 1 else unit * np.count_nonzero(matrix.cost)
+            self._tolerance += profile.cost_tolerance * float(np.abs(matrix.cost * matrix.units).max(initial=0))
         self.values: Floats | None = None
         self.refused: Floats | None = None
         self.cut_off: Floats | None = None
@@ -55,11 +58,7 @@ class Best:
                 self.refused = values if objective < self.objective else self.refused
                 return False
             separator = self.model.separator
-            if (
-                objective < self.objective
-                and separator is not None
-                and separator.broken_by(values, self.matrix.integer)
-            ):
+            if objective < self.objective and separator is not None and separator.broken_by(values, self.matrix):
                 self.cut_off, self.refused = values, None
                 return False
         if objective is not None and objective < self.objective:
@@ -139,16 +138,15 @@ class Best:
         if not math.isfinite(self.bound):
             return self.proven
         matrix, profile = self.matrix, self.profile
-        slack = profile.absolute_tolerance * self._unit + (profile.relative_tolerance + 1e-14) * abs(self.bound)
-        bound = self.bound - slack - profile.cost_tolerance * self._largest_cost
+        bound = self.bound - self._tolerance - (profile.relative_tolerance + 1e-14) * abs(self.bound)
         if matrix and self._step:
             bound = matrix.offset + up_to_step(bound - matrix.offset, self._step)
         return max(self.proven, bound)
 
     def _meets(self, objective: float, bound: float, step: float | None = None) -> bool:
         """In the unit of the costs, so that tiny ones are not all within the tolerance."""
-        constant = self.matrix.offset if self.matrix and self._unit != 1 else 0.0
-        return meets((objective - constant) / self._unit, (bound - constant) / self._unit, step and step / self._unit)
+        constant = self.matrix.offset if self.matrix and self._size != 1 else 0.0
+        return meets((objective - constant) / self._size, (bound - constant) / self._size, step and step / self._size)
 
     def _own(self, figure: float) -> float | None:
         return self.model.sign * figure + 0.0 if math.isfinite(figure) else None

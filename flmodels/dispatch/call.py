@@ -9,7 +9,7 @@ from flmodels.core.run import Run
 from flmodels.dispatch.best import Best
 from flmodels.dispatch.model.prepared import Prepared
 from flmodels.dispatch.model.rows import Rows
-from flmodels.dispatch.workers.job import Answer
+from flmodels.dispatch.workers.job import UNBOUNDED, UNBOUNDED_OR_INFEASIBLE, Answer
 from flmodels.dispatch.workers.pool import run_job
 
 _DENSE_COLUMN = 20_000  # entries
@@ -45,7 +45,7 @@ def call_solver(
         assert prepared is not None
         assert model.separator is not None
         values = model.matrix.cleaned(prepared.values(found))
-        rows, can_be_trusted = prepared.further_rows(model.separator.broken_by(values, model.matrix.integer))
+        rows, can_be_trusted = prepared.further_rows(model.separator.broken_by(values, model.matrix))
         if not can_be_trusted:
             # The next round has these rows from the start, and so can narrow them.
             is_trusted, best.cut_off = False, values
@@ -68,7 +68,7 @@ def call_solver(
     try:
         run_job(job, run.stop, take, answers_signal=profile.answers_signal)
     except SolverError as error:
-        if best.values is None:
+        if best.values is None or str(error) in (UNBOUNDED, UNBOUNDED_OR_INFEASIBLE):
             raise SolverError(f"{profile.name} failed: {error}") from None
         run.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")
     if nodes is not None:

@@ -9,6 +9,7 @@ import numpy as np
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
+from flmodels.core.status import Status
 from flmodels.dispatch.best import Best
 from flmodels.dispatch.call import call_solver
 from flmodels.dispatch.model.matrix import Matrix
@@ -16,6 +17,7 @@ from flmodels.dispatch.model.prepared import Prepared
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.dispatch.solution import Solution
+from flmodels.dispatch.workers.job import UNBOUNDED
 
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _TO_FIND_A_SOLUTION = 2 / 3  # of the time, where the proof needs a search of its own
@@ -44,7 +46,7 @@ def solve_model(
     if start is not None:
         if not _take_start(best, start):
             run.warn(START_REFUSED)
-        if not profile.warm_start:
+        if not profile.warm_start and run.settings.warm_start is not None:
             run.warn(f"{profile.name} takes no warm start; the start is kept only as the fallback")
     if best.matrix is None:
         call_solver(best, run, None, start=best.values)
@@ -57,10 +59,14 @@ def _solve_matrix(best: Best, matrix: Matrix) -> None:
     profile, run = best.profile, best.run
     as_written = Prepared(matrix, profile)
     is_wide = bool(len(as_written.too_wide))
-    _search(best, run.for_share(_TO_FIND_A_SOLUTION) if is_wide else run, as_written)
-    if best.refused is not None and not best.is_optimal and profile.strict:
-        best.begin_again()
-        _search(best, run.for_share(_TO_FIND_A_SOLUTION) if is_wide else run, as_written, profile.strict)
+    first = run.for_share(_TO_FIND_A_SOLUTION) if is_wide else run
+    try:
+        _search(best, first, as_written)
+        if best.refused is not None and not best.is_optimal and profile.strict:
+            best.begin_again()
+            _search(best, first, as_written, profile.strict)
+    except SolverError as error:
+        raise SolverError(f"{error}. {_too_wide(best, as_written)}" if is_wide else str(error)) from None
     refused = best.refused
     if is_wide and not best.is_optimal and best.cut_off is None:
         # The solution may bound the variables, and so lower a big-M. What is still too wide is relaxed.
@@ -70,7 +76,7 @@ def _solve_matrix(best: Best, matrix: Matrix) -> None:
         if not (best.is_optimal or best.infeasible):
             run.warn(_too_wide(best, as_written))
     if refused is not None and not best.is_optimal:
-        broken = matrix.constraints.broken_by(refused, matrix.integer)
+        broken = matrix.broken(matrix.constraints, refused)
         row = best.model.row_name(int(broken[0])) if len(broken) else "an SOS"
         run.warn(f"{profile.name} gave a solution that breaks {row} once it is rounded, so it was not used")
 
@@ -95,6 +101,14 @@ def _search(best: Best, run: Run, prepared: Prepared, options: dict[str, Any] | 
         # Presolve sometimes calls a feasible model infeasible, and there is no solution to check that by.
         best.infeasible, best.bound = False, -math.inf
         call_solver(best, run, prepared, careful, start)
+    if best.infeasible and best.values is None and not matrix.has_floor():
+        # CBC says this of some unbounded models too.
+        rows = matrix.constraints + best.model.separator.found if best.model.separator else matrix.constraints
+        any_solution = Solvable(replace(matrix.with_rows(rows), cost=np.zeros_like(matrix.cost)))
+        status = solve_model(any_solution, run.aside()).status
+        if status in (Status.OPTIMAL, Status.FEASIBLE):
+            raise SolverError(f"{profile.name} failed: {UNBOUNDED}")
+        best.infeasible = status == Status.INFEASIBLE
     if best.refused is not None and matrix.integer.any() and not matrix.integer.all():
         # Its integers may do, with other values of the continuous variables.
         _complete(best, np.where(matrix.integer, best.refused, np.nan))

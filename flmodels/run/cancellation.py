@@ -72,6 +72,8 @@ class Cancellation:
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         if self._is_waking:
+            # That signal was our own. It may be handled long after it was sent.
+            self._is_waking = False
             return
         if time.monotonic() > self._pressed_at + _INSISTING_S:
             raise KeyboardInterrupt
@@ -82,7 +84,6 @@ class Cancellation:
             self._is_waking = True
             signal.pthread_kill(self._thread, signal.SIGINT)
             time.sleep(0.02)
-            self._is_waking = False
 
     def _is_due(self) -> bool:
         now = time.monotonic()

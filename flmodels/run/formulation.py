@@ -59,6 +59,8 @@ def compiled_in_time(method: Method, data: Any, run: Run) -> Compiled | None:
     run.history.build_seconds += time.monotonic() - began
     if model is None:
         run.warn_of_time(f"the time limit came while the {method.name} model was being built")
+    for warning in model.warnings if model else ():
+        run.warn(warning)
     return model
 
 

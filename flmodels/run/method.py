@@ -123,7 +123,9 @@ def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancel
         outcome = _solve(problem, data, method, run)
         if outcome.infeasible and outcome.infeasible_flights is None and method.same_problem:
             run.progress("searching for flights that rule out every plan")
-            return replace(outcome, infeasible_flights=problem.infeasible_flights(run))
+            return replace(
+                outcome, infeasible_flights=problem.infeasible_flights(run.using(solver=run.settings.solver or "highs"))
+            )
         return outcome
 
     failure = None

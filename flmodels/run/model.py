@@ -47,6 +47,8 @@ def compiled_model(request: Request, run: Run, *, in_rounds: bool = True) -> tup
     built, notes = build_model(request, run, in_rounds=in_rounds)
     with no_collecting():
         model = compile_model(method.kind, built, method.separate)
+    for warning in model.warnings:
+        run.warn(warning)
     if isinstance(method, GivenModel) and method.is_edited_after_reducing(model):
         run.warn(EDITED_AFTER_REDUCING)
         notes.append(EDITED_AFTER_REDUCING)

@@ -1,5 +1,6 @@
 """From a solution of a user's or our model to a plan, and from a plan to a start."""
 
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -56,6 +57,18 @@ class ModelPlans:
             if rows := model.expressions_at(self._problem.start_values(self._data, plan)):
                 return model.payload.fixed_at(vector).with_rows(model.payload.constraints + rows)
         return None if np.isnan(vector).all() else model.payload.fixed_at(vector)
+
+    def repriced(self) -> str | None:
+        """In words, an option that the objective prices otherwise than the problem, where it prices the options."""
+        costs, model = self._problem._option_costs(self._data), self._model
+        columns = model.columns("x") if isinstance(model, CompiledMip) else None
+        own = {option: model.sign * model.matrix.cost[at] for option, at in (columns or {}).items() if option in costs}
+        # The same amount on all the options of a flight changes no choice.
+        extra: dict[Any, float] = {}
+        for option, cost in own.items() if any(own.values()) else ():
+            if not math.isclose(extra.setdefault(option[0], cost - costs[option]), cost - costs[option], abs_tol=1e-9):
+                return f"the levels of {option[0]!r}"
+        return None
 
     def start(self, plan: Plan, run: Run) -> Floats | None:
         vector = self.vector(plan)

@@ -70,6 +70,8 @@ def with_modelled_values(
         found = replace(found, bound=None, stage_bounds={}, own_objective=True)
     if solution.values is None or solution.objective is None or found.plan is None or problem.stages():
         return found
+    plan = found.plan
+    found = replace(found, repriced=plans.repriced())
     if model.ranking:
         # The ranked optimum may be that of the objective too.
         if not (is_solved and model.has_objective):
@@ -80,7 +82,7 @@ def with_modelled_values(
         if whole.status != Status.OPTIMAL or _differ(reached, whole.objective or 0):
             return found
         return replace(found, bound=whole.bound, modelled={None: reached}, own_objective=False)
-    if not is_solved and (held := plans.held_to(found.plan)):
+    if not is_solved and (held := plans.held_to(plan)):
         seconds = min(_TO_COMPLETE_S, _TO_COMPLETE_SHARE * run.settings.time_limit)
         aside = replace(run, stop=run.stop.after(seconds))
         if (values := completed(model, held, aside)) is not None and not aside.stop():
@@ -94,31 +96,38 @@ def compared_with_score(
     """Without its bounds, and with a warning, if the model's objective has proved to be its own."""
     if score.objective is None or (model := run.history.model) is None:
         return found
-    cause, is_beaten = (
-        "the model ranks goals of its own" if model.goals else "the model was solved for its objective alone",
-        False,
-    )
+    if difference := _difference(found, problem, score):
+        cause, is_beaten = difference
+    elif found.own_objective:
+        cause = "the model ranks goals of its own" if model.goals else "the model was solved for its objective alone"
+        is_beaten = False
+    else:
+        if found.repriced and found.bound is not None:
+            run.warn(
+                f"the model's objective prices {found.repriced} otherwise than the problem does. It agrees with this"
+                " plan's score, but the status and the bound are for the model, and the problem may have a better plan"
+            )
+        return found
+    solved = "The model's own figures are under model"
+    if model.status == Status.OPTIMAL:
+        solved = f"The model is solved to its own optimum, {model.objective:,.12g}"
+    # A model that was promised to be of the same problem is at fault, if its own plan beats its optimum.
+    tell = run.refute if is_beaten and method.same_problem else run.warn
+    tell(f"{cause}. {solved}, but there is no bound for the problem")
+    return replace(found, bound=None, stage_bounds={}, own_objective=True)
+
+
+def _difference(found: Findings[Plan], problem: Problem, score: Score) -> tuple[str, bool] | None:
+    """The first value of the model that is not the plan's score, in words; and whether the plan beats it."""
+    assert score.objective is not None
     for goal, modelled in found.modelled.items():
         scored = score.objective + score.penalty if goal is None else score.metrics[goal]
-        is_worse = (modelled < scored) == problem.maximise
-        if _differ(modelled, scored) and not (is_worse and found.has_slack):
+        is_beaten = (modelled < scored) == problem.maximise
+        if _differ(modelled, scored) and not (is_beaten and found.has_slack):
             name = "objective" if goal is None else f"goal {goal}"
             figures = f"it is {modelled:,.12g} at this plan, which scores {scored:,.12g}"
-            cause = f"the model's {name} is not the problem's: {figures}"
-            found, is_beaten = replace(found, own_objective=True), is_worse and not found.has_slack
-            break
-    if not found.own_objective:
-        return found
-    solved = (
-        f"The model is solved to its own optimum, {model.objective:,.12g}"
-        if model.status == Status.OPTIMAL
-        else "The result's model has its own bound"
-    )
-    # Who promised the same problem has a fault, if a plan beats the model's optimum.
-    (run.refute if is_beaten and method.same_problem else run.warn)(
-        f"{cause}. {solved}, but there is no bound for the problem"
-    )
-    return replace(found, bound=None, stage_bounds={})
+            return f"the model's {name} is not the problem's: {figures}", is_beaten
+    return None
 
 
 def _differ(one: float, other: float) -> bool:

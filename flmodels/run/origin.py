@@ -7,8 +7,8 @@ from typing import Any, Self
 from flmodels.core.registry import Method
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.compiler import compile_model, kind_of_model
-from flmodels.dispatch.model.hooks import function_on
-from flmodels.dispatch.model.matrix import Matrix
+from flmodels.dispatch.model.hooks import goals_of
+from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.run.case import Case
 
 _ATTRIBUTE = "_flmodels_origin"
@@ -64,12 +64,18 @@ def remember(model: Any, case: Case, method: Method, data: Any, notes: list[str]
 
 
 def _fingerprint(model: Compiled) -> bytes:
-    digest = hashlib.sha256(repr((model.sign, model.ranking, function_on(model.model, "separate"))).encode())
-    if isinstance(matrix := model.payload, Matrix):
-        rows, sides = matrix.rows, (matrix.row_lower, matrix.row_upper, matrix.lower, matrix.upper)
-        for part in (matrix.cost, rows.data, rows.indices, rows.indptr, *sides, matrix.integer):
-            digest.update(part.tobytes())
-        digest.update(repr((matrix.offset, matrix.sets)).encode())
-    else:
-        digest.update(matrix.text.encode())
+    functions = [] if model.separator is None else [function for function, _ in model.separator.hooks]
+    digest = hashlib.sha256(repr((model.sign, model.ranking, functions)).encode())
+    if not isinstance(model, CompiledMip):
+        digest.update(repr(model.payload).encode())
+        return digest.digest()
+    matrix, goals = model.payload, goals_of(model.model)
+    rows, sides = matrix.rows, (matrix.row_lower, matrix.row_upper, matrix.lower, matrix.upper)
+    for part in (matrix.cost, rows.data, rows.indices, rows.indptr, *sides, matrix.integer):
+        digest.update(part.tobytes())
+    digest.update(
+        repr(
+            (matrix.offset, matrix.sets, [] if goals is None else [str(goal.expr) for goal in goals.values()])
+        ).encode()
+    )
     return digest.digest()

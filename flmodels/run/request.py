@@ -72,7 +72,7 @@ def request_of(
         if not callable(separate):
             raise InputError(f"separate must be a function, not {type(separate).__name__}")
         if not chosen.is_formulation:
-            raise InputError(f"separate is for a model, and {chosen.name} is none; name a formulation as the method")
+            raise InputError(f"separate needs a formulation as the method, and {chosen.name} is not one")
         # Its rows may rule plans out.
         chosen = replace(chosen, separate=separate, same_problem=False)
     return Request(case, chosen, Tuning(**taken))

@@ -17,6 +17,7 @@ import flmodels as fl
 from tests.cli.test_commands import run, run_json
 from tests.dispatch.models import read_with_highs
 from tests.dispatch.test_solve import knapsack
+from tests.support import SOLVERS
 
 pytestmark = pytest.mark.usefixtures("own_registry")
 
@@ -445,3 +446,40 @@ def test_a_study_varies_options_and_switches(tmp_path, caplog):
         True,
         True,
     )
+
+
+def test_a_price_that_the_plan_avoids_is_reported():
+    model = fl.build("wheel", method="edge")
+    model.total.expr += 10 * sum(model.x[i, 350] for i in "ABCDE")
+    result = fl.solve(model)
+    assert (result.objective, "prices the levels of 'A' otherwise" in result.messages[0]) == (6, True)
+
+
+@pytest.mark.quick_on("highs", "cbc")
+@pytest.mark.parametrize("solver", [one for one in SOLVERS if one.values[0] != "cpsat"])
+def test_an_unbounded_model_is_not_called_infeasible(solver):
+    model = knapsack()
+    model.more = pyo.Var(within=pyo.NonNegativeReals)
+    model.profit.expr += model.more
+    for function in (fl.solve, fl.relax):
+        with pytest.raises(fl.SolverError, match="unbounded"):
+            function(model, solver=solver)
+    assert fl.solve(model, solver=solver, separate=lambda m: [m.more <= 2]).objective == 10
+
+
+def test_slips_with_a_model():
+    model = fl.build("wheel", method="edge")
+    with pytest.raises(fl.InputError, match="register each model's builder"):
+        fl.compare(model)
+    fl.relax(model)
+    model.x["A", 350].fix()
+    assert "x[A,350] is fixed at 0.5, and must be whole" in str(fl.explain(model))
+    model.x.domain = pyo.UnitInterval
+    with pytest.raises(fl.InputError, match=r"is 0\.5; make x binary, or use relax"):
+        fl.solve(model)
+
+
+def test_an_algorithm_may_prove_that_budgets_leave_no_plan():
+    fl.register_algorithm("knapsack", "mine", lambda *_: fl.Outcome(None, infeasible=True))
+    result = fl.solve("budgets", "knapsack", method="mine", max_shift=0)
+    assert (result.status, bool(result.metrics["infeasible_flights"])) == ("infeasible", True)

@@ -50,8 +50,8 @@ def lazy_pairs(data):
 @pytest.mark.quick_on("highs", "scip")
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_lazy_rows_give_the_optimum_in_one_search_where_a_solver_has_callbacks(solver, monkeypatch):
-    calls, solve_model = [], separation.solve_model
-    monkeypatch.setattr(separation, "solve_model", lambda *a, **k: (calls.append(1), solve_model(*a, **k))[1])
+    calls, solve = [], separation.solve_with_found_rows
+    monkeypatch.setattr(separation, "solve_with_found_rows", lambda *a, **k: (calls.append(1), solve(*a, **k))[1])
     # Otherwise the relaxation alone would find the rows.
     monkeypatch.setattr(separation, "_FOR_THE_RELAXATION", 0)
     for seed in range(4):
@@ -90,7 +90,7 @@ def test_it_is_called_on_the_relaxation_first():
 
 
 def test_rows_that_leave_no_solution_and_stages_and_a_block():
-    assert fl.solve("wheel", method="edge", separate=lambda m: [False]).status == "infeasible"
+    assert fl.solve("wheel", method="edge", separate=lambda m: [True, pyo.Constraint.Infeasible]).status == "infeasible"
     model = fl.build("junction", "route-level", method="compact")
     model.inner = pyo.Block()
     model.inner.separate = lambda block: (x <= 0 for option, x in model.x.items() if option[1] != "1")
@@ -112,6 +112,8 @@ def test_an_export_has_the_rows(tmp_path):
         (lambda m: [m.x["A", 350] + 1], "must yield constraints"),
         (lambda m: m.add_component("more", pyo.Constraint(expr=m.x["A", 350] <= 0)), "yield it instead"),
         (lambda m: [m.x["A", 350] * m.x["B", 350] <= 0], "separated.*product"),
+        (lambda m: [m.x["A", 350] < 1], "separated has a row that cannot be used"),
+        (lambda m: [m.x["A", 350].value > 1], "not their values"),
         ("rows", "must be a function"),
     ],
 )
@@ -128,17 +130,83 @@ def test_a_component_called_separate_is_only_a_component():
 
 
 def test_cuts_has_a_plan_before_its_last_round(monkeypatch, ctrl_c):
-    day, solve_model = "budgets", separation.solve_model
+    day, solve = "budgets", separation.solve_with_found_rows
     monkeypatch.setattr(separation, "_FOR_THE_RELAXATION", 0)
 
-    def stop_at_the_second_round(model, run, *start, **keywords):
+    def stop_at_the_second_round(*arguments, **keywords):
         rounds.extend(["round"] * ("proven" in keywords))
         if len(rounds) == 2:
             ctrl_c()
-        return solve_model(model, run, *start, **keywords)
+        return solve(*arguments, **keywords)
 
     rounds = []
-    monkeypatch.setattr(separation, "solve_model", stop_at_the_second_round)
+    monkeypatch.setattr(separation, "solve_with_found_rows", stop_at_the_second_round)
     with pytest.raises(fl.Interrupted) as stop:
         fl.solve(day, "knapsack", method="cuts")
     assert fl.check(day, stop.value.result.plan, "knapsack").faults == ()
+
+
+def two_binaries(bounds, objective, rows):
+    model = pyo.ConcreteModel()
+    model.x, model.t = pyo.Var(range(2), within=pyo.Binary), pyo.Var(bounds=bounds)
+    model.total = pyo.Objective(expr=objective(*model.x.values(), model.t))
+    model.separate = lambda m: rows(*m.x.values(), m.t)
+    return model
+
+
+@pytest.mark.quick_on("highs", "scip")
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    ("optimum", "bounds", "objective", "rows"),
+    [
+        pytest.param(
+            -1, (0, 0), lambda a, b, t: -a - b, lambda a, b, t: [6e8 * a + (6e8 + 1) * b <= 12e8], id="barely broken"
+        ),
+        pytest.param(
+            1e6 + 2, (1e6, 2e6), lambda a, b, t: t + 2 * b, lambda a, b, t: [t >= 1e6 + 8 * (1 - b)], id="large values"
+        ),
+        pytest.param(-56, (0, 7e-6), lambda a, b, t: 7 * a - 9e6 * t, lambda a, b, t: [t <= a], id="small values"),
+        pytest.param(
+            5,
+            (None, None),
+            lambda a, b, t: a + 2 * b + t,
+            lambda a, b, t: [t >= 5 - 3 * a, t >= 4 - 3 * b],
+            id="Benders",
+        ),
+    ],
+)
+def test_no_lazy_row_is_lost(solver, optimum, bounds, objective, rows):
+    result = fl.solve(two_binaries(bounds, objective, rows), solver=solver, threads=1, time_limit=20)
+    assert result.objective is None or result.objective == pytest.approx(optimum, abs=1e-4)
+    assert result.status == "optimal" or (result.messages and solver != "highs")
+
+
+def test_a_hook_of_the_wrong_kind_is_reported():
+    for name, value in (("separate", [True]), ("read_plan", {}), ("ranking", "cost"), ("ranking", ["cost"])):
+        model = fl.build("wheel", method="edge")
+        setattr(model, name, value)
+        assert fl.solve(model).messages[0].startswith(f"model.{name} is not used")
+
+
+def test_a_blocks_rows_are_an_edit_of_a_reduced_model():
+    model = fl.build("wheel", method="edge", reduce=True)
+    model.inner = pyo.Block()
+    model.inner.separate = lambda block: [model.x["HUB", 350] <= 0]
+    assert fl.solve(model).status == "feasible"
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("ctrl_c")
+@pytest.mark.parametrize("function", [fl.solve, fl.relax, fl.explain])
+def test_a_separate_that_never_ends_is_halted(function):
+    def spin(model):
+        while True:
+            pass
+
+    assert function("wheel", method="edge", separate=spin, time_limit=1.5).status == "unknown"
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_lazy_rows_that_leave_no_solution_of_an_unbounded_model(solver):
+    model = two_binaries((None, None), lambda a, b, t: t, lambda a, b, t: [t >= 0, 2 * a + 2 * b == 1])
+    assert fl.solve(model, solver=solver).status == "infeasible"

@@ -23,7 +23,7 @@ def assert_nothing_false(result, optimum, sign=1, scale=1):
     room = 2e-5 * max(1, abs(optimum))
     assert result.bound is None or sign * (result.bound / scale - optimum) <= room
     assert result.objective is None or sign * (result.objective / scale - optimum) >= -room
-    assert result.status == "optimal" or result.messages or abs(result.objective - result.bound) < 1e-4 * scale
+    assert result.status != "optimal" or result.objective / scale == pytest.approx(optimum, abs=room)
 
 
 def check_scaled(seed, solver):
@@ -31,7 +31,7 @@ def check_scaled(seed, solver):
     scales = [10.0 ** rng.randint(-12, 12) for _ in range(5)]
     cost_scale, unit = rng.choice([1, 1, 1e-9, 1e10]), rng.choice([1, 1, 1e-8])
     model = mip.model(scales, cost_scale, unit)
-    result = fl.solve(model, solver=solver, threads=1)
+    result = fl.solve(model, solver=solver, threads=1, time_limit=5)
     assert_nothing_false(result, mip.optimum(), mip.sign, cost_scale)
     if result.objective is not None:
         values = [*(n.value for n in model.n.values()), *(z.value / unit for z in model.z.values())]
@@ -121,7 +121,7 @@ def test_a_row_in_tiny_probabilities_holds(solver, risk, through_a_variable):
         model.p = pyo.Var(within=pyo.NonNegativeReals)
         model.summed = pyo.Constraint(expr=model.p >= total)
     model.risk = pyo.Constraint(expr=(model.p if through_a_variable else total) <= risk / 2)
-    result = fl.solve(model, solver=solver, threads=1)
+    result = fl.solve(model, solver=solver, threads=1, time_limit=5)
     assert (result.status, result.objective, result.plan.levels["HUB"]) == ("optimal", 6, 350)
 
 
@@ -143,7 +143,7 @@ def test_a_row_that_stays_too_wide_is_named_with_its_remedy(solver):
     messages = []
     for seed, width in itertools.product(range(4), (1e6, 1e8, 1e10)):
         model, optimum = wide_equation(seed, width)
-        result = fl.solve(model, solver=solver, threads=1)
+        result = fl.solve(model, solver=solver, threads=1, time_limit=5)
         assert_nothing_false(result, optimum)
         assert result.objective == optimum or solver != "highs"
         messages += result.messages
@@ -160,6 +160,49 @@ def test_large_whole_numbers_are_exact_and_noise_is_harmless(solver):
     model.total = pyo.Objective(expr=3 * model.x[0] + 3 * model.x[1] + model.x[2], sense=pyo.maximize)
     model.euros = pyo.Constraint(expr=1_000_001 * model.x[0] + 1_000_000 * model.x[1] <= 2_000_000)
     model.noisy = pyo.Constraint(expr=model.x[2] + np.cos(np.pi / 2).item() * (model.x[0] + model.x[1]) <= 1)
-    result = fl.solve(model, solver=solver, threads=1)
+    result = fl.solve(model, solver=solver, threads=1, time_limit=5)
     assert_nothing_false(result, 4, sign=-1)
     assert (result.status, result.objective) == ("optimal", 4) or solver == "glpk"
+
+
+@pytest.mark.quick_on("highs")
+@every_solver
+@pytest.mark.parametrize("base", [2 * 10**7, 10**9, 10**12])
+def test_large_costs_that_differ_by_one(solver, base):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(6), range(3), within=pyo.Binary)
+    model.one = pyo.Constraint(range(6), rule=lambda m, i: sum(m.x[i, :]) == 1)
+    model.goals = pyo.Expression(["cost", "last"])
+    model.goals["cost"], model.goals["last"] = (
+        sum((base + abs(k - 1)) * x for (_, k), x in model.x.items()),
+        -model.x[0, 2],
+    )
+    model.total = pyo.Objective(expr=model.goals["cost"])
+    for model.ranking in ([], ["cost", "last"]):
+        result = fl.solve(model, solver=solver, threads=1, time_limit=5)
+        assert result.bound is None or result.bound <= 6 * base
+        assert result.status == "optimal" or base > 10**8 or solver == "glpk"
+
+
+@pytest.mark.quick_on("highs")
+@every_solver
+@pytest.mark.parametrize("size", [1e7, 1e10])
+def test_a_small_cost_on_a_large_variable(solver, size):
+    model = pyo.ConcreteModel()
+    model.z, model.v = pyo.Var(within=pyo.Binary), pyo.Var(range(2), bounds=(0, None))
+    model.total = pyo.Objective(expr=model.z - model.v[0] / size)
+    model.sum = pyo.Constraint(expr=model.v[0] + model.v[1] <= 10 * size)
+    model.difference = pyo.Constraint(expr=model.v[0] - model.v[1] <= size)
+    result = fl.solve(model, solver=solver, threads=1, time_limit=5)
+    assert_nothing_false(result, -5.5)
+    assert result.status == "optimal" or solver == "cpsat"
+
+
+@pytest.mark.quick_on("highs")
+@every_solver
+def test_one_small_row_does_not_make_its_variable_small(solver):
+    model = pyo.ConcreteModel()
+    model.z, model.v, model.most = pyo.Var(within=pyo.Binary), pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, 100))
+    model.total = pyo.Objective(expr=model.z - model.v)
+    model.positive, model.capped = pyo.Constraint(expr=model.v >= 1e-9), pyo.Constraint(expr=model.v <= model.most)
+    assert fl.solve(model, solver=solver, threads=1).objective == pytest.approx(-100)

@@ -165,6 +165,10 @@ class _Parts:
         lower, upper = self.matrix.lower[column] + 0.0, self.matrix.upper[column] + 0.0
         sides = [f"≥ {lower:.10g}"] * bool(lower > -np.inf) + [f"≤ {upper:.10g}"] * bool(upper < np.inf)
         name = name_at(self._model.linear.column_families, column)
+        if lower > upper:
+            variable = self._model.linear.variables[column]
+            given = f"is fixed at {variable.value:.10g}" if variable.fixed else f"has the bounds {variable.bounds}"
+            return name, f"{name} {given}" + ", and must be whole" * variable.is_integer()
         return name, f"{name} = {lower:.10g}" if lower == upper else f"{name} {' and '.join(sides)}"
 
 

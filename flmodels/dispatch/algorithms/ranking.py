@@ -10,7 +10,7 @@ from flmodels.core.status import Stage
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.model.propagation import implied_bounds
-from flmodels.dispatch.model.scaling import cost_unit
+from flmodels.dispatch.model.scaling import cost_size
 
 _LARGEST_WEIGHTED = 1e12  # beyond it, floats lose the last goal
 _ABOUT_WEIGHTS = "These weights rank the goals. Solve to a gap of 0, or the later goals are lost."
@@ -22,7 +22,7 @@ def ranked_stages(model: CompiledMip) -> list[Stage]:
     stages: list[Stage] = []
     for name in model.ranking or ():
         cost, offset = model.goal(name)
-        factor = model.sign / cost_unit(cost)
+        factor = model.sign / cost_size(replace(model.payload, cost=cost))
         is_whole = not cost[~model.payload.integer].any()
         step = common_step(without_noise(factor * np.append(cost, offset))) if is_whole else None
         stages.append(Stage(name, step, is_objective=not stages, factor=factor))

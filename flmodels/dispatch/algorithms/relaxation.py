@@ -7,9 +7,9 @@ from flmodels.core.run import Run
 from flmodels.core.settings import Settings
 from flmodels.core.status import Status
 from flmodels.core.stop import Stop
+from flmodels.dispatch.algorithms.found_rows import solve_with_found_rows
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.solution import Solution
-from flmodels.dispatch.solve import solve_model
 
 
 def solve_relaxation(model: Solvable, run: Run) -> Solution:
@@ -20,9 +20,7 @@ def solve_relaxation(model: Solvable, run: Run) -> Solution:
     separator, matrix = model.separator, model.matrix.relaxed()
     last = Solution(Status.UNKNOWN)
     while True:
-        lp = model.having(matrix if separator is None else matrix.with_rows(matrix.constraints + separator.found))
-        lp.separator = None
-        solution = solve_model(lp, run)
+        solution = solve_with_found_rows(model, matrix, run, checks=False)
         if solution.status == Status.INFEASIBLE:
             return solution
         if not solution.finished or solution.values is None:
@@ -30,7 +28,7 @@ def solve_relaxation(model: Solvable, run: Run) -> Solution:
         if separator is None:
             return replace(solution, status=Status.OPTIMAL)
         known = len(separator)
-        separator.broken_by(solution.values, matrix.integer)
+        separator.broken_by(solution.values, matrix)
         if len(separator) == known:
             return replace(solution, status=Status.OPTIMAL)
         last = replace(solution, status=Status.FEASIBLE)

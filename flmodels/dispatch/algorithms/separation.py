@@ -13,6 +13,7 @@ from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
 from flmodels.core.status import Status
 from flmodels.core.tuning import Tuning
+from flmodels.dispatch.algorithms.found_rows import solve_with_found_rows
 from flmodels.dispatch.algorithms.relaxation import solve_relaxation
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.rows import Rows
@@ -47,7 +48,7 @@ def solve_separating(model: Solvable, run: Run, start: Floats | None = None) -> 
     while True:
         share = 1 if takes_all_time else _FOR_A_FIRST_ROUND if best is None else _FOR_A_LATER_ROUND
         known, limited = len(model.separator), run.for_share(share)
-        solution = solve_model(_with_found_rows(model, model.matrix), limited, best, proven=bound)
+        solution = solve_with_found_rows(model, model.matrix, limited, best, proven=bound)
         best, bound = solution.values, solution.bound
         if solution.status in (Status.OPTIMAL, Status.INFEASIBLE) or run.stop():
             return solution
@@ -64,19 +65,18 @@ def completed(model: Solvable, restricted: Matrix, run: Run) -> Floats | None:
     aside = run.aside()
     while True:
         known = len(model.separator or ())
-        solution = solve_model(_with_found_rows(model, restricted), aside)
+        solution = solve_with_found_rows(model, restricted, aside)
         if solution.cut_off is None or len(model.separator or ()) == known:
             return solution.values
-
-
-def _with_found_rows(model: Solvable, matrix: Matrix) -> Solvable:
-    return model.having(matrix.with_rows(matrix.constraints + model.separator.found) if model.separator else matrix)
 
 
 def _repaired(model: Solvable, values: Floats, run: Run) -> Floats | None:
     """From a solution that was cut off, one that is not. Its models are small, so it does not take long."""
     while not run.stop():
-        solution = _nearest(model, values, run.aside().using(gap=_REPAIR_GAP))
+        try:
+            solution = _nearest(model, values, run.aside().using(gap=_REPAIR_GAP))
+        except SolverError:
+            break  # the next round does not need it
         if solution.values is not None or solution.cut_off is None:
             return solution.values
         values = solution.cut_off
@@ -90,10 +90,10 @@ def _nearest(model: Solvable, values: Floats, run: Run) -> Solution:
     is_set = matrix.integer & (values != 0)
     cost = matrix.cost / (2 * np.abs(matrix.cost).max() or 1) - (is_set & (values == matrix.upper))
     changes = replace(matrix, cost=cost, offset=-float(cost @ values))
-    is_free = np.isin(np.arange(len(values)), found[found.broken_by(values, matrix.integer)].coefficients.indices)
+    is_free = np.isin(np.arange(len(values)), found[matrix.broken(found, values)].coefficients.indices)
     while True:
         kept = is_set & ~is_free
-        solution = solve_model(_with_found_rows(model, changes.fixed_at(np.where(kept, values, np.nan))), run)
+        solution = solve_with_found_rows(model, changes.fixed_at(np.where(kept, values, np.nan)), run)
         # These stand in the way of the free variables' alternatives.
         blocking = kept & _sharing_a_row(found, _sharing_a_row(matrix.constraints, is_free))
         if solution.status != Status.INFEASIBLE or not blocking.any():

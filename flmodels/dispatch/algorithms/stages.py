@@ -104,7 +104,7 @@ def solve_in_stages(
 
 def _holds(model: CompiledMip, values: Floats) -> bool:
     matrix, separator = model.payload, model.separator
-    return matrix.holds(values) and (separator is None or not separator.broken_by(values, matrix.integer))
+    return matrix.holds(values) and (separator is None or not separator.broken_by(values, matrix))
 
 
 def _report(run: Run, stage: Stage, *figures: float | None) -> None:

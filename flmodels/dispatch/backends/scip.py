@@ -1,6 +1,7 @@
 """SCIP, through PySCIPOpt."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,16 @@ def _values(model: Any, columns: list[Any], solution: Any) -> Floats:
 
 
 def solve(job: Job, report: Report) -> Answer:
+    try:
+        return _search(job, report)
+    except Exception as error:
+        # Its presolve fails on some ordered sets of integers. PySCIPOpt has no class for its errors.
+        if not (job.matrix.sets and str(error).startswith("SCIP:")):
+            raise
+        return _search(replace(job, solver_options=job.solver_options | _NO_PRESOLVE), report)
+
+
+def _search(job: Job, report: Report) -> Answer:
     model, columns = _loaded(job)
     report(Answer(version=f"{model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"))
     if job.start is not None:
@@ -138,17 +149,22 @@ class _Progress(pyscipopt.Eventhdlr):
 class _LazyRows(pyscipopt.Conshdlr):
     def __init__(self, columns: list[Any], separate: Separate) -> None:
         self._columns, self._separate = columns, separate
+        self._added: set[str] = set()
 
     def _broken_by(self, solution: Any) -> Rows:
         return self._separate(_values(self.model, self._columns, solution))
 
     def _enforce(self, *_: Any) -> dict[str, Any]:
-        rows = self._broken_by(None)
+        rows, known = self._broken_by(None), len(self._added)
         for row in range(len(rows)):
+            # If SCIP has the row, it holds within SCIP's tolerance. To add it again would never end.
+            if (key := repr((rows.terms(row), rows.lower[row], rows.upper[row]))) in self._added:
+                continue
+            self._added.add(key)
             terms = pyscipopt.quicksum(a * self._columns[column] for column, a in zip(*rows.terms(row), strict=True))
             lower, upper = (float(side[row]) if np.isfinite(side[row]) else None for side in (rows.lower, rows.upper))
             self.model.addCons(pyscipopt.ExprCons(terms, lower, upper))
-        return {"result": SCIP_RESULT.CONSADDED if len(rows) else SCIP_RESULT.FEASIBLE}
+        return {"result": SCIP_RESULT.CONSADDED if len(self._added) > known else SCIP_RESULT.FEASIBLE}
 
     consenfolp = consenfops = _enforce
 

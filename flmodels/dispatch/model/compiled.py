@@ -20,6 +20,7 @@ class Compiled(Solvable, ABC):
     family_names: Collection[str]
     has_objective: bool
     ranking: list[Any] | None = None
+    warnings: Sequence[str] = ()
 
     @abstractmethod
     def columns(self, family: str) -> Mapping[Any, int] | None:

@@ -3,7 +3,7 @@
 A model may have a component of its own under one of these names. Then it is only a component.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, KeysView
 from typing import Any
 
 import pyomo.core as pyo
@@ -36,12 +36,25 @@ def goals_of(model: Any) -> Any:
 def ranking_of(model: Any) -> list[Any] | None:
     """None where the model says nothing. An empty list says that it is to be solved for its objective alone."""
     ranking, goals = getattr(model, "ranking", None), goals_of(model)
-    if not isinstance(ranking, list | tuple) or (ranking and model.component("goals") is None):
+    if isinstance(ranking, pyo.Set) and goals is not None and all(name in goals for name in ranking):
+        return list(ranking)
+    if not isinstance(ranking, list | tuple | KeysView) or (ranking and goals is None):
         return None
-    if ranking and goals is None:
-        raise InputError("model.ranking needs model.goals to be an indexed pyo.Expression")
-    if unknown := [name for name in ranking if name not in goals]:
+    if unknown := [name for name in ranking if name not in list(goals)]:
         raise InputError(
             f"model.ranking has {examples(unknown)}, but the keys of model.goals are {examples(goals, 10)}"
         )
     return list(dict.fromkeys(ranking))
+
+
+def unused_hooks(model: Any) -> list[str]:
+    """A warning for each that is set, but not as it must be. It is no error, since it may mean something else."""
+
+    def is_set(name: str) -> bool:
+        return not isinstance(getattr(model, name, None), ComponentBase | None)
+
+    functions = ("separate", "read_plan")
+    causes = {name: "it is not a function" for name in functions if is_set(name) and not function_on(model, name)}
+    if is_set("ranking") and ranking_of(model) is None:
+        causes["ranking"] = "it must be a list of the keys of an indexed pyo.Expression, model.goals"
+    return [f"model.{name} is not used: {cause}" for name, cause in causes.items()]

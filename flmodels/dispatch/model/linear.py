@@ -16,7 +16,7 @@ from flmodels.core.decimals import without_noise
 from flmodels.core.errors import InputError
 from flmodels.dispatch.model.domains import domains
 from flmodels.dispatch.model.matrix import Matrix, Sos
-from flmodels.dispatch.model.mistakes import refuse_other_components
+from flmodels.dispatch.model.mistakes import MISTAKES, cause_of, refuse_other_components
 from flmodels.dispatch.model.products import Products
 from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.model.terms import Terms, not_finite
@@ -129,7 +129,10 @@ class LinearModel:
         scratch = pyo.ConcreteModel()
         scratch.add_component(name, constraints := pyo.ConstraintList())
         for relation in relations:
-            constraints.add(relation)
+            try:
+                constraints.add(relation)
+            except MISTAKES as error:
+                raise InputError(f"{name} has a row that cannot be used: {cause_of(error)}") from None
         terms = Terms(self._products)
         read = [(constraints, *terms.add_rows(constraints))]
         return self._declared(read, terms, self._columns_in_rows(read, terms)).rows

@@ -9,8 +9,9 @@ from scipy.sparse import csr_array
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import common_step
 from flmodels.dispatch.model.rows import Rows
+from flmodels.dispatch.model.units import column_units
 
-_BOUND_TOLERANCE = 1e-5
+_BOUND_TOLERANCE = _PRINTED = 1e-5
 _ZERO = 1e-6  # of the largest member of a special ordered set, or of 1
 
 
@@ -48,6 +49,14 @@ class Matrix:
     @cached_property
     def constraints(self) -> Rows:
         return Rows(self.rows, self.row_lower, self.row_upper)
+
+    @cached_property
+    def units(self) -> Floats:
+        return column_units(self)
+
+    def broken(self, rows: Rows, values: Floats) -> Ints:
+        """Which of these rows, on the model's variables, the values break."""
+        return rows.broken_by(values, self.integer, self.units)
 
     @property
     def is_lp(self) -> bool:
@@ -100,10 +109,14 @@ class Matrix:
         cheapest = np.where(reduced > 0, self.lower, self.upper)
         return float(self.offset + duals @ self.constraints.sides + reduced[priced] @ cheapest[priced])
 
-    def holds(self, values: Floats) -> bool:
-        """Whether the values keep every bound, row and set."""
+    def holds(self, values: Floats, *, were_printed: bool = False) -> bool:
+        """Whether the values keep every bound, row and set. Those that `were_printed` may have only six digits."""
+        rows = self.constraints
+        broken = (
+            rows.broken_by(values, self.integer, self.units, _PRINTED) if were_printed else self.broken(rows, values)
+        )
         return bool(
             np.all((values >= self.lower - _BOUND_TOLERANCE) & (values <= self.upper + _BOUND_TOLERANCE))
-            and not len(self.constraints.broken_by(values, self.integer))
-            and all(one.holds(values) for one in self.sets)
+            and not len(broken)
+            and all(one.holds(values / self.units) for one in self.sets)
         )

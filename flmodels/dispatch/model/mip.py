@@ -11,7 +11,7 @@ from pyomo.core.expr.numeric_expr import NumericValue
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.errors import InputError
 from flmodels.dispatch.model.compiled import Compiled, Figures
-from flmodels.dispatch.model.hooks import function_on, goals_of, ranking_of
+from flmodels.dispatch.model.hooks import function_on, goals_of, ranking_of, unused_hooks
 from flmodels.dispatch.model.linear import Family, LinearModel, name_at
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.mistakes import MISTAKES, as_number, cause_of
@@ -27,7 +27,7 @@ class CompiledMip(Compiled):
     def __init__(self, model: Any, separate: Callable[[Any], Any] | None = None) -> None:
         if not isinstance(model, pyo.Model):
             raise InputError(f"a MIP builder must return a Pyomo ConcreteModel, not {type(model).__name__}")
-        self.model, self.ranking = model, ranking_of(model)
+        self.model, self.ranking, self.warnings = model, ranking_of(model), unused_hooks(model)
         self.linear = LinearModel(model, {f"goals[{name}]": model.goals[name] for name in self.ranking or ()})
         self.payload, self.sign = self.linear.matrix, self.linear.sign
         self.has_objective = self.linear.objective is not None

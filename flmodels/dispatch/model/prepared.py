@@ -7,7 +7,7 @@ import numpy as np
 from flmodels.core.arrays import Floats, Ints
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.rows import Rows
-from flmodels.dispatch.model.scaling import column_units, cost_unit, in_units, row_factors, rows_in_units, scaled_rows
+from flmodels.dispatch.model.scaling import cost_unit, in_units, row_factors, scaled_rows
 from flmodels.dispatch.model.sos import sets_as_binaries, with_binaries
 from flmodels.dispatch.model.wide_rows import tightened, wide_rows, without_small_terms
 from flmodels.dispatch.profiles import Profile
@@ -24,14 +24,14 @@ class Prepared:
         self._width, self._trusted_range = len(model.cost), profile.trusted_range
         self._replaced_sets = () if profile.sos else model.sets
         matrix = sets_as_binaries(model) if self._replaced_sets else model
-        self._units = column_units(matrix)
-        matrix = tightened(in_units(matrix, self._units), cutoff)
+        self._units = matrix.units
+        matrix = tightened(in_units(matrix), cutoff)
         if narrowed:
             matrix = without_small_terms(matrix, profile.trusted_range)
         self.too_wide: Ints = wide_rows(matrix.constraints, profile.trusted_range)
         self._keeps_rows = not narrowed
         self._factors = row_factors(matrix.constraints, matrix.integer)
-        self.cost_unit = cost_unit(matrix.cost)
+        self.cost_unit = cost_unit(model)
         matrix = matrix.with_rows(scaled_rows(matrix.constraints, self._factors))
         # In a small unit, a constant would swamp the costs.
         self._constant = 0.0 if self.cost_unit == 1 else matrix.offset
@@ -45,7 +45,7 @@ class Prepared:
 
     def further_rows(self, rows: Rows) -> tuple[Rows, bool]:
         """Rows that are added during the search; and whether the solver can be trusted with them."""
-        rows = rows_in_units(rows.widened(len(self._units)), self._units)
+        rows = rows.widened(len(self._units)).in_units(self._units)
         return scaled_rows(rows, row_factors(rows, self.matrix.integer)), not len(wide_rows(rows, self._trusted_range))
 
     def restored(self, answer: Answer) -> Answer:

@@ -1,11 +1,15 @@
 """The bounds on variables that follow from single rows."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.sparse import coo_array, vstack
 
 from flmodels.core.arrays import Floats
-from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.rows import Rows
+
+if TYPE_CHECKING:
+    from flmodels.dispatch.model.matrix import Matrix
 
 _MOST_PASSES = 12
 _FLOAT_ERROR = 1e-14  # of the terms of a sum, with a margin
@@ -36,7 +40,7 @@ class UpperRows:
         return ((self.b + room)[row] - rest) / self.a
 
 
-def implied_bounds(matrix: Matrix, cutoff: float = np.inf) -> tuple[Floats, Floats]:
+def implied_bounds(matrix: "Matrix", cutoff: float = np.inf) -> tuple[Floats, Floats]:
     """Bounds that every solution keeps, if its objective is at most `cutoff`. They are the model's own, or tighter."""
     rows = matrix.constraints
     if np.isfinite(cutoff):
@@ -52,8 +56,11 @@ def implied_bounds(matrix: Matrix, cutoff: float = np.inf) -> tuple[Floats, Floa
         np.maximum.at(least, column[~positive], limit[~positive])
         least = np.where(matrix.integer, np.ceil(least - 1e-6), np.maximum(lower, _rounded_down(least)))
         greatest = np.where(matrix.integer, np.floor(greatest + 1e-6), np.minimum(upper, -_rounded_down(-greatest)))
-        # Bounds that cross show that there is no solution. That is left for a solver to prove.
-        if (least > greatest).any() or (np.array_equal(least, lower) and np.array_equal(greatest, upper)):
+        if (least > greatest).any():
+            # There is no solution, so any bounds hold. These do not cross, and leave the proof to a solver.
+            filled = np.where(np.isfinite(lower), lower, np.minimum(least, np.minimum(greatest, upper)))
+            return filled, np.where(np.isfinite(upper), upper, np.maximum(greatest, filled))
+        if np.array_equal(least, lower) and np.array_equal(greatest, upper):
             break
         lower, upper = least, greatest
     return lower, upper

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.decimals import without_noise
 
 _FEASIBILITY = 1e-5  # of a row's own size. Solvers work to 1e-6 on rows of size 1.
-_FLOAT_ERROR = 1e-15  # of the terms of a sum
-_NOISE = 1e-14  # a smaller number is what the rounding of floats left of a zero
+_SOLVER_ERROR, _FLOAT_ERROR = 1e-8, 1e-15  # of a row's continuous terms, and of all its terms
+NOISE = 1e-14  # a smaller number is what the rounding of floats left of a zero
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,17 @@ class Rows:
         own = self.coefficients
         return Rows(csr_array((own.data, own.indices, own.indptr), (len(self), width)), self.lower, self.upper)
 
+    def times(self, factors: Floats) -> csr_array:
+        """The coefficients, each times its own factor."""
+        own = self.coefficients
+        return csr_array((without_noise(own.data * factors), own.indices, own.indptr), own.shape)
+
+    def in_units(self, units: Floats) -> "Rows":
+        """The same rows on the variables x / units."""
+        return (
+            self if (units == 1).all() else Rows(self.times(units[self.coefficients.indices]), self.lower, self.upper)
+        )
+
     def terms(self, row: int) -> tuple[list[int], list[float]]:
         """A row's columns, and their coefficients."""
         own = slice(*self.coefficients.indptr[row : row + 2])
@@ -72,8 +84,8 @@ class Rows:
     def smallest(self) -> Floats:
         """The size of each row's smallest coefficient that is not noise, or 1 if it has none."""
         sizes = np.abs(self.coefficients.data)
-        if sizes.min(initial=1) <= _NOISE:
-            sizes = np.where(sizes > _NOISE * np.minimum(1, self.largest)[self.row_of_entry], sizes, np.inf)
+        if sizes.min(initial=1) <= NOISE:
+            sizes = np.where(sizes > NOISE * np.minimum(1, self.largest)[self.row_of_entry], sizes, np.inf)
         return self.each(np.minimum, sizes, 1.0)
 
     def relations(self, equal: str, less: str, greater: str) -> tuple[NDArray[np.object_], Floats]:
@@ -94,22 +106,25 @@ class Rows:
             return np.zeros(len(self), bool)
         return self.each(np.maximum, (~integer[self.coefficients.indices]).astype(float), 0.0) > 0
 
-    def units(self, integer: Bools) -> Floats:
+    def least_number(self, integer: Bools) -> Floats:
         """The smallest number that matters in each row. A continuous variable can be as small as the row's side."""
         sides = np.abs(self.sides)
-        matters = self.has_continuous(integer) & (sides > _NOISE * np.minimum(1, self.largest))
+        matters = self.has_continuous(integer) & (sides > NOISE * np.minimum(1, self.largest))
         return np.where(matters, np.minimum(self.smallest, sides), self.smallest)
 
-    def broken_by(self, values: Floats, integer: Bools) -> Ints:
-        """The rows that the values break, relative to each row's own size. The integers must be rounded already."""
+    def broken_by(self, values: Floats, integer: Bools, units: Floats, error: float = _SOLVER_ERROR) -> Ints:
+        """The rows that the values break, relative to each row's own size. The integers must be rounded already.
+
+        `error` is the share by which the other values may be off.
+        """
         activity = self.coefficients @ values
         excess = np.maximum(self.lower - activity, activity - self.upper)
         suspects = np.flatnonzero(~(excess <= 0))
         if not len(suspects):
             return suspects
         rows = self[suspects]
-        sizes, units = abs(rows.coefficients), rows.units(integer)
+        sizes, least = abs(rows.coefficients), rows.in_units(units).least_number(integer)
+        room = _FEASIBILITY * np.where(rows.has_continuous(integer), least, np.minimum(least, 1))
         # Rounded integers are exact, so a large coefficient of theirs, such as a big-M, earns a row no room.
-        inexact = np.maximum(units, sizes @ (np.abs(values) * ~integer))
-        room = _FEASIBILITY * np.where(rows.has_continuous(integer), inexact, np.minimum(units, 1))
-        return suspects[~(excess[suspects] <= room + _FLOAT_ERROR * (sizes @ np.abs(values)))]
+        room += sizes @ (np.abs(values) * np.where(integer, _FLOAT_ERROR, error))
+        return suspects[~(excess[suspects] <= room)]

@@ -6,75 +6,61 @@ Every factor is a power of ten, so that decimal data stay decimal. Ordinary rows
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.decimals import without_noise
 from flmodels.dispatch.model.matrix import Matrix
-from flmodels.dispatch.model.rows import Rows
+from flmodels.dispatch.model.rows import NOISE, Rows
+from flmodels.dispatch.model.units import power_below
 
 _TOO_SMALL, _TOO_LARGE = 1e-2, 1e6
 _LARGEST_WANTED = 1e4  # in a row that is scaled
-_TOO_SMALL_VALUE = 1e-3  # of a continuous variable
+_UNSEEN_COST, _LARGEST_COST = 1e-4, 1e10
+_LONG_SPAN = 100  # between a variable's bounds
 
 
-def _power_below(sizes: Floats) -> Floats:
-    return 10.0 ** np.floor(np.log10(sizes) + 1e-9)
+def cost_size(matrix: Matrix) -> float:
+    """The unit of our tolerances on the objective: 1, or a power of ten near the largest cost if all are small."""
+    largest = np.abs(matrix.cost * matrix.units).max(initial=0)
+    return float(power_below(largest)) if 0 < largest < _TOO_SMALL else 1.0
 
 
-def cost_unit(cost: Floats) -> float:
-    """The unit in which a solver is given these costs."""
-    sizes = np.abs(cost[cost != 0])
-    if len(sizes) and sizes.max() < _TOO_SMALL:
-        return float(_power_below(sizes.max()))
-    return float(_power_below(sizes.min())) if len(sizes) and sizes.min() > _TOO_LARGE else 1.0
+def cost_unit(matrix: Matrix) -> float:
+    """The unit in which a solver is given the costs.
+
+    Large costs are scaled down only where they must be, since their differences may be small. A small cost is scaled up
+    if its variable can be large, since a solver would take it for 0.
+    """
+    sizes = np.abs(matrix.cost * matrix.units)
+    largest = sizes.max(initial=0)
+    counts = (sizes > NOISE * largest) & (matrix.upper - matrix.lower > _LONG_SPAN * matrix.units)
+    unit = float(power_below(largest)) / _LARGEST_COST if largest >= 10 * _LARGEST_COST else cost_size(matrix)
+    if (least := sizes[counts].min(initial=np.inf)) < _UNSEEN_COST * unit:
+        return float(max(power_below(least) / _UNSEEN_COST, power_below(largest) / _LARGEST_COST))
+    return unit
 
 
-def column_units(matrix: Matrix) -> Floats:
-    """A continuous variable gets a small unit, if its bounds or all its rows show that its values are small."""
-    units = np.ones(len(matrix.cost))
-    if matrix.integer.all():
-        return units
-    rows, column, sizes = matrix.constraints, matrix.rows.indices, np.abs(matrix.rows.data)
-    known = np.maximum(np.abs(rows.sides), rows.each(np.maximum, sizes * matrix.integer[column], 0.0))
-    by_rows = np.zeros(len(units))
-    np.maximum.at(by_rows, column, known[rows.row_of_entry] / sizes)
-    by_bounds = np.maximum(np.abs(matrix.lower), np.abs(matrix.upper))
-    size = np.where(np.isfinite(by_bounds), by_bounds, by_rows)
-    small = ~matrix.integer & (size > 0) & (size < _TOO_SMALL_VALUE)
-    units[small] = _power_below(size[small])
-    return units
-
-
-def in_units(matrix: Matrix, units: Floats) -> Matrix:
+def in_units(matrix: Matrix) -> Matrix:
     """The model in variables x / units."""
+    units = matrix.units
     if (units == 1).all():
         return matrix
-    rows = rows_in_units(matrix.constraints, units)
+    rows = matrix.constraints.in_units(units)
     return replace(
         matrix.with_rows(rows), cost=matrix.cost * units, lower=matrix.lower / units, upper=matrix.upper / units
     )
 
 
-def rows_in_units(rows: Rows, units: Floats) -> Rows:
-    return replace(rows, coefficients=_times(rows.coefficients, units[rows.coefficients.indices]))
-
-
 def row_factors(rows: Rows, integer: Bools) -> Floats:
     """What brings a row's smallest number up to 1 or its largest down, as far as the other end of the row allows."""
-    least, most = rows.units(integer), rows.largest
+    least, most = rows.least_number(integer), rows.largest
     up = np.maximum(1, np.minimum(1 / least, np.maximum(_LARGEST_WANTED / most, 1 / np.sqrt(rows.smallest * most))))
     down = np.minimum(1, np.maximum(1 / least, _LARGEST_WANTED / most))
-    return 1 / _power_below(1 / np.where(least < _TOO_SMALL, up, np.where(most > _TOO_LARGE, down, 1)))
+    return 1 / power_below(1 / np.where(least < _TOO_SMALL, up, np.where(most > _TOO_LARGE, down, 1)))
 
 
 def scaled_rows(rows: Rows, factors: Floats) -> Rows:
     if (factors == 1).all():
         return rows
     lower, upper = (without_noise(factors * side) for side in (rows.lower, rows.upper))
-    return Rows(_times(rows.coefficients, factors[rows.row_of_entry]), lower, upper)
-
-
-def _times(coefficients: csr_array, factors: Floats) -> csr_array:
-    entries = without_noise(coefficients.data * factors)
-    return csr_array((entries, coefficients.indices, coefficients.indptr), coefficients.shape)
+    return Rows(rows.times(factors[rows.row_of_entry]), lower, upper)

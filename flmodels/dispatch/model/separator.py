@@ -7,10 +7,11 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr.relational_expr import RelationalExpression
 
-from flmodels.core.arrays import Bools, Floats
+from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.dispatch.model.hooks import call_hook
 from flmodels.dispatch.model.linear import LinearModel
+from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.rows import Rows
 
 SEPARATED = "separated"  # the name of the family of these rows
@@ -20,10 +21,10 @@ Hook = tuple[Callable[[Any], Any], Any]  # a function, and the model or block th
 
 class Separator:
     def __init__(self, hooks: Sequence[Hook], linear: LinearModel, load: Callable[[Floats], None]) -> None:
-        self._hooks, self._linear, self._load = hooks, linear, load
+        self.hooks, self._linear, self._load = hooks, linear, load
         self._parts = [Rows.none(len(linear.matrix.cost))]
         self._seen: set[bytes] = set()
-        self._passed: Floats | None = None
+        self._passed: tuple[bytes, bool] | None = None
 
     def __len__(self) -> int:
         return len(self._seen)
@@ -34,16 +35,17 @@ class Separator:
         self._parts = [Rows.joined(self._parts)]
         return self._parts[0]
 
-    def broken_by(self, values: Floats, integer: Bools) -> Rows:
-        """A row that it yields and that the values keep is left out, or the rounds might never end."""
-        if self._passed is not None and np.array_equal(values, self._passed):
+    def broken_by(self, values: Floats, matrix: Matrix) -> Rows:
+        """For a solution of this matrix. A yielded row that it keeps is left out, or the rounds might never end."""
+        point = values.tobytes(), matrix.is_lp
+        if point == self._passed:
             return Rows.none(len(values))
         self._load(values)
-        rows = self._linear.rows_of((row for hook in self._hooks for row in _rows_from(*hook)), SEPARATED)
-        rows = rows[rows.broken_by(values, integer)]
+        rows = self._linear.rows_of((row for hook in self.hooks for row in _rows_from(*hook)), SEPARATED)
+        rows = rows[matrix.broken(rows, values)]
         new = [row for row in range(len(rows)) if self._is_new(rows, row)]
         self._parts += [rows[np.array(new)]] if new else []
-        self._passed = None if len(rows) else values
+        self._passed = None if len(rows) else point
         return rows
 
     def _is_new(self, rows: Rows, row: int) -> bool:
@@ -61,14 +63,19 @@ def _rows_from(function: Callable[[Any], Any], block: Any) -> list[Any]:
     rows = call_hook("separate", call)
     if _constraint_count(block) != before:
         raise InputError("separate added a constraint to the model, where no solver would see it; yield it instead")
+    # True is what is left of a row with no variable, such as an empty sum ≤ 1.
+    rows = [row for row in rows if row is not True and row is not np.True_]
     for row in rows:
-        if not isinstance(row, RelationalExpression | bool | np.bool_):
+        if isinstance(row, bool | np.bool_):
+            raise InputError(
+                "separate yielded False, so it compared two numbers; write the row with variables, not their values."
+                " To say that there is no solution, yield pyo.Constraint.Infeasible"
+            )
+        if not isinstance(row, RelationalExpression):
             raise InputError(
                 f"separate must yield constraints such as model.x[1] + model.x[2] <= 1, not a {type(row).__name__}"
             )
-    # A comparison of two numbers is what is left of a row with no variable.
-    never = [pyo.Constraint.Infeasible] * any(not row for row in rows if not isinstance(row, RelationalExpression))
-    return [row for row in rows if isinstance(row, RelationalExpression)] + never
+    return rows
 
 
 def _constraint_count(block: Any) -> int:

@@ -63,6 +63,9 @@ class Colouring(Problem[ColouringData]):
     def _whole_plan(self, data: ColouringData, plan: Plan) -> Plan:
         return data.whole_plan(plan.levels)
 
+    def _option_costs(self, data: ColouringData) -> dict[Any, float]:
+        return data.cost
+
     def start_values(self, data: ColouringData, plan: Plan) -> Values:
         return {**super().start_values(data, plan), "level": plan.levels}
 

@@ -82,6 +82,9 @@ class Knapsack(Problem[KnapsackData]):
     def _not_all(self, data: KnapsackData) -> list[list[Any]]:
         return [[(flight, level) for flight in flights] for level, flights in data.groups]
 
+    def _option_costs(self, data: KnapsackData) -> dict[Any, float]:
+        return data.profit
+
     def start_values(self, data: KnapsackData, plan: Plan) -> Values:
         return data.values(data.choice(plan))
 

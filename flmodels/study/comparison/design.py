@@ -11,6 +11,7 @@ from typing import Any
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.tuning import TUNING
 from flmodels.core.wording import listed_names
+from flmodels.dispatch.model.compiler import kind_of_model
 from flmodels.dispatch.profiles import profiles
 from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import catalogue
@@ -50,7 +51,11 @@ class Design:
 
 def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
     """`keywords` are None where they were not given. Those that were come before the study file's."""
-    sources = _as_list("instances", instances)
+    sources = [instances] if kind_of_model(instances) else _as_list("instances", instances)
+    if any(map(kind_of_model, sources)):
+        raise InputError(
+            "compare takes instances, and not models; register each model's builder, and name it in methods"
+        )
     given = {name: value for name, value in keywords.items() if value is not None}
     given |= {name: _as_table(name, given.get(name, {})) for name in _TABLES}
     for source in sources:

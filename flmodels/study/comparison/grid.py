@@ -100,9 +100,10 @@ class Grid:
             parsed = problem.parse_parameters(given)
         except InputError as error:
             listed = any(isinstance(value, list | tuple) for value in design.parameters.values())
-            raise InputError(
-                f"{self._entry.name}: {error}{'; to try several values, give them under vary' * listed}"
-            ) from None
+            advice = "; to try several values, give them under vary" * listed
+            if varied.keys() - {parameter.name for parameter in fields(problem.Parameters)}:
+                advice = f"; to vary a solver's option, write {OPTION}NAME"
+            raise InputError(f"{self._entry.name}: {error}{advice}") from None
         reduce = None if reduce is None else bool(reduce)
         return _Variant(given, plain(asdict(parsed)), reduce, bool(warm_start), tuning, Tuning(**own))
 
