@@ -29,7 +29,8 @@ def call_solver(
     if run.stop():
         return
     is_trusted = not profile.unsafe_options(run.settings) and not (prepared and len(prepared.too_wide))
-    nodes = None
+    nodes = too_wide_at = None
+    known = len(model.separator or ())
 
     def take(answer: Answer) -> None:
         nonlocal nodes
@@ -41,14 +42,13 @@ def call_solver(
         best.take(answer)
 
     def separate(found: Floats) -> Rows:
-        nonlocal is_trusted
+        nonlocal is_trusted, too_wide_at
         assert prepared is not None
         assert model.separator is not None
         values = model.matrix.cleaned(prepared.values(found))
         rows, can_be_trusted = prepared.further_rows(model.separator.broken_by(values, model.matrix))
         if not can_be_trusted:
-            # The next round has these rows from the start, and so can narrow them.
-            is_trusted, best.cut_off = False, values
+            is_trusted, too_wide_at = False, values
         return rows
 
     options = profile.solver_options(run.settings) | (more_options or {})
@@ -71,5 +71,8 @@ def call_solver(
         if best.values is None or str(error) in (UNBOUNDED, UNBOUNDED_OR_INFEASIBLE):
             raise SolverError(f"{profile.name} failed: {error}") from None
         run.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")
+    if too_wide_at is not None and len(model.separator or ()) > known:
+        # So there is a further round. It has those rows from the start, and can narrow them.
+        best.cut_off = too_wide_at
     if nodes is not None:
         run.history.nodes = (run.history.nodes or 0) + int(nodes)

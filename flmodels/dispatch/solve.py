@@ -1,6 +1,7 @@
 """Solve a compiled model with any solver, and believe only what can be checked."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -71,9 +72,12 @@ def _solve_matrix(best: Best, matrix: Matrix) -> None:
     if is_wide and not best.is_optimal and best.cut_off is None:
         # The solution may bound the variables, and so lower a big-M. What is still too wide is relaxed.
         best.begin_again()
-        _search(best, run, Prepared(matrix, profile, best.objective, narrowed=True))
+        # A relaxation may be unbounded where the model is not.
+        with suppress(SolverError):
+            _search(best, run, Prepared(matrix, profile, best.objective, narrowed=True))
         best.refused = refused
-        if not (best.is_optimal or best.infeasible):
+        # With no time left, the rows may not be what stands in the way.
+        if not (best.is_optimal or best.infeasible or run.stop()):
             run.warn(_too_wide(best, as_written))
     if refused is not None and not best.is_optimal:
         broken = matrix.broken(matrix.constraints, refused)

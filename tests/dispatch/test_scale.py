@@ -206,3 +206,25 @@ def test_one_small_row_does_not_make_its_variable_small(solver):
     model.total = pyo.Objective(expr=model.z - model.v)
     model.positive, model.capped = pyo.Constraint(expr=model.v >= 1e-9), pyo.Constraint(expr=model.v <= model.most)
     assert fl.solve(model, solver=solver, threads=1).objective == pytest.approx(-100)
+
+
+def test_a_big_m_that_nothing_can_lower_gives_the_solution_and_no_proof():
+    model = pyo.ConcreteModel()
+    model.z, model.v = pyo.Var(range(2), within=pyo.Binary), pyo.Var(range(2))
+    model.total = pyo.Objective(expr=model.v[0], sense=pyo.maximize)
+    model.left = pyo.Constraint(expr=model.v[0] + model.v[1] <= 5 + 1e9 * (model.z[0] - model.z[1]))
+    model.right = pyo.Constraint(expr=model.v[0] - model.v[1] <= 3 + 1e9 * (model.z[1] - model.z[0]))
+    result = fl.solve(model)
+    assert (result.status, result.objective) == ("feasible", pytest.approx(4))
+    assert "coefficients of left span too wide" in result.messages[0]
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_lazy_big_m_is_proven_in_a_further_round(solver):
+    model = Jobs(0).model(1e9)
+    model.after.deactivate()
+    model.separate = lambda m: [
+        row.expr for row in m.after.values() if all(z.value in (0, 1) for z in m.first.values())
+    ]
+    result = fl.solve(model, solver=solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(Jobs(0).optimum()))

@@ -22,11 +22,7 @@ def wide_rows(rows: Rows, most: float) -> Ints:
 
 
 def tightened(matrix: Matrix, cutoff: float = np.inf) -> Matrix:
-    """With each big-M of a wide row lowered to the least that is valid. The solutions up to `cutoff` stay the same.
-
-    If a·x ≤ b can be exceeded by at most e, then one step of an integer variable with |a_j| ≥ e makes the row hold,
-    whatever the others do. A coefficient of ±e does so too. See Savelsbergh (1994).
-    """
+    """With each big-M of a wide row lowered to the least that is valid. The solutions up to `cutoff` stay the same."""
     wide = wide_rows(matrix.constraints, ORDINARY_RANGE)
     if not len(wide):
         return matrix
@@ -34,17 +30,22 @@ def tightened(matrix: Matrix, cutoff: float = np.inf) -> Matrix:
     # Only the wide rows need the new bounds. An LP keeps its own, so that its duals stay those of its rows.
     bounded = np.isin(np.arange(len(lower)), matrix.rows[wide].indices) & (not matrix.is_lp)
     matrix = replace(matrix, lower=np.where(bounded, lower, matrix.lower), upper=np.where(bounded, upper, matrix.upper))
-    matrix = matrix.with_rows(_without(matrix, wide, (matrix.lower == matrix.upper)[matrix.rows.indices]))
+    is_fixed = (matrix.lower == matrix.upper)[matrix.rows.indices]
+    return _with_least_big_ms(matrix.with_rows(_without(matrix, wide, is_fixed)), wide)
 
+
+def _with_least_big_ms(matrix: Matrix, wide: Ints) -> Matrix:
+    """If a·x ≤ b can be exceeded by at most e, then one step of an integer variable with |a_j| ≥ e makes the row hold,
+    whatever the others do. A coefficient of ±e does so too. See Savelsbergh (1994).
+    """
     rows, column = matrix.constraints, matrix.rows.indices
     row, sense = rows.row_of_entry, np.where(np.isfinite(rows.upper), 1.0, -1.0)
     a, b = sense[row] * matrix.rows.data, sense * rows.sides
     harshest = np.where(a > 0, matrix.upper[column], matrix.lower[column])
     # The large terms and the side cancel, so they are summed apart from the small terms.
     large = np.abs(a) > np.sqrt(rows.largest * rows.smallest)[row]
-    excess = (rows.each(np.add, np.where(large, a * harshest, 0), 0) - b) + rows.each(
-        np.add, np.where(large, 0, a * harshest), 0
-    )
+    of_large, of_small = (rows.each(np.add, np.where(chosen, a * harshest, 0), 0) for chosen in (large, ~large))
+    excess = (of_large - b) + of_small
     able = np.isin(np.arange(len(rows)), wide) & (rows.lower < rows.upper) & np.isfinite(excess)
     excess = np.where(able, excess, np.inf)
     idle = excess <= 0
@@ -53,14 +54,8 @@ def tightened(matrix: Matrix, cutoff: float = np.inf) -> Matrix:
     changed = (rows.each(np.add, lowered.astype(float), 0) > 0) | idle
     with np.errstate(invalid="ignore"):
         b = np.where(changed, rows.each(np.add, a * harshest, 0) - np.maximum(excess, 0), b)
-    return matrix.with_rows(
-        _rebuilt(
-            rows,
-            sense[row] * a,
-            np.where(changed & (sense < 0), -b, rows.lower),
-            np.where(changed & (sense > 0), b, rows.upper),
-        )
-    )
+    sides = np.where(changed & (sense < 0), -b, rows.lower), np.where(changed & (sense > 0), b, rows.upper)
+    return matrix.with_rows(_rebuilt(rows, sense[row] * a, *sides))
 
 
 def without_small_terms(matrix: Matrix, most: float) -> Matrix:
