@@ -263,6 +263,17 @@ def test_files_that_are_not_a_studys_stay(tmp_path):
     assert (tmp_path / "results.csv").read_text() == "mine"
 
 
+def test_a_stored_study_keeps_its_options():
+    shutil.copytree(ROOT / "tests/study/stored/v2", "study")
+    row = fl.report("study").table.iloc[0]
+    assert (row["objective"], row["model_status"], row["not_applied"]) == (5, "optimal", "cuts")
+    resumed = fl.compare("wheel", methods=["edge"], cuts=False, vary={"option.presolve": ["off"]}, out="study")
+    assert (list(resumed.summary["contender"]), resumed.table["seconds"][0]) == (
+        ["edge on highs, presolve=off"],
+        row["seconds"],
+    )
+
+
 def test_a_stored_study_opens_and_is_not_run_again(tmp_path):
     shutil.copytree(ROOT / "tests/study/stored/v1", "study")
     opened = fl.report("study")
@@ -275,6 +286,6 @@ def test_a_stored_study_opens_and_is_not_run_again(tmp_path):
     pd.testing.assert_frame_equal(resumed.drop(columns=["param_flows", "param_airline_share"]), opened.table)
 
     index = tmp_path / "study/study.json"
-    index.write_text(index.read_text().replace('"format_version": 1', '"format_version": 99'))
+    index.write_text(index.read_text().replace('"format_version": 2', '"format_version": 99'))
     with pytest.raises(fl.InputError, match="needs a newer flmodels"):
         fl.report("study")

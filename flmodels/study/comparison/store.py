@@ -16,7 +16,7 @@ from flmodels.formats.writers import write_table
 from flmodels.study.comparison.fingerprints import plain
 from flmodels.study.comparison.records import Measured, RunSpec
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no options and no figures of a model's own; those fields take their defaults
 INDEX = "study.json"
 
 
