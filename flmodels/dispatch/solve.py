@@ -75,7 +75,8 @@ def _solve_matrix(best: Best, matrix: Matrix) -> None:
         # A relaxation may be unbounded where the model is not.
         with suppress(SolverError):
             _search(best, run, Prepared(matrix, profile, best.objective, narrowed=True))
-        best.refused = refused
+        # A problem that has rounds can cut the relaxation's solution off.
+        best.refused = refused if best.refused is None else best.refused
         # With no time left, the rows may not be what stands in the way.
         if not (best.is_optimal or best.infeasible or run.stop()):
             run.warn(_too_wide(best, as_written))
