@@ -6,26 +6,30 @@ from pathlib import Path
 from typing import Unpack
 
 import flmodels
-from flmodels.api.keywords import ModelKeywords, with_keywords
+from flmodels.api.keywords import ExportKeywords, with_keywords
+from flmodels.core.arrays import Bools
 from flmodels.core.errors import InputError
 from flmodels.core.registry import Kind, Method, ProblemEntry
 from flmodels.core.run import Run
 from flmodels.core.status import Status
+from flmodels.core.tuning import TUNING
 from flmodels.core.wording import count
 from flmodels.dispatch.algorithms.ranking import weighted
+from flmodels.dispatch.model.blocks import linking_rows
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.cp_file import BINARY, TEXT, cp_file
+from flmodels.dispatch.model.dec_file import write_dec
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.model.mip_file import as_in_file
 from flmodels.dispatch.model.writers import WRITERS
 from flmodels.dispatch.watchdog import no_collecting
 from flmodels.formats.files import format_suffix
 from flmodels.formats.loader import Source
-from flmodels.formats.output import checked_output, whole_file
+from flmodels.formats.output import checked_output, dec_beside, whole_file
 from flmodels.run.cancellation import Cancellation
 from flmodels.run.model import compiled_model, run_for_rounds
 from flmodels.run.origin import GivenModel
-from flmodels.run.request import Model, request_of
+from flmodels.run.request import DEC, SEPARATE, Model, request_of
 from flmodels.run.settings import settings_for
 from flmodels.run.written import solve_as_written
 
@@ -45,7 +49,7 @@ def export(
     time_limit: float = 60.0,
     colours: int | None = None,
     _began: float | None = None,
-    **parameters: Unpack[ModelKeywords],
+    **parameters: Unpack[ExportKeywords],
 ) -> Path:
     """Write a formulation as a file for another solver. The file always minimises.
 
@@ -99,11 +103,18 @@ def export(
     def choose(entry: ProblemEntry, name: str) -> Method:
         return entry.formulation(name, kinds) if name == "auto" else entry.formulation(name)
 
-    request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce, choose=choose)
+    ours = (*TUNING, SEPARATE, DEC)
+    request = request_of(
+        instance, problem, method, parameters, colours=colours, reduce=reduce, ours=ours, choose=choose
+    )
     case, chosen = request.case, request.method
     if chosen.kind not in kinds:
         raise InputError(f"{path}: {chosen.name} is a {chosen.kind.upper()} model, and {advice}")
+    if request.dec and chosen.kind != "mip":
+        raise InputError(f"a .dec file is for an MPS or LP file, and {chosen.name} is a CP model")
     settings = settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit, tuning=request.tuning)
+    if request.dec:
+        checked_output(dec_beside(path))
     header = [f"flmodels {flmodels.__version__}: {chosen.name}"]
     if case is not None:
         day = case.problem.instance
@@ -114,11 +125,12 @@ def export(
         ]
     run = run_for_rounds(settings, _began)
     model, notes = compiled_model(request, run)
+    is_linking = linking_rows(model) if request.dec and isinstance(model, CompiledMip) else None
     # The last round of a model in rounds has its rows already.
     if model.separator is not None and (chosen.separate or isinstance(chosen, GivenModel) or not model.in_rounds):
         notes.append(_separate_rows(model, run))
     if isinstance(model, CompiledMip):
-        write_mip(model, path, header + notes)
+        write_mip(model, path, header + notes, is_linking)
     else:
         write_cp(model, path, header + notes)
     return path
@@ -138,7 +150,8 @@ def _separate_rows(model: Compiled, run: Run) -> str:
 
 
 @no_collecting()
-def write_mip(model: CompiledMip, path: Path, header: Sequence[str]) -> None:
+def write_mip(model: CompiledMip, path: Path, header: Sequence[str], is_linking: Bools | None = None) -> None:
+    """With `is_linking`, a .dec file is written too."""
     notes = [*header, *[_NEGATED] * (model.sign < 0)]
     if model.ranking:
         matrix, weights = weighted(model)
@@ -147,6 +160,9 @@ def write_mip(model: CompiledMip, path: Path, header: Sequence[str]) -> None:
     notes += [f"In names, {label} stands for '{text}'." for label, text in names.legend.items()]
     with whole_file(path) as stream:
         WRITERS[format_suffix(path)](stream, matrix, names, notes)
+    if is_linking is not None:
+        with whole_file(dec_beside(path)) as stream:
+            write_dec(stream, matrix, names, is_linking, [f"The blocks of {path.name}"])
 
 
 def write_cp(model: Compiled, path: Path, header: Sequence[str]) -> None:

@@ -26,6 +26,8 @@ _SEPARATE = (
 # These are not named in the signatures, since a user's problem may have a parameter of the same name.
 SOLVING = {one.name: Declared.of(one, always=one.default) for one in fields(Tuning)}
 SOLVING["separate"] = Declared("separate", None, None, _SEPARATE, {"always": None})
+_DEC = "Whether to write the blocks that `model.linking` gives too, as a .dec file for GCG beside the MPS or LP file."
+SOLVING["dec"] = Declared("dec", bool, None, _DEC, {"always": False})
 
 
 class ColouringKeywords(colouring.Keywords, ReadingKeywords):
@@ -52,6 +54,12 @@ class ModelKeywords(CompareKeywords, total=False):
     """For a function that gives a model to a solver."""
 
     separate: Callable[[Any], Any] | None
+
+
+class ExportKeywords(ModelKeywords, total=False):
+    """For `export`."""
+
+    dec: bool
 
 
 class _ByProblem:

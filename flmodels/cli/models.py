@@ -2,6 +2,7 @@
 
 import sys
 from operator import itemgetter
+from pathlib import Path
 from typing import Any
 
 import typer
@@ -13,6 +14,12 @@ from flmodels.cli.flags import REQUIRED, Flag, argument, switch
 from flmodels.cli.keywords import problem_flags
 from flmodels.cli.printing import Given
 from flmodels.core.wording import assignments
+from flmodels.formats.output import dec_beside
+
+
+def _show_export(path: Path, given: Given) -> None:
+    files = {"out": given["out"]} | ({"dec": str(dec_beside(Path(given["out"])))} if given.get("dec") else {})
+    printing.show(given, files, f"wrote {' and '.join(files.values())}")
 
 
 def _show_solution(result: "fl.Result", given: Given) -> None:
@@ -45,13 +52,14 @@ _MODEL = (
 )
 _ROUNDS = flags.SOLVER.but("For the rounds of cuts.  [default: highs]"), flags.TIME_LIMIT.but("For the rounds of cuts.")
 _FILE = Flag("out", "FILE", ".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it.", default=REQUIRED)
+_DEC = switch("dec", "Write the blocks too, as a .dec file of the same name, for GCG.")
 _SOLUTION = argument("solution", "SOLUTION", "As the solver wrote it.")
 COMMANDS = (
     Command(
         "export budgets --problem robust --method dual --out dual.mps",
         "Write a formulation for another solver.",
-        [flags.INSTANCE, _FILE, *_MODEL, *_ROUNDS, *problem_flags()],
-        printing.show_file,
+        [flags.INSTANCE, _FILE, _DEC, *_MODEL, *_ROUNDS, *problem_flags()],
+        _show_export,
         itemgetter("problem"),
     ),
     Command(

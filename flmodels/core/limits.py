@@ -44,4 +44,6 @@ SAMPLES = Limit("points of 4D trajectories", 30_000_000)
 EXPANSION = Limit("entries", 100_000_000)  # about 8 GB while they are sorted
 OPTIONS = Limit("options", 20_000_000)
 CLASHES = Limit("clashes between two options", 100_000_000)
+PATTERNS = Limit("patterns", 500_000)
+PRODUCTS = Limit("variables for products", 1_000_000)
 MODEL_ENTRIES = Limit("entries in a model", 50_000_000)

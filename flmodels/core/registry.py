@@ -1,9 +1,9 @@
 """The registry of problems and of their methods."""
 
 from collections.abc import Callable
-from dataclasses import Field, dataclass, field
+from dataclasses import Field, dataclass, field, replace
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.parameters import Parameters, declarations
@@ -12,8 +12,14 @@ if TYPE_CHECKING:
     from flmodels.core.problem import Problem
 
 # "mip" and "cp" are builders. A "heuristic" returns a plan. A "strategy" of ours drives solvers and gives a bound,
-# and a user's "algorithm" gives a bound by its own means.
-Kind = Literal["mip", "cp", "heuristic", "strategy", "algorithm"]
+# and a user's "algorithm" gives a bound by its own means. A "decomposition" solves a MIP builder's model by blocks.
+Kind = Literal["mip", "cp", "heuristic", "strategy", "algorithm", "decomposition"]
+
+LAGRANGIAN, BRANCH_AND_PRICE = "lagrangian", "branch-and-price"
+DECOMPOSITIONS = {
+    LAGRANGIAN: "prices on the rows that tie the levels, and each level solved alone",
+    BRANCH_AND_PRICE: "a column for each set of flights on a level, and branching",
+}
 
 
 def _resolve(target: Any) -> Any:
@@ -32,6 +38,8 @@ class Method:
     needs_solver: bool = True  # False for a strategy that uses none
     counts_moves: bool = False  # it keeps to Settings.moves
     separate: Callable[[Any], Any] | None = None  # of one call, besides its model's own
+    # Users may have had a method of this name before we did, so theirs takes its place with no `replace`.
+    gives_way: bool = False
 
     @property
     def is_built_in(self) -> bool:
@@ -40,6 +48,25 @@ class Method:
     @property
     def is_formulation(self) -> bool:
         return self.kind in ("mip", "cp")
+
+    @property
+    def has_model(self) -> bool:
+        return self.is_formulation or self.has_pyomo_model
+
+    @property
+    def has_pyomo_model(self) -> bool:
+        return self.kind in ("mip", "decomposition")
+
+    @property
+    def decomposition(self) -> str | None:
+        """One of DECOMPOSITIONS, for a method of that kind."""
+        return self.name.partition(":")[0] if self.kind == "decomposition" else None
+
+    def decomposed(self, name: str) -> Self:
+        """The method that solves this formulation by blocks. `name` begins with one of DECOMPOSITIONS."""
+        if self.kind != "mip":
+            raise InputError(f"{name} needs a Pyomo model, and {self.name} is not one")
+        return replace(self, name=name, kind="decomposition", summary=DECOMPOSITIONS[name.partition(":")[0]])
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -81,15 +108,20 @@ class ProblemEntry:
         return _resolve(self.target)
 
     def add(self, method: Method, *, replace: bool = False) -> None:
+        if method.name in self.methods and self.methods[method.name].gives_way:
+            del self.methods[method.name]
         if method.name in self.methods and not replace:
             raise InputError(f"{self.name} already has a method {method.name!r}; pass replace=True")
         self.methods[method.name] = method
 
     def method(self, name: str) -> Method:
-        """Where a problem has no `auto`, its first method stands in."""
+        """Where a problem has no `auto`, its first method stands in. "lagrangian:edge" decomposes that formulation."""
         if name == "auto" and name not in self.methods and self.methods:
             return next(iter(self.methods.values()))
         if name not in self.methods:
+            decomposition, _, formulation = str(name).partition(":")
+            if decomposition in DECOMPOSITIONS and formulation:
+                return self.method(formulation).decomposed(name)
             raise unknown_choice(f"{self.name} method", name, self.methods)
         return self.methods[name]
 
@@ -108,6 +140,14 @@ class ProblemEntry:
 
 def by_name(*methods: Method) -> dict[str, Method]:
     return {method.name: method for method in methods}
+
+
+def giving_way(*methods: Method) -> list[Method]:
+    return [replace(method, gives_way=True) for method in methods]
+
+
+def by_level(formulation: Method) -> list[Method]:
+    return giving_way(*map(formulation.decomposed, DECOMPOSITIONS))
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ class History:
     solver_version: str | None = None
     nodes: int | None = None
     iterations: int | None = None
+    rounds: int = 0  # of a decomposition. Each gets a point in the trace, even if it gains nothing.
+    _traced_round: int = 0
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # time, objective, bound
     messages: list[str] = field(default_factory=list)
     refuted: list[str] = field(default_factory=list)  # the proofs that were dropped, since a checked solution beat them
@@ -50,7 +52,8 @@ class History:
 
     def reached(self, objective: float | None, bound: float | None) -> None:
         """The best plan and bound so far, for the whole instance and on the models' objective."""
-        if not self.trace or self.trace[-1][1:] != (objective, bound):
+        if not self.trace or self.trace[-1][1:] != (objective, bound) or self._traced_round < self.rounds:
+            self._traced_round = self.rounds
             self.trace.append((time.monotonic(), objective, bound))
 
     def method_seconds(self) -> float:

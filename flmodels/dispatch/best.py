@@ -89,10 +89,15 @@ class Best:
         for message in answer.messages:
             self.run.warn(message)
         shown = self.objective if answer.values is not None else min(self.objective, self._announced)
-        objective, bound = (self._own(figure) for figure in (shown, self.safe_bound()))
-        texts = ("none" if figure is None else f"{figure:,.6g}" for figure in (objective, bound))
-        self.run.progress("{}: objective {}, bound {}".format(self.profile.name, *texts))
-        self.run.on_figures(objective, bound)
+        self.report(self.profile.name, shown, self.safe_bound())
+
+    def report(self, who: str, objective: float, bound: float) -> None:
+        self.run.progress(f"{who}: objective {self.text_of(objective)}, bound {self.text_of(bound)}")
+        self.run.on_figures(self._own(objective), self._own(bound))
+
+    def text_of(self, figure: float, digits: int = 6) -> str:
+        own = self._own(figure)
+        return "none" if own is None else f"{own:,.{digits}g}"
 
     def begin_again(self) -> None:
         """Keep the bound that has been reached, since a new search starts from none."""
@@ -134,11 +139,26 @@ class Best:
         )
 
     def safe_bound(self) -> float:
-        """The solver's bound less its tolerance, then rounded up to a value that the objective can take."""
-        if not math.isfinite(self.bound):
+        return self.made_safe(self.bound)
+
+    def is_unbeaten_by(self, bound: float) -> bool:
+        """Whether a part of the model that has this bound holds no better solution."""
+        if self.values is None or not math.isfinite(bound):
+            return bound == math.inf
+        bound = self.made_safe(bound)
+        return bound >= self.objective or self._meets(self.objective, bound, self._step)
+
+    @property
+    def cutoff(self) -> float:
+        """Every better solution has at most this objective."""
+        return self.objective - (self._step or 0)
+
+    def made_safe(self, bound: float) -> float:
+        """A bound less the solver's tolerance, then rounded up to a value that the objective can take."""
+        if not math.isfinite(bound):
             return self.proven
         matrix, profile = self.matrix, self.profile
-        bound = self.bound - self._tolerance - (profile.relative_tolerance + 1e-14) * abs(self.bound)
+        bound -= self._tolerance + (profile.relative_tolerance + 1e-14) * abs(bound)
         if matrix and self._step:
             bound = matrix.offset + up_to_step(bound - matrix.offset, self._step)
         return max(self.proven, bound)

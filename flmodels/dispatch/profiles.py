@@ -40,6 +40,7 @@ class Profile:
     no_proof: list[str] = field(default_factory=list)  # patterns of the options that can make its proofs false
     tolerances: dict[str, float] = field(default_factory=dict)  # those of them that do not, up to these values
     presets: dict[str, Any] = field(default_factory=dict)
+    few_threads: dict[str, Any] = field(default_factory=dict)  # further presets, for 2 to 5 threads
     careful: dict[str, Any] = field(default_factory=dict)  # options that switch presolve off
     strict: dict[str, Any] = field(default_factory=dict)  # tighter tolerances, for when its solution breaks a row
     dense_column: dict[str, Any] = field(default_factory=dict)  # options for a model that has one
@@ -60,7 +61,7 @@ class Profile:
             "seed": settings.seed,
             "node_limit": tuning.node_limit,
         }
-        options = dict(self.presets)
+        options = (self.few_threads if 2 <= settings.thread_count() <= 5 else {}) | self.presets
         options |= {
             self.options[name]: value for name, value in wanted.items() if name in self.options and value is not None
         }

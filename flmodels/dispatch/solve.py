@@ -16,7 +16,7 @@ from flmodels.dispatch.call import call_solver
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.prepared import Prepared
 from flmodels.dispatch.model.solvable import Solvable
-from flmodels.dispatch.profiles import usable_profile
+from flmodels.dispatch.profiles import Profile, usable_profile
 from flmodels.dispatch.solution import Solution
 from flmodels.dispatch.workers.job import UNBOUNDED
 
@@ -38,12 +38,7 @@ def solve_model(
     best = Best(model, profile, run, -math.inf if proven is None else model.sign * proven)
     if best.settle_without_solver():
         return best.solution()
-    for name in profile.not_applied(run.settings):
-        run.warn(f"{profile.name} has no option for {name}, so that setting has no effect on it")
-    if unsafe := profile.unsafe_options(run.settings):
-        run.warn(
-            f"with the option {unsafe[0]} as it is set, {profile.name} can give a false bound, so its own are not used"
-        )
+    warn_of_settings(profile, run)
     if start is not None:
         if not _take_start(best, start):
             run.warn(START_REFUSED)
@@ -54,6 +49,15 @@ def solve_model(
     elif not best.is_optimal:
         _solve_matrix(best, best.matrix)
     return best.solution()
+
+
+def warn_of_settings(profile: Profile, run: Run) -> None:
+    for name in profile.not_applied(run.settings):
+        run.warn(f"{profile.name} has no option for {name}, so that setting has no effect on it")
+    if unsafe := profile.unsafe_options(run.settings):
+        run.warn(
+            f"with the option {unsafe[0]} as it is set, {profile.name} can give a false bound, so its own are not used"
+        )
 
 
 def _solve_matrix(best: Best, matrix: Matrix) -> None:
@@ -108,8 +112,7 @@ def _search(best: Best, run: Run, prepared: Prepared, options: dict[str, Any] | 
         call_solver(best, run, prepared, careful, start)
     if best.infeasible and best.values is None and not matrix.has_floor():
         # CBC says this of some unbounded models too.
-        rows = matrix.constraints + best.model.separator.found if best.model.separator else matrix.constraints
-        any_solution = Solvable(replace(matrix.with_rows(rows), cost=np.zeros_like(matrix.cost)))
+        any_solution = Solvable(replace(best.model.with_found_rows(), cost=np.zeros_like(matrix.cost)))
         status = solve_model(any_solution, run.aside()).status
         if status in (Status.OPTIMAL, Status.FEASIBLE):
             raise SolverError(f"{profile.name} failed: {UNBOUNDED}")

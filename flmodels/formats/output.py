@@ -127,3 +127,8 @@ def picture_output(out: str | os.PathLike[str]) -> Path:
     if (path := checked_output(out)).suffix.lower() not in _PICTURES:
         raise InputError(f"{path}: the name must end in one of {', '.join(_PICTURES)}")
     return path
+
+
+def dec_beside(path: Path) -> Path:
+    """The .dec file that goes with a model's file."""
+    return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).with_suffix(".dec")

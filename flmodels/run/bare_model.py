@@ -34,7 +34,7 @@ def run_bare_model(
         history.loaded, cancellation = time.monotonic(), Cancellation(run)
         with cancellation.listening():
             if (model := compiled_in_time(method, None, run)) is not None:
-                solution = cancellation.guard(lambda: solve_as_written(model, run))
+                solution = cancellation.guard(lambda: solve_as_written(model, run, decomposition=method.decomposition))
                 if solution is None:
                     run.warn_of_time("the solve was halted, since it ran on past the time limit")
                     solution = (

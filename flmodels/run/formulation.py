@@ -49,7 +49,8 @@ def solve_formulation(
 
 
 def require_room(problem: Problem, method: Method, data: Any) -> None:
-    MODEL_ENTRIES.require(problem.model_entries(data), f"the {method.name} model", "solve it with auto")
+    entries = problem.model_entries(data)
+    MODEL_ENTRIES.require(entries, f"the {method.name} model has about {entries:,} entries", "solve it with auto")
 
 
 def compiled_in_time(method: Method, data: Any, run: Run) -> Compiled | None:
@@ -93,7 +94,9 @@ def _solve_once(
 
     first = None if start is None else plans.start(start, run)
     watched = replace(run, on_figures=watch, on_solution=keep)
-    solution = solve_as_written(model, watched, first, stages, lambda values: plans.vector(plans.read(values)))
+    solution = solve_as_written(
+        model, watched, first, stages, lambda values: plans.vector(plans.read(values)), method.decomposition
+    )
     plan = None if solution.values is None else plans.read(solution.values)
     if solution.refused is not None and problem.in_rounds:
         # It is of use if it leads to a further round, or if only the model's other variables were at fault.

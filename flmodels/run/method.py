@@ -87,11 +87,11 @@ def stop_for(settings: Settings, history: History) -> Stop:
 def _solve(problem: Problem, data: Any, method: Method, run: Run) -> Findings[Plan]:
     start = _warm_start(problem, run)
     # It may break a constraint that a user's model adds.
-    if method.same_problem or not method.is_formulation:
+    if method.same_problem or not method.has_model:
         run.history.fallback = start
     if run.settings.reduce and not isinstance(method, GivenModel):
         data = problem.reduce(data, start)
-    if method.is_formulation:
+    if method.has_model:
         return solve_formulation(problem, method, data, run, start)[0]
     found = method.function(data, run, start)
     if method.kind == "strategy":
@@ -142,7 +142,7 @@ def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancel
     # The failed work has let go of its memory only here.
     plan = run.history.best_so_far()
     # What solves a round of cuts need be no plan.
-    if plan is not None and problem.in_rounds and method.kind == "mip":
+    if plan is not None and problem.in_rounds and method.has_pyomo_model:
         score = cancellation.guard_scoring(partial(problem.score, plan))
         plan = plan if score and not score.faults else None
     plan = run.history.fallback if plan is None else plan

@@ -45,7 +45,7 @@ def _is_objective_edited(problem: Problem, model: CompiledMip) -> bool:
 
 
 def require_objective(problem: Problem, method: Method, model: Compiled, stages: Sequence[Stage]) -> None:
-    if method.kind == "mip" and not (model.has_objective or model.ranking or stages):
+    if method.has_pyomo_model and not (model.has_objective or model.ranking or stages):
         raise InputError("the model must have one active objective, but has 0")
     if (model.sign < 0) != problem.maximise and (model.has_objective or not model.ranking):
         wanted = "maximise" if problem.maximise else "minimise"

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from flmodels.core.errors import InputError
 from flmodels.core.problem import Problem
 from flmodels.core.reading import reading
-from flmodels.core.registry import Method, ProblemEntry
+from flmodels.core.registry import DECOMPOSITIONS, Method, ProblemEntry
 from flmodels.core.tuning import TUNING, Tuning
 from flmodels.dispatch.model.compiler import kind_of_model
 from flmodels.formats.loader import Source
@@ -16,7 +16,7 @@ from flmodels.run.case import Case
 from flmodels.run.origin import GivenModel
 
 Model: TypeAlias = Any  # of Pyomo or CP-SAT, which have no types
-SEPARATE = "separate"
+SEPARATE, DEC = "separate", "dec"
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Request:
     case: Case | None  # None for a model that was written from nothing
     method: Method
     tuning: Tuning
+    dec: bool = False
 
     @property
     def title(self) -> str:
@@ -56,6 +57,8 @@ def request_of(
         taken = take_ours(parameters, ours, None)
         chosen = GivenModel.of(source)
         case = chosen.origin.case if chosen.origin else None
+        if method in DECOMPOSITIONS and method != chosen.name and choose is ProblemEntry.method:
+            chosen = chosen.decomposed(method)
         differs = {
             "problem": problem not in ("colouring", case and case.entry.name),
             "method": method not in ("auto", chosen.name),
@@ -71,8 +74,10 @@ def request_of(
     if (separate := taken.pop(SEPARATE, None)) is not None:
         if not callable(separate):
             raise InputError(f"separate must be a function, not {type(separate).__name__}")
-        if not chosen.is_formulation:
+        if not chosen.has_model:
             raise InputError(f"separate needs a formulation as the method, and {chosen.name} is not one")
         # Its rows may rule plans out.
         chosen = replace(chosen, separate=separate, same_problem=False)
-    return Request(case, chosen, Tuning(**taken))
+    if (dec := taken.pop(DEC, False)) not in (True, False):
+        raise InputError(f"dec must be True or False, not {dec!r}; the .dec file takes its name from out")
+    return Request(case, chosen, Tuning(**taken), bool(dec))

@@ -36,9 +36,7 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
         raise FailedCheck(f"method {method.name} gave a plan that fails its check: {'; '.join(score.faults)}")
     outcome = run.history.outcome = compared_with_score(outcome, problem, method, score, run)
     status, bound = status_and_bound(problem, outcome, score, run)
-    if status == Status.INFEASIBLE and (
-        method.is_formulation or (method.is_built_in and not outcome.infeasible_flights)
-    ):
+    if status == Status.INFEASIBLE and (method.has_model or (method.is_built_in and not outcome.infeasible_flights)):
         run.warn(SEE_EXPLAIN)
     metrics = dict(score.metrics)
     if plan is None and outcome.infeasible_flights:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from flmodels.core.arrays import Floats
 from flmodels.core.by_name import ByName
 from flmodels.core.model_result import ModelResult
+from flmodels.core.registry import BRANCH_AND_PRICE
 from flmodels.core.run import Run
 from flmodels.core.status import Stage, Status
 from flmodels.dispatch.algorithms.ranking import ranked_stages
 from flmodels.dispatch.algorithms.separation import solve_separating
-from flmodels.dispatch.algorithms.stages import solve_in_stages
+from flmodels.dispatch.algorithms.stages import Solve, solve_in_stages
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solution import Solution
@@ -24,6 +26,7 @@ def solve_as_written(
     start: Floats | None = None,
     stages: Sequence[Stage] = (),
     restate: Callable[[Floats], Floats] = lambda values: values,
+    decomposition: str | None = None,
 ) -> Solution:
     """For the problem's `stages`, or else the goals that the model ranks, or else its objective."""
     if not stages and model.ranking and isinstance(model, CompiledMip):
@@ -31,11 +34,19 @@ def solve_as_written(
         stages, restate = ranked_stages(model), lambda values: values
     run.history.model = ModelResult(**model.size())
     run.progress(f"solving with {run.settings.solver}")
-    solution = solve_in_stages(model, stages, run, start, restate) if stages else solve_separating(model, run, start)
+    solve = solve_separating if decomposition is None else _by_blocks(decomposition)
+    solution = solve_in_stages(model, stages, run, start, restate, solve=solve) if stages else solve(model, run, start)
     if model.separator:
         run.history.on_built(model)
     record(model, solution, run)
     return solution
+
+
+def _by_blocks(decomposition: str) -> Solve:
+    # Its master needs Numba, which is slow to import.
+    from flmodels.dispatch.algorithms.decomposition.tree import solve_by_blocks
+
+    return partial(solve_by_blocks, branching=decomposition == BRANCH_AND_PRICE)
 
 
 def record(model: Compiled, solution: Solution, run: Run) -> None:

@@ -1,6 +1,6 @@
 """The small models that every `auto` builds and solves."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from flmodels.core.arrays import Floats, Ints
@@ -52,17 +52,3 @@ def solve_subproblem(
 def findings_of(solution: Solution, plan: AnyPlan | None) -> Findings[AnyPlan]:
     bound = None if solution.goals else solution.bound
     return Findings(plan, bound, solution.status == Status.INFEASIBLE, solution.finished, solution.stage_bounds)
-
-
-def in_batches(components: Iterable[int], sizes: Ints, most: int) -> Iterator[list[int]]:
-    """The smallest first. Small components share a model of about `most`, since each call of a solver takes time."""
-    batch: list[int] = []
-    filled = 0
-    for number in sorted(components, key=lambda number: sizes[number]):
-        if filled and filled + sizes[number] > most:
-            yield batch
-            batch, filled = [], 0
-        batch.append(number)
-        filled += sizes[number]
-    if batch:
-        yield batch

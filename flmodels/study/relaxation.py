@@ -139,7 +139,7 @@ def relaxation_of(
         figures = {"values": ByName(named), "fractional": _fractional(model, values)}
         figures |= {"bound": without_float_noise(solution.objective), "slacks": _slacks(model, values)}
     if values is not None and solution.duals is not None:
-        matrix = model.with_separated()
+        matrix = model.with_found_rows()
         # Rows that came after the last LP have no price.
         duals = np.append(solution.duals, np.zeros(len(matrix.row_lower) - len(solution.duals)))
         reduced = model.sign * matrix.cost - duals @ matrix.rows
@@ -165,7 +165,7 @@ def _by_constraint(model: CompiledMip, figures: Floats) -> ByName:
 
 
 def _slacks(model: CompiledMip, values: Floats) -> ByName:
-    declared, rows = model.linear.declared, model.with_separated().constraints
+    declared, rows = model.linear.declared, model.with_found_rows().constraints
     activity = rows.coefficients @ values
     slacks = np.full(model.constraint_count, np.inf)
     # A constraint with no variable has no row.

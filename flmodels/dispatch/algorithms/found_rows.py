@@ -27,7 +27,7 @@ def solve_with_found_rows(
     """`matrix` is the model's own, or a part or a relaxation of it. With `checks`, `separate` sees each solution."""
     separator = model.separator
     while True:
-        own = model.having(matrix.with_rows(matrix.constraints + separator.found) if separator else matrix)
+        own = model.having(model.with_found_rows(matrix))
         own.separator = separator if checks else None
         try:
             return solve_model(own, run, start, proven=proven)

@@ -121,7 +121,7 @@ class _Parts:
     """A model's constraints by number: those that it declares, then those of `separate`, then its ordered sets."""
 
     def __init__(self, model: CompiledMip) -> None:
-        self._model, self.matrix, self.owner = model, model.with_separated(), model.constraint_of_row
+        self._model, self.matrix, self.owner = model, model.with_found_rows(), model.constraint_of_row
         self._families, self.first_set = model.constraint_families, model.constraint_count
         self.count = self.first_set + len(self.matrix.sets)
         # A binary stays one without its bounds, so only a tighter bound of its own can be a member.

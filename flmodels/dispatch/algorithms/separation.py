@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flmodels.core.arrays import Bools, Floats
+from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
 from flmodels.core.status import Status
@@ -16,7 +16,6 @@ from flmodels.core.tuning import Tuning
 from flmodels.dispatch.algorithms.found_rows import solve_with_found_rows
 from flmodels.dispatch.algorithms.relaxation import solve_relaxation
 from flmodels.dispatch.model.matrix import Matrix
-from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.dispatch.solution import Solution
@@ -62,12 +61,16 @@ def solve_separating(model: Solvable, run: Run, start: Floats | None = None) -> 
 
 def completed(model: Solvable, restricted: Matrix, run: Run) -> Floats | None:
     """The best solution of a part of the model that `separate` accepts, if there is one."""
-    aside = run.aside()
+    return solve_restricted(model, restricted, run.aside()).values
+
+
+def solve_restricted(model: Solvable, restricted: Matrix, run: Run, start: Floats | None = None) -> Solution:
+    """A part of the model is solved again while `separate` cuts its solution off."""
     while True:
         known = len(model.separator or ())
-        solution = solve_with_found_rows(model, restricted, aside)
+        solution = solve_with_found_rows(model, restricted, run, start)
         if solution.cut_off is None or len(model.separator or ()) == known:
-            return solution.values
+            return solution
 
 
 def _repaired(model: Solvable, values: Floats, run: Run) -> Floats | None:
@@ -95,15 +98,10 @@ def _nearest(model: Solvable, values: Floats, run: Run) -> Solution:
         kept = is_set & ~is_free
         solution = solve_with_found_rows(model, changes.fixed_at(np.where(kept, values, np.nan)), run)
         # These stand in the way of the free variables' alternatives.
-        blocking = kept & _sharing_a_row(found, _sharing_a_row(matrix.constraints, is_free))
+        blocking = kept & found.around(matrix.constraints.around(is_free))
         if solution.status != Status.INFEASIBLE or not blocking.any():
             return solution
         is_free |= blocking
-
-
-def _sharing_a_row(rows: Rows, columns: Bools) -> Bools:
-    entries = abs(rows.coefficients)
-    return columns | ((entries @ columns > 0) @ entries > 0)
 
 
 def _better(matrix: Matrix, *solutions: Floats | None) -> Floats | None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.solution import Solution
 
+Solve = Callable[[Any, Run, Floats | None], Solution]  # from a compiled model and a start
+
 _UNSEEN = 1e-4  # of a scaled goal: solvers overlook smaller costs, so their bounds can be too high by as much
 
 
@@ -27,6 +30,7 @@ def solve_in_stages(
     start: Floats | None,
     restate: Callable[[Floats], Floats],
     limits: Mapping[str, float] | None = None,
+    solve: Solve = solve_separating,
 ) -> Solution:
     """Minimise the members of the model's Expression `goals` that `stages` name, with others held to `limits`.
 
@@ -63,7 +67,7 @@ def solve_in_stages(
             for share in (min(1.0, (place + 1) / len(stages)), 1.0):
                 limited = replace(run.for_share(share), on_figures=partial(_report, run, stage))
                 first = start if best is None else best
-                solution = solve_separating(part, limited, first)
+                solution = solve(part, limited, first)
                 if solution.values is not None or solution.status == Status.INFEASIBLE or share == 1:
                     break
             if solution.values is None:
@@ -80,9 +84,7 @@ def solve_in_stages(
             if stage.however_small and bound <= 0 < reached(stage.name, best) < 2 * _UNSEEN:
                 # The solver cannot tell so little from none, unless the variables that bring it are ruled out.
                 part = _staged(model, goals[stage.name], [*held, (cost, offset, 0.0)])
-                if (
-                    values := solve_separating(part, replace(run.for_share(0.5), on_figures=ignore)).values
-                ) is not None:
+                if (values := solve(part, replace(run.for_share(0.5), on_figures=ignore), None).values) is not None:
                     best = without_slack(part, values)
         limit = reached(stage.name, best)
         if stage.step:

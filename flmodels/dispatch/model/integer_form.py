@@ -41,7 +41,7 @@ class IntegerForm:
 
 
 def integer_form(matrix: Matrix) -> IntegerForm:
-    lower, upper = _finite_bounds(matrix)
+    lower, upper = finite_bounds(matrix)
     capped = not (np.isfinite(lower).all() and np.isfinite(upper).all())
     lower, upper = (
         np.where(np.isfinite(lower), lower, np.minimum(upper, 0) - CAP),
@@ -125,7 +125,7 @@ def _grid(matrix: Matrix, size: Floats) -> tuple[Floats, Bools]:
     return np.where(matrix.integer, 1.0, np.where(on_grid, 10.0**-places, fine)), on_grid
 
 
-def _finite_bounds(matrix: Matrix) -> tuple[Floats, Floats]:
+def finite_bounds(matrix: Matrix) -> tuple[Floats, Floats]:
     """Replace infinite bounds by finite ones that keep an optimum, as far as single rows show them."""
     lower, upper = matrix.lower.copy(), matrix.upper.copy()
     if matrix.is_boxed():

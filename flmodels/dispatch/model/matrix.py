@@ -1,5 +1,6 @@
 """A linear model as arrays: what every MIP solver and both file writers start from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
-from flmodels.core.decimals import common_step
+from flmodels.core.decimals import common_step, without_noise
 from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.model.units import column_units
 
@@ -69,6 +70,27 @@ class Matrix:
     def fixed_at(self, values: Floats) -> "Matrix":
         """NaN leaves a column free. A value beyond its column's bounds makes those cross."""
         return replace(self, lower=np.fmax(self.lower, values), upper=np.fmin(self.upper, values))
+
+    def within(self, bounds: Iterable[tuple[int, float, float]]) -> "Matrix":
+        """With further bounds, each as a column, its least value and its greatest."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for column, least, greatest in bounds:
+            lower[column], upper[column] = max(lower[column], least), min(upper[column], greatest)
+        return replace(self, lower=lower, upper=upper)
+
+    def part(self, rows: Ints, columns: Ints, values: Floats) -> "Matrix":
+        """Some rows on some columns, with the other columns at these values. It has no constant, and no sets."""
+        others = values.copy()
+        others[columns] = 0
+        own = self.rows[rows]
+        least, most = (without_noise(side[rows] - own @ others) for side in (self.row_lower, self.row_upper))
+        lower, upper = self.lower[columns], self.upper[columns]
+        return Matrix(self.cost[columns], 0.0, own[:, columns], least, most, lower, upper, self.integer[columns])
+
+    def cheapest(self) -> Floats:
+        """Each column at its best bound, whatever the rows say."""
+        indifferent = np.clip(0, self.lower, self.upper)
+        return np.where(self.cost > 0, self.lower, np.where(self.cost < 0, self.upper, indifferent))
 
     def relaxed(self) -> "Matrix":
         return replace(self, integer=np.zeros_like(self.integer), sets=())

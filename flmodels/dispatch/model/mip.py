@@ -72,14 +72,8 @@ class CompiledMip(Compiled):
                 variable.set_value(value, skip_validation=True)
 
     def size(self) -> dict[str, Any]:
-        rows = self.with_separated().rows
+        rows = self.with_found_rows().rows
         return {"rows": rows.shape[0], "columns": self.width, "nonzeros": int(rows.nnz)}
-
-    def with_separated(self) -> Matrix:
-        """With the rows that `separate` has given so far."""
-        return (
-            self.payload.with_rows(self.payload.constraints + self.separator.found) if self.separator else self.payload
-        )
 
     def separated_families(self, first: int) -> list[Family]:
         """One family for the rows that `separate` has given, if there are any."""
@@ -98,7 +92,7 @@ class CompiledMip(Compiled):
 
     @property
     def constraint_of_row(self) -> Ints:
-        """For each row of `with_separated`."""
+        """For each row of `with_found_rows`."""
         declared = self.linear.declared
         return np.append(declared.source, np.arange(len(declared.lower), self.constraint_count))
 

@@ -9,7 +9,7 @@ from flmodels.dispatch.model.sos import sets_as_binaries
 
 def as_in_file(model: CompiledMip) -> tuple[Matrix, Names]:
     """Ordered sets become binaries, since HiGHS and GLPK read no file that has them."""
-    own, linear = model.with_separated(), model.linear
+    own, linear = model.with_found_rows(), model.linear
     matrix, height = sets_as_binaries(own), len(own.row_lower)
     columns = Family(None, model.width, range(1, len(matrix.cost) - model.width + 1), "_sos")
     rows = Family(None, height, range(1, len(matrix.row_lower) - height + 1), "_sos_rows")

@@ -42,6 +42,16 @@ class UpperRows:
 
 def implied_bounds(matrix: "Matrix", cutoff: float = np.inf) -> tuple[Floats, Floats]:
     """Bounds that every solution keeps, if its objective is at most `cutoff`. They are the model's own, or tighter."""
+    return _propagated(matrix, cutoff)[:2]
+
+
+def bounds_if_feasible(matrix: "Matrix", cutoff: float) -> tuple[Floats, Floats] | None:
+    """As `implied_bounds`, but None if they show that there is no such solution."""
+    lower, upper, has_crossed = _propagated(matrix, cutoff)
+    return None if has_crossed else (lower, upper)
+
+
+def _propagated(matrix: "Matrix", cutoff: float) -> tuple[Floats, Floats, bool]:
     rows = matrix.constraints
     if np.isfinite(cutoff):
         most = cutoff - matrix.offset + 1e-6 * (abs(cutoff) + abs(matrix.offset))
@@ -59,11 +69,11 @@ def implied_bounds(matrix: "Matrix", cutoff: float = np.inf) -> tuple[Floats, Fl
         if (least > greatest).any():
             # There is no solution, so any bounds hold. These do not cross, and leave the proof to a solver.
             filled = np.where(np.isfinite(lower), lower, np.minimum(least, np.minimum(greatest, upper)))
-            return filled, np.where(np.isfinite(upper), upper, np.maximum(greatest, filled))
+            return filled, np.where(np.isfinite(upper), upper, np.maximum(greatest, filled)), True
         if np.array_equal(least, lower) and np.array_equal(greatest, upper):
             break
         lower, upper = least, greatest
-    return lower, upper
+    return lower, upper, False
 
 
 def _rounded_down(bounds: Floats) -> Floats:

@@ -101,6 +101,11 @@ class Rows:
         result[filled] = reduction.reduceat(entries, starts[filled])
         return result
 
+    def around(self, columns: Bools) -> Bools:
+        """These columns, and those that share a row with one of them."""
+        entries = abs(self.coefficients)
+        return columns | ((entries @ columns > 0) @ entries > 0)
+
     def has_continuous(self, integer: Bools) -> Bools:
         if integer.all():
             return np.zeros(len(self), bool)

@@ -29,5 +29,10 @@ class Solvable:
         changed.payload, changed.sign = matrix, sign or self.sign
         return changed
 
+    def with_found_rows(self, matrix: Matrix | None = None) -> Matrix:
+        """Its own matrix, or one on the same columns, with the rows that `separate` has given so far."""
+        matrix = matrix or self.matrix
+        return matrix.with_rows(matrix.constraints + self.separator.found) if self.separator else matrix
+
     def row_name(self, row: int) -> str:
         return f"row {row + 1}"

@@ -1,10 +1,11 @@
 """What a colouring builder is given."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from flmodels.core.plan import Plan
 from flmodels.core.plan_variables import Values
 from flmodels.problems.cliques import covering_cliques
 from flmodels.problems.colouring.graph import OptionGraph
+from flmodels.problems.colouring.odd_cycles import broken_cycles
 from flmodels.problems.colouring.shares import Shares
 
 
@@ -51,12 +53,35 @@ class ColouringData:
         return list(zip(i, j, self.graph.level[self.graph.clashes[0]].tolist(), strict=True))
 
     @cached_property
+    def pairs(self) -> dict[tuple[str, str], list[int]]:
+        """(i, j) -> the levels of their clashes."""
+        levels = defaultdict(list)
+        for i, j, k in self.clashes:
+            levels[i, j].append(k)
+        return dict(levels)
+
+    @cached_property
     def cliques(self) -> list[tuple[int, tuple[str, ...]]]:
         """(level, flights) that all conflict there, in the order of `flights`. Every clash is in one."""
         options = self.graph.keys
         return [
             (options[clique[0]][1], tuple(options[option][0] for option in clique))
             for clique in covering_cliques(self.graph.clashes.T.tolist())
+        ]
+
+    def broken_cycles(
+        self, x: Mapping[tuple[str, int], float], y: Mapping[tuple[str, str, int], float]
+    ) -> list[tuple[int, tuple[str, ...], list[tuple[str, str]]]]:
+        """(level, flights, pairs) for odd cycles whose rows these values break. The pairs are as in `clashes`."""
+        options = self.graph.keys
+        taken, left = np.array([x[option] for option in options]), np.array([y.get(c, 0.0) for c in self.clashes])
+        return [
+            (
+                options[cycle[0]][1],
+                tuple(options[option][0] for option in cycle),
+                [(options[min(ends)][0], options[max(ends)][0]) for ends in pairwise([*cycle, cycle[0]])],
+            )
+            for cycle in broken_cycles(self.graph.clashes, taken, left)
         ]
 
     @cached_property

@@ -1,6 +1,6 @@
 """Knapsack, robust and chance-constrained level assignment, after Klopfenstein and Nace."""
 
-from flmodels.core.registry import Method, ProblemEntry, Registry, by_name
+from flmodels.core.registry import Method, ProblemEntry, Registry, by_level, by_name, giving_way
 from flmodels.problems.knapsack import parameters
 
 _MODELS, _HEURISTICS = f"{__name__}.formulations", f"{__name__}.heuristics"
@@ -17,12 +17,20 @@ def register(known: Registry) -> None:
     cuts = Method("cuts", "mip", f"{_MODELS}.cuts:build", "forbids the groups that overspend, as they are found")
     search = f"{_HEURISTICS}.per_level:search"
     per_level = Method("per-level", "heuristic", search, "ApproxFLA", solver="cpsat", may_relax=True)
-    for name, kind, fits, formulations in (
-        ("knapsack", "Knapsack", "all its penalties", (tight, big_m)),
-        ("robust", "Robust", "its Γ worst penalties", (dual, subsets)),
-        ("robust-share", "RobustShare", "all its penalties, or a share γ of all that could arise", (big_m,)),
-        ("chance", "Chance", "its penalties, with a risk of at most ε", (hoeffding,)),
+    hull, robust_hull, thresholds, covers, patterns = giving_way(
+        Method("hull", "mip", f"{_MODELS}.hull:build", "the convex hull of each row, with no M"),
+        Method("hull", "mip", f"{_MODELS}.hull:build_robust", "the convex hull of the dual model, with no M"),
+        Method("thresholds", "mip", f"{_MODELS}.thresholds:build", "the convex hull of the choice of a threshold"),
+        Method("covers", "mip", f"{_MODELS}.covers:build", "a row for each extended cover"),
+        Method("patterns", "mip", f"{_MODELS}.patterns:build", "a column for each largest set of neighbours"),
+    )
+    # The last of each is the formulation whose levels are the quickest to solve.
+    for name, kind, fits, formulations, for_levels in (
+        ("knapsack", "Knapsack", "all its penalties", (tight, big_m, hull), tight),
+        ("robust", "Robust", "its Γ worst penalties", (dual, subsets, robust_hull, thresholds), covers),
+        ("robust-share", "RobustShare", "all its penalties, or a share γ of all that could arise", (big_m,), big_m),
+        ("chance", "Chance", "its penalties, with a risk of at most ε", (hoeffding,), covers),
     ):
         summary = f"most profit, while each flight can pay {fits}"
-        methods = by_name(auto, *formulations, cuts, per_level)
+        methods = by_name(auto, *formulations, cuts, covers, patterns, *by_level(for_levels), per_level)
         known.add(ProblemEntry(name, f"{__name__}.problem:{kind}", summary, methods, getattr(parameters, kind)))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,19 @@ import numpy as np
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import MOST_PLACES, decimal_places
 from flmodels.core.errors import InputError
+from flmodels.core.limits import PRODUCTS
 from flmodels.core.plan import Plan
 from flmodels.core.plan_variables import Values
+from flmodels.problems.knapsack.covers import Cover, broken_covers, listed_covers
 from flmodels.problems.knapsack.graph import OFF, UNPLACED, BudgetGraph
 from flmodels.problems.knapsack.groups import Group, groups_in
+from flmodels.problems.knapsack.patterns import patterns_of
 from flmodels.problems.knapsack.rule import HOEFFDING
 from flmodels.problems.knapsack.scaling import Moments, Scaled, scaled, tidy_sum
 from flmodels.problems.knapsack.tables import FIT
 
 Option = tuple[str, int]  # a flight and a level
+NamedCover = tuple[str, int, tuple[str, ...], tuple[str, ...]]  # flight i, level k, a cover C, and its extension E
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +122,60 @@ class KnapsackData:
     def _named(self, groups: Iterable[Group]) -> list[tuple[int, tuple[str, ...]]]:
         options = self.graph.keys
         return [(options[group[0]][1], tuple(options[o][0] for o in group)) for group in sorted(groups)]
+
+    @cached_property
+    def neighbours(self) -> dict[Option, list[str]]:
+        """(i, l) -> S_i^l, with those whose penalties are too tiny or too huge for `penalty`."""
+        rule = self.graph.rule
+        others = np.split(self.graph.names[self.graph.flight[rule.other]], rule.first[1:-1])
+        return {option: own.tolist() for option, own in zip(self.graph.keys, others, strict=False) if len(own)}
+
+    @cached_property
+    def thresholds(self) -> dict[Option, list[float]]:
+        """For each binding option: 0, and each penalty θ for which Γ θ fits the budget."""
+        thresholds = {
+            option: sorted({0.0, *(p for p in self.penalty[option].values() if self._fits(option, p))})
+            for option in self.binding
+        }
+        products = sum(
+            int(np.searchsorted(own, list(self.penalty[option].values())).sum()) for option, own in thresholds.items()
+        )
+        PRODUCTS.require(products, f"the thresholds model has {products:,} products", "use hull or covers")
+        return thresholds
+
+    def _fits(self, option: Option, threshold: float) -> bool:
+        return self.excess(option, [self.gamma[option[0]] * threshold]) <= 0
+
+    @cached_property
+    def patterns(self) -> dict[Option, list[frozenset[str]]]:
+        """For each option that could overspend: the largest sets of neighbours with which its budget holds."""
+        patterns = {self.graph.keys[option]: members for option, members in patterns_of(self.graph).items()}
+        return {
+            option: [frozenset(compress(self.neighbours[option], row)) for row in members.tolist()]
+            for option, members in patterns.items()
+        }
+
+    @cached_property
+    def _listed_covers(self) -> tuple[list[Cover], Ints]:
+        return listed_covers(self.graph)
+
+    @cached_property
+    def covers(self) -> list[NamedCover]:
+        """Those of the options that have few."""
+        return self._named_covers(self._listed_covers[0])
+
+    @property
+    def lists_all_covers(self) -> bool:
+        return not len(self._listed_covers[1])
+
+    def broken_covers(self, x: Mapping[Option, float]) -> list[NamedCover]:
+        """Covers that are not listed, and whose rows these values break. For whole values, none means that all hold."""
+        values = np.array([x.get(option, 0.0) for option in self.graph.keys])
+        return self._named_covers(broken_covers(self.graph, self._listed_covers[1].tolist(), values))
+
+    def _named_covers(self, covers: Iterable[Cover]) -> list[NamedCover]:
+        keys = self.graph.keys
+        return [(*keys[payer], tuple(keys[o][0] for o in C), tuple(keys[o][0] for o in E)) for payer, C, E in covers]
 
     @cached_property
     def moments(self) -> dict[Option, Moments]:

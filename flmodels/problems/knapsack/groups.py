@@ -26,9 +26,15 @@ def groups_of(graph: BudgetGraph, among: Bools, most: int) -> Iterator[tuple[int
     for option in graph.overspent(among).tolist():
         others = rule.other[rule.first[option] : rule.first[option + 1]]
         others = others[among[others]]
-        members = np.zeros((most, len(others)), bool)
-        found, whole = _search(rule, option, others, present, members)
-        yield option, [tuple(sorted([option, *others[row].tolist()])) for row in members[:found]], whole
+        members, whole = smallest_groups(rule, option, others, present, most)
+        yield option, [tuple(sorted([option, *others[row].tolist()])) for row in members], whole
+
+
+def smallest_groups(rule: Rule, option: int, others: Ints, present: Bools, most: int) -> tuple[Bools, bool]:
+    """A row for each group, with a column for each of `others`; and whether that is all. `present` must be empty."""
+    members = np.zeros((most, len(others)), bool)
+    found, whole = _search(rule, option, others, present, members)
+    return members[:found], whole
 
 
 @compiled

@@ -1,6 +1,6 @@
 """Route and level assignment on a time-expanded network (Nace, Carlier, Doan and Duong)."""
 
-from flmodels.core.registry import Method, ProblemEntry, Registry, by_name
+from flmodels.core.registry import Method, ProblemEntry, Registry, by_level, by_name, giving_way
 from flmodels.problems.routing import parameters
 
 _MODELS, _HEURISTICS = f"{__name__}.formulations", f"{__name__}.heuristics"
@@ -9,14 +9,20 @@ _AUTO = f"{__name__}.auto.portfolio:solve"
 
 def register(known: Registry) -> None:
     auto = Method("auto", "strategy", _AUTO, "annealing, with parts solved exactly")
+    compact = Method("compact", "mip", f"{_MODELS}.compact:build", "rows only for the cells that matter")
     methods = by_name(
         auto,
-        Method("compact", "mip", f"{_MODELS}.compact:build", "rows only for the cells that matter"),
+        compact,
         Method("arc-path", "mip", f"{_MODELS}.arc_path:build", "the model (1) to (5), with rows for every cell"),
+        *by_level(compact),
         Method("by-level", "heuristic", f"{_HEURISTICS}.by_level:search", "a flow for routes, then level by level"),
     )
     summary = "routes and levels for the smallest cluster, the fewest conflicts, the least cost"
     known.add(ProblemEntry("route-level", f"{__name__}.problem:RouteLevel", summary, methods, parameters.RouteLevel))
-    methods = by_name(auto, Method("arc-path", "mip", f"{_MODELS}.equitable:build", "the model (6) to (12)"))
+    methods = by_name(
+        auto,
+        Method("arc-path", "mip", f"{_MODELS}.equitable:build", "the model (6) to (12)"),
+        *giving_way(Method("compact", "mip", f"{_MODELS}.equitable_compact:build", compact.summary)),
+    )
     summary = "routes and levels for the fewest conflicts on the worst route"
     known.add(ProblemEntry("equitable", f"{__name__}.problem:Equitable", summary, methods, parameters.Equitable))

@@ -197,7 +197,7 @@ class _Measurement:
         self._parent.send("built", self.size)
         if isinstance(model, CompiledMip):
             # Only the matrix is kept, so that the Pyomo model can go.
-            matrix, sign = model.with_separated(), model.sign
+            matrix, sign = model.with_found_rows(), model.sign
             if (
                 (goal := _objective_stage(self._case.problem))
                 and (goals := goals_of(model.model)) is not None

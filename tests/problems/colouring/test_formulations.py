@@ -16,7 +16,9 @@ from tests.support import TinyColouring, run_on, solver_param
 
 FOUND = fl.list()
 METHODS = {
-    name: about for name, about in FOUND["problems"]["colouring"]["methods"].items() if about["kind"] != "heuristic"
+    name: about
+    for name, about in FOUND["problems"]["colouring"]["methods"].items()
+    if name not in ("tabucol", "lagrangian")
 }
 MIPS = [name for name, method in METHODS.items() if method["kind"] == "mip"]
 # A new formulation or solver joins these tests by being registered.
@@ -24,7 +26,7 @@ PAIRINGS = [
     solver_param(solver, name)
     for name, method in METHODS.items()
     for solver, profile in FOUND["solvers"].items()
-    if {"strategy": "mip"}.get(method["kind"], method["kind"]) in profile["models"]
+    if ("cp" if method["kind"] == "cp" else "mip") in profile["models"]
 ]
 SEEDS = range(32)
 

@@ -19,6 +19,7 @@ from tests.problems.colouring.graphs import data_of
 from tests.support import TinyColouring, points, run_on
 
 EXACT = [("auto", None), ("clique", "highs"), ("edge", "cpsat"), ("cp", None)]
+EXACT += [(method, None) for method in ("disjunctive", "order", "cycles", "cp-cliques", "branch-and-price")]
 
 
 def with_columns(instance, **columns):
@@ -128,7 +129,7 @@ def day_of_flows():
     return fl.from_frames(flights=flights, trajectories=tracks)
 
 
-@pytest.mark.parametrize("method", ["auto", "clique", "edge", "cp", "tabucol"])
+@pytest.mark.parametrize("method", [*dict(EXACT), "lagrangian", "tabucol"])
 def test_flows_that_cross_at_any_time_differ_and_the_plan_is_scored_by_flight(method):
     result = fl.solve(day_of_flows(), flows=True, method=method)
     levels = result.plan.levels

@@ -12,7 +12,7 @@ EXACT = [
     (problem, method)
     for problem in PROBLEMS
     for method in fl.list()["problems"][problem]["methods"]
-    if method != "per-level"
+    if method not in ("per-level", "lagrangian")
 ]
 SEEDS = range(8)
 STRETCHES = {
@@ -80,6 +80,18 @@ def test_extreme_numbers_mislead_no_solver(problem, method, stretch, solver):
         assert_as_enumerated(seed, problem, method, level=350, stretch=stretch, solver=solver)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("stretch", ["large", "mixed"])
+@pytest.mark.parametrize(("problem", "method"), [
+    ("knapsack", "hull"), ("robust", "hull"), ("robust", "thresholds"), ("robust", "covers"), ("chance", "patterns"),
+    ("knapsack", "branch-and-price"),
+])  # fmt: skip
+@pytest.mark.usefixtures("loaded_once")
+def test_extreme_numbers_mislead_no_stronger_formulation(problem, method, stretch):
+    for seed in range(6):
+        assert_as_enumerated(seed, problem, method, level=350, stretch=stretch)
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_huge_loss_hides_no_tiny_profit_from_the_bound(solver):
     flights = [("A", 350, 1.1), ("B", 350, 1), ("C", 350, 3.2), ("D", 350, 2)]
@@ -140,7 +152,7 @@ def test_gamma_leads_from_no_budgets_to_the_knapsack(seed):
     assert results[-1].objective == pytest.approx(tiny.optimum("knapsack"))
 
 
-@pytest.mark.parametrize("method", ["auto", "big-m", "cuts"])
+@pytest.mark.parametrize("method", ["auto", "big-m", "cuts", "covers", "patterns", "branch-and-price"])
 def test_only_the_protected_flights_hold_their_budgets(method):
     for seed in range(4):
         tiny, protect = Tiny(seed), ["F0", "F2", "F3"]

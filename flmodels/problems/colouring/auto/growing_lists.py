@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.batches import in_batches
 from flmodels.core.run import Run
 from flmodels.problems.colouring.auto.search import ColouringSearch
 from flmodels.problems.colouring.auto.subproblem import solve_part
 from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.graph import OptionGraph
-from flmodels.search.subproblem import in_batches
 
 _CLASHES_A_BATCH = 500
 _SWEEPS = 200

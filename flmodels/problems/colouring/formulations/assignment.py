@@ -1,4 +1,4 @@
-"""What the two MIP formulations share: all but the rows that keep flights apart."""
+"""What the MIP formulations share: all but the rows that keep flights apart."""
 
 from fractions import Fraction
 from typing import Any
@@ -6,21 +6,38 @@ from typing import Any
 import pyomo.core as pyo
 
 from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.editable_model import EditableModel
 
 
 def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
-    c, W = data.cost, data.conflict_weight
+    model = model_with_sets(data, name)
+    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="flight i takes level k")
 
-    model = pyo.ConcreteModel(name)
+    @model.Constraint(model.FLIGHTS, doc="Σ_k x_ik = 1")
+    def one_level(model: pyo.ConcreteModel, i: str) -> object:
+        return sum(model.x[i, k] for k in data.levels[i]) == 1
+
+    add_costs(model, data)
+    # Without these rows, each level is a model of its own.
+    model.linking = ["one_level", "all_burden", "share"] if data.shares else ["one_level"]
+    return model
+
+
+def model_with_sets(data: ColouringData, name: str) -> pyo.ConcreteModel:
+    model = EditableModel(name)
     model.FLIGHTS = pyo.Set(initialize=data.flights, doc="flight i")
     # (3): only the levels that a flight may take have a variable.
-    model.OPTIONS = pyo.Set(initialize=list(c), dimen=2, doc="flight i, and a level k that it may take")
+    model.OPTIONS = pyo.Set(initialize=list(data.cost), dimen=2, doc="flight i, and a level k that it may take")
     model.CLASHES = pyo.Set(initialize=data.clashes, dimen=3, doc="i and j conflict if both take level k")
     model.TOLERATED = pyo.Set(
         initialize=[] if data.conflict_free else data.clashes, dimen=3, doc="the clashes that may be left"
     )
+    return model
 
-    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="flight i takes level k")
+
+def add_costs(model: pyo.ConcreteModel, data: ColouringData) -> None:
+    """The conflicts y, the objective, and any limit on shares, for a model that has x."""
+    c, W = data.cost, data.conflict_weight
     model.y = pyo.Var(model.TOLERATED, within=pyo.Binary, doc="i and j are left in conflict on level k")
 
     # Section IV-B: (conflicts, cost) in lexicographic order.
@@ -30,14 +47,8 @@ def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
         + data.settled_cost,
         doc="W Σ_ijk y_ijk + Σ_ik c_ik x_ik",
     )
-
-    @model.Constraint(model.FLIGHTS, doc="Σ_k x_ik = 1")
-    def one_level(model: pyo.ConcreteModel, i: str) -> object:
-        return sum(model.x[i, k] for k in data.levels[i]) == 1
-
     if data.shares:
         _limit_shares(model, data, data.shares.limit)
-    return model
 
 
 def _limit_shares(model: pyo.ConcreteModel, data: ColouringData, s: Fraction) -> None:

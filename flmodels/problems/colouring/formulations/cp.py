@@ -1,6 +1,5 @@
 """The constraint model of list colouring, as the paper's section III-B states it: a variable for each flight."""
 
-from collections import defaultdict
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -22,11 +21,8 @@ def build(data: ColouringData) -> Any:
         model.add(L[i] != k).with_name("takes").only_enforce_if(~takes)
 
     # (4): L_i ≠ L_j, unless the pair is left in conflict.
-    pairs = defaultdict(list)
-    for i, j, k in data.clashes:
-        pairs[i, j].append(k)
-    y = {} if data.conflict_free else {(i, j): model.new_bool_var(f"conflict[{i},{j}]") for i, j in pairs}
-    for (i, j), levels in pairs.items():
+    y = {} if data.conflict_free else {(i, j): model.new_bool_var(f"conflict[{i},{j}]") for i, j in data.pairs}
+    for (i, j), levels in data.pairs.items():
         resolved = [] if data.conflict_free else [~y[i, j]]
         if set(levels) == set(data.levels[i]) & set(data.levels[j]):
             model.add(L[i] != L[j]).with_name("apart").only_enforce_if(resolved)
@@ -34,15 +30,7 @@ def build(data: ColouringData) -> Any:
             for k in levels:
                 model.add_bool_or(~x[i, k], ~x[j, k]).with_name("apart_on").only_enforce_if(resolved)
 
-    if data.shares:
-        burden = {
-            airline: borne + cp_model.LinearExpr.weighted_sum([x[option] for option in added], list(added.values()))
-            for airline, (borne, added) in data.burdens.items()
-        }
-        total, limit = model.new_int_var(0, data.most_burden, "burden"), data.shares.limit
-        model.add(total == sum(burden.values())).with_name("all_burden")
-        for airline in filter(None, burden):
-            model.add(limit.denominator * burden[airline] <= limit.numerator * total).with_name("share")
+    limit_shares(model, data, x)
 
     # Section IV-B: (conflicts, cost) in lexicographic order.
     weights = [data.conflict_weight] * len(y) + list(data.cost.values())
@@ -61,3 +49,15 @@ def build(data: ColouringData) -> Any:
         "share": "Σ_{i∈a} Σ_k b_ik x_ik ≤ s B",
     }
     return model
+
+
+def limit_shares(model: Any, data: ColouringData, x: dict[tuple[str, int], Any]) -> None:
+    if data.shares:
+        burden = {
+            airline: borne + cp_model.LinearExpr.weighted_sum([x[option] for option in added], list(added.values()))
+            for airline, (borne, added) in data.burdens.items()
+        }
+        total, limit = model.new_int_var(0, data.most_burden, "burden"), data.shares.limit
+        model.add(total == sum(burden.values())).with_name("all_burden")
+        for airline in filter(None, burden):
+            model.add(limit.denominator * burden[airline] <= limit.numerator * total).with_name("share")

@@ -1,4 +1,4 @@
-"""The edge formulation of list colouring: the plainest MIP, and the one with the weakest LP bound."""
+"""The edge formulation of list colouring: the plainest MIP, with a row for each pair and level."""
 
 import pyomo.core as pyo
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from flmodels.core.batches import in_batches
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
@@ -15,7 +16,6 @@ from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import UNPLACED
 from flmodels.search.portfolio import Portfolio
-from flmodels.search.subproblem import in_batches
 
 _FIRST_SWEEPS, _MOST_SWEEPS = 1_000, 16_000
 _PAYMENTS_A_PART = 300

@@ -2,14 +2,16 @@
 
 import pyomo.core as pyo
 
+from flmodels.problems.editable_model import EditableModel
 from flmodels.problems.knapsack.data import KnapsackData
 
 
 def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     b, L = data.profit, data.levels
 
-    model = pyo.ConcreteModel(name)
+    model = EditableModel(name)
     model.in_rounds = data.stated.is_relaxed  # the data left out tiny penalties, so rounds must make up for them
+    model.linking = ["one_level"]  # without these rows, each level is a model of its own
     # P^l has no (3): a flight may go without the level.
     model.FLIGHTS = pyo.Set(
         initialize=[i for i in data.flights if i not in data.optional], doc="flight i, which must have one level"

@@ -10,6 +10,7 @@ def build(data: RouteLevelData) -> pyo.ConcreteModel:
     c, N = data.cost, data.largest_cluster
 
     model = assignment_model(data, "route-level, arc-path")
+    model.linking = ["one_option", "cluster"]  # without these rows, each level is a model of its own
     model.R = pyo.Var(bounds=(1, N), doc="(5): the most flights in one cell")
 
     @model.Constraint(model.CELLS, doc="(1): y_ktl + 1 ≤ R")

@@ -2,13 +2,14 @@
 
 import pyomo.core as pyo
 
+from flmodels.problems.editable_model import EditableModel
 from flmodels.problems.routing.data import RoutingData
 
 
 def assignment_model(data: RoutingData, name: str) -> pyo.ConcreteModel:
     N = data.largest_cluster
 
-    model = pyo.ConcreteModel(name)
+    model = EditableModel(name)
     model.FLIGHTS = pyo.Set(initialize=list(data.options), doc="flight f")
     model.OPTIONS = pyo.Set(initialize=list(data.cost), dimen=4, doc="flight f, route j, level l, slot s")
     # A cell that no option reaches has an empty row, so it is left out.

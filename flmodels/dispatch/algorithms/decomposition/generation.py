@@ -1,0 +1,182 @@
+"""Column generation at one node. In each round the master proposes prices, and the blocks are solved at those."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from flmodels.core.arrays import Bools, Floats
+from flmodels.core.errors import InputError, SolverError
+from flmodels.core.run import Run
+from flmodels.core.status import TOLERANCE
+from flmodels.core.tuning import Tuning
+from flmodels.dispatch.algorithms.decomposition.master import Master
+from flmodels.dispatch.algorithms.decomposition.node import NodeModel
+from flmodels.dispatch.algorithms.decomposition.pricing import Pricing
+from flmodels.dispatch.best import Best
+from flmodels.dispatch.model.linear import name_at
+from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.solvable import Solvable
+from flmodels.dispatch.solve import solve_model
+
+_FOR_A_ROUND = _FOR_THE_LP = 1 / 5  # of the time that is left
+_KEPT_POINTS, _KEPT_NUMBERS = 100, 20_000_000
+_PATIENCE = 20  # rounds
+# Shares of the rise that the master promises:
+_ENOUGH_TO_MOVE, _PRECISION = 0.1, 1e-4
+_CONVERGED = 1e-8  # of the typical cost
+_HOLDS = 1e-5  # of a linking row's largest coefficient
+_LARGEST_T = 1e15  # times the typical cost
+
+
+@dataclass
+class Node:
+    branches: tuple[tuple[int, float, float], ...] = ()  # a column, with its lower and its upper bound
+    bound: float = -math.inf
+    centre: Floats | None = None  # the best prices so far, for each row of the model
+    point: Floats | None = None  # the master's last solution
+    model: NodeModel | None = None
+
+
+class Generation:
+    """The nodes share the solutions that the blocks have given, and the master's t."""
+
+    def __init__(self, best: Best, model: CompiledMip, is_linking: Bools, run: Run) -> None:
+        self._best, self._model, self._is_linking, self._run = best, model, is_linking, run
+        self._pricing = Pricing()
+        self._points: deque[Floats] = deque(maxlen=int(np.clip(_KEPT_NUMBERS // (1 + model.width), 2, _KEPT_POINTS)))
+        matrix = model.matrix
+        costs = np.abs(matrix.cost[matrix.rows[np.flatnonzero(is_linking)].indices])
+        costs = costs if costs.any() else np.abs(matrix.cost)
+        self._typical_cost = float(np.median(costs[costs > 0])) if costs.any() else 1.0
+        self._t = self._typical_cost / 10
+        self._master: Master | None = None
+        self._built_for: tuple[int, float] | None = None
+
+    def rounds(self, node: Node, least_gain: float) -> Iterator[float]:
+        """Raise the node's bound, and yield that of each round.
+
+        It ends when the prices are the best, or when many rounds have closed less than `least_gain` of the gap.
+        """
+        if node.centre is None:
+            yield from self._first_rounds(node)
+        else:
+            yield self._round(node, node.centre)
+        assert node.centre is not None
+        values: list[float] = []
+        rise, failures = self._typical_cost, 0
+        while (master := self._current(node)) is not None and node.model is not None:
+            if not master.has_every_block:
+                # A round ran out of time, or `separate` cut its solution off.
+                known = len(self._model.separator or ())
+                yield self._round(node, node.centre, share=1)
+                if len(self._model.separator or ()) == known and not master.has_every_block:
+                    return
+                continue
+            numbers = node.model.linking_numbers
+            proposal = master.solve(node.centre[numbers], self._t, _PRECISION * rise)
+            values.append(master.value(node.centre[numbers]))
+            node.point, rise = proposal.point, proposal.promise - values[-1]
+            self._offer(proposal.point)
+            if self._current(node) is not master:
+                continue
+            if self._has_stalled(values, least_gain):
+                return
+            if rise <= _CONVERGED * self._typical_cost:
+                if proposal.breach <= _HOLDS:
+                    return
+                rise = _CONVERGED * self._typical_cost
+                self._adapt(10)
+                continue
+
+            # Rounding lets a price stay as it was, so that its components need not be solved again.
+            grid = 10.0 ** math.floor(math.log10(_PRECISION * rise)) / node.model.linking.largest
+            prices = np.zeros(len(node.centre))
+            prices[numbers] = node.model.with_right_signs(grid * np.rint(proposal.prices / grid))
+            bound = self._round(node, prices)
+            achieved = (master.value(prices[numbers]) - master.value(node.centre[numbers])) / rise
+            failures = 0 if achieved >= _ENOUGH_TO_MOVE else failures + 1
+            if not failures:
+                node.centre = prices
+                self._adapt(3 if achieved > 0.9 else 1.5 if achieved > 0.5 else 1)
+            elif achieved < -1 and failures > 2:
+                self._adapt(0.7)
+            yield bound
+
+    def _first_rounds(self, node: Node) -> Iterator[float]:
+        """At prices of 0; and at those of the LP relaxation, if it has the better bound."""
+        node.centre = np.zeros(len(self._is_linking))
+        yield (at_zero := self._round(node, node.centre))
+        if self._current(node) is None or node.model is None:
+            return
+        blocks, linking = node.model.subproblems, node.model.linking
+        lp = Solvable(blocks.with_rows(linking + blocks.constraints).relaxed())
+        # HiGHS solves it for every solver, since some solve no LP.
+        plain = self._run.using(solver="highs", tuning=Tuning(), seed=None).for_share(_FOR_THE_LP)
+        with suppress(SolverError):
+            solution = solve_model(lp, plain)
+            if solution.duals is not None and solution.bound is not None and solution.bound > at_zero:
+                node.centre[node.model.linking_numbers] = node.model.with_right_signs(solution.duals[: len(linking)])
+                node.bound, node.point = max(node.bound, solution.bound), solution.values
+        if node.centre.any():
+            yield self._round(node, node.centre)
+
+    def _round(self, node: Node, prices: Floats, share: float = _FOR_A_ROUND) -> float:
+        master, model, separator = self._current(node), node.model, self._model.separator
+        if master is None or model is None:
+            return math.inf
+        start = self._points[-1] if self._points else self._best.values
+        relaxation = model.priced(prices[model.linking_numbers])
+        priced = self._pricing.solve(relaxation, model.row_numbers, self._run.for_share(share), start)
+        is_infeasible = priced.bound > model.ceiling + TOLERANCE * max(self._typical_cost, abs(model.ceiling))
+        node.bound = max(node.bound, math.inf if is_infeasible else priced.bound)
+        if node.bound < math.inf:
+            self._points.append(priced.values)
+            master.add([priced.values])
+            if not np.isnan(priced.values).any():
+                if separator is not None:
+                    separator.broken_by(priced.values, self._model.matrix)
+                self._offer(priced.values)
+        return priced.bound
+
+    def _offer(self, point: Floats) -> None:
+        """The blocks' solutions, or the master's point once it is rounded, may be a solution of the whole model."""
+        if self._model.matrix.holds(values := self._model.matrix.cleaned(point)):
+            self._best.offer(values)
+
+    def _current(self, node: Node) -> Master | None:
+        """None if the node has no better solution. It is made anew after a better solution, or rows from `separate`."""
+        state = len(self._model.separator or ()), self._best.cutoff
+        if node.model is None or state != self._built_for:
+            matrix = self._model.with_found_rows(self._model.matrix.within(node.branches))
+            is_linking = np.pad(self._is_linking, (0, len(matrix.row_lower) - len(self._is_linking)))
+            node.model, self._built_for = NodeModel.of(matrix, is_linking, self._best.cutoff), state
+            if node.model is None:
+                node.bound = math.inf
+                return None
+            self._require_bounds(node.model)
+            self._master = Master(node.model)
+            self._master.add([point for point in (*self._points, self._best.values) if point is not None])
+        return self._master
+
+    def _require_bounds(self, node: NodeModel) -> None:
+        is_unbounded = (node.links > 0) & np.isinf(node.subproblems.upper - node.subproblems.lower)
+        if is_unbounded.any():
+            name = name_at(self._model.linear.column_families, int(is_unbounded.argmax()))
+            raise InputError(
+                f"{name} is in a linking row and has no finite bounds, so a price could make its block unbounded;"
+                " give it a lower and an upper bound"
+            )
+
+    def _has_stalled(self, values: list[float], least_gain: float) -> bool:
+        if len(values) <= _PATIENCE:
+            return False
+        gap = min(self._best.objective - values[-1], self._typical_cost + values[-1] - values[0])
+        return values[-1] - values[-1 - _PATIENCE] <= least_gain * abs(gap)
+
+    def _adapt(self, factor: float) -> None:
+        """A larger t lets the prices go further from the centre."""
+        self._t = float(np.clip(self._t * factor, self._typical_cost / _LARGEST_T, self._typical_cost * _LARGEST_T))

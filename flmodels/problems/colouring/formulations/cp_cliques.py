@@ -1,0 +1,50 @@
+"""List colouring in the constraints that CP-SAT handles best: exactly-one for a flight, and at-most-one for a clique.
+
+From these CP-SAT gets the LP bound of the clique formulation. From the ≠ of `cp` it gets almost none.
+"""
+
+from itertools import combinations
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.formulations.cp import limit_shares
+
+
+def build(data: ColouringData) -> Any:
+    model = cp_model.CpModel()
+    x = {(i, k): model.new_bool_var(f"x[{i},{k}]") for i, k in data.cost}
+    y = {} if data.conflict_free else {(i, j, k): model.new_bool_var(f"y[{i},{j},{k}]") for i, j, k in data.clashes}
+
+    for i in data.flights:
+        model.add_exactly_one(x[i, k] for k in data.levels[i]).with_name("one_level")
+
+    # These count the conflicts, as in the edge formulation.
+    for i, j, k in y:
+        model.add_bool_or(~x[i, k], ~x[j, k], y[i, j, k]).with_name("apart")
+
+    for k, Q in data.cliques:
+        if data.conflict_free:
+            model.add_at_most_one(x[i, k] for i in Q).with_name("clique")
+        elif len(Q) > 2:
+            model.add(sum(x[i, k] for i in Q) <= 1 + sum(y[i, j, k] for i, j in combinations(Q, 2))).with_name("clique")
+
+    limit_shares(model, data, x)
+
+    # Section IV-B: (conflicts, cost) in lexicographic order.
+    weights = [data.conflict_weight] * len(y) + list(data.cost.values())
+    model.minimize(cp_model.LinearExpr.weighted_sum([*y.values(), *x.values()], weights) + data.settled_cost)
+
+    model.x, model.y = x, y
+    model.doc = {
+        "x": "flight i takes level k",
+        "y": "i and j are left in conflict on level k",
+        "objective": "W Σ_ijk y_ijk + Σ_ik c_ik x_ik",
+        "one_level": "Σ_k x_ik = 1",
+        "apart": "(4): x_ik + x_jk ≤ 1 + y_ijk",
+        "clique": "(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1 + Σ_{i,j∈Q} y_ijk",
+        "all_burden": "B = Σ_ik b_ik x_ik",
+        "share": "Σ_{i∈a} Σ_k b_ik x_ik ≤ s B",
+    }
+    return model

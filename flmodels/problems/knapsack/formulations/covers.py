@@ -1,0 +1,36 @@
+"""Extended cover rows in place of the budgets.
+
+A cover C is a smallest set of neighbours that flight i cannot bear on level k. E are its other neighbours that are at
+least as bad as the worst of C. So i cannot bear any |C| flights of C ∪ E:
+
+    Σ_{j∈C∪E} x_jk + (|E| + 1) x_ik ≤ |C| + |E|
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.core as pyo
+
+from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations.assignment import assignment_model
+
+
+def build(data: KnapsackData) -> pyo.ConcreteModel:
+    model = assignment_model(data, "knapsack, covers")
+    model.in_rounds = False  # covers count even the tiniest penalty
+    model.COVERS = pyo.Set(initialize=range(len(data.covers)), doc="a cover C of flight i on level k, with its E")
+
+    def row(model: pyo.ConcreteModel, i: str, k: int, C: tuple[str, ...], E: tuple[str, ...]) -> Any:
+        return sum(model.x[j, k] for j in C + E) + (len(E) + 1) * model.x[i, k] <= len(C) + len(E)
+
+    @model.Constraint(model.COVERS, doc="Σ_{j∈C∪E} x_jk + (|E| + 1) x_ik ≤ |C| + |E|")
+    def extended_cover(model: pyo.ConcreteModel, number: int) -> object:
+        return row(model, *data.covers[number])
+
+    def separate(model: pyo.ConcreteModel) -> Iterator[Any]:
+        for cover in data.broken_covers(model.x.extract_values()):
+            yield row(model, *cover)
+
+    if not data.lists_all_covers:
+        model.separate = separate
+    return model
