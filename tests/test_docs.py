@@ -92,7 +92,7 @@ def models_of(problem):
             outline = fl.describe(day, problem, method=method, **parameters).to_dict()
             names = set(built.doc if about["kind"] == "cp" else built.component_map())
             yield (
-                "equitable" if problem == "equitable" else method,
+                {"arc-path": "equitable", "compact": "equitable_compact"}[method] if problem == "equitable" else method,
                 names,
                 {row["name"] for row in outline["constraints"]},
             )
@@ -105,12 +105,13 @@ def test_the_table_of_equations_has_every_equation_and_every_constraint(page):
     rows = [line.split(" | ") for line in section.splitlines() if line.startswith("| ")][2:]
     assert {int(n) for paper, *_ in rows for n in re.findall(r"\((\d+)\)", paper)} == set(range(1, equations + 1))
 
-    listed = {}
+    listed, models = {}, [model for problem in problems for model in models_of(problem)]
     for *_, names, places in rows:
-        for place in re.findall(r"`(.+?)`", places):
+        for place in [method for method, *_ in models] if places == "all |" else re.findall(r"`(.+?)`", places):
             listed.setdefault(place, set()).update(re.findall(r"`(.+?)`", names))
-    models = [model for problem in problems for model in models_of(problem)]
-    for method, names, constraints in models:
+    for method, _, constraints in models:
+        # Two problems may have a formulation of one name.
+        names = set().union(*(names for other, names, _ in models if other == method))
         assert constraints <= listed[method] <= names, method
     for file in listed.keys() - {method for method, *_ in models}:
         assert listed[file] <= set(re.findall(r"(?:def|class) (\w+)", text_of(ROOT / "flmodels" / file))), file

@@ -13,7 +13,7 @@ from flmodels.core.registry import Kind, Method, ProblemEntry
 from flmodels.core.run import Run
 from flmodels.core.status import Status
 from flmodels.core.tuning import TUNING
-from flmodels.core.wording import count
+from flmodels.core.wording import count, warn
 from flmodels.dispatch.algorithms.ranking import weighted
 from flmodels.dispatch.model.blocks import linking_rows
 from flmodels.dispatch.model.compiled import Compiled
@@ -162,7 +162,9 @@ def write_mip(model: CompiledMip, path: Path, header: Sequence[str], is_linking:
         WRITERS[format_suffix(path)](stream, matrix, names, notes)
     if is_linking is not None:
         with whole_file(dec_beside(path)) as stream:
-            write_dec(stream, matrix, names, is_linking, [f"The blocks of {path.name}"])
+            blocks = write_dec(stream, matrix, names, is_linking, [f"The blocks of {path.name}"])
+        if blocks < 2:
+            warn(f"{dec_beside(path).name} has {count(blocks, 'block')}, so it decomposes nothing; see model.linking")
 
 
 def write_cp(model: Compiled, path: Path, header: Sequence[str]) -> None:

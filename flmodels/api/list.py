@@ -19,8 +19,8 @@ def list() -> dict[str, Any]:
     Examples
     --------
     >>> import flmodels as fl
-    >>> [*fl.list()["problems"]["robust"]["methods"]]
-    ['auto', 'dual', 'subsets', 'cuts', 'per-level']
+    >>> [*fl.list()["problems"]["route-level"]["methods"]]
+    ['auto', 'compact', 'arc-path', 'lagrangian', 'branch-and-price', 'by-level']
     """
     return {
         "problems": {

@@ -52,7 +52,8 @@ def solve(
     problem : str, default "colouring"
         The name of a problem. `list` has them all.
     method : str, default "auto"
-        The name of one of the problem's methods. `list` has them all.
+        The name of one of the problem's methods. `list` has them all. "lagrangian" and "branch-and-price" also take a
+        model that names its linking rows in `model.linking`, or any such formulation, as in "lagrangian:edge".
     solver : str, optional
         The name of a solver. By default it is the method's own, which is usually HiGHS.
     time_limit : float, default 60

@@ -52,7 +52,12 @@ def switch(name: str, help: str, **more: Any) -> Flag:
 INSTANCE = argument("instance", "INSTANCE", "A bundled name, a folder, a zip, a workbook, or a file of traffic.")
 PLAN = argument("plan", "PLAN.csv", "A plan, as solve writes it.")
 PROBLEM = Flag("problem", "NAME", "The problem. See 'flmodels list'.", default="colouring")
-METHOD = Flag("method", "NAME", "The method. See 'flmodels list'.", default="auto")
+METHOD = Flag(
+    "method",
+    "NAME",
+    "The method. See 'flmodels list'. lagrangian:NAME and branch-and-price:NAME decompose that formulation.",
+    default="auto",
+)
 PLAN_OUT = Flag("out", "PLAN.csv", "Where to write the plan.")
 FORCE = switch("force", "Replace another instance in that folder.")
 INSTANCE_OUT = Flag("out", "DIR", "The instance folder to write.", default=REQUIRED), FORCE

@@ -5,6 +5,7 @@ import numpy as np
 from flmodels.core.arrays import Floats, Ints
 
 MOST_PLACES = 6
+SUM_ERROR = 1e-14  # what floats can lose in a sum, as a share of its terms and with a margin
 
 
 def decimal_places(values: Floats) -> Ints:
@@ -23,6 +24,15 @@ def without_noise(values: Floats) -> Floats:
     """Each value that is a short decimal but for the rounding of floats, such as 0.1 + 0.2, as that decimal."""
     short = np.round(np.clip(values, -1e9, 1e9), MOST_PLACES)
     return np.where(np.abs(short - values) <= 1e-15 * np.abs(short), short, values)
+
+
+def difference(values: Floats, sums: Floats, sizes: Floats) -> Floats:
+    """values − sums, where the terms of each sum have these sizes together. Where they cancel it is exactly 0.
+
+    Otherwise 108.3 − (30.6 + 77.7) would be −1.4e-14, which as the side of a row can leave a model no solution.
+    """
+    rest = values - sums
+    return np.where(np.isfinite(rest) & (np.abs(rest) <= 1e-15 * sizes), 0.0, without_noise(rest))
 
 
 def common_step(values: Floats) -> float | None:

@@ -17,8 +17,8 @@ Kind = Literal["mip", "cp", "heuristic", "strategy", "algorithm", "decomposition
 
 LAGRANGIAN, BRANCH_AND_PRICE = "lagrangian", "branch-and-price"
 DECOMPOSITIONS = {
-    LAGRANGIAN: "prices on the rows that tie the levels, and each level solved alone",
-    BRANCH_AND_PRICE: "a column for each set of flights on a level, and branching",
+    LAGRANGIAN: "with prices on the rows that tie the levels, and each level solved alone",
+    BRANCH_AND_PRICE: "with a column for each set of flights on a level, and branching",
 }
 
 
@@ -38,6 +38,7 @@ class Method:
     needs_solver: bool = True  # False for a strategy that uses none
     counts_moves: bool = False  # it keeps to Settings.moves
     separate: Callable[[Any], Any] | None = None  # of one call, besides its model's own
+    decomposes: str | None = None  # the formulation of a decomposition
     # Users may have had a method of this name before we did, so theirs takes its place with no `replace`.
     gives_way: bool = False
 
@@ -66,7 +67,8 @@ class Method:
         """The method that solves this formulation by blocks. `name` begins with one of DECOMPOSITIONS."""
         if self.kind != "mip":
             raise InputError(f"{name} needs a Pyomo model, and {self.name} is not one")
-        return replace(self, name=name, kind="decomposition", summary=DECOMPOSITIONS[name.partition(":")[0]])
+        summary = f"{self.name}, {DECOMPOSITIONS[name.partition(':')[0]]}"
+        return replace(self, name=name, kind="decomposition", summary=summary, decomposes=self.name)
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -121,9 +123,15 @@ class ProblemEntry:
         if name not in self.methods:
             decomposition, _, formulation = str(name).partition(":")
             if decomposition in DECOMPOSITIONS and formulation:
-                return self.method(formulation).decomposed(name)
+                return self._decomposable(formulation).decomposed(name)
             raise unknown_choice(f"{self.name} method", name, self.methods)
         return self.methods[name]
+
+    def _decomposable(self, name: str) -> Method:
+        choices = {method.name: method for method in self.methods.values() if method.kind == "mip"}
+        if name not in choices:
+            raise unknown_choice(f"MIP formulation of {self.name}", name, choices)
+        return choices[name]
 
     def formulation(self, name: str, kinds: tuple[Kind, ...] = ("mip", "cp")) -> Method:
         """A method that is one model of the given kinds. Here `auto` means the first that was registered."""
@@ -133,6 +141,8 @@ class ProblemEntry:
             raise InputError(f"{self.name} has no {wanted} model")
         if name == "auto" and name not in choices:
             return self.methods[choices[0]]
+        if own := self.method(name).decomposes:
+            raise InputError(f"method {name!r} is a way to solve the model {own}; name that model here")
         if self.method(name).kind not in kinds:
             raise InputError(f"method {name!r} is not a {wanted} model; choose from: {', '.join(choices)}")
         return self.method(name)

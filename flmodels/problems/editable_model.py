@@ -21,4 +21,4 @@ class EditableModel(pyo.ConcreteModel):
 
     def _make_room(self, name: str, value: Any) -> None:
         if name in _HOOKS and isinstance(value, ComponentBase) and self.component(name) is None:
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)

@@ -21,6 +21,7 @@ _SYMBOLS = {
     **{unicodedata.lookup(f"GREEK SMALL LETTER {name}"): f"\\{name}" for name in _GREEK.split()},
     **{"λ": r"\lambda", "ε": r"\varepsilon", "Γ": r"\Gamma", "Δ": r"\Delta", "Λ": r"\Lambda", "Ω": r"\Omega"},
     **{"Σ": r"\sum", "∑": r"\sum", "Π": r"\prod", "∀": r"\forall", "∞": r"\infty", "…": r"\dots", "²": "{}^2"},
+    **{"⁺": "{}^+", "′": "{}^\\prime"},
     **{"≤": r"\le", "≥": r"\ge", "≠": r"\ne", "∈": r"\in", "∉": r"\notin", "∪": r"\cup", "∩": r"\cap"},
     **{"−": "-", "×": r"\times", "·": r"\cdot", "⇔": r"\Leftrightarrow", "⇒": r"\Rightarrow", "±": r"\pm"},
 }

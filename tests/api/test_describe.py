@@ -13,12 +13,18 @@ def test_the_families_add_up_to_the_exported_model_and_each_has_its_equation(tmp
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.readModel(str(fl.export(SMALL[problem], problem, method=method, out=tmp_path / "model.mps")))
+    # The file also has the rows that `separate` gave.
+    separated = [row for row, name in enumerate(highs.getLp().row_names_) if name.startswith("separated(")]
+    highs.deleteRows(len(separated), separated)
     read = (highs.getNumRow(), highs.getNumCol(), highs.getNumNz())
     assert (described["rows"], described["columns"], described["nonzeros"]) == read
     totals = (("constraints", "size"), ("variables", "size"), ("constraints", "nonzeros"))
     assert tuple(sum(part[figure] for part in described[kind]) for kind, figure in totals) == read
     assert all(part["doc"] for kind in ("sets", "variables", "constraints") for part in described[kind])
     assert described["objective"]["doc"]
+    for part in (*described["sets"], *described["variables"], *described["constraints"]):
+        assert latex.equation(part["doc"]).isascii(), part["name"]
+        assert "\\_" not in latex.equation(part["doc"]), part["name"]
 
 
 def test_a_users_constraint_shows_with_its_first_row(own_registry):

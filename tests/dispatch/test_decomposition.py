@@ -213,8 +213,8 @@ def test_linking_rows_are_named_or_given(tmp_path, linking):
     ("linking", "cause"),
     [
         (None, "names no linking rows"),
-        (["onec"], "'onec'.*once"),
-        (["x"], "'x'.*once, room"),
+        (["onec"], "'onec'.*'once'"),
+        (["x"], "'x'.*'once', 'room'"),
         (["once["], "once"),
         (3, "int"),
     ],
@@ -229,6 +229,53 @@ def test_a_mistake_in_linking_is_named(tmp_path, linking, cause):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("method", ["auto", *METHODS])
+@pytest.mark.parametrize("is_fixed", [False, True])
+@pytest.mark.parametrize("amounts", [(30.6, 77.7, 108.3), (100000.1, 200000.2, 300000.3)])
+def test_terms_that_cancel_in_decimals_leave_a_row_its_solution(amounts, is_fixed, method):
+    assert amounts[0] + amounts[1] > amounts[2]
+    model = pyo.ConcreteModel()
+    model.a, model.z = pyo.Var([0, 1], within=pyo.Binary), pyo.Var([0, 1], bounds=(0, 10))
+    model.room = pyo.Constraint(expr=amounts[0] * model.a[0] + amounts[1] * model.a[1] + sum(model.z[:]) == amounts[2])
+    model.both = pyo.Constraint(expr=sum(model.a[:]) >= 2)
+    model.total = pyo.Objective(expr=sum(model.a[:]) - sum(model.z[:]) / 100)
+    model.linking = ["both"]
+    if is_fixed:
+        model.a.fix(1)
+    result = fl.solve(model, method=method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2))
+
+
+@pytest.mark.parametrize(("unit", "most"), [(1e6, 9), (1, 1e15)])
+@pytest.mark.usefixtures("no_repair")
+def test_an_lp_with_large_costs_or_bounds_is_proven_and_its_rows_hold_exactly(unit, most):
+    model = pyo.ConcreteModel()
+    model.x, model.y = (pyo.Var([0, 1], bounds=(0, most)) for _ in "xy")
+    model.own = pyo.Constraint([0, 1], rule=lambda m, k: m.x[k] + m.y[k] >= 3)
+    model.shared = pyo.Constraint(expr=sum(model.x[:]) == 4)
+    model.total = pyo.Objective(expr=unit * (2 * model.x[0] + 3.5 * model.x[1] + sum(model.y[:])))
+    model.linking = ["shared"]
+    result = fl.solve(model, method="branch-and-price")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(11 * unit, rel=1e-9))
+
+
+def test_a_variable_that_only_separate_bounds():
+    model = machines()
+    model.t = pyo.Var()
+    model.total.expr += model.t
+    model.separate = lambda m: [m.t >= -2]
+    assert fl.solve(model, method="branch-and-price").objective == pytest.approx(fl.solve(machines()).objective - 2)
+
+
+def test_the_user_is_told_of_the_blocks_and_of_why_the_prices_stop():
+    model = machines()
+    assert "Without its linking rows ('once'), it has 2 blocks." in str(fl.describe(model))
+    model.linking = []
+    assert "one block" in fl.solve(model, method="lagrangian").messages[0]
+    messages = [fl.solve(Blocks(seed).model(), method="lagrangian").messages for seed in range(4)]
+    assert any("the prices have converged, and a gap is left" in text for own in messages for text in own)
+
+
 def test_what_cannot_be_decomposed_is_refused(tmp_path):
     free = machines()
     free.a, free.b = pyo.Var(), pyo.Var()
@@ -240,6 +287,10 @@ def test_what_cannot_be_decomposed_is_refused(tmp_path):
         fl.solve(fl.build("wheel", method="cp"), method="lagrangian")
     with pytest.raises(fl.InputError, match="names no linking rows"):
         fl.solve("wheel", method="branch-and-price:order")
+    with pytest.raises(fl.InputError, match="give lagrangian or branch-and-price"):
+        fl.solve(machines(), method="branch_and_price")
+    with pytest.raises(fl.InputError, match="a way to solve the model clique"):
+        fl.explain("wheel", method="lagrangian")
     with pytest.raises(fl.InputError, match="is for an MPS or LP file"):
         fl.export("wheel", method="cp", out=tmp_path / "m.pb", dec=True)
 

@@ -129,3 +129,11 @@ def test_a_users_constraint_may_have_the_name_of_a_hook(caplog, name, add):
     model = fl.build("wheel", method="cycles").clone()
     add(model, name, pyo.Constraint(expr=model.x["HUB", 350] == 1))
     assert (fl.solve(model).objective, caplog.text) == (6, "")
+
+
+@pytest.mark.slow
+def test_compare_gives_a_decomposition_its_root_bound_and_no_lp_bound():
+    study = fl.compare("budgets", "knapsack", methods=["hull", "branch-and-price:hull"])
+    assert list(study.table["status"]) == ["optimal"] * 2
+    assert list(study.lp_bounds["formulation"]) == ["hull"]
+    assert study.table["root_bound"][1] < study.table["lp_bound"][0]

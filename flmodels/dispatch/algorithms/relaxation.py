@@ -7,6 +7,7 @@ from flmodels.core.run import Run
 from flmodels.core.settings import Settings
 from flmodels.core.status import Status
 from flmodels.core.stop import Stop
+from flmodels.core.tuning import Tuning
 from flmodels.dispatch.algorithms.found_rows import solve_with_found_rows
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.solution import Solution
@@ -32,6 +33,11 @@ def solve_relaxation(model: Solvable, run: Run) -> Solution:
         if len(separator) == known:
             return replace(solution, status=Status.OPTIMAL)
         last = replace(solution, status=Status.FEASIBLE)
+
+
+def on_highs(run: Run) -> Run:
+    """For an LP that only serves the main solve. HiGHS solves it for every solver, since some solve no LP."""
+    return run.aside().using(solver="highs", tuning=Tuning(), seed=None)
 
 
 def lp_optimum(model: Solvable, seconds: float) -> tuple[float | None, str]:

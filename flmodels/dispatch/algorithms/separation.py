@@ -12,9 +12,8 @@ from flmodels.core.arrays import Floats
 from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
 from flmodels.core.status import Status
-from flmodels.core.tuning import Tuning
 from flmodels.dispatch.algorithms.found_rows import solve_with_found_rows
-from flmodels.dispatch.algorithms.relaxation import solve_relaxation
+from flmodels.dispatch.algorithms.relaxation import on_highs, solve_relaxation
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import usable_profile
@@ -31,16 +30,9 @@ def solve_separating(model: Solvable, run: Run, start: Floats | None = None) -> 
     """As `solve_model`, which is all that a model with no `separate` needs."""
     if model.separator is None:
         return solve_model(model, run, start)
-    best = None if start is None else completed(model, model.matrix.fixed_at(start), run)
-    if start is not None and best is None and not run.stop():
-        run.warn(START_REFUSED)
+    best = checked_start(model, start, run)
     run.progress("separating on the relaxation")
-    try:
-        # HiGHS solves it for every solver, since some solve no LP.
-        plain = run.aside().using(solver="highs", tuning=Tuning(), seed=None)
-        bound = solve_relaxation(model, plain.for_share(_FOR_THE_RELAXATION)).bound
-    except SolverError:
-        bound = None  # the rounds will show what is wrong
+    bound = separate_on_relaxation(model, run)
 
     # Without callbacks, one long round could leave no time to repair its solution.
     takes_all_time = usable_profile(run.settings.solver).callbacks
@@ -57,6 +49,22 @@ def solve_separating(model: Solvable, run: Run, start: Floats | None = None) -> 
             takes_all_time = True
         else:
             return solution
+
+
+def checked_start(model: Solvable, start: Floats | None, run: Run) -> Floats | None:
+    """With the columns that it leaves open; or None, with a warning, if it breaks the model."""
+    values = None if start is None else completed(model, model.matrix.fixed_at(start), run)
+    if start is not None and values is None and not run.stop():
+        run.warn(START_REFUSED)
+    return values
+
+
+def separate_on_relaxation(model: Solvable, run: Run) -> float | None:
+    """Let `separate` give its cutting planes. Returns the bound of the LP that has them."""
+    try:
+        return solve_relaxation(model, on_highs(run).for_share(_FOR_THE_RELAXATION)).bound
+    except SolverError:
+        return None  # the search itself will show what is wrong
 
 
 def completed(model: Solvable, restricted: Matrix, run: Run) -> Floats | None:

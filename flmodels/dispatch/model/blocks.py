@@ -8,11 +8,16 @@ from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from flmodels.core.arrays import Bools, Ints, group_starts
-from flmodels.core.errors import InputError, unknown_choice
+from flmodels.core.errors import InputError
+from flmodels.core.wording import count, examples
 from flmodels.dispatch.model.mip import CompiledMip
 
 NO_BLOCK = -1
-_REMEDY = 'set model.linking to the names of the constraints that tie its blocks together, such as ["one_level"]'
+ONE_BLOCK = (
+    "the model is one block even without its linking rows, so nothing is decomposed;"
+    " model.linking must name every constraint that has variables of two blocks"
+)
+_REMEDY = "set model.linking to a list with the names of the constraints that tie its blocks together"
 
 
 def linking_rows(model: CompiledMip) -> Bools:
@@ -25,10 +30,23 @@ def linking_rows(model: CompiledMip) -> Bools:
     return is_linking
 
 
+def about_blocks(model: CompiledMip) -> str | None:
+    """A sentence, for a model that lists its linking rows. Any other `linking` may mean something else."""
+    if not isinstance(getattr(model.model, "linking", None), list):
+        return None
+    try:
+        is_linking = linking_rows(model)
+    except InputError:
+        return None
+    blocks = int(blocks_of(model.matrix.rows[np.flatnonzero(~is_linking)])[1].max(initial=NO_BLOCK)) + 1
+    names = examples([part.name for part in _linking_constraints(model.model)], 10)
+    return f"Without its linking rows ({names or 'none'}), it has {count(blocks, 'block')}."
+
+
 def _linking_constraints(model: Any) -> list[Any]:
     given = getattr(model, "linking", None)
     if given is None:
-        raise InputError(f"the model names no linking rows, so it has no blocks; {_REMEDY}")
+        raise InputError(f"the model names no linking rows, so it has no blocks; use another formulation, or {_REMEDY}")
     if isinstance(given, str) or _is_constraint(given):
         given = [given]
     if not isinstance(given, list | tuple | set | frozenset | pyo.Set):
@@ -37,7 +55,10 @@ def _linking_constraints(model: Any) -> list[Any]:
     for name, found in zip(given, constraints, strict=True):
         if not _is_constraint(found) or found.model() is not model.model():
             known = [part.name for part in model.component_objects(pyo.Constraint)]
-            raise unknown_choice("constraint in model.linking", str(name), known)
+            raise InputError(
+                f"model.linking has {str(name)!r}, which is none of the model's constraints: {examples(known, 20)}."
+                " Name a single row as in budget[A,350]"
+            )
     return constraints
 
 

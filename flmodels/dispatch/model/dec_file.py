@@ -12,8 +12,11 @@ from flmodels.dispatch.model.names import Names
 from flmodels.dispatch.model.writers import comments
 
 
-def write_dec(stream: TextIO, matrix: Matrix, names: Names, is_linking: Bools, header: Iterable[str]) -> None:
-    """`is_linking` is for the first rows. Those that follow, from `separate` or an SOS, belong to blocks."""
+def write_dec(stream: TextIO, matrix: Matrix, names: Names, is_linking: Bools, header: Iterable[str]) -> int:
+    """Returns the number of blocks.
+
+    `is_linking` is for the first rows. Those that follow, from `separate` or an SOS, belong to blocks.
+    """
     inner = np.flatnonzero(np.pad(~is_linking, (0, len(names.rows) - len(is_linking)), constant_values=True))
     block = np.full(len(names.rows), NO_BLOCK)
     block[inner] = blocks_of(matrix.rows[inner])[1]
@@ -25,3 +28,4 @@ def write_dec(stream: TextIO, matrix: Matrix, names: Names, is_linking: Bools, h
         stream.writelines(f"{names.rows[row]}\n" for row in rows.tolist())
     stream.write("MASTERCONSS\n")
     stream.writelines(f"{names.rows[row]}\n" for row in np.flatnonzero(block == NO_BLOCK).tolist())
+    return len(blocks)

@@ -5,30 +5,31 @@ from dataclasses import replace
 import numpy as np
 
 from flmodels.core.arrays import Bools
+from flmodels.core.decimals import SUM_ERROR
 from flmodels.dispatch.model.matrix import Matrix
 
-_FLOAT_ERROR = 1e-14  # of the terms of a sum
+_MOST_PASSES = 12  # a chain of rows could need as many as it is long
 
 
 def dual_fixed(matrix: Matrix) -> tuple[Matrix, Bools]:
-    """The model with tighter bounds that keep an optimum; and the rows that can still fail within those.
+    """The model with tighter bounds that keep an optimum; and the rows that may still fail within those.
 
     A variable goes to a bound if that costs nothing and strains no such row. Each step makes room for the other.
     """
-    rows = matrix.rows
-    rising, falling = rows.maximum(0), -rows.minimum(0)
+    rising, falling = matrix.rows.maximum(0), -matrix.rows.minimum(0)
     rising.eliminate_zeros()  # 0 × ∞ has no value
     falling.eliminate_zeros()
     lower, upper = matrix.lower.copy(), matrix.upper.copy()
-    sizes = np.nan_to_num(np.maximum(np.abs(lower), np.abs(upper)), posinf=0)
-    noise = _FLOAT_ERROR * (rising @ sizes + falling @ sizes)
-    while True:
-        can_exceed = rising @ upper - falling @ lower > matrix.row_upper + noise
-        can_fall_short = rising @ lower - falling @ upper < matrix.row_lower - noise
+    for _ in range(_MOST_PASSES):
+        # A row that only the rounding of floats could break holds.
+        high, low = upper * (1 - SUM_ERROR * np.sign(upper)), lower * (1 + SUM_ERROR * np.sign(lower))
+        can_exceed = rising @ high - falling @ low > matrix.row_upper
+        can_fall_short = rising @ low - falling @ high < matrix.row_lower
         rise_strains = can_exceed @ rising + can_fall_short @ falling > 0
         fall_strains = can_exceed @ falling + can_fall_short @ rising > 0
         down = (lower < upper) & ~fall_strains & (matrix.cost >= 0) & np.isfinite(lower)
         up = (lower < upper) & ~rise_strains & (matrix.cost <= 0) & np.isfinite(upper) & ~down
         if not (down.any() or up.any()):
-            return replace(matrix, lower=lower, upper=upper), can_exceed | can_fall_short
+            break
         upper[down], lower[up] = lower[down], upper[up]
+    return replace(matrix, lower=lower, upper=upper), can_exceed | can_fall_short

@@ -12,7 +12,7 @@ from pyomo.core.base.component_namer import index_repr
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
-from flmodels.core.decimals import without_noise
+from flmodels.core.decimals import difference
 from flmodels.core.errors import InputError
 from flmodels.dispatch.model.domains import domains
 from flmodels.dispatch.model.matrix import Matrix, Sos
@@ -154,7 +154,7 @@ class LinearModel:
         faulty[np.searchsorted(rows.indptr, np.flatnonzero(~np.isfinite(rows.data)), "right") - 1] = True
         if faulty.any():
             raise not_finite(name_at(families, int(faulty.argmax())))
-        lower, upper = without_noise(lower - constants), without_noise(upper - constants)
+        lower, upper = (difference(side, constants, np.abs(constants)) for side in (lower, upper))
         noise = np.maximum(_NOISE, _ROUNDING * np.abs(constants))
         idle = (np.diff(rows.indptr) == 0) & (lower <= noise) & (upper >= -noise)
         source, row_lower, row_upper = _one_sided(lower, upper, idle)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
-from flmodels.core.decimals import common_step, without_noise
+from flmodels.core.decimals import common_step, difference
 from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.model.units import column_units
 
@@ -83,7 +83,8 @@ class Matrix:
         others = values.copy()
         others[columns] = 0
         own = self.rows[rows]
-        least, most = (without_noise(side[rows] - own @ others) for side in (self.row_lower, self.row_upper))
+        moved = own @ others, abs(own) @ np.abs(others)
+        least, most = (difference(side[rows], *moved) for side in (self.row_lower, self.row_upper))
         lower, upper = self.lower[columns], self.upper[columns]
         return Matrix(self.cost[columns], 0.0, own[:, columns], least, most, lower, upper, self.integer[columns])
 
@@ -125,7 +126,7 @@ class Matrix:
 
     def dual_bound(self, duals: Floats) -> float:
         """The bound that any prices of the rows give, by weak duality. So it takes no trust in a solver."""
-        duals = np.where(np.isfinite(np.where(duals > 0, self.row_lower, self.row_upper)), duals, 0)
+        duals = self.constraints.with_right_signs(duals)
         reduced = self.cost - duals @ self.rows
         priced = np.abs(reduced) > 1e-11 * (np.abs(self.cost) + np.abs(duals) @ abs(self.rows))
         cheapest = np.where(reduced > 0, self.lower, self.upper)

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.sparse import coo_array, vstack
 
 from flmodels.core.arrays import Floats
+from flmodels.core.decimals import SUM_ERROR
 from flmodels.dispatch.model.rows import Rows
 
 if TYPE_CHECKING:
     from flmodels.dispatch.model.matrix import Matrix
 
 _MOST_PASSES = 12
-_FLOAT_ERROR = 1e-14  # of the terms of a sum, with a margin
 
 
 class UpperRows:
@@ -60,7 +60,7 @@ def _propagated(matrix: "Matrix", cutoff: float) -> tuple[Floats, Floats, bool]:
     positive, column = sides.a > 0, sides.column
     lower, upper = matrix.lower.copy(), matrix.upper.copy()
     for _ in range(_MOST_PASSES):
-        limit = sides.threshold(np.where(positive, lower[column], upper[column]), -np.inf, _FLOAT_ERROR)
+        limit = sides.threshold(np.where(positive, lower[column], upper[column]), -np.inf, SUM_ERROR)
         least, greatest = lower.copy(), upper.copy()
         np.minimum.at(greatest, column[positive], limit[positive])
         np.maximum.at(least, column[~positive], limit[~positive])

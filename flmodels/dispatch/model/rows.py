@@ -101,6 +101,10 @@ class Rows:
         result[filled] = reduction.reduceat(entries, starts[filled])
         return result
 
+    def with_right_signs(self, prices: Floats) -> Floats:
+        """A price is positive on a lower side, and negative on an upper one. Any other would give a false bound."""
+        return np.where(np.isfinite(np.where(prices > 0, self.lower, self.upper)), prices, 0.0)
+
     def around(self, columns: Bools) -> Bools:
         """These columns, and those that share a row with one of them."""
         entries = abs(self.coefficients)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Bools, Floats, Ints
+from flmodels.core.decimals import difference
 from flmodels.dispatch.model.matrix import Matrix
 from flmodels.dispatch.model.propagation import implied_bounds
 from flmodels.dispatch.model.rows import Rows
@@ -80,7 +81,9 @@ def _without(matrix: Matrix, chosen_rows: Ints, entries: Bools) -> Rows:
     entries = entries & np.isin(rows.row_of_entry, chosen_rows)
     ends = a * matrix.lower[column], a * matrix.upper[column]
     least, most = (rows.each(np.add, np.where(entries, end(*ends), 0), 0) for end in (np.minimum, np.maximum))
-    return _rebuilt(rows, np.where(entries, 0, a), rows.lower - most, rows.upper - least)
+    sizes = rows.each(np.add, np.where(entries, np.minimum(*np.abs(ends)), 0), 0)
+    sides = difference(rows.lower, most, sizes), difference(rows.upper, least, sizes)
+    return _rebuilt(rows, np.where(entries, 0, a), *sides)
 
 
 def _rebuilt(rows: Rows, entries: Floats, lower: Floats, upper: Floats) -> Rows:

@@ -77,6 +77,7 @@ def _fullest_covers(rule: Rule, option: int, x: Floats, present: Bools) -> Bools
             continue
         present[others[worst]] = True
         is_cover = overspends(rule, option, present)
+        # Payments are sorted from the largest, so the later ones are no worse.
         for place in order:
             if not is_cover and place > worst and x[others[place]] > _BROKEN_BY:
                 present[others[place]] = True

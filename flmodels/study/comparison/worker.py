@@ -195,7 +195,8 @@ class _Measurement:
     def _built(self, model: Compiled) -> None:
         self.size = {**model.size(), "in_rounds": model.in_rounds or model.separator is not None}
         self._parent.send("built", self.size)
-        if isinstance(model, CompiledMip):
+        # The LP of the model that is decomposed says nothing of a decomposition's strength.
+        if isinstance(model, CompiledMip) and not self._method.decomposition:
             # Only the matrix is kept, so that the Pyomo model can go.
             matrix, sign = model.with_found_rows(), model.sign
             if (

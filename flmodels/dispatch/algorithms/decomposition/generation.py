@@ -12,24 +12,25 @@ from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import InputError, SolverError
 from flmodels.core.run import Run
 from flmodels.core.status import TOLERANCE
-from flmodels.core.tuning import Tuning
 from flmodels.dispatch.algorithms.decomposition.master import Master
 from flmodels.dispatch.algorithms.decomposition.node import NodeModel
 from flmodels.dispatch.algorithms.decomposition.pricing import Pricing
+from flmodels.dispatch.algorithms.decomposition.stabilisation import Stabilisation
+from flmodels.dispatch.algorithms.relaxation import on_highs
+from flmodels.dispatch.algorithms.separation import completed
 from flmodels.dispatch.best import Best
 from flmodels.dispatch.model.linear import name_at
 from flmodels.dispatch.model.mip import CompiledMip
+from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.solve import solve_model
 
 _FOR_A_ROUND = _FOR_THE_LP = 1 / 5  # of the time that is left
 _KEPT_POINTS, _KEPT_NUMBERS = 100, 20_000_000
 _PATIENCE = 20  # rounds
-# Shares of the rise that the master promises:
-_ENOUGH_TO_MOVE, _PRECISION = 0.1, 1e-4
+_PRECISION = 1e-4  # of the prices, as a share of the rise that the master promises
 _CONVERGED = 1e-8  # of the typical cost
 _HOLDS = 1e-5  # of a linking row's largest coefficient
-_LARGEST_T = 1e15  # times the typical cost
 
 
 @dataclass
@@ -39,6 +40,7 @@ class Node:
     centre: Floats | None = None  # the best prices so far, for each row of the model
     point: Floats | None = None  # the master's last solution
     model: NodeModel | None = None
+    has_converged: bool = False  # no other prices give a better bound
 
 
 class Generation:
@@ -52,7 +54,7 @@ class Generation:
         costs = np.abs(matrix.cost[matrix.rows[np.flatnonzero(is_linking)].indices])
         costs = costs if costs.any() else np.abs(matrix.cost)
         self._typical_cost = float(np.median(costs[costs > 0])) if costs.any() else 1.0
-        self._t = self._typical_cost / 10
+        self._stabilisation = Stabilisation(self._typical_cost)
         self._master: Master | None = None
         self._built_for: tuple[int, float] | None = None
 
@@ -61,14 +63,16 @@ class Generation:
 
         It ends when the prices are the best, or when many rounds have closed less than `least_gain` of the gap.
         """
+        self._stabilisation.begin_node()
         if node.centre is None:
             yield from self._first_rounds(node)
         else:
             yield self._round(node, node.centre)
-        assert node.centre is not None
-        values: list[float] = []
-        rise, failures = self._typical_cost, 0
-        while (master := self._current(node)) is not None and node.model is not None:
+        values: list[float] = []  # of the centre, round by round
+        rise = self._typical_cost
+        while not self._run.stop() and (master := self._rebuilt_if_stale(node)) is not None:
+            assert node.centre is not None
+            assert node.model is not None
             if not master.has_every_block:
                 # A round ran out of time, or `separate` cut its solution off.
                 known = len(self._model.separator or ())
@@ -77,55 +81,46 @@ class Generation:
                     return
                 continue
             numbers = node.model.linking_numbers
-            proposal = master.solve(node.centre[numbers], self._t, _PRECISION * rise)
+            proposal = master.solve(node.centre[numbers], self._stabilisation.t, _PRECISION * rise)
             values.append(master.value(node.centre[numbers]))
-            node.point, rise = proposal.point, proposal.promise - values[-1]
+            node.point = proposal.point
+            rise = max(proposal.promise - values[-1], _CONVERGED * self._typical_cost)
             self._offer(proposal.point)
-            if self._current(node) is not master:
+            if self._rebuilt_if_stale(node) is not master:
                 continue
-            if self._has_stalled(values, least_gain):
+            is_flat = rise == _CONVERGED * self._typical_cost
+            node.has_converged = is_flat and proposal.breach <= _HOLDS
+            if node.has_converged or self._has_stalled(values, least_gain):
                 return
-            if rise <= _CONVERGED * self._typical_cost:
-                if proposal.breach <= _HOLDS:
-                    return
-                rise = _CONVERGED * self._typical_cost
-                self._adapt(10)
+            if is_flat:
+                self._stabilisation.scale(10)
                 continue
 
-            # Rounding lets a price stay as it was, so that its components need not be solved again.
-            grid = 10.0 ** math.floor(math.log10(_PRECISION * rise)) / node.model.linking.largest
             prices = np.zeros(len(node.centre))
-            prices[numbers] = node.model.with_right_signs(grid * np.rint(proposal.prices / grid))
+            prices[numbers] = _rounded(proposal.prices, node.model.linking, _PRECISION * rise)
             bound = self._round(node, prices)
-            achieved = (master.value(prices[numbers]) - master.value(node.centre[numbers])) / rise
-            failures = 0 if achieved >= _ENOUGH_TO_MOVE else failures + 1
-            if not failures:
+            if self._stabilisation.accepts((master.value(prices[numbers]) - master.value(node.centre[numbers])) / rise):
                 node.centre = prices
-                self._adapt(3 if achieved > 0.9 else 1.5 if achieved > 0.5 else 1)
-            elif achieved < -1 and failures > 2:
-                self._adapt(0.7)
             yield bound
 
     def _first_rounds(self, node: Node) -> Iterator[float]:
         """At prices of 0; and at those of the LP relaxation, if it has the better bound."""
         node.centre = np.zeros(len(self._is_linking))
         yield (at_zero := self._round(node, node.centre))
-        if self._current(node) is None or node.model is None:
+        if self._rebuilt_if_stale(node) is None or node.model is None:
             return
         blocks, linking = node.model.subproblems, node.model.linking
         lp = Solvable(blocks.with_rows(linking + blocks.constraints).relaxed())
-        # HiGHS solves it for every solver, since some solve no LP.
-        plain = self._run.using(solver="highs", tuning=Tuning(), seed=None).for_share(_FOR_THE_LP)
         with suppress(SolverError):
-            solution = solve_model(lp, plain)
+            solution = solve_model(lp, on_highs(self._run).for_share(_FOR_THE_LP))
             if solution.duals is not None and solution.bound is not None and solution.bound > at_zero:
-                node.centre[node.model.linking_numbers] = node.model.with_right_signs(solution.duals[: len(linking)])
+                node.centre[node.model.linking_numbers] = linking.with_right_signs(solution.duals[: len(linking)])
                 node.bound, node.point = max(node.bound, solution.bound), solution.values
         if node.centre.any():
             yield self._round(node, node.centre)
 
     def _round(self, node: Node, prices: Floats, share: float = _FOR_A_ROUND) -> float:
-        master, model, separator = self._current(node), node.model, self._model.separator
+        master, model, separator = self._rebuilt_if_stale(node), node.model, self._model.separator
         if master is None or model is None:
             return math.inf
         start = self._points[-1] if self._points else self._best.values
@@ -144,11 +139,19 @@ class Generation:
 
     def _offer(self, point: Floats) -> None:
         """The blocks' solutions, or the master's point once it is rounded, may be a solution of the whole model."""
-        if self._model.matrix.holds(values := self._model.matrix.cleaned(point)):
-            self._best.offer(values)
+        matrix, best = self._model.matrix, self._best
+        values = matrix.cleaned(point)
+        if matrix.objective(values) < best.objective and matrix.holds(values):
+            # The master breaks its rows a little, so continuous variables take their values from a solver.
+            fixed = matrix.fixed_at(np.where(matrix.integer, values, np.nan))
+            if (exact := values if matrix.integer.all() else completed(self._model, fixed, self._run)) is not None:
+                best.offer(exact)
 
-    def _current(self, node: Node) -> Master | None:
-        """None if the node has no better solution. It is made anew after a better solution, or rows from `separate`."""
+    def _rebuilt_if_stale(self, node: Node) -> Master | None:
+        """The node's master. It and the node's model are made anew after a better solution, or rows from `separate`.
+
+        It is None, and the node's bound becomes infinite, if that shows the node to have no better solution.
+        """
         state = len(self._model.separator or ()), self._best.cutoff
         if node.model is None or state != self._built_for:
             matrix = self._model.with_found_rows(self._model.matrix.within(node.branches))
@@ -167,7 +170,7 @@ class Generation:
         if is_unbounded.any():
             name = name_at(self._model.linear.column_families, int(is_unbounded.argmax()))
             raise InputError(
-                f"{name} is in a linking row and has no finite bounds, so a price could make its block unbounded;"
+                f"{name} is in a linking row and has no finite bounds, so a price on that row could make it infinite;"
                 " give it a lower and an upper bound"
             )
 
@@ -177,6 +180,8 @@ class Generation:
         gap = min(self._best.objective - values[-1], self._typical_cost + values[-1] - values[0])
         return values[-1] - values[-1 - _PATIENCE] <= least_gain * abs(gap)
 
-    def _adapt(self, factor: float) -> None:
-        """A larger t lets the prices go further from the centre."""
-        self._t = float(np.clip(self._t * factor, self._typical_cost / _LARGEST_T, self._typical_cost * _LARGEST_T))
+
+def _rounded(prices: Floats, linking: Rows, precision: float) -> Floats:
+    """Rounding lets most prices stay as they were, so that their components need not be solved again."""
+    grid = 10.0 ** math.floor(math.log10(precision)) / linking.largest
+    return linking.with_right_signs(grid * np.rint(prices / grid))

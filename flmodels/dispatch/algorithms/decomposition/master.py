@@ -66,7 +66,7 @@ class Master:
         node, solutions, blocks = self._node, [self._solutions], [self._block]
         for given in points:
             point = np.clip(given, node.subproblems.lower, node.subproblems.upper)
-            solved = np.flatnonzero(node.blocks_solved_by(point))
+            solved = node.blocks_solved_by(point)
             used = np.flatnonzero((point != 0) & np.isin(node.block, solved))
             shape = len(point), node.block_count
             solutions.append(csc_array((point[used], (used, node.block[used])), shape)[:, solved])

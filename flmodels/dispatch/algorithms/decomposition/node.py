@@ -17,7 +17,7 @@ from flmodels.dispatch.model.rows import Rows
 
 @dataclass(frozen=True)
 class NodeModel:
-    """Prices are for the rows `linking`. A price is positive on a lower side, and negative on an upper one."""
+    """Prices are for the rows `linking`."""
 
     subproblems: Matrix  # the rows of all the blocks
     row_numbers: Ints  # of those, in the whole model
@@ -62,12 +62,7 @@ class NodeModel:
         cost = matrix.cost - prices @ linking.coefficients
         return replace(matrix, cost=cost, offset=matrix.offset + float(prices @ linking.sides))
 
-    def with_right_signs(self, prices: Floats) -> Floats:
-        """A price with the wrong sign would give a false bound, so it becomes 0."""
-        return np.where(np.isfinite(np.where(prices > 0, self.linking.lower, self.linking.upper)), prices, 0.0)
-
-    def blocks_solved_by(self, point: Floats) -> Bools:
+    def blocks_solved_by(self, point: Floats) -> Ints:
         """For a point that is whole and within its bounds, or NaN where a block has no solution."""
-        matrix, is_solved = self.subproblems, np.ones(self.block_count + 1, bool)
-        is_solved[self.block_of_row[matrix.broken(matrix.constraints, point)]] = False
-        return is_solved[:NO_BLOCK]
+        broken = self.subproblems.broken(self.subproblems.constraints, point)
+        return np.setdiff1d(np.arange(self.block_count), self.block_of_row[broken])

@@ -8,6 +8,7 @@ import numpy as np
 
 from flmodels.core.arrays import Floats, Ints
 from flmodels.core.batches import in_batches
+from flmodels.core.decimals import SUM_ERROR
 from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
 from flmodels.core.status import Status
@@ -19,7 +20,6 @@ from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.workers.job import UNBOUNDED_OR_INFEASIBLE
 
 _COLUMNS_A_BATCH = 60
-_FLOAT_ERROR = 1e-14  # of the terms of a sum, with a margin
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Pricing:
                 members = columns[components[number][1]]
                 others = part.objective(found.values) - float(matrix.cost[members] @ values[members])
                 self._solved[keys[number]] = Priced(values[members], found.bound - others)
-        return Priced(values, math.fsum(bounds) - _FLOAT_ERROR * math.fsum(map(abs, bounds)))
+        return Priced(values, math.fsum(bounds) - SUM_ERROR * math.fsum(map(abs, bounds)))
 
 
 def _key(matrix: Matrix, rows: Ints, columns: Ints, *numbers: Ints) -> bytes:

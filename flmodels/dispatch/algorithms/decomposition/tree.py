@@ -15,16 +15,17 @@ from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import InputError
 from flmodels.core.run import Run
 from flmodels.core.status import TOLERANCE, Status
+from flmodels.core.wording import count
 from flmodels.dispatch.algorithms.decomposition.generation import Generation, Node
 from flmodels.dispatch.algorithms.decomposition.node import NodeModel
 from flmodels.dispatch.algorithms.decomposition.repair import Repair
-from flmodels.dispatch.algorithms.separation import completed, solve_restricted
+from flmodels.dispatch.algorithms.separation import checked_start, separate_on_relaxation, solve_restricted
 from flmodels.dispatch.best import Best
-from flmodels.dispatch.model.blocks import NO_BLOCK, blocks_of, linking_rows
+from flmodels.dispatch.model.blocks import NO_BLOCK, ONE_BLOCK, blocks_of, linking_rows
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.dispatch.solution import Solution
-from flmodels.dispatch.solve import START_REFUSED, warn_of_settings
+from flmodels.dispatch.solve import warn_of_settings
 
 # A node's rounds end when they close less than this share of its gap.
 _LEAST_GAIN, _LEAST_GAIN_BEFORE_BRANCHING = 1e-3, 0.05
@@ -46,14 +47,16 @@ def solve_by_blocks(model: CompiledMip, run: Run, start: Floats | None = None, *
     best, aside = Best(model, profile, run), for_solver.aside()
     if best.settle_without_solver():
         return best.solution()
-    if start is not None:
-        if (values := completed(model, matrix.fixed_at(start), aside)) is not None:
-            best.offer(values)
-        elif not run.stop():
-            run.warn(START_REFUSED)
+    if (values := checked_start(model, start, for_solver)) is not None:
+        best.offer(values)
+    if model.separator is not None and not matrix.has_floor():
+        # Only its rows may keep a block from being unbounded.
+        separate_on_relaxation(model, aside)
+    block = blocks_of(matrix.rows[np.flatnonzero(~is_linking)])[0]
+    if not block.any():
+        run.warn(ONE_BLOCK)
     if run.settings.log:
-        blocks = blocks_of(matrix.rows[np.flatnonzero(~is_linking)])[0].max() + 1
-        print(f"{is_linking.sum():,} linking rows, {blocks:,} blocks", file=sys.stderr)
+        print(f"{count(int(is_linking.sum()), 'linking row')}, {count(int(block.max()) + 1, 'block')}", file=sys.stderr)
     _Tree(best, model, is_linking, run, aside).search(branching)
     run.history.solver_version = aside.history.solver_version or run.history.solver_version
     return best.solution()
@@ -89,6 +92,9 @@ class _Tree:
                 self._branch(node)
             else:
                 self._closed = min(self._closed, node.bound)
+            if not (branching or best.is_unbeaten_by(node.bound) or self._is_done(node.bound)):
+                ending = "have converged" if node.has_converged else "raise the bound only slowly now"
+                self._run.warn(f"the prices {ending}, and a gap is left; branch-and-price goes on from there")
         best.bound = self._bound(math.inf)
         best.infeasible = best.bound == math.inf
         best.report(f"round {self._rounds}", best.objective, best.objective if best.is_optimal else best.safe_bound())
@@ -139,12 +145,14 @@ class _Tree:
 
     def _branch(self, node: Node) -> None:
         if node.model is None or node.point is None or (column := _branching_column(node.model, node.point)) is None:
-            # Only continuous variables are left.
+            # Only continuous variables are left, or the blocks gave the master nothing to mix.
             solution = solve_restricted(self._model, self._model.matrix.within(node.branches), self._aside)
             if solution.values is not None:
                 self._best.offer(solution.values)
             if solution.status != Status.INFEASIBLE:
-                proven = -math.inf if solution.bound is None else self._model.sign * solution.bound
+                # An optimum that is passed on as it is loses the solver's tolerance once, in `best`.
+                own = solution.objective if solution.status == Status.OPTIMAL else solution.bound
+                proven = -math.inf if own is None else self._model.sign * own
                 self._closed = min(self._closed, max(node.bound, proven))
             return
         matrix = node.model.subproblems

@@ -18,14 +18,18 @@ from flmodels.problems.knapsack.formulations.assignment import assignment_model
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     model = assignment_model(data, "knapsack, covers")
     model.in_rounds = False  # covers count even the tiniest penalty
-    model.COVERS = pyo.Set(initialize=range(len(data.covers)), doc="a cover C of flight i on level k, with its E")
+    model.COVERS = pyo.Set(
+        initialize=[(i, k, n) for n, (i, k, _, _) in enumerate(data.covers)],
+        dimen=3,
+        doc="flight i, level k, and the number n of a cover C with its E",
+    )
 
     def row(model: pyo.ConcreteModel, i: str, k: int, C: tuple[str, ...], E: tuple[str, ...]) -> Any:
         return sum(model.x[j, k] for j in C + E) + (len(E) + 1) * model.x[i, k] <= len(C) + len(E)
 
     @model.Constraint(model.COVERS, doc="Σ_{j∈C∪E} x_jk + (|E| + 1) x_ik ≤ |C| + |E|")
-    def extended_cover(model: pyo.ConcreteModel, number: int) -> object:
-        return row(model, *data.covers[number])
+    def extended_cover(model: pyo.ConcreteModel, i: str, k: int, n: int) -> object:
+        return row(model, *data.covers[n])
 
     def separate(model: pyo.ConcreteModel) -> Iterator[Any]:
         for cover in data.broken_covers(model.x.extract_values()):

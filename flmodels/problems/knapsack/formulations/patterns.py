@@ -33,7 +33,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     def one_pattern(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return sum(u[i, k, n] for n in N[i, k]) == x[i, k]
 
-    @model.Constraint(model.PAYMENTS, doc="x_ik + x_jk − 1 ≤ Σ_{n: j∈S_n} u_ikn")
+    @model.Constraint(model.PAYMENTS, doc="x_ik + x_jk − 1 ≤ Σ_n u_ikn, over the patterns S_n that hold j")
     def meet(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
         return x[i, k] + x[j, k] - 1 <= sum(u[i, k, n] for n in N[i, k] if j in S[i, k][n])
 
