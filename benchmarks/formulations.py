@@ -50,9 +50,9 @@ def cases(graphs: Path) -> list[Case]:
     return [
         Case(fl.load("france"), "colouring", {"window": 15, "max_shift": 2}),
         *(Case(light, problem) for problem in ("knapsack", "robust", "robust-share", "chance")),
-        Case(airways, "route-level", {"period": 20, "alpha": 1, "beta": 0.1}),
-        Case(airways, "equitable", {"period": 20}),
-        Case(fl.load("crossing"), "interaction"),
+        Case(airways, "route-level", {"period": 30, "alpha": 1, "beta": 0.1}),
+        Case(airways, "equitable", {"period": 30}),
+        Case(airways, "interaction"),
     ]
 
 

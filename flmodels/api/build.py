@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 from flmodels.api.keywords import ProblemKeywords, with_keywords
 from flmodels.core.errors import InputError
-from flmodels.dispatch.model.blocks import about_blocks
+from flmodels.dispatch.model.blocks import about_blocks, lists_linking_rows
 from flmodels.dispatch.model.compiler import kind_of_model, outline_of
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.formats.loader import Source
@@ -133,6 +133,6 @@ def describe(
         notes.append(f"It is solved for these goals in turn: {', '.join(map(str, model.ranking))}.")
     if model.separator is not None:
         notes.append("Its separate adds further rows while it is solved.")
-    if isinstance(model, CompiledMip) and (blocks := about_blocks(model)):
-        notes.append(blocks)
+    if isinstance(model, CompiledMip) and lists_linking_rows(model):
+        notes.append(about_blocks(model))
     return Description(request.title, tuple(notes), model.size(), outline_of(model))

@@ -17,6 +17,7 @@ from flmodels.core.registry import Method
 from flmodels.core.run import Run
 from flmodels.core.stop import Stop
 from flmodels.dispatch.algorithms.rounds import solve_in_rounds
+from flmodels.dispatch.model.blocks import ONE_BLOCK, is_one_block
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.compiler import compile_model
 from flmodels.dispatch.model.mip import CompiledMip
@@ -62,6 +63,8 @@ def compiled_in_time(method: Method, data: Any, run: Run) -> Compiled | None:
         run.warn_of_time(f"the time limit came while the {method.name} model was being built")
     for warning in model.warnings if model else ():
         run.warn(warning)
+    if method.decomposition and not method.is_built_in and isinstance(model, CompiledMip) and is_one_block(model):
+        run.warn(ONE_BLOCK)
     return model
 
 

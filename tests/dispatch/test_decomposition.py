@@ -269,7 +269,7 @@ def test_a_variable_that_only_separate_bounds():
 
 def test_the_user_is_told_of_the_blocks_and_of_why_the_prices_stop():
     model = machines()
-    assert "Without its linking rows ('once'), it has 2 blocks." in str(fl.describe(model))
+    assert "Without its linking rows ('once'), the model has 2 blocks." in str(fl.describe(model))
     model.linking = []
     assert "one block" in fl.solve(model, method="lagrangian").messages[0]
     messages = [fl.solve(Blocks(seed).model(), method="lagrangian").messages for seed in range(4)]

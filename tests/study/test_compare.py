@@ -239,7 +239,7 @@ def test_an_executor_that_goes_away_ends_the_study():
 
     with pytest.raises(fl.SolverError, match="the same command resumes"):
         fl.compare("wheel", executor=Cancelling(), out="study")
-    assert fl.report("study").missing == 3
+    assert fl.report("study").missing == 7
     with pytest.raises(fl.InputError, match="holds a study of colouring"):
         fl.compare("budgets", "robust", out="study")
 

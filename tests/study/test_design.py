@@ -52,7 +52,8 @@ def test_defaults():
     def asked(*arguments, **keywords):
         return [(run.method, run.solver, run.reduce) for run in runs(*arguments, **keywords)]
 
-    assert asked("wheel") == [("clique", "highs", False), ("edge", "highs", False), ("cp", "cpsat", False)]
+    formulations = ["clique", "edge", "cp", "disjunctive", "order", "cycles", "cp-cliques"]
+    assert asked("wheel") == [(name, "cpsat" if name.startswith("cp") else "highs", False) for name in formulations]
     assert asked("junction", problem="route-level", methods="auto, by-level", solvers=["scip", "cpsat"]) == [
         ("auto", "scip", True),
         ("auto", "cpsat", True),

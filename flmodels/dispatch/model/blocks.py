@@ -30,17 +30,26 @@ def linking_rows(model: CompiledMip) -> Bools:
     return is_linking
 
 
-def about_blocks(model: CompiledMip) -> str | None:
-    """A sentence, for a model that lists its linking rows. Any other `linking` may mean something else."""
-    if not isinstance(getattr(model.model, "linking", None), list):
-        return None
+def lists_linking_rows(model: CompiledMip) -> bool:
+    """Whether `model.linking` is a list of its constraints. Any other value may mean something else."""
     try:
-        is_linking = linking_rows(model)
+        return isinstance(getattr(model.model, "linking", None), list) and bool(_linking_constraints(model.model))
     except InputError:
-        return None
-    blocks = int(blocks_of(model.matrix.rows[np.flatnonzero(~is_linking)])[1].max(initial=NO_BLOCK)) + 1
+        return False
+
+
+def about_blocks(model: CompiledMip) -> str:
     names = examples([part.name for part in _linking_constraints(model.model)], 10)
-    return f"Without its linking rows ({names or 'none'}), it has {count(blocks, 'block')}."
+    blocks = int(_block_of_columns(model).max(initial=NO_BLOCK)) + 1
+    return f"Without its linking rows ({names or 'none'}), the model has {count(blocks, 'block')}."
+
+
+def is_one_block(model: CompiledMip) -> bool:
+    return not _block_of_columns(model).any()
+
+
+def _block_of_columns(model: CompiledMip) -> Ints:
+    return blocks_of(model.linear.matrix.rows[np.flatnonzero(~linking_rows(model))])[0]
 
 
 def _linking_constraints(model: Any) -> list[Any]:

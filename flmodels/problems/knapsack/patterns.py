@@ -9,7 +9,7 @@ from flmodels.core.limits import PATTERNS
 from flmodels.problems.knapsack.graph import BudgetGraph
 from flmodels.problems.knapsack.rule import DRAWS, Rule, overspends
 
-_QUESTIONS_A_PATTERN = 100  # of the limit. Counting stops after so many, which take a few seconds.
+_QUESTIONS_A_PATTERN = 40  # of the limit. Counting stops after so many, which take a few seconds.
 _SAMPLES_A_QUESTION = 20  # so many take as long as a question with none
 _REMEDY = "use covers"
 

@@ -15,13 +15,12 @@ from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import InputError
 from flmodels.core.run import Run
 from flmodels.core.status import TOLERANCE, Status
-from flmodels.core.wording import count
 from flmodels.dispatch.algorithms.decomposition.generation import Generation, Node
 from flmodels.dispatch.algorithms.decomposition.node import NodeModel
 from flmodels.dispatch.algorithms.decomposition.repair import Repair
 from flmodels.dispatch.algorithms.separation import checked_start, separate_on_relaxation, solve_restricted
 from flmodels.dispatch.best import Best
-from flmodels.dispatch.model.blocks import NO_BLOCK, ONE_BLOCK, blocks_of, linking_rows
+from flmodels.dispatch.model.blocks import NO_BLOCK, about_blocks, linking_rows
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.profiles import usable_profile
 from flmodels.dispatch.solution import Solution
@@ -52,11 +51,8 @@ def solve_by_blocks(model: CompiledMip, run: Run, start: Floats | None = None, *
     if model.separator is not None and not matrix.has_floor():
         # Only its rows may keep a block from being unbounded.
         separate_on_relaxation(model, aside)
-    block = blocks_of(matrix.rows[np.flatnonzero(~is_linking)])[0]
-    if not block.any():
-        run.warn(ONE_BLOCK)
     if run.settings.log:
-        print(f"{count(int(is_linking.sum()), 'linking row')}, {count(int(block.max()) + 1, 'block')}", file=sys.stderr)
+        print(about_blocks(model), file=sys.stderr)
     _Tree(best, model, is_linking, run, aside).search(branching)
     run.history.solver_version = aside.history.solver_version or run.history.solver_version
     return best.solution()
@@ -71,6 +67,7 @@ class _Tree:
         self._generation = Generation(best, model, is_linking, aside)
         self._open = [Node()]
         self._closed = math.inf  # the least bound of the nodes that are not searched further
+        self._solved = math.inf  # the least optimum of those that the solver took whole
         self._rounds = self._next_repair = 0
         self._wait = 1
         self._began = time.monotonic()
@@ -95,8 +92,10 @@ class _Tree:
             if not (branching or best.is_unbeaten_by(node.bound) or self._is_done(node.bound)):
                 ending = "have converged" if node.has_converged else "raise the bound only slowly now"
                 self._run.warn(f"the prices {ending}, and a gap is left; branch-and-price goes on from there")
-        best.bound = self._bound(math.inf)
-        best.infeasible = best.bound == math.inf
+        bound = self._bound(math.inf)
+        best.bound, best.infeasible = min(bound, self._solved), bound == math.inf
+        if self._solved == math.inf and not best.infeasible:
+            best.proven = bound  # it has lost the solver's tolerance already, in the blocks
         best.report(f"round {self._rounds}", best.objective, best.objective if best.is_optimal else best.safe_bound())
 
     def _next_node(self) -> Node:
@@ -126,7 +125,8 @@ class _Tree:
                 print(line.format(self._rounds, len(node.branches), *figures), file=sys.stderr)
             if self._rounds >= self._next_repair:
                 self._repair(node)
-            if best.is_unbeaten_by(node.bound) or self._is_done(node.bound):
+            # A bound that is only within the tolerance goes on, since that may be too much for a part of the objective.
+            if (node.bound >= best.cutoff and best.is_unbeaten_by(node.bound)) or self._is_done(node.bound):
                 return
         if not node.branches:
             self._repair(node)
@@ -143,17 +143,21 @@ class _Tree:
         self._wait = 1 if best.objective < before else min(_LONGEST_WAIT, 2 * self._wait)
         self._next_repair = self._rounds + self._wait
 
+    def _solve_whole(self, node: Node) -> None:
+        sign = self._model.sign
+        solution = solve_restricted(self._model, self._model.matrix.within(node.branches), self._aside)
+        if solution.values is not None:
+            self._best.offer(solution.values)
+        if solution.status == Status.OPTIMAL and solution.objective is not None:
+            self._solved = min(self._solved, sign * solution.objective)
+        elif solution.status != Status.INFEASIBLE:
+            proven = -math.inf if solution.bound is None else sign * solution.bound
+            self._closed = min(self._closed, max(node.bound, proven))
+
     def _branch(self, node: Node) -> None:
         if node.model is None or node.point is None or (column := _branching_column(node.model, node.point)) is None:
             # Only continuous variables are left, or the blocks gave the master nothing to mix.
-            solution = solve_restricted(self._model, self._model.matrix.within(node.branches), self._aside)
-            if solution.values is not None:
-                self._best.offer(solution.values)
-            if solution.status != Status.INFEASIBLE:
-                # An optimum that is passed on as it is loses the solver's tolerance once, in `best`.
-                own = solution.objective if solution.status == Status.OPTIMAL else solution.bound
-                proven = -math.inf if own is None else self._model.sign * own
-                self._closed = min(self._closed, max(node.bound, proven))
+            self._solve_whole(node)
             return
         matrix = node.model.subproblems
         split = float(np.clip(np.floor(node.point[column]), matrix.lower[column], matrix.upper[column] - 1))
