@@ -1,5 +1,7 @@
 """List the patterns of the options: the largest sets of neighbours with which a budget holds."""
 
+from typing import NoReturn
+
 import numpy as np
 
 from flmodels.core.arrays import Bools, Ints
@@ -11,6 +13,7 @@ from flmodels.problems.knapsack.rule import DRAWS, Rule, overspends
 
 _QUESTIONS_A_PATTERN = 40  # of the limit. Counting stops after so many, which take a few seconds.
 _SAMPLES_A_QUESTION = 20  # so many take as long as a question with none
+_CALLS = 4  # one option gets only a share of the questions, since nothing can halt a compiled call
 _REMEDY = "use covers"
 
 
@@ -26,14 +29,12 @@ def patterns_of(graph: BudgetGraph) -> dict[int, Bools]:
     options, left = graph.could_overspend().tolist(), questions
     counts: dict[int, int] = {}
     for option in options:
-        counts[option], left = _search(rule, option, present, np.zeros((0, 0), bool), left)
-        if left <= 0:
-            break
+        allowed = min(left, questions // _CALLS)
+        counts[option], unused = _search(rule, option, present, np.zeros((0, 0), bool), allowed)
+        left -= allowed - unused
+        if unused <= 0:
+            _refuse_uncounted(counts, len(options))
     total = sum(counts.values())
-    if left <= 0:
-        counted = f"at least {total:,} patterns in the first {len(counts):,} of its {len(options):,} budgets"
-        PATTERNS.require(total, f"the patterns model has {counted}", _REMEDY)
-        raise InputError(f"the patterns model takes too long to list: it has {counted}; {_REMEDY}")
     PATTERNS.require(total, f"the patterns model has {total:,} patterns", _REMEDY)
 
     neighbours = np.diff(rule.first)
@@ -41,6 +42,13 @@ def patterns_of(graph: BudgetGraph) -> dict[int, Bools]:
     for option, members in patterns.items():
         _search(rule, option, present, members, questions)
     return patterns
+
+
+def _refuse_uncounted(counts: dict[int, int], budgets: int) -> NoReturn:
+    total = sum(counts.values())
+    counted = f"at least {total:,} patterns in the first {len(counts):,} of its {budgets:,} budgets"
+    PATTERNS.require(total, f"the patterns model has {counted}", _REMEDY)
+    raise InputError(f"the patterns model takes too long to list: it has {counted}; {_REMEDY}")
 
 
 @compiled
