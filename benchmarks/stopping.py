@@ -1,6 +1,6 @@
 """How soon every method, on every solver, ends at Ctrl-C and at its time limit.
 
-With no argument it runs both sets, which takes about 40 minutes. `solvers` or `continental` runs one, and further
+With no argument it runs both sets, which takes over an hour. `solvers` or `continental` runs one, and further
 arguments keep the runs whose problem, method or solver they name.
 """
 
@@ -81,7 +81,9 @@ def runs(name: str) -> list[tuple[str, str, str, list[str]]]:
             continue
         for method, facts in about["methods"].items():
             has_choice = (
-                facts["kind"] == "mip" or method == "per-level" or (method == "auto" and problem != "interaction")
+                facts["kind"] in ("mip", "decomposition")
+                or method == "per-level"
+                or (method == "auto" and problem != "interaction")
             )
             for solver in present if has_choice and name == "solvers" else [""]:
                 command = [*day.split(), "--problem", problem, "--method", method, *["--solver", solver] * bool(solver)]
