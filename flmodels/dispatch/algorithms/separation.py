@@ -101,7 +101,7 @@ def _nearest(model: Solvable, values: Floats, run: Run) -> Solution:
     is_set = matrix.integer & (values != 0)
     cost = matrix.cost / (2 * np.abs(matrix.cost).max() or 1) - (is_set & (values == matrix.upper))
     changes = replace(matrix, cost=cost, offset=-float(cost @ values))
-    is_free = np.isin(np.arange(len(values)), found[matrix.broken(found, values)].coefficients.indices)
+    is_free = found[matrix.broken(found, values)].uses > 0
     while True:
         kept = is_set & ~is_free
         solution = solve_with_found_rows(model, changes.fixed_at(np.where(kept, values, np.nan)), run)

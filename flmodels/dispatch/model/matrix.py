@@ -111,7 +111,7 @@ class Matrix:
         return bool(np.isfinite(np.where(self.cost > 0, self.lower, self.upper)[self.cost != 0]).all())
 
     def densest_column(self) -> int:
-        return int(np.bincount(self.rows.indices).max(initial=0))
+        return int(self.constraints.uses.max(initial=0))
 
     def largest_bound(self) -> float:
         sizes = np.abs([self.lower, self.upper])

@@ -72,6 +72,11 @@ class Rows:
         return np.repeat(np.arange(len(self)), np.diff(self.coefficients.indptr))
 
     @cached_property
+    def uses(self) -> Ints:
+        """For each column, the number of rows that have it."""
+        return np.bincount(self.coefficients.indices, minlength=self.coefficients.shape[1])
+
+    @cached_property
     def sides(self) -> Floats:
         return np.where(np.isfinite(self.upper), self.upper, self.lower)
 

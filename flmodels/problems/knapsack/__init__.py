@@ -24,7 +24,7 @@ def register(known: Registry) -> None:
         Method("covers", "mip", f"{_MODELS}.covers:build", "a row for each extended cover"),
         Method("patterns", "mip", f"{_MODELS}.patterns:build", "a column for each largest set of neighbours"),
     )
-    # The last of each is the formulation whose levels are the quickest to solve.
+    # The last of each is the formulation that the decompositions use.
     for name, kind, fits, formulations, for_levels in (
         ("knapsack", "Knapsack", "all its penalties", (tight, big_m, hull), tight),
         ("robust", "Robust", "its Γ worst penalties", (dual, subsets, robust_hull, thresholds), covers),

@@ -11,7 +11,8 @@ from flmodels.core.limits import PATTERNS
 from flmodels.problems.knapsack.graph import BudgetGraph
 from flmodels.problems.knapsack.rule import DRAWS, Rule, overspends
 
-_QUESTIONS_A_PATTERN = 40  # of the limit. Counting stops after so many, which take a few seconds.
+# A question is one test of a budget. Counting stops after this many times the limit on patterns, in a few seconds.
+_QUESTIONS_A_PATTERN = 40
 _SAMPLES_A_QUESTION = 20  # so many take as long as a question with none
 _CALLS = 4  # one option gets only a share of the questions, since nothing can halt a compiled call
 _REMEDY = "use covers"
@@ -84,7 +85,7 @@ def _search(rule: Rule, option: int, present: Bools, members: Bools, questions: 
 
 @compiled
 def _leave_out_last(rule: Rule, option: int, others: Ints, present: Bools) -> int:
-    """Drop the last member in whose stead later neighbours could come. Returns the place after it, or −1."""
+    """Drop the last member that later neighbours could replace. Returns the place after it, or −1."""
     for place in range(len(others) - 1, -1, -1):
         was_member, present[others[place]] = present[others[place]], True
         # If it fits together with all who come after it, then no largest set leaves it out.

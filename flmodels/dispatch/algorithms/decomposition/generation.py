@@ -166,7 +166,7 @@ class Generation:
         return self._master
 
     def _require_bounds(self, node: NodeModel) -> None:
-        is_unbounded = (node.links > 0) & np.isinf(node.subproblems.upper - node.subproblems.lower)
+        is_unbounded = (node.linking.uses > 0) & np.isinf(node.subproblems.upper - node.subproblems.lower)
         if is_unbounded.any():
             name = name_at(self._model.linear.column_families, int(is_unbounded.argmax()))
             raise InputError(

@@ -42,7 +42,7 @@ class Master:
         self._marks = np.random.default_rng(0).random(len(node.block))
 
         # The master has the variables that are in no block, and a slack for each inequality.
-        self._own = np.flatnonzero((node.block == NO_BLOCK) & (node.links > 0) & (matrix.lower < matrix.upper))
+        self._own = np.flatnonzero((node.block == NO_BLOCK) & (node.linking.uses > 0) & (matrix.lower < matrix.upper))
         self._fixed = np.where(node.block == NO_BLOCK, matrix.cheapest(), 0)
         values, self._fixed[self._own] = self._fixed[self._own], 0
         self._sides = self._scales * linking.sides - self._rows @ self._fixed

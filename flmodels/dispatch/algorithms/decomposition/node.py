@@ -46,11 +46,6 @@ class NodeModel:
         return int(self.block.max(initial=NO_BLOCK)) + 1
 
     @cached_property
-    def links(self) -> Ints:
-        """For each column, the number of linking rows that have it."""
-        return np.bincount(self.linking.coefficients.indices, minlength=len(self.block))
-
-    @cached_property
     def ceiling(self) -> float:
         """No solution has a higher objective. So a higher bound proves that there is none."""
         matrix = self.subproblems

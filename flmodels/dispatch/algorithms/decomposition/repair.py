@@ -25,7 +25,7 @@ class Repair:
 
     def __init__(self, best: Best, linking: Rows, run: Run) -> None:
         self._best, self._run, self._matrix = best, run, best.model.matrix
-        self._is_linked = self._matrix.integer & _columns_of(linking)
+        self._is_linked = self._matrix.integer & (linking.uses > 0)
         self._linking, self._rows = _short(linking), _short(self._matrix.constraints)
         self._size = _FIRST_SIZE  # how many an attempt frees
         self._random = np.random.default_rng(run.seed or 0)
@@ -49,7 +49,7 @@ class Repair:
         whole = self._matrix.cleaned(point)
         is_kept = self._is_linked & (whole != 0)
         is_free = self._linking.around(self._matrix.integer & (np.abs(point - whole) > _WHOLE))
-        is_free |= _columns_of(self._linking[self._matrix.broken(self._linking, whole)])
+        is_free |= self._linking[self._matrix.broken(self._linking, whole)].uses > 0
         while self._solve(whole, is_kept & ~is_free, run) == Status.INFEASIBLE:
             if not (is_kept & ~is_free).any():
                 self.is_infeasible = True
@@ -97,7 +97,3 @@ class Repair:
 
 def _short(rows: Rows) -> Rows:
     return rows[np.flatnonzero(np.diff(rows.coefficients.indptr) <= _LONGEST_ROW)]
-
-
-def _columns_of(rows: Rows) -> Bools:
-    return np.bincount(rows.coefficients.indices, minlength=rows.coefficients.shape[1]) > 0

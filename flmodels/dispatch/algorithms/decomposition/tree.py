@@ -177,6 +177,6 @@ def _branching_column(node: NodeModel, point: Floats) -> int | None:
     if not len(columns):
         return None
     distance = np.abs(point - np.rint(point))[columns]
-    links = node.links[columns]
+    links = node.linking.uses[columns]
     ties_blocks = (node.block[columns] == NO_BLOCK) & (matrix.cost[columns] != 0) & (links > 1)
     return int(columns[np.lexsort((distance, links > 0, distance > _FRACTIONAL, ties_blocks))[-1]])

@@ -9,6 +9,18 @@ from flmodels.problems.routing.data import RoutingData
 def assignment_model(data: RoutingData, name: str) -> pyo.ConcreteModel:
     N = data.largest_cluster
 
+    model = options_model(data, name)
+    model.y = pyo.Var(model.CELLS, bounds=(0, N - 1), doc="(5), (12): flights beyond the first")
+
+    @model.Constraint(model.CELLS, doc="(3), (8): Σ a x ≤ y_ktl + 1")
+    def occupation(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
+        return sum(model.x[option] for option in data.occupants[k, t, l]) <= model.y[k, t, l] + 1
+
+    return model
+
+
+def options_model(data: RoutingData, name: str) -> pyo.ConcreteModel:
+    """Each flight takes one option. The cells have no rows yet."""
     model = EditableModel(name)
     model.FLIGHTS = pyo.Set(initialize=list(data.options), doc="flight f")
     model.OPTIONS = pyo.Set(initialize=list(data.cost), dimen=4, doc="flight f, route j, level l, slot s")
@@ -16,14 +28,9 @@ def assignment_model(data: RoutingData, name: str) -> pyo.ConcreteModel:
     model.CELLS = pyo.Set(initialize=list(data.weight), dimen=3, doc="area k, period t, level l")
 
     model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="(4), (11): the option is flown")
-    model.y = pyo.Var(model.CELLS, bounds=(0, N - 1), doc="(5), (12): flights beyond the first")
 
     @model.Constraint(model.FLIGHTS, doc="(2), (6): Σ_jls x_fjls = 1")
     def one_option(model: pyo.ConcreteModel, f: str) -> object:
         return sum(model.x[option] for option in data.options[f]) == 1
-
-    @model.Constraint(model.CELLS, doc="(3), (8): Σ a x ≤ y_ktl + 1")
-    def occupation(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
-        return sum(model.x[option] for option in data.occupants[k, t, l]) <= model.y[k, t, l] + 1
 
     return model

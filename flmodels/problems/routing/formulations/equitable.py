@@ -10,22 +10,29 @@ from flmodels.problems.routing.formulations.assignment import assignment_model
 
 def build(data: EquitableData) -> pyo.ConcreteModel:
     N = data.largest_cluster
-    M = {row: sum(data.weight[cell] for cell in cells) for row, cells in data.counted.items()}
 
     model = assignment_model(data, f"equitable, arc-path, {data.count}")
+    model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell holds a conflict")
+
+    @model.Constraint(model.CELLS, doc="(7): N z_ktl ≥ y_ktl")
+    def conflict(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
+        return N * model.z[k, t, l] >= model.y[k, t, l]
+
+    minimise_worst_route(model, data)
+    return model
+
+
+def minimise_worst_route(model: pyo.ConcreteModel, data: EquitableData) -> None:
+    """Z and (9), for a model that has z."""
+    M = {row: sum(data.weight[cell] for cell in cells) for row, cells in data.counted.items()}
+
     model.ROUTES = pyo.Set(
         initialize=list(M),
         dimen=4 if data.count == "flown" else 2,
         doc="an option, or as printed a flight and its route",
     )
-
-    model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell holds a conflict")
     model.Z = pyo.Var(within=pyo.Integers, bounds=(0, max(M.values(), default=0)), doc="the most on one route")
     model.total = pyo.Objective(expr=model.Z, doc="Z")
-
-    @model.Constraint(model.CELLS, doc="(7): N z_ktl ≥ y_ktl")
-    def conflict(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
-        return N * model.z[k, t, l] >= model.y[k, t, l]
 
     @model.Constraint(model.ROUTES, doc="(9): Σ z ≤ Z along a route")
     def fair_share(model: pyo.ConcreteModel, *row: Any) -> object:
@@ -34,5 +41,3 @@ def build(data: EquitableData) -> pyo.ConcreteModel:
             return conflicts <= model.Z
         # An option that is not flown bears nothing.
         return conflicts <= model.Z + M[row] * (1 - model.x[row])
-
-    return model
