@@ -14,6 +14,7 @@ nav:
   - Start: index.md
   - course.md
   - Problems: [colouring.md, route-level.md, knapsack.md, interaction.md]
+  - library.md
   - Files: [sources.md, files.md, networks.md, export.md]
   - Use: [commands.md, python.md, workbench.md, decomposition.md, solvers.md, comparing.md, simulation.md, limits.md]
   - About: [benchmarks.md, architecture.md, credits.md]

@@ -13,9 +13,9 @@ import pyomo.environ  # noqa: F401  (it registers Pyomo's writers)
 from measure import conclude, row, start_table
 
 import flmodels as fl
-from flmodels.api.export import write_mip
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.watchdog import no_collecting
+from flmodels.run.model_file import write_mip
 
 WINDOW = 8.5
 

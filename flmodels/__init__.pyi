@@ -7,6 +7,7 @@ from .api.explain import explain as explain
 from .api.export import export as export
 from .api.generate import densify as densify, generate as generate
 from .api.info import info as info
+from .api.library import library as library
 from .api.list import list as list
 from .api.load import load as load, load_plan as load_plan
 from .api.network import network as network

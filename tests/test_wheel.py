@@ -20,7 +20,10 @@ def test_the_wheel_has_one_top_level_name_and_works_read_only_away_from_the_chec
     for package in (tmp_path / "site").rglob("__init__.py"):
         package.with_name("__pycache__").touch()
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(wheel / "home"))
-    script = "import flmodels as fl; print(fl.__file__, fl.solve('crossing', method='edge').status)"
+    script = (
+        "import flmodels as fl; print(fl.__file__, fl.solve('crossing', method='edge').status,"
+        " fl.solve('lib:robust-france-6', method='dual').library['plan'])"
+    )
     environment = {**os.environ, **nowhere, "PYTHONPATH": str(tmp_path / "site")}
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert done.stdout.split() == [str(tmp_path / "site" / "flmodels" / "__init__.py"), "optimal"]
+    assert done.stdout.split() == [str(tmp_path / "site" / "flmodels" / "__init__.py"), "optimal", "equal"]

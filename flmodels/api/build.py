@@ -17,7 +17,7 @@ from flmodels.study.description import Description
 @with_keywords
 def build(
     instance: Source,
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     method: str = "auto",
     reduce: bool = False,
@@ -35,8 +35,8 @@ def build(
     ----------
     instance : Instance, path, DataFrame or graph
         An instance, or anything that `load` takes, such as the name of a bundled day.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     method : str, default "auto"
         The name of a formulation. Here "auto" is the problem's first one.
     reduce : bool, default False
@@ -77,7 +77,7 @@ def build(
 @with_keywords
 def describe(
     instance: Source | Model,
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     method: str = "auto",
     reduce: bool = False,
@@ -94,8 +94,8 @@ def describe(
     instance : Instance, path, DataFrame, graph or model
         An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
         `build` or written from nothing, which then needs no problem, method or parameters.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     method : str, default "auto"
         The name of a formulation. Here "auto" is the problem's first one.
     reduce : bool, default False

@@ -70,9 +70,10 @@ def compare(
     Parameters
     ----------
     instances : list of instances, one instance, or path
-        Each is anything that `load` takes. Or give one TOML study file, whose keys are these keywords.
+        Each is anything that `load` takes, or a set of the library, such as "lib:robust-easy". Or give one TOML study
+        file, whose keys are these keywords.
     problem : str, optional
-        The name of a problem. By default it is "colouring".
+        The name of a problem. By default it is "colouring", or that of the library's entries.
     methods : list of str, optional
         By default every formulation of the problem is run.
     solvers : list of str, optional
@@ -150,8 +151,8 @@ def compare(
     entry = registry().problem(design.problem)
     grid = Grid(design, entry)
     packed_entry = _packed(entry, [method.name for method in grid.methods])
-    days = _loaded(design)
-    asked = grid.runs(days)
+    days, sources = _loaded(design)
+    asked = grid.runs(days, sources)
     runs = {run.key: run for run, _ in asked}
     study = Study(
         list(runs.values()), list(design.vary), [f"{name}: {note}" for name, day in days.items() for note in day.notes]
@@ -225,8 +226,8 @@ def _concluded(study: Study, ended: Mapping[str, Measured], store: Store | None)
     return Comparison(analysis, store.folder if store else None)
 
 
-def _loaded(design: Design) -> dict[str, Instance]:
-    """By name. Two that differ under one name are numbered."""
+def _loaded(design: Design) -> tuple[dict[str, Instance], dict[str, Source]]:
+    """The days by name, and where each came from. Two that differ under one name are numbered."""
 
     def is_graph(source: Any) -> bool:
         return (
@@ -235,14 +236,15 @@ def _loaded(design: Design) -> dict[str, Instance]:
 
     mixed = any(map(is_graph, design.instances))
     days: dict[str, Instance] = {}
+    sources: dict[str, Source] = {}
     for source in design.instances:
         day = read_instance(source, None if mixed and not is_graph(source) else design.colours)
         name, number = day.name, 1
         while name in days and instance_digest(days[name]) != instance_digest(day):
             number += 1
             name = f"{day.name} ({number})"
-        days[name] = day
-    return days
+        days[name], sources[name] = day, source
+    return days, sources
 
 
 def _packed(entry: ProblemEntry, needed: list[str]) -> bytes:

@@ -20,7 +20,7 @@ from flmodels.study.explanation import Explanation
 @with_keywords
 def explain(
     instance: Source | Model,
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     method: str = "auto",
     reduce: bool = False,
@@ -42,8 +42,8 @@ def explain(
     instance : Instance, path, DataFrame, graph or model
         An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
         `build` or written from nothing, which then needs no problem, method or parameters.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     method : str, default "auto"
         The name of a formulation. Here "auto" is the problem's first one.
     reduce : bool, default False

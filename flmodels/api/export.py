@@ -1,46 +1,39 @@
 """The function `export`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
-import flmodels
-from flmodels.api.keywords import ExportKeywords, with_keywords
-from flmodels.core.arrays import Bools
-from flmodels.core.errors import InputError
+from flmodels.api.keywords import EXPORTING, ExportKeywords, with_keywords
+from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.registry import Kind, Method, ProblemEntry
-from flmodels.core.run import Run
-from flmodels.core.status import Status
+from flmodels.core.settings import Settings
 from flmodels.core.tuning import TUNING
-from flmodels.core.wording import count, warn
-from flmodels.dispatch.algorithms.ranking import weighted
-from flmodels.dispatch.model.blocks import linking_rows
-from flmodels.dispatch.model.compiled import Compiled
-from flmodels.dispatch.model.cp_file import BINARY, TEXT, cp_file
-from flmodels.dispatch.model.dec_file import write_dec
-from flmodels.dispatch.model.mip import CompiledMip
-from flmodels.dispatch.model.mip_file import as_in_file
+from flmodels.core.wording import listed_names
+from flmodels.dispatch.model.compiler import kind_of_model
+from flmodels.dispatch.model.cp_file import BINARY, TEXT
+from flmodels.dispatch.model.names import model_name
 from flmodels.dispatch.model.writers import WRITERS
-from flmodels.dispatch.watchdog import no_collecting
-from flmodels.formats.files import format_suffix
+from flmodels.formats.library import problem_for, with_sets_opened
 from flmodels.formats.loader import Source
-from flmodels.formats.output import checked_output, dec_beside, whole_file
-from flmodels.run.cancellation import Cancellation
-from flmodels.run.model import compiled_model, run_for_rounds
-from flmodels.run.origin import GivenModel
-from flmodels.run.request import DEC, SEPARATE, Model, request_of
+from flmodels.formats.output import checked_output, dec_beside, output_folder
+from flmodels.problems import registry
+from flmodels.run.model import run_for_rounds
+from flmodels.run.model_file import ModelFile, write_model
+from flmodels.run.request import DEC, SEPARATE, Model, Request, request_of, take_ours
 from flmodels.run.settings import settings_for
-from flmodels.run.written import solve_as_written
 
 _SUFFIXES: dict[Kind, tuple[str, ...]] = {"mip": tuple(WRITERS), "cp": (BINARY, *TEXT)}
-_NEGATED = "The problem maximises. This file minimises, so its objective is negated."
+_FORMATS = [suffix[1:] for suffixes in _SUFFIXES.values() for suffix in suffixes]
+_ENDINGS = f"must end in .mps or .lp for a MIP, or in {BINARY} or {TEXT[0]} for a CP model, and may add .gz"
 
 
 @with_keywords
 def export(
-    instance: Source | Model,
-    problem: str = "colouring",
+    instance: Source | Model | Sequence[Source | Model],
+    problem: str | None = None,
     *,
     out: str | os.PathLike[str],
     method: str = "auto",
@@ -49,21 +42,26 @@ def export(
     time_limit: float = 60.0,
     colours: int | None = None,
     _began: float | None = None,
+    _files: list[ModelFile] | None = None,
     **parameters: Unpack[ExportKeywords],
 ) -> Path:
-    """Write a formulation as a file for another solver. The file always minimises.
+    """Write a formulation as a file for another solver, or several into a folder. A file always minimises.
+
+    `out` is a folder if you give a list of instances, a set of the library, `methods` or `format`. The folder also gets
+    `manifest.csv`, with each file's size, LP bound and digest, and `known.solu`, with the library's best-known values.
 
     A model that has a `separate` is solved first, and the file has the rows that it gave.
 
     Parameters
     ----------
-    instance : Instance, path, DataFrame, graph or model
+    instance : Instance, path, DataFrame, graph, model or list
         An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
-        `build` or written from nothing, which then needs no problem, method or parameters.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+        `build` or written from nothing, which then needs no problem, method or parameters. Or a list of those, or a
+        set such as "lib:robust-easy".
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     out : path
-        The file: .mps or .lp for a MIP, and .pb or .pbtxt for a CP-SAT model. Add .gz to compress it.
+        The file: .mps or .lp for a MIP, and .pb or .pbtxt for a CP-SAT model. Add .gz to compress it. Or the folder.
     method : str, default "auto"
         The name of a formulation. Here "auto" is the problem's first one that suits the kind of file.
     reduce : bool, default False
@@ -71,7 +69,7 @@ def export(
     solver : str, optional
         The solver for a model that is found in rounds, such as `cuts`. By default it is HiGHS.
     time_limit : float, default 60
-        Seconds for those rounds. The model of the last round is used.
+        Seconds for those rounds. The model of the last round is used. In a folder, each LP bound has as long again.
     colours : int, optional
         The number of levels, for a DIMACS or NetworkX graph.
     **parameters
@@ -80,7 +78,7 @@ def export(
     Returns
     -------
     pathlib.Path
-        The file that was written.
+        The file or folder that was written.
 
     Raises
     ------
@@ -92,82 +90,98 @@ def export(
     >>> import flmodels as fl
     >>> fl.export("wheel", method="clique", out="wheel.mps").name
     'wheel.mps'
+    >>> folder = fl.export(["wheel", "crowded"], methods=["edge"], format="lp", out="models")
+    >>> sorted(path.name for path in folder.iterdir())
+    ['crowded-edge.lp', 'known.solu', 'manifest.csv', 'wheel-edge.lp']
     """
-    path = checked_output(out)
+    is_list = isinstance(instance, list | tuple)
+    sources = with_sets_opened(instance if is_list else [instance])  # type: ignore[arg-type]
+    if not sources:
+        raise InputError("the list of instances is empty")
+    keywords: dict[str, Any] = dict(parameters)
+    own = None if kind_of_model(sources[0]) else registry().problem(problem_for(sources[0], problem)).problem_class
+    asked = {name: value for name, value in take_ours(keywords, EXPORTING, own).items() if value is not None}
+    files = [] if _files is None else _files
+
+    def prepare(source: Source | Model, name: str, file: Path) -> tuple[Request, Settings]:
+        request = _request(source, problem, name, file, keywords, colours=colours, reduce=reduce)
+        chosen, tuning = request.method, request.tuning
+        return request, settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit, tuning=tuning)
+
+    is_set = isinstance(instance, str) and sources != [instance]
+    if not (is_list or is_set or asked):
+        path = checked_output(out)
+        request, settings = prepare(instance, method, path)
+        if request.dec:
+            checked_output(dec_beside(path))
+        files.append(write_model(request, path, run_for_rounds(settings, _began)))
+        return path
+    if "methods" in asked and method != "auto":
+        raise InputError("give method or methods, not both")
+    if not (methods := listed_names(asked.get("methods", [method]))):
+        raise InputError("methods is empty")
+    ending = str(asked.get("format", "mps")).lower().lstrip(".")
+    if ending.removesuffix(".gz") not in _FORMATS:
+        raise InputError(f"{unknown_choice('format', ending, _FORMATS)}; each may add .gz")
+    if _kinds(Path(out)):
+        raise InputError(f"{out}: names one file; with several instances, methods or format, give a folder")
+    return _into_folder(sources, methods, ending, out, prepare, files)
+
+
+def _kinds(path: Path) -> tuple[Kind, ...]:
     name = path.name.lower().removesuffix(".gz")
-    kinds = tuple(kind for kind, suffixes in _SUFFIXES.items() if name.endswith(suffixes))
-    advice = f"the name must end in .mps or .lp for a MIP, or in {BINARY} or {TEXT[0]} for a CP model, and may add .gz"
-    if not kinds:
-        raise InputError(f"{path}: {advice}")
+    return tuple(kind for kind, suffixes in _SUFFIXES.items() if name.endswith(suffixes))
+
+
+def _request(
+    source: Source | Model, problem: str | None, method: str, path: Path, keywords: dict[str, Any], **how: Any
+) -> Request:
+    if not (kinds := _kinds(path)):
+        raise InputError(f"{path}: the name {_ENDINGS}. To write into a folder, give --format too")
 
     def choose(entry: ProblemEntry, name: str) -> Method:
         return entry.formulation(name, kinds) if name == "auto" else entry.formulation(name)
 
-    ours = (*TUNING, SEPARATE, DEC)
-    request = request_of(
-        instance, problem, method, parameters, colours=colours, reduce=reduce, ours=ours, choose=choose
-    )
-    case, chosen = request.case, request.method
+    request = request_of(source, problem, method, keywords, ours=(*TUNING, SEPARATE, DEC), choose=choose, **how)
+    chosen = request.method
     if chosen.kind not in kinds:
-        raise InputError(f"{path}: {chosen.name} is a {chosen.kind.upper()} model, and {advice}")
+        raise InputError(f"{path}: {chosen.name} is a {chosen.kind.upper()} model, and the name {_ENDINGS}")
     if request.dec and chosen.kind != "mip":
         raise InputError(f"a .dec file is for an MPS or LP file, and {chosen.name} is a CP model")
-    settings = settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit, tuning=request.tuning)
-    if request.dec:
-        checked_output(dec_beside(path))
-    header = [f"flmodels {flmodels.__version__}: {chosen.name}"]
-    if case is not None:
-        day = case.problem.instance
-        checked_output(path, day.sources)
-        header = [
-            f"flmodels {flmodels.__version__}: {case.entry.name}, {chosen.name} formulation",
-            f"instance: {day.name}",
-        ]
-    run = run_for_rounds(settings, _began)
-    model, notes = compiled_model(request, run)
-    is_linking = linking_rows(model) if request.dec and isinstance(model, CompiledMip) else None
-    # The last round of a model in rounds has its rows already.
-    if model.separator is not None and (chosen.separate or isinstance(chosen, GivenModel) or not model.in_rounds):
-        notes.append(_separate_rows(model, run))
-    if isinstance(model, CompiledMip):
-        write_mip(model, path, header + notes, is_linking)
-    else:
-        write_cp(model, path, header + notes)
-    return path
+    return request
 
 
-def _separate_rows(model: Compiled, run: Run) -> str:
-    """Solve the model, so that its separator holds the rows for the file. Returns what the reader must know."""
-    solution = Cancellation(run).guard(lambda: solve_as_written(model, run))
-    rows = count(len(model.separator or ()), "row")
-    if solution and solution.status in (Status.OPTIMAL, Status.INFEASIBLE):
-        ending = "It has the model's optimum, but some of its optimal solutions may break other rows of separate."
-    else:
-        ending = "The model was not solved to its end, so the file's optimum is only a bound on the model's."
-    note = f"This file has the {rows} that separate gave, and is a relaxation. {ending}"
-    run.warn(note)
-    return note
+def _into_folder(
+    sources: Sequence[Source | Model],
+    methods: Sequence[str],
+    ending: str,
+    out: str | os.PathLike[str],
+    prepare: Callable[[Source | Model, str, Path], tuple[Request, Settings]],
+    files: list[ModelFile],
+) -> Path:
+    """Every instance and name is checked before the first file is written."""
+    from flmodels.study.manifest import MANIFEST, SOLUTIONS, manifest_row, write_manifest
 
-
-@no_collecting()
-def write_mip(model: CompiledMip, path: Path, header: Sequence[str], is_linking: Bools | None = None) -> None:
-    """With `is_linking`, a .dec file is written too."""
-    notes = [*header, *[_NEGATED] * (model.sign < 0)]
-    if model.ranking:
-        matrix, weights = weighted(model)
-        model, notes = model.having(matrix), [*notes, weights]
-    matrix, names = as_in_file(model)
-    notes += [f"In names, {label} stands for '{text}'." for label, text in names.legend.items()]
-    with whole_file(path) as stream:
-        WRITERS[format_suffix(path)](stream, matrix, names, notes)
-    if is_linking is not None:
-        with whole_file(dec_beside(path)) as stream:
-            blocks = write_dec(stream, matrix, names, is_linking, [f"The blocks of {path.name}"])
-        if blocks < 2:
-            warn(f"{dec_beside(path).name} has {count(blocks, 'block')}, so it decomposes nothing; see model.linking")
-
-
-def write_cp(model: Compiled, path: Path, header: Sequence[str]) -> None:
-    content = cp_file(model, [*header, *[_NEGATED] * (model.sign < 0)], binary=format_suffix(path) == BINARY)
-    with whole_file(path) as stream:
-        stream.buffer.write(content)
+    jobs: dict[str, tuple[Request, Settings]] = {}
+    inputs: list[Path] = []
+    for source in sources:
+        case = None
+        for method in methods:
+            request, settings = prepare(source, method, Path(f"{model_name(method)}.{ending}"))
+            # An instance is loaded once for all its methods.
+            request = replace(request, case=(case := case or request.case))
+            day = [model_name(case.problem.instance.name)] if case else []
+            name = "-".join([*day, model_name(request.method.name)])
+            # Some file systems ignore the case of letters.
+            if name.lower() in map(str.lower, jobs):
+                raise InputError(f"two models would be named {name!r}; give each instance once, with a name of its own")
+            jobs[name] = request, settings
+            inputs += case.problem.instance.sources if case else ()
+    folder = output_folder(out, [MANIFEST, SOLUTIONS, *(f"{name}.{ending}" for name in jobs)], inputs)
+    rows = []
+    for name, (request, settings) in jobs.items():
+        files.append(write_model(request, folder / f"{name}.{ending}", run_for_rounds(settings), title=name, lp=True))
+        rows.append(manifest_row(name, request, files[-1], reduce=bool(settings.reduce)))
+        # If a later model fails, the manifest still tells the truth about the folder.
+        write_manifest(folder, rows)
+    return folder

@@ -2,7 +2,7 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import wraps
 from typing import Any, TypeVar, cast, get_args
@@ -28,6 +28,12 @@ SOLVING = {one.name: Declared.of(one, always=one.default) for one in fields(Tuni
 SOLVING["separate"] = Declared("separate", None, None, _SEPARATE, {"always": None})
 _DEC = "Whether to write the blocks that `model.linking` gives too, as a .dec file for GCG beside the MPS or LP file."
 SOLVING["dec"] = Declared("dec", bool, None, _DEC, {"always": False})
+_METHODS = "The formulations to write into a folder, for each instance."
+_FORMAT = 'The ending of the files in a folder, such as "lp" or "mps.gz". By default it is "mps".'
+EXPORTING = {
+    name: Declared(name, None, None, doc, {"always": None})
+    for name, doc in (("methods", _METHODS), ("format", _FORMAT))
+}
 
 
 class ColouringKeywords(colouring.Keywords, ReadingKeywords):
@@ -60,6 +66,8 @@ class ExportKeywords(ModelKeywords, total=False):
     """For `export`."""
 
     dec: bool
+    methods: Iterable[str] | None
+    format: str | None
 
 
 class _ByProblem:
@@ -75,7 +83,7 @@ def with_keywords(function: _Function) -> _Function:
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()
     types = get_args(rest.annotation)[0].__annotations__
-    shared = [one for one in (SOLVING | PARAMETERS | READING).values() if one.name in types]
+    shared = [one for one in (EXPORTING | SOLVING | PARAMETERS | READING).values() if one.name in types]
     # Only a function that takes a problem's parameters may be given those of a user's problem.
     is_open = bool(types.keys() - READING.keys())
 

@@ -13,6 +13,7 @@ from flmodels.api.keywords import ProblemKeywords, with_keywords
 from flmodels.core.errors import InputError, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.plan import Plan
+from flmodels.formats.library import entry_of, parameters_for
 from flmodels.formats.loader import Source, read_instance
 from flmodels.formats.output import checked_output, files_among, picture_output
 from flmodels.formats.readers.plans import PlanSource, read_plan
@@ -78,14 +79,15 @@ def plot(
     path = None if out is None else picture_output(out)
     day = read_instance(instance, colours)
     planned = None if plan is None else read_plan(plan, day)
-    entry = registry().problem(problem or _problem_of(day, planned))
+    listed = entry_of(instance)
+    entry = registry().problem(problem or (listed.problem if listed else _problem_of(day, planned)))
     kind = next((kind for kind in _DRAWINGS if issubclass(entry.problem_class, kind)), None)
     if kind is None:
         raise InputError(f"plot draws only the built-in problems, not {entry.name}")
     views, draw = _DRAWINGS[kind]
     if view not in views:
         raise unknown_choice("view", view, views)
-    figure = draw(Case(entry.name, day, parameters).problem, planned, view)
+    figure = draw(Case(entry.name, day, {**parameters_for(instance, entry.name), **parameters}).problem, planned, view)
     if path:
         write_figure(figure, checked_output(path, [*day.sources, *files_among(plan)]))
     return figure

@@ -40,7 +40,7 @@ _SAME_FLAGS = "give the instance, --problem, --method, --reduce and parameters t
 def read_solution(
     instance: Source | Model,
     solution: str | os.PathLike[str],
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     method: str = "auto",
     reduce: bool = False,
@@ -60,8 +60,8 @@ def read_solution(
         that was exported.
     solution : path
         The solution file, as the solver wrote it.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     method : str, default "auto"
         The name of a formulation. Here "auto" is the problem's first one.
     reduce : bool, default False

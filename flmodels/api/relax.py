@@ -39,7 +39,7 @@ _ENDINGS = {
 @with_keywords
 def relax(
     instance: Source | Model,
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     method: str = "auto",
     reduce: bool = False,
@@ -61,8 +61,8 @@ def relax(
     instance : Instance, path, DataFrame, graph or model
         An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
         `build` or written from nothing, which then needs no problem, method or parameters.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     method : str, default "auto"
         The name of a formulation. Here "auto" is the problem's first one.
     reduce : bool, default False

@@ -21,7 +21,7 @@ from flmodels.run.settings import settings_for
 @with_keywords
 def solve(
     instance: Source | Model,
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     method: str = "auto",
     solver: str | None = None,
@@ -49,8 +49,8 @@ def solve(
     instance : Instance, path, DataFrame, graph or model
         An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
         `build` or written from nothing, which then needs no problem, method or parameters.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     method : str, default "auto"
         The name of one of the problem's methods. `list` has them all. "lagrangian" and "branch-and-price" also take a
         model that names its linking rows in `model.linking`, or any such formulation, as in "lagrangian:edge".
@@ -129,7 +129,7 @@ def solve(
 def check(
     instance: Source,
     plan: PlanSource,
-    problem: str = "colouring",
+    problem: str | None = None,
     *,
     colours: int | None = None,
     _began: float | None = None,
@@ -143,8 +143,8 @@ def check(
         An instance, or anything that `load` takes, such as the name of a bundled day.
     plan : Plan, path or DataFrame
         A plan, or anything that `load_plan` takes.
-    problem : str, default "colouring"
-        The name of a problem. `list` has them all.
+    problem : str, optional
+        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
     colours : int, optional
         The number of levels, for a DIMACS or NetworkX graph.
     **parameters

@@ -12,6 +12,7 @@ from flmodels.core.errors import InputError, require_number
 from flmodels.core.result import Result
 from flmodels.core.status import Status
 from flmodels.core.tuning import TUNING, Tuning
+from flmodels.formats.library import parameters_for
 from flmodels.formats.loader import Source, read_instance
 from flmodels.formats.output import output_folder
 from flmodels.formats.writers import write_table
@@ -105,7 +106,7 @@ def sweep(
     if entry.name not in _SWEPT:
         raise InputError(f"sweep takes the problems {' and '.join(_SWEPT)}, not {entry.name}")
     name, usual, larger_is_safer = _SWEPT[entry.name]
-    given: dict[str, Any] = dict(parameters)
+    given: dict[str, Any] = {**parameters_for(instance, entry.name), **parameters}
     tuning = Tuning(**take_ours(given, TUNING, entry.problem_class))
     if name in parameters:
         raise InputError(f"{name} is what is swept; give it as values")

@@ -29,6 +29,7 @@ class Command:
     show: Callable[[Any, Given], None]
     problem: Callable[[Given], str] | None = None  # whose parameters the flags are, where that is known beforehand
     fixed: Mapping[str, Any] = field(default_factory=dict)  # further keywords for the function
+    collects: str | None = None  # a private keyword: a list that the function fills, and `show` is given
     shows_best: bool = False  # after Ctrl-C
     interrupted: str = "interrupted"
 
@@ -39,6 +40,7 @@ class Command:
     def add_to(self, app: typer.Typer) -> None:
         def run(**typed: Any) -> None:
             given = {name: value for name, value in typed.items() if value is not None}
+            given |= {self.collects: []} if self.collects else {}
             self.show(self._answer(given), given)
 
         run.__signature__ = inspect.Signature([flag.for_typer() for flag in (*self.flags, JSON)])  # type: ignore[attr-defined]
@@ -66,6 +68,7 @@ class Command:
 
     def _call(self, given: Given) -> Any:
         began, keywords = time.monotonic(), dict(self.fixed)
+        keywords |= {self.collects: given[self.collects]} if self.collects else {}
         for flag in self.flags:
             if flag.is_passed and flag.name in given:
                 keywords[flag.name] = flag.read(flag.spelling, given[flag.name]) if flag.read else given[flag.name]

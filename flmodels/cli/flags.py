@@ -49,9 +49,11 @@ def switch(name: str, help: str, **more: Any) -> Flag:
     return Flag(name, "", help, bool, **more)
 
 
-INSTANCE = argument("instance", "INSTANCE", "A bundled name, a folder, a zip, a workbook, or a file of traffic.")
+INSTANCE = argument(
+    "instance", "INSTANCE", "A bundled name, lib:NAME, a folder, zip or workbook, or a file of traffic."
+)
 PLAN = argument("plan", "PLAN.csv", "A plan, as solve writes it.")
-PROBLEM = Flag("problem", "NAME", "The problem. See 'flmodels list'.", default="colouring")
+PROBLEM = Flag("problem", "NAME", "The problem. See 'flmodels list'.  [default: colouring, or a lib: entry's own]")
 METHOD = Flag(
     "method",
     "NAME",

@@ -26,6 +26,12 @@ COMMANDS = (
         lambda found, given: printing.show(given, found, printing.listing(found)),
     ),
     Command(
+        "library robust-easy",
+        "List the benchmark library's sets, or the entries of one set.",
+        [argument("set", "SET", "Such as robust-easy, or the name of one entry.", default=None)],
+        lambda found, given: printing.show(given, found, printing.library(found)),
+    ),
+    Command(
         "info france",
         "Describe an instance.",
         [flags.INSTANCE, flags.COLOURS, *reading_flags()],

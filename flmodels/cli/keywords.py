@@ -14,6 +14,7 @@ from flmodels.cli.flags import Flag
 from flmodels.cli.values import flight_level, names, parameter_values
 from flmodels.core.errors import InputError
 from flmodels.core.registry import Declared
+from flmodels.formats.library import problem_for
 from flmodels.problems import built_in, registry
 
 _READERS: dict[str, tuple[Any, Any]] = {"FL": (str, flight_level), "A,B,...": (list[str], names)}  # by metavar
@@ -37,6 +38,12 @@ def problem_flags(*problems: str, but: Collection[str] = ()) -> list[Flag]:
             group = "Parameters" if len(defaults) == len(chosen) else f"Parameters of {', '.join(defaults)}"
             found.append(_flag(replace(one, defaults=defaults), group))
     return [*found, flags.COLOURS, *reading_flags(), PLUGIN, _PARAM]
+
+
+def problem_given(given: Mapping[str, Any]) -> str:
+    """For a command whose problem may come from the library. Of several instances, the first decides."""
+    source = given["instance"]
+    return problem_for(source[0] if isinstance(source, list) else source, given.get("problem"))
 
 
 def _flag(one: Declared, group: str) -> Flag:

@@ -1,7 +1,7 @@
 """The commands on models and their files."""
 
 import sys
-from operator import itemgetter
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +11,25 @@ import flmodels as fl
 from flmodels.cli import flags, printing
 from flmodels.cli.command import Command
 from flmodels.cli.flags import REQUIRED, Flag, argument, switch
-from flmodels.cli.keywords import problem_flags
+from flmodels.cli.keywords import problem_flags, problem_given
 from flmodels.cli.printing import Given
-from flmodels.core.wording import assignments
+from flmodels.cli.values import one_or_several
+from flmodels.core.wording import assignments, count
 from flmodels.formats.output import dec_beside
 
 
 def _show_export(path: Path, given: Given) -> None:
-    files = {"out": given["out"]} | ({"dec": str(dec_beside(Path(given["out"])))} if given.get("dec") else {})
-    printing.show(given, files, f"wrote {' and '.join(files.values())}")
+    written = {"out": given["out"]}
+    if given.get("dec") and not path.is_dir():
+        written["dec"] = str(dec_beside(Path(given["out"])))
+    files, lines = [], []
+    for file in given["_files"]:
+        files.append({name: value for name, value in asdict(file).items() if name != "path"} | {"file": file.path.name})
+        sizes = [count(file.rows, "row"), count(file.columns, "column")]
+        sizes += [] if file.nonzeros is None else [count(file.nonzeros, "non-zero")]
+        lines.append(f"{file.path.name}: {', '.join(sizes)}")
+    ending = f"wrote {' and '.join(written.values())}" + ", with manifest.csv and known.solu" * path.is_dir()
+    printing.show(given, {**written, "files": files}, "\n".join([*lines, ending]))
 
 
 def _show_solution(result: "fl.Result", given: Given) -> None:
@@ -51,16 +61,27 @@ _MODEL = (
     flags.REDUCE.but("Shrink the data first.", default=False),
 )
 _ROUNDS = flags.SOLVER.but("For the rounds of cuts.  [default: highs]"), flags.TIME_LIMIT.but("For the rounds of cuts.")
-_FILE = Flag("out", "FILE", ".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it.", default=REQUIRED)
+_FILES = (
+    flags.INSTANCE.but("One instance. For a folder, also several, or lib:SET.", type=list[str], read=one_or_several),
+    Flag(
+        "out",
+        "FILE|DIR",
+        ".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it. Or a folder.",
+        default=REQUIRED,
+    ),
+    Flag("methods", "A,B,...", "Write these formulations into a folder."),
+    Flag("format", "ENDING", "Write into a folder, as mps, lp, mps.gz and so on.  [default: mps]"),
+)
 _DEC = switch("dec", "Write the blocks too, as a .dec file of the same name, for GCG.")
 _SOLUTION = argument("solution", "SOLUTION", "As the solver wrote it.")
 COMMANDS = (
     Command(
         "export budgets --problem robust --method dual --out dual.mps",
-        "Write a formulation for another solver.",
-        [flags.INSTANCE, _FILE, _DEC, *_MODEL, *_ROUNDS, *problem_flags()],
+        "Write a formulation for another solver, or a folder of them.",
+        [*_FILES, _DEC, *_MODEL, *_ROUNDS, *problem_flags()],
         _show_export,
-        itemgetter("problem"),
+        problem_given,
+        collects="_files",
     ),
     Command(
         "read-solution budgets dual.sol --problem robust --method dual",
@@ -73,14 +94,14 @@ COMMANDS = (
             *problem_flags(),
         ],
         _show_solution,
-        itemgetter("problem"),
+        problem_given,
     ),
     Command(
         "describe budgets --problem robust --method dual --gamma 1",
         "Print a formulation's sets, variables and constraints.",
         [flags.INSTANCE, *_MODEL, switch("latex", "Print LaTeX.", is_passed=False), *_ROUNDS, *problem_flags()],
         _show_description,
-        itemgetter("problem"),
+        problem_given,
     ),
     Command(
         "relax wheel --method edge --out point.png",
@@ -97,13 +118,13 @@ COMMANDS = (
             *problem_flags(),
         ],
         _show_relaxation,
-        itemgetter("problem"),
+        problem_given,
     ),
     Command(
         "explain budgets --problem knapsack --method tight --max-shift 0",
         "Name the rows and bounds that leave a formulation with no solution.",
         [flags.INSTANCE, *_MODEL, flags.SOLVER, flags.TIME_LIMIT, *flags.TUNING, flags.LOG, *problem_flags()],
         _show_explanation,
-        itemgetter("problem"),
+        problem_given,
     ),
 )

@@ -1,7 +1,6 @@
 """The commands on plans."""
 
 import sys
-from operator import itemgetter
 
 import typer
 
@@ -9,7 +8,7 @@ import flmodels as fl
 from flmodels.cli import flags, printing
 from flmodels.cli.command import Command
 from flmodels.cli.flags import REQUIRED, SOLVING, Flag, argument, switch
-from flmodels.cli.keywords import problem_flags, reading_flags
+from flmodels.cli.keywords import problem_flags, problem_given, reading_flags
 from flmodels.cli.printing import Given
 from flmodels.cli.values import flight_level
 from flmodels.problems import registry
@@ -17,6 +16,7 @@ from flmodels.problems import registry
 
 def _show_solved(result: "fl.Result", given: Given) -> None:
     printing.show_whole(result, given)
+    printing.fail_if_contradicted(result)
     if result.plan is None:
         if result.status == "unknown":
             limit = "a higher --node-limit or " * ("node_limit" in result.parameters)
@@ -58,7 +58,7 @@ COMMANDS = (
             *problem_flags(),
         ],
         _show_solved,
-        itemgetter("problem"),
+        problem_given,
         shows_best=True,
     ),
     Command(
@@ -84,7 +84,7 @@ COMMANDS = (
         "Score a plan, under the flags that it was made with.",
         [flags.INSTANCE, flags.PLAN, flags.PROBLEM, *problem_flags()],
         printing.show_check,
-        itemgetter("problem"),
+        problem_given,
     ),
     Command(
         "plot crossing plan.csv --out plan.png",

@@ -8,12 +8,12 @@ from typing import Any, NoReturn
 import typer
 
 import flmodels as fl
-from flmodels.core.wording import aligned, count, harmless, time_text
+from flmodels.core.wording import aligned, assignments, count, harmless, time_text
 
 Given = Mapping[str, Any]  # the flags of a command, as they were typed
 
 
-def show(given: Given, content: dict[str, Any], text: str) -> None:
+def show(given: Given, content: dict[str, Any] | list[Any], text: str) -> None:
     print(json.dumps(content, indent=2, allow_nan=False) if given.get("json") else harmless(text))
 
 
@@ -31,6 +31,12 @@ def show_check(result: "fl.Result", given: Given) -> None:
     show_whole(result, given)
     if result.faults:
         fail("\n  - ".join(["the plan fails its check:", *result.faults]))
+    fail_if_contradicted(result)
+
+
+def fail_if_contradicted(result: "fl.Result") -> None:
+    if result.library and result.library["contradictions"]:
+        fail("the result contradicts the library")
 
 
 def show_file(_: object, given: Given) -> None:
@@ -65,6 +71,16 @@ def listing(found: dict[str, Any]) -> str:
     return "\n".join(
         [*lines, "", "Solvers", *_aligned(solvers, "  "), "", "Bundled instances", *_aligned(instances, "  ")]
     )
+
+
+def library(found: dict[str, list[str]] | list[dict[str, Any]]) -> str:
+    if isinstance(found, dict):
+        return "\n".join(_aligned((name, count(len(names), "instance")) for name, names in found.items()))
+    rows = [("name", "flights", "best", "bound", "parameters")]
+    for entry in found:
+        figures = (f"{entry[name]:,.8g}" for name in ("flights", "best", "bound"))
+        rows.append((entry["name"], *figures, assignments(entry["parameters"])))  # type: ignore[arg-type]
+    return "\n".join(aligned(rows, "<>>><"))
 
 
 def description(facts: dict[str, Any]) -> str:

@@ -60,9 +60,12 @@ COMMANDS = (
         "Compare methods and solvers, and write a report.",
         [
             argument(
-                "instances", "INSTANCE", "Instances, or one STUDY.toml. A flag comes before that file.", list[str]
+                "instances",
+                "INSTANCE",
+                "Instances, lib:SET, or one STUDY.toml. A flag comes before that file.",
+                list[str],
             ),
-            Flag("problem", "NAME", "The problem.  [default: colouring]"),
+            Flag("problem", "NAME", "The problem.  [default: colouring, or a lib: entry's own]"),
             Flag("methods", "A,B,...", "The methods to compare.  [default: every formulation]"),
             Flag("solvers", "A,B,...", "The solvers to compare.  [default: each method's own]"),
             Flag("seeds", "0,1,...", "Each run is repeated with these.  [default: 0]", read=numbers),

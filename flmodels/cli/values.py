@@ -28,6 +28,10 @@ def names(flag: str, texts: list[str]) -> list[str]:
     return [name.strip() for name in row if name.strip()]
 
 
+def one_or_several(flag: str, texts: list[str]) -> str | list[str]:
+    return texts[0] if len(texts) == 1 else texts
+
+
 def parameter_values(flag: str, texts: list[str]) -> dict[str, Any]:
     return {name: _value(text) for name, text in _assignments(flag, "VALUE", texts)}
 

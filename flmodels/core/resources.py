@@ -1,4 +1,4 @@
-"""Where the bundled instances and the solver profiles are."""
+"""Where the bundled instances, the library and the solver profiles are."""
 
 from pathlib import Path
 

@@ -34,6 +34,10 @@ class Result:
         The problem's other figures for the plan.
     model : ModelResult or None
         The figures of the model as it was written. It is None for a method that has no single model.
+    library : dict or None
+        For an entry of the library, with its own parameters: its `name`, `best`, `bound` and `goals`; whether this
+        `plan` is "better", "equal" or "worse"; and by how much the objective and the bound fall short of the
+        library's, as `distance` and `bound_distance`. `contradictions` lists the claims that do not agree.
     seconds : dict
         The time spent on `load`, `build` and `solve`.
     parameters, versions : dict
@@ -60,6 +64,7 @@ class Result:
     bound: float | None = None
     metrics: dict[str, Any] = field(default_factory=dict)
     model: ModelResult | None = None
+    library: dict[str, Any] | None = None
     seconds: dict[str, float]
     parameters: dict[str, Any]
     versions: dict[str, str]
@@ -78,11 +83,12 @@ class Result:
         Returns
         -------
         dict
-            The attributes, without `plan`, `faults` and `messages`.
+            The attributes, without `plan`, `faults` and `messages`. It has `library` only where that is known.
         """
         figures = {name: getattr(self, name) for name in ("problem", "method", "solver")}
         figures |= {"status": self.status.value, "objective": self.objective, "bound": self.bound, "gap": self.gap}
         figures |= {name: dict(getattr(self, name)) for name in ("metrics", "seconds", "parameters", "versions")}
+        figures |= {"library": dict(self.library)} if self.library else {}
         return figures | {"model": self.model and self.model.to_dict()}
 
     def __repr__(self) -> str:
@@ -112,6 +118,7 @@ class Result:
             rows.append(("gap", "", "unknown" if self.gap is None else f"{self.gap:.2%}"))
         if self.model and (self.model.status, self.status) == (Status.OPTIMAL, Status.FEASIBLE):
             rows.append(("model's own optimum", "", _figure(self.model.objective)))
+        rows += _against_library(self.library) if self.library else []
         rows.append(("time", "", f"{sum(self.seconds.values()):.1f} s"))
         size = "" if self.plan is None else f", {count(len(self.plan), 'flight')} {self._scope}".rstrip()
         return (f"{self.problem}, {how}{size}" if self.problem else how), rows
@@ -145,6 +152,14 @@ def relative_gap(status: Status, objective: float | None, bound: float | None) -
     if status == Status.OPTIMAL or objective == bound:
         return 0.0
     return abs(objective - bound) / abs(objective) if objective else None
+
+
+def _against_library(library: dict[str, Any]) -> list[tuple[str, str, str]]:
+    rows = [("best known", "", _figure(library["best"])), ("best known bound", "", _figure(library["bound"]))]
+    if library["plan"]:
+        rows.append(("against the best known", "", library["plan"]))
+    distances = {"distance to it": library["distance"], "distance to its bound": library["bound_distance"]}
+    return rows + [(name, "", _figure(value)) for name, value in distances.items() if value is not None]
 
 
 def _figure(value: Any) -> str:

@@ -17,6 +17,7 @@ from flmodels.core.resources import bundled
 from flmodels.core.wording import examples
 from flmodels.formats.assemble import KNOWN, MOST_ROWS, Draft, assemble
 from flmodels.formats.files import File, files_in, format_suffix
+from flmodels.formats.library import entry_of
 from flmodels.formats.parsing.text import survey
 from flmodels.formats.readers import eurocontrol
 from flmodels.formats.readers.delimited import find_header, read_delimited
@@ -69,6 +70,8 @@ def _locate(source: str) -> Path:
     path = os.path.expanduser(source)
     if os.path.exists(path):
         return Path(path)
+    if entry := entry_of(source):
+        return entry.checked_instance()
     if source in catalogue():
         return catalogue()[source]
     raise InputError(f"{source}: no such file, folder or bundled instance ({', '.join(catalogue())})")

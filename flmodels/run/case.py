@@ -8,6 +8,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.problem import Problem
 from flmodels.core.reading import reading
 from flmodels.core.wording import warn_of
+from flmodels.formats.library import Entry, entry_of, parameters_for, problem_for
 from flmodels.formats.loader import Source, read_instance
 from flmodels.problems import registry
 
@@ -17,9 +18,16 @@ _Kind = TypeVar("_Kind", bound=Problem)
 class Case:
     """The parameters are checked at once. The instance is loaded at first use, since that can take a while."""
 
-    def __init__(self, problem: str, source: Source, parameters: Mapping[str, Any], colours: int | None = None) -> None:
-        self.entry, self.source, self.colours = registry().problem(problem), source, colours
-        self.parameters = self.entry.problem_class.parse_parameters(parameters)
+    def __init__(
+        self, problem: str | None, source: Source, parameters: Mapping[str, Any], colours: int | None = None
+    ) -> None:
+        self.entry, self.source, self.colours = registry().problem(problem_for(source, problem)), source, colours
+        parse, own = self.entry.problem_class.parse_parameters, parameters_for(source, self.entry.name)
+        self.parameters = parse({**own, **parameters})
+        # What the library knows holds only for the entry's own problem and parameters.
+        self.library_entry: Entry | None = None
+        if (listed := entry_of(source)) and listed.problem == self.entry.name and self.entry.is_built_in:
+            self.library_entry = listed if self.parameters == parse(own) else None
         self.loaded: Problem | None = None
         self._reading = reading().given()
 

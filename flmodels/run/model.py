@@ -18,6 +18,7 @@ from flmodels.run.formulation import require_room, solve_formulation
 from flmodels.run.origin import EDITED_AFTER_REDUCING, GivenModel, remember
 from flmodels.run.request import Request
 
+ONLY_A_BOUND = "optimum is only a bound"  # in the note on a model that lacks some of its rows
 _MAY_BE_EDITED = "That is how the model was built. It may have been edited since."
 
 
@@ -77,7 +78,7 @@ def _last_round(problem: Problem, method: Method, data: Any, run: Run) -> tuple[
     elif reached is not None and meets(reached, outcome.bound, problem.objective_step()):
         ending = "It has the problem's optimum, but not all of its optimal solutions need be plans: check them."
     else:
-        ending = "The time limit ended the rounds, so its optimum is only a bound on the problem's."
+        ending = f"The time limit ended the rounds, so its {ONLY_A_BOUND} on the problem's."
     about_rounds = [f"This is the last round's model of {method.name}, and a relaxation of the problem.", ending]
     run.warn(" ".join(about_rounds))
     return data, about_rounds

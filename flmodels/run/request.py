@@ -10,6 +10,7 @@ from flmodels.core.reading import reading
 from flmodels.core.registry import DECOMPOSITIONS, Method, ProblemEntry
 from flmodels.core.tuning import TUNING, Tuning
 from flmodels.dispatch.model.compiler import kind_of_model
+from flmodels.formats.library import problem_for
 from flmodels.formats.loader import Source
 from flmodels.problems import registry
 from flmodels.run.case import Case
@@ -41,7 +42,7 @@ def take_ours(keywords: dict[str, Any], names: Collection[str], problem: type[Pr
 
 def request_of(
     source: Source | Model,
-    problem: str,
+    problem: str | None,
     method: str,
     keywords: Mapping[str, Any],
     *,
@@ -60,7 +61,7 @@ def request_of(
         if method in DECOMPOSITIONS and method != chosen.name and choose is ProblemEntry.method:
             chosen = chosen.decomposed(method)
         differs = {
-            "problem": problem not in ("colouring", case and case.entry.name),
+            "problem": problem not in (None, "colouring", case and case.entry.name),
             "method": method not in ("auto", chosen.name),
             "reduce": bool(reduce) and not chosen.is_reduced,
             "colours": colours is not None,
@@ -71,7 +72,7 @@ def request_of(
             but = f". To solve it by blocks, give {' or '.join(DECOMPOSITIONS)}" if late[0] == "method" else ""
             raise InputError(f"{late[0]} cannot be given with a model, which is built already; give it to build{but}")
     else:
-        entry = registry().problem(problem)
+        entry = registry().problem(problem_for(source, problem))
         taken = take_ours(parameters, ours, entry.problem_class)
         case, chosen = Case(problem, source, parameters, colours), choose(entry, method)
     if (separate := taken.pop(SEPARATE, None)) is not None:

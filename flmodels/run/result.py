@@ -18,6 +18,7 @@ from flmodels.core.status import Status
 from flmodels.core.tuning import TUNING
 from flmodels.core.wording import warn_of
 from flmodels.dispatch.profiles import profiles
+from flmodels.run.best_known import with_best_known
 from flmodels.run.case import Case
 from flmodels.run.objective import compared_with_score
 from flmodels.run.status import status_and_bound
@@ -50,7 +51,13 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
     for remark in score.remarks:
         run.warn(remark)
     result = unscored_result(case, method, run)
-    return replace(result, status=status, plan=plan, objective=score.objective, bound=bound, metrics=metrics)
+    result = replace(result, status=status, plan=plan, objective=score.objective, bound=bound, metrics=metrics)
+    holds_for_all = method.same_problem and not outcome.only_for
+    result, said = with_best_known(case, result, outcome.stage_bounds if holds_for_all else None)
+    tell = run.refute if result.library and result.library["contradictions"] else run.warn
+    for message in said:
+        tell(message)
+    return replace(result, messages=(*problem.notes, *run.history.messages))
 
 
 def unscored_result(case: Case | None, method: Method, run: Run) -> Result:
@@ -77,10 +84,12 @@ def checked_result(case: Case, plan: Plan, history: History) -> Result:
     """For a plan that was given, and not found."""
     history.loaded = time.monotonic()
     score = case.problem.score(plan)
-    warn_of(case.problem.instance.name, score.remarks)
-    history.messages += score.remarks
     result = replace(_empty_result(case, history), status=Status.INFEASIBLE if score.faults else Status.FEASIBLE)
-    return replace(result, plan=plan, objective=score.objective, metrics=score.metrics, faults=score.faults)
+    result = replace(result, plan=plan, objective=score.objective, metrics=score.metrics, faults=score.faults)
+    result, said = with_best_known(case, result)
+    remarks = [*score.remarks, *said]
+    warn_of(case.problem.instance.name, remarks)
+    return replace(result, messages=(*result.messages, *remarks))
 
 
 def _empty_result(case: Case | None, history: History) -> Result:

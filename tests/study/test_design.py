@@ -31,7 +31,7 @@ reduce = [false, true]
 def runs(instances, days=None, **keywords):
     design = design_of(instances, keywords)
     days = days or {day.name: day for day in map(fl.load, design.instances)}
-    return [run for run, _ in Grid(design, registry().problem(design.problem)).runs(days)]
+    return [run for run, _ in Grid(design, registry().problem(design.problem)).runs(days, days)]
 
 
 def test_a_study_file_gives_the_whole_product_and_keywords_come_first(tmp_path):

@@ -55,9 +55,17 @@ def _by_place(indices: Sequence[Any]) -> Iterator[tuple[int, list[list[Any]]]]:
         yield len(members), [list(map(itemgetter(place), members)) for place in range(length)]
 
 
+def model_name(text: str) -> str:
+    """It serves as the name of a file too."""
+    return re.sub(r"[^A-Za-z0-9_-]|^-", "_", _without_accents(text))[:_LONGEST_NAME] or "model"
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def _legal(text: str) -> str:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.sub(r"[^A-Za-z0-9_]", "_", plain)[:_LONGEST_LABEL]
+    return re.sub(r"[^A-Za-z0-9_]", "_", _without_accents(text))[:_LONGEST_LABEL]
 
 
 def _family_name(family: "Family") -> str:

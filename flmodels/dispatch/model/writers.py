@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from flmodels.core.arrays import Bools, Floats, Ints, unfold
 from flmodels.dispatch.model.matrix import Matrix
-from flmodels.dispatch.model.names import Names
+from flmodels.dispatch.model.names import Names, model_name
 
 Texts = NDArray[np.object_]
 
@@ -27,6 +27,13 @@ _OBJECTIVE, _NOTHING = "objective", "no_constraint"
 
 def has_constant_column(matrix: Matrix) -> bool:
     return bool(matrix.offset or not len(matrix.cost))
+
+
+def size_in_file(matrix: Matrix) -> dict[str, int]:
+    """As a solver counts them when it reads the file."""
+    height, width = matrix.rows.shape
+    nonzeros = int(matrix.rows.count_nonzero())
+    return {"rows": max(1, height), "columns": width + has_constant_column(matrix), "nonzeros": nonzeros}
 
 
 def _portable(matrix: Matrix, names: Names) -> tuple[Matrix, Names]:
@@ -87,12 +94,14 @@ def comments(mark: str, header: Iterable[str]) -> Iterator[str]:
             yield f"{mark} {part}\n"
 
 
-def write_mps(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = ()) -> None:
+def write_mps(
+    stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = (), title: str = "flmodels"
+) -> None:
     matrix, names = _portable(matrix, names)
     columns, rows = _pieces(names.columns), _pieces([_OBJECTIVE, *names.rows])
     relations, sides = matrix.constraints.relations(" E ", " L ", " G ")
     stream.writelines(comments("*", header))
-    stream.write(f"NAME flmodels FREE\nROWS\n N {_OBJECTIVE}\n")
+    stream.write(f"NAME {model_name(title)} FREE\nROWS\n N {_OBJECTIVE}\n")
     _write(stream, relations, rows[1:], "\n")
 
     stream.write("COLUMNS\n")
@@ -131,10 +140,10 @@ def _under_objective(matrix: Matrix, costed: Ints) -> csr_array:
     return csr_array((data, indices, np.append(0, len(costed) + rows.indptr)), (rows.shape[0] + 1, rows.shape[1]))
 
 
-def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = ()) -> None:
+def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str] = (), title: str = "flmodels") -> None:
     matrix, names = _portable(matrix, names)
     columns = _pieces(names.columns)
-    stream.writelines(comments("\\", header))
+    stream.writelines(comments("\\", [*header, f"Problem name: {model_name(title)}"]))
     # The objective has every column, so that a reader numbers them as it does in the MPS file.
     rows = _under_objective(matrix, np.arange(len(columns)))
     # Each row is a label, its terms, and a relation with a side: two pieces each. One with no term gets 0 x.

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from flmodels.core.status import Status, meets
+from flmodels.core.goals import refuted_bound
+from flmodels.core.status import Status
 from flmodels.study.comparison.records import FAILED_CHECK, Row
 
 _LP_TOLERANCE = 1e-6
@@ -58,14 +59,11 @@ def _fault(row: Row, witness: Row) -> str | None:
     if claimed.status == Status.INFEASIBLE:
         return f"says that no plan exists, but {witness} has a checked one"
     sign = -1 if claimed.maximise else 1
-    for (goal, own, bound), (_, value, _) in zip(claimed.goals, shown.goals, strict=False):
-        assert value is not None
-        if bound is not None and sign * (bound - value) > 0 and not meets(bound, value):
-            claim = "the optimum" if claimed.status == Status.OPTIMAL else "a bound of"
-            other = "proves the optimum" if shown.status == Status.OPTIMAL else "has a checked plan with"
-            return f"claims {claim} {bound:,.12g} for {goal}, but {witness} {other} {value:,.12g}"
-        if own is None or (sign * (value - own) > 0 and not meets(own, value)):
-            break
+    if beaten := refuted_bound(claimed.goals, shown.goals, claimed.maximise):
+        goal, reached = beaten
+        claim = "the optimum" if claimed.status == Status.OPTIMAL else "a bound of"
+        other = "proves the optimum" if shown.status == Status.OPTIMAL else "has a checked plan with"
+        return f"claims {claim} {goal.bound:,.12g} for {goal.name}, but {witness} {other} {reached:,.12g}"
     lp_bound, value = claimed.model_lp_bound, shown.model_objective
     if lp_bound is not None and value is not None and sign * (lp_bound - value) > _LP_TOLERANCE * max(10, abs(value)):
         return f"has the LP bound {lp_bound:,.12g}, but {witness} has a checked plan with {value:,.12g}"

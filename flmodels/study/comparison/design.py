@@ -14,6 +14,7 @@ from flmodels.core.wording import listed_names
 from flmodels.dispatch.model.compiler import kind_of_model
 from flmodels.dispatch.profiles import profiles
 from flmodels.formats.files import format_suffix
+from flmodels.formats.library import entry_of, is_in_library, with_sets_opened
 from flmodels.formats.loader import catalogue
 from flmodels.formats.parsing.text import read_text
 from flmodels.formats.readers.folder import ABOUT, instance_files
@@ -76,7 +77,17 @@ def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
         raise InputError(f"{twice[0]} is both varied and fixed; give it once")
     given["vary"] = {name: _as_list(name, values) for name, values in given["vary"].items()}
     given |= {name: _as_list(name, given[name]) for name in _LISTS if name in given}
+    given["instances"] = with_sets_opened(given["instances"])
+    if "problem" not in given:
+        given["problem"] = _problem_of(given["instances"])
     return Design(**given)
+
+
+def _problem_of(sources: list[Any]) -> str:
+    problems = list(dict.fromkeys(entry.problem for source in sources if (entry := entry_of(source))))
+    if len(problems) > 1:
+        raise InputError(f"a study has one problem, but these entries are of {' and '.join(problems)}")
+    return problems[0] if problems else Design.problem
 
 
 def _is_study_file(source: Any) -> bool:
@@ -143,11 +154,13 @@ def _read_study(path: Path) -> dict[str, Any]:
     return study | ({"out": path.parent / os.path.expanduser(study["out"])} if "out" in study else {})
 
 
-def _beside(study: Path, name: str) -> list[Path]:
+def _beside(study: Path, name: str) -> list[Path] | list[str]:
     """Paths start at the study file's folder, wherever the command is run."""
     pattern = os.path.expanduser(name)
     if (study.parent / pattern).exists():
         return [study.parent / pattern]
+    if is_in_library(name):
+        return [name]
     if name in catalogue():
         return [catalogue()[name]]
     if matches := sorted(glob.glob(pattern, root_dir=study.parent)):

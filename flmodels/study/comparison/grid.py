@@ -13,6 +13,7 @@ from flmodels.core.tuning import TUNING, Tuning
 from flmodels.core.wording import warn
 from flmodels.dispatch.options import checked_tuning, options_of, warn_of_unused
 from flmodels.dispatch.profiles import profiles
+from flmodels.formats.library import entry_of, parameters_for
 from flmodels.run.request import take_ours
 from flmodels.study.comparison.design import OPTION, Design
 from flmodels.study.comparison.fingerprints import code_digest, digest, instance_digest, plain
@@ -107,7 +108,9 @@ class Grid:
         reduce = None if reduce is None else bool(reduce)
         return _Variant(given, plain(asdict(parsed)), reduce, bool(warm_start), tuning, Tuning(**own))
 
-    def runs(self, instances: Mapping[str, Instance]) -> list[tuple[RunSpec, dict[str, Any]]]:
+    def runs(
+        self, instances: Mapping[str, Instance], sources: Mapping[str, Any]
+    ) -> list[tuple[RunSpec, dict[str, Any]]]:
         """Each with its parameters as they were given. What is asked for twice runs once."""
         design, entry = self._design, self._entry
         defaults = plain({parameter.name: parameter.default for parameter in fields(entry.problem_class.Parameters)})
@@ -119,8 +122,10 @@ class Grid:
         }
         runs = {}
         for name, instance in instances.items():
-            content = instance_digest(instance)
-            for variant, seed, method in product(self._variants, design.seeds, self.methods):
+            content, source = instance_digest(instance), sources[name]
+            listed, brought = entry_of(source), parameters_for(source, entry.name)
+            variants = [self._over(brought, variant) for variant in self._variants]
+            for variant, seed, method in product(variants, design.seeds, self.methods):
                 for solver in self._solvers(method):
                     asked = {
                         **{"instance": name, "instance_digest": content, "problem": entry.name},
@@ -131,6 +136,7 @@ class Grid:
                     }
                     tuning, tuned = variant.tuning_for(solver)
                     asked |= {"tuning": tuning} if tuning else {}
+                    asked |= {"library": listed.name} if listed else {}
                     # Defaults stay out of the key, so that a parameter added by a later version changes none.
                     own = {key: value for key, value in variant.complete.items() if value != defaults[key]}
                     key = digest([asked, own, code[method.name]])
@@ -139,6 +145,13 @@ class Grid:
                         variant.given,
                     )
         return list(runs.values())
+
+    def _over(self, brought: Mapping[str, Any], variant: _Variant) -> _Variant:
+        """The study's parameters come before those that an entry of the library brings."""
+        if not brought:
+            return variant
+        given = {**brought, **variant.given}
+        return replace(variant, given=given, complete=plain(asdict(self._entry.problem_class.parse_parameters(given))))
 
     def _solvers(self, method: Method) -> list[str | None]:
         if method.default_solver is None:

@@ -32,6 +32,7 @@ class RunSpec:
     same_problem: bool  # its bounds hold for the plans of other methods too
     tuning: dict[str, Any] = field(default_factory=dict)  # the switches and options that the user set
     tuned: str = ""  # those that the study varies, in words
+    library: str | None = None  # the entry that its instance is from
 
 
 @dataclass(kw_only=True)
@@ -78,6 +79,7 @@ class Measured:
     # Goal -> the checked plan's value, and a bound for the plans that are no worse in the goals before it.
     goals: list[tuple[str, float | None, float | None]] = field(default_factory=list)
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, plan, bound
+    library: dict[str, Any] | None = None  # as in a Result
     plan: str | None = None  # its file, within the study's folder
 
     @property

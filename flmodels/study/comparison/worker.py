@@ -29,6 +29,7 @@ from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import profiles
 from flmodels.dispatch.watchdog import no_collecting
 from flmodels.dispatch.workers.child import Parent
+from flmodels.formats.library import PREFIX
 from flmodels.formats.loader import catalogue
 from flmodels.problems import registry
 from flmodels.run.case import Case
@@ -55,7 +56,8 @@ def main(scratch: str) -> None:
             _warm_up(entry, spec, parameters)
         gc.freeze()
         registry().add(entry, replace=True)
-        measured, plan = measurement.run(Case(entry.name, instance, parameters), spec)
+        source = PREFIX + spec.library if spec.library else instance
+        measured, plan = measurement.run(Case(entry.name, source, parameters), spec)
     except Exception as error:
         measured, plan = Measured(status=measurement.failure(error), reason=_cause(error), **measurement.size), None
     parent.send("solved", (replace(measured, versions=versions()), plan))
@@ -176,6 +178,7 @@ class _Measurement:
             maximise=problem.maximise,
             ideal=plain(problem.ideal()),
             goals=plain(goals),
+            library=plain(result.library),
         )
 
     def lp_bound(self, measured: Measured, seconds: float | None) -> dict[str, Any]:

@@ -1,0 +1,199 @@
+"""Keep the benchmark library: grade a new entry, record a better plan or bound, and print the manual's table.
+
+python benchmarks/library.py add robust france 300 --among 1700 --seed 1 --window 15 --budget 2 --param gamma=2
+python benchmarks/library.py improve NAME --plan plan.csv --by "who found it, and how"
+python benchmarks/library.py improve NAME --method patterns --time-limit 3600
+python benchmarks/library.py table
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+import zipfile
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from library_days import REGIONS, Recipe, instance_of
+
+import flmodels as fl
+from flmodels.cli.values import parameter_values
+from flmodels.formats.library import FACTS, INSTANCE, PLAN, PREFIX, Entry, entries, entries_named, file_digest
+from flmodels.run.best_known import goals_of
+from flmodels.run.case import Case
+
+KINDS = ("mip", "cp")
+MOST_TINY_FLIGHTS = 10
+LIMITS = {10: "easy", 60: "easy", 600: "hard"}  # seconds, tried in turn
+MANUAL = Path(__file__).resolve().parents[1] / "docs" / "library.md"
+TABLE_HEAD = "| entry | grade | flights | parameters | best | bound | goals | fastest | s |"
+
+
+def add(problem: str, recipe: Recipe, parameters: dict[str, Any]) -> Entry:
+    name = f"{problem}-{recipe.traffic}-{recipe.flights}"
+    if name in entries():
+        sys.exit(f"the library has {name} already")
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, INSTANCE)
+        _write_zip(fl.save(instance_of(name, problem, recipe), Path(scratch, name)), path)
+        grade, result = _graded(fl.load(path), problem, parameters)
+        case, is_proven = Case(problem, path, parameters), grade != "open"
+        entry = Entry(
+            name=name,
+            problem=problem,
+            parameters=parameters,
+            digest=file_digest(path),
+            grade="tiny" if is_proven and recipe.flights <= MOST_TINY_FLIGHTS else grade,
+            about=str(recipe),
+            flights=recipe.flights,
+            **_plan_facts(case, result, _how(result)) | _bound_facts(case, result),
+            fastest=result.method if is_proven else None,
+            seconds=round(_seconds(result), 1) if is_proven else None,
+        )
+        entry.folder.mkdir(parents=True)
+        (entry.folder / INSTANCE).write_bytes(path.read_bytes())
+    return _stored(entry, result.plan)
+
+
+def _graded(day: fl.Instance, problem: str, parameters: dict[str, Any]) -> tuple[str, fl.Result]:
+    """Every formulation runs as it is written, on one thread. Their proofs must agree."""
+    methods = [name for name, method in fl.list()["problems"][problem]["methods"].items() if method["kind"] in KINDS]
+    for limit, grade in LIMITS.items():
+        results = []
+        for method in methods:
+            try:
+                fl.solve("crossing", problem, method=method)  # imports and compiled loops are not timed
+                results.append(fl.solve(day, problem, method=method, time_limit=limit, threads=1, **parameters))
+            except fl.InputError as refusal:
+                print(f"{day.name}, {method}: {refusal}")
+                continue
+            print(f"{day.name}, {method}: {results[-1].status} in {_seconds(results[-1]):.1f} s", flush=True)
+        if proven := [result for result in results if result.status == "optimal"]:
+            if len({round(result.objective, 5) for result in proven}) > 1:
+                sys.exit(f"the formulations disagree on {day.name}: {proven}")
+            return grade, min(proven, key=_seconds)
+    return "open", fl.solve(day, problem, time_limit=limit, **parameters)
+
+
+def improve(name: str, plan: str | None, by: str | None, method: str, time_limit: float) -> None:
+    """A plan is checked. A bound is taken only from a run on this machine."""
+    entry, source = entries_named(name)[0], PREFIX + name
+    result = fl.check(source, plan) if plan else fl.solve(source, method=method, time_limit=time_limit)
+    known, facts = result.library or {}, {}
+    if known.get("contradictions"):
+        sys.exit("nothing was recorded, since the result contradicts the library")
+    if known.get("plan") == "better":
+        # Bounds on later goals were for plans as good as the old one in the earlier goals, so they still hold.
+        facts |= _plan_facts(Case(None, source, {}), result, by or _how(result))
+    if (known.get("bound_distance") or 0) < 0 or (result.status == "optimal" and entry.grade == "open"):
+        facts |= _bound_facts(Case(None, source, {}), result)
+    if not facts:
+        sys.exit("nothing was recorded, since neither the plan nor the bound is better")
+    _stored(replace(entry, **facts), result.plan if "best" in facts else None)
+
+
+def _plan_facts(case: Case, result: fl.Result, by: str) -> dict[str, Any]:
+    if result.plan is None or result.faults:
+        sys.exit(f"{case.problem.instance.name} has no plan that passes its check")
+    goals = {goal.name: goal.value for goal in goals_of(case, result, {})}
+    if weights := case.problem.stages() and case.problem._stage_weights():
+        total = sum(weight * value for weight, value in zip(weights, goals.values(), strict=True))
+    else:
+        total = result.objective + case.problem.score(result.plan).penalty
+    return {"best": result.objective, "goals": goals, "model_best": float(f"{total:.15g}"), "best_by": by}
+
+
+def _bound_facts(case: Case, result: fl.Result) -> dict[str, Any]:
+    if "bound_holds_for" in result.metrics or result.bound is None:
+        sys.exit(f"{result.method} has no bound for all plans; for interaction, let the menu hold every option")
+    is_optimal = result.status == "optimal"
+    # A formulation proves every stage, and a search only the objective.
+    stages = [stage.name for stage in case.problem.stages() if result.model and is_optimal]
+    bounds = {stage.name: result.bound for stage in case.problem.stages() if stage.is_objective}
+    goals = goals_of(case, result, bounds | {name: result.metrics[name] for name in stages})
+    goal_bounds = {goal.name: goal.bound for goal in goals}
+    facts = {"bound": result.bound, "goal_bounds": goal_bounds, "model_bound": None, "bound_by": _how(result)}
+    if all(goal.bound == goal.value for goal in goals):
+        optimum = (
+            _menu_optimum(case) if result.problem == "interaction" else _plan_facts(case, result, "")["model_best"]
+        )
+        return facts | {"model_best": optimum, "model_bound": optimum}
+    return facts | ({} if case.problem.stages() or case.problem.ranked else {"model_bound": result.bound})
+
+
+def _menu_optimum(case: Case) -> float:
+    """The weights of this problem only come close to ranking its goals, so its file needs a proof of its own."""
+    model = fl.build(case.problem.instance, case.entry.name, **case.recorded())
+    model.ranking = []
+    solved = fl.solve(model, time_limit=10 * max(LIMITS)).model
+    if solved.status != "optimal":
+        sys.exit("the weighted model was not solved")
+    return float(f"{solved.objective:.12g}")
+
+
+def _how(result: fl.Result) -> str:
+    solver = f" on {result.solver} {result.versions.get(result.solver, '')}".rstrip() if result.solver else ""
+    return f"{result.method}{solver}, with flmodels {fl.__version__}"
+
+
+def _seconds(result: fl.Result) -> float:
+    return result.seconds["build"] + result.seconds["solve"]
+
+
+def _write_zip(folder: Path, path: Path) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for file in sorted(folder.iterdir()):
+            archive.writestr(zipfile.ZipInfo(file.name), file.read_bytes(), zipfile.ZIP_DEFLATED, 9)
+
+
+def _stored(entry: Entry, plan: fl.Plan | None) -> Entry:
+    (entry.folder / FACTS).write_text(json.dumps(asdict(entry), indent=2) + "\n", encoding="utf-8")
+    if plan is not None:
+        fl.save(plan, entry.folder / PLAN)
+    entries.cache_clear()
+    return entry
+
+
+def table() -> str:
+    lines = [TABLE_HEAD, "| --- " * (TABLE_HEAD.count("|") - 1) + "|"]
+    for entry in entries().values():
+        parameters = ", ".join(f"{name}={value}" for name, value in entry.parameters.items())
+        goals = ", ".join(f"{value:,.6g}" for value in entry.goals.values()) if len(entry.goals) > 1 else ""
+        fastest = (f"`{entry.fastest}`", entry.seconds) if entry.fastest else ("", "")
+        cells = f"`{entry.name}`", entry.grade, f"{entry.flights:,}", parameters, f"{entry.best:,.6g}"
+        lines.append("| " + " | ".join(map(str, (*cells, f"{entry.bound:,.6g}", goals, *fastest))) + " |")
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    commands = parser.add_subparsers(dest="command", required=True)
+    new = commands.add_parser("add", help="Make an entry, and grade it. Run nothing else meanwhile.")
+    new.add_argument("problem")
+    new.add_argument("traffic", choices=REGIONS)
+    new.add_argument("flights", type=int)
+    for flag, kind in (("--among", int), ("--seed", int), ("--window", float)):
+        new.add_argument(flag, type=kind, required=True)
+    new.add_argument("--budget", type=float)
+    new.add_argument("--param", action="append", default=[], metavar="NAME=VALUE")
+    better = commands.add_parser("improve", help="Record a plan from a file, or the plan and bound of a run.")
+    better.add_argument("name", choices=entries(), metavar="NAME")
+    better.add_argument("--plan")
+    better.add_argument("--by", help="Who found the plan, and how.")
+    better.add_argument("--method", default="auto")
+    better.add_argument("--time-limit", type=float, default=600)
+    commands.add_parser("table", help="Only write the manual's table again, as the other commands also do.")
+    given = parser.parse_args()
+    if given.command == "add":
+        recipe = Recipe(given.traffic, given.flights, given.among, given.seed, given.window, given.budget)
+        add(given.problem, recipe, parameter_values("--param", given.param))
+    elif given.command == "improve":
+        if given.plan and not given.by:
+            parser.error("--plan needs --by")
+        improve(given.name, given.plan, given.by, given.method, given.time_limit)
+    MANUAL.write_text(MANUAL.read_text(encoding="utf-8").partition(TABLE_HEAD)[0] + table(), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
