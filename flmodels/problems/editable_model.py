@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.base.component import ComponentBase
 
-_HOOKS = ("linking", "separate")
+_HOOKS = ("linking", "notation", "separate")
 
 
 class EditableModel(pyo.ConcreteModel):

@@ -1,12 +1,13 @@
 """A formulation as a reader wants it: as text, as LaTeX, or as data."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from flmodels.core import markup
 from flmodels.core.wording import count
 from flmodels.dispatch.model.outline import Outline, Part
-from flmodels.study import latex
+from flmodels.study.typesetting import output
+from flmodels.study.typesetting.formulation import Formulation
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,22 +31,26 @@ class Description:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {"title": self.title, "notes": [*self.notes], **self.size, **asdict(self._outline)}
+        model = self._outline
+        return {
+            "title": self.title,
+            "notes": [*self.notes],
+            **self.size,
+            "maximise": model.maximise,
+            "sets": [*map(_as_data, model.sets)],
+            "variables": [*map(_as_data, model.variables)],
+            "objective": _as_data(model.objective),
+            "constraints": [*map(_as_data, model.constraints)],
+        }
 
     def to_latex(self) -> str:
-        """A fragment for a document that loads amsmath."""
-        lines = [f"\\paragraph{{{latex.text(self.title)}}}", latex.text(" ".join(map(_sentence, self._remarks())))]
-        for heading, parts, noun, label in self._sections():
-            lines += ["", f"\\subparagraph{{{heading}}}", r"\begin{description}"]
-            for part in parts:
-                lines.append(f"\\item[{{\\texttt{{{latex.text(part.name)}}}}}] {latex.text(_extent(part, noun))}")
-                lines += [f"  \\newline {latex.equation(part.doc)}"] * bool(part.doc)
-                lines += [f"  \\newline {{\\small {latex.text(label + part.detail)}}}"] * bool(part.detail)
-            lines.append(r"\end{description}")
-        return "\n".join(lines)
+        """An `align` block and a table of notation, for a document that loads amsmath, amssymb and booktabs."""
+        return output.for_paper(Formulation(self._outline), [self.title, *self._remarks()])
 
     def __str__(self) -> str:
         lines = [self.title, *self._remarks()]
+        if explained := self._explained():
+            lines += ["", "Notation", *(f"  {line}" for line in explained)]
         for heading, parts, noun, label in self._sections():
             lines += ["", heading]
             width = max(len(part.name) for part in parts)
@@ -54,6 +59,8 @@ class Description:
                 lines += [
                     f"  {'':<{width}}  {line}" for line in (part.doc, part.detail and label + part.detail) if line
                 ]
+        if separated := self._outline.separated:
+            lines += ["", "Added by separate", *(f"  {part.doc}" for part in separated)]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
@@ -63,7 +70,11 @@ class Description:
             for place, part in enumerate(parts)
         ]
         headings = ("", "name", "meaning", "size", "as built")
-        return markup.panel(self.title, markup.table(headings, rows, "<<<<<"), markup.bullets(self._remarks()))
+        built = markup.panel("On this instance", markup.table(headings, rows, "<<<<<"), markup.bullets(self._remarks()))
+        return markup.panel(self.title) + output.for_notebook(Formulation(self._outline)) + built
+
+    def _repr_latex_(self) -> str:
+        return output.for_mathjax(Formulation(self._outline))
 
     def __repr__(self) -> str:
         return f"<Description of {self.title}>"
@@ -72,6 +83,11 @@ class Description:
         nouns = {"rows": "row", "columns": "column", "nonzeros": "non-zero"}
         sizes = (count(number, nouns[name]) for name, number in self.size.items() if number is not None)
         return [", ".join(sizes), *self.notes]
+
+    def _explained(self) -> list[str]:
+        model = self._outline
+        components = [f"{part.name}: {part.doc}" for part in (*model.parameters, *model.expressions)]
+        return [*(f"{symbol}: {meaning}" for symbol, meaning in model.notation.items()), *components]
 
     def _sections(self) -> list[tuple[str, list[Part], str, str]]:
         """A heading, its parts, what their sizes count, and the words before their details."""
@@ -85,8 +101,8 @@ class Description:
         return [section for section in sections if section[1]]
 
 
-def _sentence(remark: str) -> str:
-    return remark.removesuffix(".") + "."
+def _as_data(part: Part) -> dict[str, Any]:
+    return {key: getattr(part, key) for key in ("name", "size", "over", "doc", "detail", "nonzeros")}
 
 
 def _extent(part: Part, noun: str) -> str:

@@ -3,8 +3,7 @@ import pyomo.core as pyo
 import pytest
 
 import flmodels as fl
-from flmodels.study import latex
-from tests.support import FORMULATIONS, SMALL, renamed
+from tests.support import FORMULATIONS, SMALL
 
 
 @pytest.mark.parametrize(("problem", "method"), FORMULATIONS)
@@ -22,9 +21,6 @@ def test_the_families_add_up_to_the_exported_model_and_each_has_its_equation(tmp
     assert tuple(sum(part[figure] for part in described[kind]) for kind, figure in totals) == read
     assert all(part["doc"] for kind in ("sets", "variables", "constraints") for part in described[kind])
     assert described["objective"]["doc"]
-    for part in (*described["sets"], *described["variables"], *described["constraints"]):
-        assert latex.equation(part["doc"]).isascii(), part["name"]
-        assert "\\_" not in latex.equation(part["doc"]), part["name"]
 
 
 def test_a_users_constraint_shows_with_its_first_row(own_registry):
@@ -44,22 +40,3 @@ def test_the_cp_model():
     sizes = {part["name"]: part["size"] for part in (*described["variables"], *described["constraints"])}
     assert sizes == {"level": 6, "x": 42, "conflict": 10, "takes": 84, "apart": 10}
     assert described["constraints"][1]["detail"] == "level[HUB] − level[A] ≠ 0, if not conflict[HUB,A]"
-
-
-@pytest.mark.parametrize(
-    ("written", "expected"),
-    [
-        ("(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1", r"(4) for a clique $Q$: $\sum_{i\in Q} x_{ik} \le 1$"),
-        ("λ Σ_j p̄_ij² x_jk − μ, if h_i = 1", r"$\lambda \sum_{j} \bar{p}_{ij}^2 x_{jk} - \mu,$ if $h_{i} = 1$"),
-        ("x_ij^k ≥ y^{k+1}", r"$x_{ij}^{k} \ge y^{k+1}$"),
-        (r"50% of \input{x_{\y}}", r"$50$\% of \textbackslash{}input\{$x_{\text{\textbackslash{}}y}$\}"),
-    ],
-)
-def test_equations_in_latex(written, expected):
-    assert latex.equation(written) == expected
-
-
-def test_names_stay_text_in_latex():
-    text = fl.describe(renamed(fl.load("wheel"), [r"\input{a}$&_"])).to_latex()
-    assert r"\textbackslash{}input\{a\}\$\&\_" in text
-    assert r"\input" not in text

@@ -3,7 +3,7 @@
 from typing import Any
 
 from flmodels.dispatch.model.cp import CompiledCp
-from flmodels.dispatch.model.outline import MOST_TERMS, Outline, Part, domain_text, sum_text
+from flmodels.dispatch.model.outline import MOST_TERMS, Outline, Part, domain_of, domain_text, notation_of, sum_text
 
 
 def cp_outline(compiled: CompiledCp) -> Outline:
@@ -15,8 +15,9 @@ def cp_outline(compiled: CompiledCp) -> Outline:
     variables = []
     for name, columns in families.items():
         domains = [list(proto.variables[column].domain) for column in columns]
-        domain = domain_text([ends[0] for ends in domains], [ends[-1] for ends in domains], [True])
-        variables.append(Part(name, len(columns), doc=docs.get(name, ""), detail=domain))
+        lower, upper = [ends[0] for ends in domains], [ends[-1] for ends in domains]
+        detail, domain = domain_text(lower, upper, [True]), domain_of(lower, upper, [True])
+        variables.append(Part(name, len(columns), doc=docs.get(name, ""), detail=detail, domain=domain))
 
     constraints = [
         Part(name, len(places), doc=docs.get(name, ""), detail=cp_row_text(proto, proto.constraints[places[0]]))
@@ -29,7 +30,7 @@ def cp_outline(compiled: CompiledCp) -> Outline:
     terms = ((scale * factor, _literal(proto, column)) for column, factor in zip(goal.vars, goal.coeffs, strict=True))
     detail = sum_text(terms, len(goal.vars), scale * goal.offset)
     objective = Part("objective", 1, doc=docs.get("objective", ""), detail=detail, nonzeros=len(goal.vars))
-    return Outline(compiled.sign < 0, [], variables, objective, constraints)
+    return Outline(compiled.sign < 0, [], variables, objective, constraints, notation_of(compiled.model))
 
 
 def _literal(proto: Any, reference: int) -> str:

@@ -1,8 +1,9 @@
 """The sets, variables and constraint families of a Pyomo model, read from the model itself."""
 
+import inspect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -19,6 +20,17 @@ _Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
+class Domain:
+    """Of a family of variables. A bound is None if its members differ in it."""
+
+    lower: float | None
+    upper: float | None
+    is_binary: bool
+    is_integer: bool
+    has_integers: bool
+
+
+@dataclass(frozen=True)
 class Part:
     """A set, a family of variables or of constraints, or the objective."""
 
@@ -28,6 +40,9 @@ class Part:
     doc: str = ""  # its meaning or its equation, as the builder gave it
     detail: str = ""  # a variable's domain; otherwise the first member, row or terms
     nonzeros: int | None = None
+    index_sets: tuple[tuple[str, int], ...] = ()  # the name of each, if it has one, and its dimension
+    arguments: tuple[str, ...] = ()  # what its rule calls the indices
+    domain: Domain | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +52,10 @@ class Outline:
     variables: list[Part]
     objective: Part
     constraints: list[Part]
+    notation: dict[str, str] = field(default_factory=dict)  # symbol -> meaning, for what is no component
+    parameters: list[Part] = field(default_factory=list)
+    expressions: list[Part] = field(default_factory=list)
+    separated: list[Part] = field(default_factory=list)  # the families of rows that `separate` can add
 
 
 def _number(value: float) -> str:
@@ -66,6 +85,18 @@ def domain_text(lower: Sequence[float], upper: Sequence[float], integer: Sequenc
     )
 
 
+def domain_of(lower: Sequence[float], upper: Sequence[float], integer: Sequence[bool]) -> Domain | None:
+    if not len(lower):
+        return None
+    least, most = (side[0] if min(side) == max(side) else None for side in (lower, upper))
+    return Domain(least, most, all(integer) and min(lower) >= 0 and max(upper) <= 1, all(integer), any(integer))
+
+
+def notation_of(model: Any) -> dict[str, str]:
+    notation = getattr(model, "notation", None)
+    return {str(symbol): str(meaning) for symbol, meaning in notation.items()} if isinstance(notation, dict) else {}
+
+
 def row_text(model: CompiledMip, rows: Rows, row: int, most: int = MOST_TERMS) -> str:
     """With its positive terms first."""
     terms = sorted(zip(*rows.terms(row), strict=True), key=lambda term: term[1] < 0)
@@ -93,7 +124,12 @@ def mip_outline(compiled: CompiledMip) -> Outline:
         # A set that was given in place has no name, and would print all its members.
         over = [one for owner in _owners(first) if owner.is_indexed() for one in owner.index_set().subsets()]
         names = " × ".join(_shared_name(one) for one in over if id(one) in named)
-        return Part(_shared_name(first), size, names, first.doc or "", detail, nonzeros)
+        index_sets = tuple((_shared_name(one) if id(one) in named else "", _dimension(one)) for one in over)
+        return Part(_shared_name(first), size, names, first.doc or "", detail, nonzeros, index_sets, _arguments(first))
+
+    def documented(kind: type) -> list[Part]:
+        families = _by_name(model.component_objects(kind), lambda one: one).values()
+        return [part(own[0], sum(map(len, own)), "") for own in families if own[0].doc]
 
     sets = [
         Part(name, sum(map(len, own)), doc=own[0].doc or "", detail=_index(next(iter(own[0]), "")))
@@ -107,8 +143,9 @@ def mip_outline(compiled: CompiledMip) -> Outline:
     in_order = sorted(linear.column_families, key=lambda family: order.get(id(family.component), len(order)))
     for families in _by_name(in_order, attrgetter("component")).values():
         columns = [column for family in families for column in family.places]
-        domain = domain_text(*(side[columns].tolist() for side in (matrix.lower, matrix.upper, matrix.integer)))
-        variables.append(part(families[0].component, len(columns), domain))
+        sides = [side[columns].tolist() for side in (matrix.lower, matrix.upper, matrix.integer)]
+        variable = part(families[0].component, len(columns), domain_text(*sides))
+        variables.append(replace(variable, domain=domain_of(*sides)))
 
     constraints, starts = [], matrix.rows.indptr
     for families in _by_name(linear.row_families, attrgetter("component")).values():
@@ -128,7 +165,34 @@ def mip_outline(compiled: CompiledMip) -> Outline:
     objective = Part("objective", 1, detail=detail, nonzeros=len(costed))
     if linear.objective is not None:
         objective = replace(objective, name=linear.objective.name, doc=linear.objective.parent_component().doc or "")
-    return Outline(linear.sign < 0, sets, variables, objective, constraints)
+    return Outline(
+        linear.sign < 0,
+        sets,
+        variables,
+        objective,
+        constraints,
+        notation=notation_of(model),
+        parameters=documented(pyo.Param),
+        expressions=documented(pyo.Expression),
+        separated=_separated(model),
+    )
+
+
+def _separated(model: Any) -> list[Part]:
+    """The lines with a quantifier in the docstring of `separate`."""
+    separate = getattr(model, "separate", None)
+    lines = (inspect.getdoc(separate) or "").splitlines() if callable(separate) else []
+    return [Part("separate", 0, doc=line.strip()) for line in lines if "∀" in line or r"\forall" in line]
+
+
+def _dimension(index_set: Any) -> int:
+    return index_set.dimen if isinstance(index_set.dimen, int) else 1
+
+
+def _arguments(component: Any) -> tuple[str, ...]:
+    # Pyomo wraps a rule, and has no public way to the function.
+    code = getattr(getattr(getattr(component, "rule", None), "_fcn", None), "__code__", None)
+    return code.co_varnames[1 : code.co_argcount] if code else ()
 
 
 def _index(index: Any) -> str:

@@ -6,14 +6,16 @@ from typing import Any
 import pyomo.core as pyo
 
 from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.formulations import notation
 from flmodels.problems.editable_model import EditableModel
+from flmodels.problems.notation import plus
 
 
 def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
     model = model_with_sets(data, name)
     model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="flight i takes level k")
 
-    @model.Constraint(model.FLIGHTS, doc="Σ_k x_ik = 1")
+    @model.Constraint(model.FLIGHTS, doc="Σ_{k∈K_i} x_ik = 1")
     def one_level(model: pyo.ConcreteModel, i: str) -> object:
         return sum(model.x[i, k] for k in data.levels[i]) == 1
 
@@ -25,12 +27,19 @@ def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
 
 def model_with_sets(data: ColouringData, name: str) -> pyo.ConcreteModel:
     model = EditableModel(name)
-    model.FLIGHTS = pyo.Set(initialize=data.flights, doc="flight i")
+    model.notation = dict(notation.DATA)
+    model.FLIGHTS = pyo.Set(initialize=data.flights, doc="i ∈ F: flight i")
     # (3): only the levels that a flight may take have a variable.
-    model.OPTIONS = pyo.Set(initialize=list(data.cost), dimen=2, doc="flight i, and a level k that it may take")
-    model.CLASHES = pyo.Set(initialize=data.clashes, dimen=3, doc="i and j conflict if both take level k")
+    model.OPTIONS = pyo.Set(
+        initialize=list(data.cost), dimen=2, doc="(i, k) ∈ O: flight i, and a level k that it may take"
+    )
+    model.CLASHES = pyo.Set(
+        initialize=data.clashes, dimen=3, doc="(i, j, k) ∈ E: i and j conflict if both take level k"
+    )
     model.TOLERATED = pyo.Set(
-        initialize=[] if data.conflict_free else data.clashes, dimen=3, doc="the clashes that may be left"
+        initialize=[] if data.conflict_free else data.clashes,
+        dimen=3,
+        doc="(i, j, k) ∈ T: the clashes that may be left; y is 0 for the others",
     )
     return model
 
@@ -45,7 +54,7 @@ def add_costs(model: pyo.ConcreteModel, data: ColouringData) -> None:
         expr=pyo.quicksum(W * y for y in model.y.values())
         + pyo.quicksum(c[i, k] * model.x[i, k] for i, k in c)
         + data.settled_cost,
-        doc="W Σ_ijk y_ijk + Σ_ik c_ik x_ik",
+        doc="W Σ_{(i,j,k)∈T} y_ijk + Σ_{(i,k)∈O} c_ik x_ik" + plus(data.settled_cost),
     )
     if data.shares:
         _limit_shares(model, data, data.shares.limit)
@@ -56,15 +65,20 @@ def _limit_shares(model: pyo.ConcreteModel, data: ColouringData, s: Fraction) ->
         borne, b = data.burdens[airline]
         return borne + pyo.quicksum(b[i, k] * model.x[i, k] for i, k in b)
 
-    model.AIRLINES = pyo.Set(initialize=[airline for airline in data.burdens if airline], doc="airline a")
+    model.notation |= notation.SHARES
+    model.AIRLINES = pyo.Set(
+        initialize=[airline for airline in data.burdens if airline], doc="a ∈ A: airline a, as the set of its flights"
+    )
     model.burden = pyo.Var(
         within=pyo.NonNegativeIntegers,
         bounds=(0, data.most_burden),
-        doc="B: what all flights pay beyond their cheapest",
+        doc="B ≥ 0: what all flights pay beyond their cheapest",
     )
-    model.all_burden = pyo.Constraint(expr=model.burden == sum(map(burden, data.burdens)), doc="B = Σ_ik b_ik x_ik")
+    model.all_burden = pyo.Constraint(
+        expr=model.burden == sum(map(burden, data.burdens)), doc="B = Σ_{(i,k)∈O} b_ik x_ik"
+    )
 
-    @model.Constraint(model.AIRLINES, doc="Σ_{i∈a} Σ_k b_ik x_ik ≤ s B")
+    @model.Constraint(model.AIRLINES, doc="Σ_{i∈a} Σ_{k∈K_i} b_ik x_ik ≤ s B")
     def share(model: pyo.ConcreteModel, a: str) -> object:
         # s is a fraction. In whole numbers, no solver's tolerance lets a plan through.
         return s.denominator * burden(a) <= s.numerator * model.burden

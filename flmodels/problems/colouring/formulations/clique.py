@@ -17,9 +17,11 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
         # So the edge rows stay to count them, and the larger cliques are added for their bound.
         model, cliques = edge.build(data), [(k, flights) for k, flights in data.cliques if len(flights) > 2]
     model.name = "colouring, clique"
-    model.CLIQUES = pyo.Set(initialize=range(len(cliques)), doc="flights Q that all conflict on one level k")
+    model.CLIQUES = pyo.Set(
+        initialize=range(len(cliques)), doc="(Q, k) ∈ C: flights Q that all conflict on one level k"
+    )
 
-    @model.Constraint(model.CLIQUES, doc="(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1 + Σ_{i,j∈Q} y_ijk")
+    @model.Constraint(model.CLIQUES, doc="(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1 + Σ_{i<j∈Q} y_ijk")
     def clique(model: pyo.ConcreteModel, q: int) -> object:
         k, Q = cliques[q]
         tolerated = 0 if data.conflict_free else sum(model.y[i, j, k] for i, j in combinations(Q, 2))

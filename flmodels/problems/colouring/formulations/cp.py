@@ -5,6 +5,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.formulations import notation
+from flmodels.problems.notation import plus
 
 
 def build(data: ColouringData) -> Any:
@@ -30,24 +32,28 @@ def build(data: ColouringData) -> Any:
             for k in levels:
                 model.add_bool_or(~x[i, k], ~x[j, k]).with_name("apart_on").only_enforce_if(resolved)
 
-    limit_shares(model, data, x)
-
     # Section IV-B: (conflicts, cost) in lexicographic order.
     weights = [data.conflict_weight] * len(y) + list(data.cost.values())
     model.minimize(cp_model.LinearExpr.weighted_sum([*y.values(), *x.values()], weights) + data.settled_cost)
 
     model.level, model.x, model.conflict = L, x, y
     model.doc = {
-        "level": "(3): L_i, the level of flight i",
-        "x": "flight i takes level k",
-        "conflict": "y_ij: i and j are left in conflict",
-        "objective": "W Σ_ij y_ij + Σ_ik c_ik x_ik",
-        "takes": "x_ik = 1 ⇔ L_i = k",
-        "apart": "(4): L_i ≠ L_j, unless y_ij = 1",
-        "apart_on": "(4) where only some levels conflict: x_ik + x_jk ≤ 1, unless y_ij = 1",
-        "all_burden": "B = Σ_ik b_ik x_ik",
-        "share": "Σ_{i∈a} Σ_k b_ik x_ik ≤ s B",
+        "level": "(3): L_i ∈ K_i: the level of flight i, ∀ i ∈ F",
+        "x": "x_ik: flight i takes level k, ∀ (i, k) ∈ O",
+        "conflict": "y_ij: i and j are left in conflict, ∀ (i, j) ∈ P",
+        "objective": "W Σ_{(i,j)∈P} y_ij + Σ_{(i,k)∈O} c_ik x_ik" + plus(data.settled_cost),
+        "takes": "x_ik = 1 ⇔ L_i = k, ∀ (i, k) ∈ O",
+        "apart": "(4): L_i ≠ L_j, unless y_ij = 1, ∀ (i, j) ∈ D",
+        "apart_on": "(4) where only some levels conflict: x_ik + x_jk ≤ 1, unless y_ij = 1, ∀ (i, j, k) ∈ E′",
     }
+    model.notation = {
+        **notation.FLIGHTS,
+        **notation.DATA,
+        "(i, j) ∈ P": "the pairs that may be left in conflict; y is 0 for the others",
+        "(i, j) ∈ D": "i and j conflict on every level that they share",
+        "(i, j, k) ∈ E′": "i and j conflict on level k, but not on every level that they share",
+    }
+    limit_shares(model, data, x)
     return model
 
 
@@ -61,3 +67,9 @@ def limit_shares(model: Any, data: ColouringData, x: dict[tuple[str, int], Any])
         model.add(total == sum(burden.values())).with_name("all_burden")
         for airline in filter(None, burden):
             model.add(limit.denominator * burden[airline] <= limit.numerator * total).with_name("share")
+        model.notation |= notation.AIRLINES | notation.SHARES
+        model.doc |= {
+            "others": "B ≥ 0: what all flights pay beyond their cheapest",
+            "all_burden": "B = Σ_{(i,k)∈O} b_ik x_ik",
+            "share": "Σ_{i∈a} Σ_{k∈K_i} b_ik x_ik ≤ s B, ∀ a ∈ A",
+        }

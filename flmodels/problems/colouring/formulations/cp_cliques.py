@@ -9,7 +9,9 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.formulations import notation
 from flmodels.problems.colouring.formulations.cp import limit_shares
+from flmodels.problems.notation import plus
 
 
 def build(data: ColouringData) -> Any:
@@ -30,21 +32,24 @@ def build(data: ColouringData) -> Any:
         elif len(Q) > 2:
             model.add(sum(x[i, k] for i in Q) <= 1 + sum(y[i, j, k] for i, j in combinations(Q, 2))).with_name("clique")
 
-    limit_shares(model, data, x)
-
     # Section IV-B: (conflicts, cost) in lexicographic order.
     weights = [data.conflict_weight] * len(y) + list(data.cost.values())
     model.minimize(cp_model.LinearExpr.weighted_sum([*y.values(), *x.values()], weights) + data.settled_cost)
 
     model.x, model.y = x, y
     model.doc = {
-        "x": "flight i takes level k",
-        "y": "i and j are left in conflict on level k",
-        "objective": "W Σ_ijk y_ijk + Σ_ik c_ik x_ik",
-        "one_level": "Σ_k x_ik = 1",
-        "apart": "(4): x_ik + x_jk ≤ 1 + y_ijk",
-        "clique": "(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1 + Σ_{i,j∈Q} y_ijk",
-        "all_burden": "B = Σ_ik b_ik x_ik",
-        "share": "Σ_{i∈a} Σ_k b_ik x_ik ≤ s B",
+        "x": "x_ik: flight i takes level k, ∀ (i, k) ∈ O",
+        "y": "y_ijk: i and j are left in conflict on level k, ∀ (i, j, k) ∈ T",
+        "objective": "W Σ_{(i,j,k)∈T} y_ijk + Σ_{(i,k)∈O} c_ik x_ik" + plus(data.settled_cost),
+        "one_level": "Σ_{k∈K_i} x_ik = 1, ∀ i ∈ F",
+        "apart": "(4): x_ik + x_jk ≤ 1 + y_ijk, ∀ (i, j, k) ∈ T",
+        "clique": "(4) for a clique Q: Σ_{i∈Q} x_ik ≤ 1 + Σ_{i<j∈Q} y_ijk, ∀ (Q, k) ∈ C",
     }
+    model.notation = {
+        **notation.FLIGHTS,
+        **notation.DATA,
+        "(i, j, k) ∈ T": "i and j may be left in conflict on level k; y is 0 for the others",
+        "(Q, k) ∈ C": "flights Q that all conflict on one level k",
+    }
+    limit_shares(model, data, x)
     return model

@@ -1,10 +1,4 @@
-"""The edge formulation, with cutting planes for cliques and odd cycles, which are added as they are needed.
-
-A level takes at most one flight of a clique Q, and at most every second flight of a cycle C of odd length:
-
-    Σ_{i∈Q} x_ik ≤ 1 + Σ_{i,j∈Q} y_ijk
-    Σ_{i∈C} x_ik ≤ (|C| − 1) / 2 + Σ_{ij on C} y_ijk
-"""
+"""The edge formulation, with cutting planes for cliques and odd cycles, which are added as they are needed."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -22,6 +16,11 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
     cliques = [(k, Q) for k, Q in data.cliques if len(Q) > 2]
 
     def separate(model: pyo.ConcreteModel) -> Iterator[Any]:
+        """A level takes at most one flight of a clique Q, and at most every second flight of an odd cycle C.
+
+        Σ_{i∈Q} x_ik ≤ 1 + Σ_{i<j∈Q} y_ijk, ∀ (Q, k) ∈ U
+        Σ_{i∈C} x_ik ≤ (|C| − 1) / 2 + Σ_{(i,j)∈E_C} y_ijk, ∀ (C, k) ∈ V
+        """
         x, y = model.x.extract_values(), model.y.extract_values()
 
         def row(k: int, flights: tuple[str, ...], pairs: Any, most: int) -> Any:
@@ -37,4 +36,9 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
     model = edge.build(data)
     model.name = "colouring, cycles"
     model.separate = separate
+    model.notation |= {
+        "(Q, k) ∈ U": "three or more flights Q that all conflict on level k",
+        "(C, k) ∈ V": "flights C whose conflicts on level k form a cycle of odd length",
+        "(i, j) ∈ E_C": "the pairs that follow each other on the cycle C",
+    }
     return model

@@ -19,32 +19,38 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "colouring, disjunctive")
     del model.linking  # L ties the levels together
-    model.PAIRS = pyo.Set(initialize=list(everywhere), dimen=2, doc="i and j conflict on every level that they share")
+    model.PAIRS = pyo.Set(
+        initialize=list(everywhere), dimen=2, doc="(i, j) ∈ D: i and j conflict on every level that they share"
+    )
     model.ELSEWHERE = pyo.Set(
         initialize=[(i, j, k) for i, j, k in data.clashes if (i, j) not in everywhere],
         dimen=3,
-        doc="the clashes of the other pairs",
+        doc="(i, j, k) ∈ E′: the clashes of the other pairs",
     )
     model.level = pyo.Var(
-        model.FLIGHTS, within=pyo.Integers, bounds=lambda _, i: (min(K[i]), max(K[i])), doc="(3): L_i, the level of i"
+        model.FLIGHTS,
+        within=pyo.Integers,
+        bounds=lambda _, i: (min(K[i]), max(K[i])),
+        doc="(3): min(K_i) ≤ L_i ≤ max(K_i): the level of i",
     )
     model.a = pyo.Var(model.PAIRS, within=pyo.Binary, doc="i is above j")
+    model.notation |= {"δ": "the greatest common divisor of the levels", "M_ij": "δ + max(K_j) − min(K_i)"}
     x, y, L, a = model.x, model.y, model.level, model.a
 
     def distance(i: str, j: str) -> object:
         """δ, or 0 if the pair is left in conflict."""
         return δ if data.conflict_free else δ * (1 - sum(y[i, j, k] for k in everywhere[i, j]))
 
-    @model.Constraint(model.FLIGHTS, doc="L_i = Σ_k k x_ik")
+    @model.Constraint(model.FLIGHTS, doc="L_i = Σ_{k∈K_i} k x_ik")
     def takes(model: pyo.ConcreteModel, i: str) -> object:
         return L[i] == sum(k * x[i, k] for k in K[i])
 
-    @model.Constraint(model.PAIRS, doc="(4): L_i − L_j + M (1 − a_ij) ≥ δ (1 − Σ_k y_ijk)")
+    @model.Constraint(model.PAIRS, doc="(4): L_i − L_j + M_ij (1 − a_ij) ≥ δ (1 − Σ_k y_ijk)")
     def above(model: pyo.ConcreteModel, i: str, j: str) -> object:
         M = δ + max(K[j]) - min(K[i])
         return L[i] - L[j] + M * (1 - a[i, j]) >= distance(i, j)
 
-    @model.Constraint(model.PAIRS, doc="(4): L_j − L_i + M a_ij ≥ δ (1 − Σ_k y_ijk)")
+    @model.Constraint(model.PAIRS, doc="(4): L_j − L_i + M_ji a_ij ≥ δ (1 − Σ_k y_ijk)")
     def below(model: pyo.ConcreteModel, i: str, j: str) -> object:
         M = δ + max(K[i]) - min(K[j])
         return L[j] - L[i] + M * a[i, j] >= distance(i, j)

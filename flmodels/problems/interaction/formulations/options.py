@@ -2,16 +2,22 @@
 
 import pyomo.core as pyo
 
+from flmodels.problems.editable_model import EditableModel
 from flmodels.problems.interaction.data import CHANGE, CHANGE_WEIGHT, INTERACTION, InteractionData
 
 
 def build(data: InteractionData) -> pyo.ConcreteModel:
     Φ, c = data.interaction, data.change
 
-    model = pyo.ConcreteModel("interaction, options")
-    model.FLIGHTS = pyo.Set(initialize=list(data.options), doc="flight f")
-    model.OPTIONS = pyo.Set(initialize=list(c), dimen=2, doc="flight f, option o")
-    model.PAIRS = pyo.Set(initialize=list(Φ), dimen=4, doc="options (f, o) and (g, p) that interact")
+    model = EditableModel("interaction, options")
+    model.FLIGHTS = pyo.Set(initialize=list(data.options), doc="f ∈ F: flight f")
+    model.OPTIONS = pyo.Set(initialize=list(c), dimen=2, doc="(f, o) ∈ O: flight f, option o")
+    model.PAIRS = pyo.Set(initialize=list(Φ), dimen=4, doc="(f, o, g, p) ∈ P: options (f, o) and (g, p) that interact")
+    model.notation = {
+        "Φ_fogp": "the interaction of the two options",
+        "c_fo": "how much option o changes flight f",
+        "ε": f"a small weight, {CHANGE_WEIGHT:.5f}",
+    }
 
     model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="the option is flown")
     model.y = pyo.Var(model.PAIRS, within=pyo.Binary, doc="both options are flown")
@@ -31,6 +37,6 @@ def build(data: InteractionData) -> pyo.ConcreteModel:
     model.goals = pyo.Expression(list(goals), initialize=goals)
     model.total = pyo.Objective(
         expr=model.goals[INTERACTION.name] + CHANGE_WEIGHT * model.goals[CHANGE.name],
-        doc="(7): Σ Φ_fogp y_fogp, plus Σ c_fo x_fo with a small weight",
+        doc="(7): Σ_{(f,o,g,p)∈P} Φ_fogp y_fogp + ε Σ_{(f,o)∈O} c_fo x_fo",
     )
     return model

@@ -7,6 +7,7 @@ Its dual has z for the first row and y_j for each bound. The rows below ask for 
 import pyomo.core as pyo
 
 from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations import notation
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
@@ -17,21 +18,27 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     M = {(i, k): data.excess((i, k), data.worst((i, k))) for i, k in S}  # the least that is valid
 
     model = assignment_model(data, "robust, dual")
-    model.PAYERS = pyo.Set(initialize=list(S), dimen=2, doc="the options that could overspend")
+    model.notation |= notation.PENALTIES | notation.GAMMA
+    model.notation["M_ik"] = "the sum of the Γ_ik largest penalties, less P_ik"
+    model.PAYERS = pyo.Set(initialize=list(S), dimen=2, doc="(i, k) ∈ B: the options that could overspend")
     model.PAYMENTS = pyo.Set(
-        initialize=[(i, k, j) for i, k in S for j in S[i, k]], dimen=3, doc="i pays for meeting j on level k"
+        initialize=[(i, k, j) for i, k in S for j in S[i, k]],
+        dimen=3,
+        doc="(i, k, j) ∈ A: i pays for meeting j on level k",
     )
     model.z = pyo.Var(
         model.PAYERS,
         bounds=lambda _, i, k: (0, max(p[i, k].values())),
-        doc="the threshold above which a penalty is among the worst Γ",
+        doc="0 ≤ z_ik ≤ max_j p̄_ij: the threshold above which a penalty is among the worst Γ",
     )
     model.y = pyo.Var(
-        model.PAYMENTS, bounds=lambda _, i, k, j: (0, p[i, k][j]), doc="by how much j's penalty exceeds z"
+        model.PAYMENTS,
+        bounds=lambda _, i, k, j: (0, p[i, k][j]),
+        doc="0 ≤ y_ikj ≤ p̄_ij: by how much j's penalty exceeds z_ik",
     )
     x, y, z = model.x, model.y, model.z
 
-    @model.Constraint(model.PAYERS, doc="Γ_i z_ik + Σ_j y_ikj + M_ik x_ik ≤ M_ik + P_ik")
+    @model.Constraint(model.PAYERS, doc="Γ_ik z_ik + Σ_{j∈S_ik} y_ikj + M_ik x_ik ≤ M_ik + P_ik")
     def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return Γ[i, k] * z[i, k] + sum(y[i, k, j] for j in S[i, k]) + M[i, k] * x[i, k] <= M[i, k] + P[i, k]
 

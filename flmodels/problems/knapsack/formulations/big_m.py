@@ -6,6 +6,7 @@ For `robust-share`, only the flights of I_c have penalties in the data, so this 
 import pyomo.core as pyo
 
 from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations import notation
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
@@ -14,10 +15,11 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     M = {(i, k): data.total((i, k)) for i, k in p}
 
     model = assignment_model(data, "knapsack, big-m")
-    model.PAYERS = pyo.Set(initialize=list(p), dimen=2, doc="the options that may pay for conflicts")
+    model.notation |= notation.PENALTIES | {"M_ik": "Σ_{j∈S_ik} p̄_ij"}
+    model.PAYERS = pyo.Set(initialize=list(p), dimen=2, doc="(i, k) ∈ B: the options that may pay for conflicts")
     x = model.x
 
-    @model.Constraint(model.PAYERS, doc="(2), (6): Σ_j p_ij x_jk + M_ik x_ik ≤ M_ik + P_ik, with M_ik = Σ_j p_ij")
+    @model.Constraint(model.PAYERS, doc="(2), (6): Σ_{j∈S_ik} p̄_ij x_jk + M_ik x_ik ≤ M_ik + P_ik")
     def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return sum(p[i, k][j] * x[j, k] for j in p[i, k]) + M[i, k] * x[i, k] <= M[i, k] + P[i, k]
 

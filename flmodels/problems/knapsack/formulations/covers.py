@@ -21,7 +21,8 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     model.COVERS = pyo.Set(
         initialize=[(i, k, n) for n, (i, k, _, _) in enumerate(data.covers)],
         dimen=3,
-        doc="flight i, level k, and the number n of a cover C with its E",
+        doc="(i, k, C, E) ∈ K: a smallest set C that i cannot bear on level k, and its other neighbours E"
+        " that are as bad as the worst of C",
     )
 
     def row(model: pyo.ConcreteModel, i: str, k: int, C: tuple[str, ...], E: tuple[str, ...]) -> Any:

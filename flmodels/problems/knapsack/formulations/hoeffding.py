@@ -8,6 +8,7 @@ The rows on μ count in units of the budget, so P = 1 there. The row for the wor
 import pyomo.core as pyo
 
 from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations import notation
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
@@ -17,17 +18,38 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     most_mu = {option: sum(m[option].values()) for option in moments}
 
     model = assignment_model(data, "chance, hoeffding")
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="the options that could overspend")
-    model.HOPEFUL = pyo.Set(initialize=list(m), dimen=2, doc="the payers that Hoeffding's bound could save")
+    model.notation |= notation.PENALTIES | {
+        "q_ij": "the probability that i pays for meeting j",
+        "ε": "the largest risk that a flight may run",
+        "m_ikj": "min(2, q_ij p̄_ij / (2 P_ik)), the mean payment as a share of the budget",
+        "v_ikj": "min(2, λ (p̄_ij / P_ik)²), with λ = ln(1 / ε) / 2",
+        "U_ik": "Σ_{j∈S_ik} m_ikj",
+        "M_ik": "Σ_{j∈S_ik} p̄_ij − P_ik",
+        "M′_ik": "(Σ_{j∈S_ik} v_ikj + 2 U_ik − 1)⁺",
+    }
+    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options that could overspend")
+    model.HOPEFUL = pyo.Set(
+        initialize=list(m), dimen=2, doc="(i, k) ∈ H: those that Hoeffding's bound could save; h is 0 for the others"
+    )
     model.PAYMENTS = pyo.Set(
-        initialize=[(i, k, j) for i, k in m for j in m[i, k]], dimen=3, doc="i pays for meeting j on level k"
+        initialize=[(i, k, j) for i, k in m for j in m[i, k]],
+        dimen=3,
+        doc="(i, k, j) ∈ A: i pays for meeting j on level k, and (i, k) ∈ H",
     )
     model.h = pyo.Var(model.HOPEFUL, within=pyo.Binary, doc="i relies on Hoeffding's bound, not on the worst case")
-    model.w = pyo.Var(model.PAYMENTS, bounds=lambda _, i, k, j: (0, min(most_mu[i, k], 1)), doc="at most μ_ik x_jk")
+    model.w = pyo.Var(
+        model.PAYMENTS,
+        bounds=lambda _, i, k, j: (0, min(most_mu[i, k], 1)),
+        doc="0 ≤ w_ikj ≤ min(U_ik, 1): at most μ_ik x_jk",
+    )
     x, h, w = model.x, model.h, model.w
-    model.mu = μ = pyo.Expression(model.HOPEFUL, rule=lambda _, i, k: sum(m[i, k][j] * x[j, k] for j in m[i, k]))
+    model.mu = μ = pyo.Expression(
+        model.HOPEFUL,
+        rule=lambda _, i, k: sum(m[i, k][j] * x[j, k] for j in m[i, k]),
+        doc="μ_ik: Σ_{j∈S_ik} m_ikj x_jk",
+    )
 
-    @model.Constraint(model.PAYERS, doc="Σ_j p̄_ij x_jk ≤ P_ik, if x_ik = 1 and h_ik = 0")
+    @model.Constraint(model.PAYERS, doc="Σ_{j∈S_ik} p̄_ij x_jk + M_ik (x_ik − h_ik) ≤ M_ik + P_ik")
     def worst_case(model: pyo.ConcreteModel, i: str, k: int) -> object:
         M = data.excess((i, k), p[i, k].values())
         applies = x[i, k] - (h[i, k] if (i, k) in m else 0)
@@ -37,12 +59,12 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     def on_level(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return h[i, k] <= x[i, k]
 
-    @model.Constraint(model.HOPEFUL, doc="μ_ik ≤ 1, if h_ik = 1")
+    @model.Constraint(model.HOPEFUL, doc="μ_ik + (U_ik − 1) h_ik ≤ U_ik, if U_ik > 1")
     def mean_fits(model: pyo.ConcreteModel, i: str, k: int) -> object:
         M = most_mu[i, k] - 1
         return μ[i, k] + M * h[i, k] <= M + 1 if M > 0 else pyo.Constraint.Skip
 
-    @model.Constraint(model.HOPEFUL, doc="λ Σ_j p̄_ij² x_jk + 2 μ_ik − Σ_j m_ij w_ikj ≤ 1, if h_ik = 1")
+    @model.Constraint(model.HOPEFUL, doc="Σ_{j∈S_ik} (v_ikj x_jk − m_ikj w_ikj) + 2 μ_ik + M′_ik h_ik ≤ M′_ik + 1")
     def risk(model: pyo.ConcreteModel, i: str, k: int) -> object:
         a = {j: square + 2 * m[i, k][j] for j, square in moments[i, k].square.items()}  # λ p̄_ij² + 2 m_ij
         M = max(0.0, sum(a.values()) - 1)
@@ -52,7 +74,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     def product_mean(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
         return w[i, k, j] <= μ[i, k]
 
-    @model.Constraint(model.PAYMENTS, doc="w_ikj = 0 unless x_jk = 1")
+    @model.Constraint(model.PAYMENTS, doc="w_ikj ≤ min(U_ik, 1) x_jk")
     def product_present(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
         return w[i, k, j] <= w[i, k, j].ub * x[j, k]
 

@@ -6,6 +6,7 @@ The budget's row is multiplied by x_ik, and w_ikj stands for the product x_ik x_
 import pyomo.core as pyo
 
 from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations import notation
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
@@ -15,7 +16,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     model = _with_products(data, "knapsack, hull")
     x, w = model.x, model.w
 
-    @model.Constraint(model.PAYERS, doc="Σ_j p̄_ij w_ikj ≤ P_ik x_ik")
+    @model.Constraint(model.PAYERS, doc="Σ_{j∈S_ik} p̄_ij w_ikj ≤ P_ik x_ik")
     def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return sum(p[i, k][j] * w[i, k, j] for j in p[i, k]) <= P[i, k] * x[i, k]
 
@@ -28,17 +29,20 @@ def build_robust(data: KnapsackData) -> pyo.ConcreteModel:
     Γ = {(i, k): min(data.gamma[i], len(p[i, k])) for i, k in data.binding}  # at most all of them count
 
     model = _with_products(data, "robust, hull")
+    model.notation |= notation.GAMMA
     model.z = pyo.Var(
         model.PAYERS,
         bounds=lambda _, i, k: (0, max(p[i, k].values())),
-        doc="the threshold above which a penalty is among the worst Γ",
+        doc="0 ≤ z_ik ≤ max_j p̄_ij: the threshold above which a penalty is among the worst Γ",
     )
     model.y = pyo.Var(
-        model.PAYMENTS, bounds=lambda _, i, k, j: (0, p[i, k][j]), doc="by how much j's penalty exceeds z"
+        model.PAYMENTS,
+        bounds=lambda _, i, k, j: (0, p[i, k][j]),
+        doc="0 ≤ y_ikj ≤ p̄_ij: by how much j's penalty exceeds z_ik",
     )
     x, w, y, z = model.x, model.w, model.y, model.z
 
-    @model.Constraint(model.PAYERS, doc="Γ_i z_ik + Σ_j y_ikj ≤ P_ik x_ik")
+    @model.Constraint(model.PAYERS, doc="Γ_ik z_ik + Σ_{j∈S_ik} y_ikj ≤ P_ik x_ik")
     def budget(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return Γ[i, k] * z[i, k] + sum(y[i, k, j] for j in p[i, k]) <= P[i, k] * x[i, k]
 
@@ -51,11 +55,12 @@ def build_robust(data: KnapsackData) -> pyo.ConcreteModel:
 
 def _with_products(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     model = assignment_model(data, name)
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="the options that could overspend")
+    model.notation |= notation.PENALTIES
+    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options that could overspend")
     model.PAYMENTS = pyo.Set(
         initialize=[(i, k, j) for i, k in data.binding for j in data.penalty[i, k]],
         dimen=3,
-        doc="i pays for meeting j on level k",
+        doc="(i, k, j) ∈ A: i pays for meeting j on level k",
     )
     model.w = pyo.Var(model.PAYMENTS, bounds=(0, 1), doc="i and j are both on level k")
 

@@ -17,23 +17,26 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "knapsack, patterns")
     model.in_rounds = False  # patterns count even the tiniest penalty
-    model.PAYERS = pyo.Set(initialize=list(S), dimen=2, doc="the options that could overspend")
+    model.PAYERS = pyo.Set(initialize=list(S), dimen=2, doc="(i, k) ∈ B: the options that could overspend")
     model.PAYMENTS = pyo.Set(
         initialize=[(i, k, j) for i, k in S for j in data.neighbours[i, k]],
         dimen=3,
-        doc="i pays for meeting j on level k",
+        doc="(i, k, j) ∈ A: i pays for meeting j on level k",
     )
     model.PATTERNS = pyo.Set(
-        initialize=[(i, k, n) for i, k in N for n in N[i, k]], dimen=3, doc="flight i, level k, and the number n of S_n"
+        initialize=[(i, k, n) for i, k in N for n in N[i, k]],
+        dimen=3,
+        doc="(i, k, n) ∈ N: flight i, level k, and the number n of a pattern",
     )
-    model.u = pyo.Var(model.PATTERNS, bounds=(0, 1), doc="i is on level k, and only the flights of S_n may join it")
+    model.u = pyo.Var(model.PATTERNS, bounds=(0, 1), doc="i is on level k, and only the flights of S_ikn may join it")
+    model.notation["j ∈ S_ikn"] = "a pattern: a largest set of neighbours that i can bear on level k"
     x, u = model.x, model.u
 
     @model.Constraint(model.PAYERS, doc="Σ_n u_ikn = x_ik")
     def one_pattern(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return sum(u[i, k, n] for n in N[i, k]) == x[i, k]
 
-    @model.Constraint(model.PAYMENTS, doc="x_ik + x_jk − 1 ≤ Σ_n u_ikn, over the patterns S_n that hold j")
+    @model.Constraint(model.PAYMENTS, doc="x_ik + x_jk − 1 ≤ Σ_{n:j∈S_ikn} u_ikn")
     def meet(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
         return x[i, k] + x[j, k] - 1 <= sum(u[i, k, n] for n in N[i, k] if j in S[i, k][n])
 

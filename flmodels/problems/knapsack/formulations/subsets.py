@@ -5,24 +5,28 @@ from itertools import combinations
 import pyomo.core as pyo
 
 from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations import notation
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 from flmodels.problems.knapsack.subset_sizes import subset_sizes
 
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     p, P, Γ = data.penalty, data.room, subset_sizes(data)
-    S = {(i, k, n): subset for i, k in data.binding for n, subset in enumerate(combinations(p[i, k], Γ[i, k]))}
-    M = {(i, k, n): data.excess((i, k), (p[i, k][j] for j in S[i, k, n])) for i, k, n in S}
+    T = {(i, k, n): subset for i, k in data.binding for n, subset in enumerate(combinations(p[i, k], Γ[i, k]))}
+    M = {(i, k, n): data.excess((i, k), (p[i, k][j] for j in T[i, k, n])) for i, k, n in T}
 
     model = assignment_model(data, "robust, subsets")
+    model.notation |= notation.PENALTIES | notation.GAMMA | {"M_ikT": "Σ_{j∈T} p̄_ij − P_ik"}
     # A subset that fits the budget needs no row.
     model.SUBSETS = pyo.Set(
-        initialize=[s for s in S if M[s] > 0], dimen=3, doc="flight i, level k, and the number of the subset S"
+        initialize=[s for s in T if M[s] > 0],
+        dimen=3,
+        doc="(i, k, T) ∈ U: Γ_ik flights T ⊆ S_ik whose penalties exceed the budget",
     )
     x = model.x
 
-    @model.Constraint(model.SUBSETS, doc="Σ_{j∈S} p̄_ij x_jk + M x_ik ≤ M + P_ik, for each S of Γ_i neighbours")
+    @model.Constraint(model.SUBSETS, doc="Σ_{j∈T} p̄_ij x_jk + M_ikT x_ik ≤ M_ikT + P_ik")
     def budget(model: pyo.ConcreteModel, i: str, k: int, n: int) -> object:
-        return sum(p[i, k][j] * x[j, k] for j in S[i, k, n]) + M[i, k, n] * x[i, k] <= M[i, k, n] + P[i, k]
+        return sum(p[i, k][j] * x[j, k] for j in T[i, k, n]) + M[i, k, n] * x[i, k] <= M[i, k, n] + P[i, k]
 
     return model

@@ -11,6 +11,7 @@ holds for every θ that has some weight.
 import pyomo.core as pyo
 
 from flmodels.problems.knapsack.data import KnapsackData
+from flmodels.problems.knapsack.formulations import notation
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 
@@ -20,15 +21,25 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     above = {(i, k, n): [j for j in p[i, k] if p[i, k][j] > θ[i, k][n]] for i, k in N for n in N[i, k]}
 
     model = assignment_model(data, "robust, thresholds")
-    model.PAYERS = pyo.Set(initialize=list(θ), dimen=2, doc="the options that could overspend")
+    model.notation |= notation.PENALTIES | {
+        "Γ_i": "how many penalties of i count at once",
+        "θ_ikn": "a threshold: 0, or a penalty p̄_ij for which Γ_i p̄_ij fits the budget",
+    }
+    model.PAYERS = pyo.Set(initialize=list(θ), dimen=2, doc="(i, k) ∈ B: the options that could overspend")
     model.PAYMENTS = pyo.Set(
-        initialize=[(i, k, j) for i, k in θ for j in p[i, k]], dimen=3, doc="i pays for meeting j on level k"
+        initialize=[(i, k, j) for i, k in θ for j in p[i, k]],
+        dimen=3,
+        doc="(i, k, j) ∈ A: i pays for meeting j on level k",
     )
-    model.THRESHOLDS = pyo.Set(initialize=list(above), dimen=3, doc="flight i, level k, and the number n of θ_n")
+    model.THRESHOLDS = pyo.Set(
+        initialize=list(above), dimen=3, doc="(i, k, n) ∈ T: flight i, level k, and the number n of a threshold"
+    )
     model.ABOVE = pyo.Set(
-        initialize=[(i, k, n, j) for i, k, n in above for j in above[i, k, n]], dimen=4, doc="p̄_ij is above θ_n"
+        initialize=[(i, k, n, j) for i, k, n in above for j in above[i, k, n]],
+        dimen=4,
+        doc="(i, k, n, j) ∈ V: p̄_ij is above θ_ikn",
     )
-    model.t = pyo.Var(model.THRESHOLDS, bounds=(0, 1), doc="i is on level k, and uses the threshold θ_n")
+    model.t = pyo.Var(model.THRESHOLDS, bounds=(0, 1), doc="i is on level k, and uses the threshold θ_ikn")
     model.w = pyo.Var(model.ABOVE, bounds=(0, 1), doc="the product t_ikn x_jk")
     x, t, w = model.x, model.t, model.w
 
@@ -36,7 +47,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     def one_threshold(model: pyo.ConcreteModel, i: str, k: int) -> object:
         return sum(t[i, k, n] for n in N[i, k]) == x[i, k]
 
-    @model.Constraint(model.THRESHOLDS, doc="Σ_j (p̄_ij − θ_n)⁺ w_iknj + (Γ_i θ_n − P_ik) t_ikn ≤ 0")
+    @model.Constraint(model.THRESHOLDS, doc="Σ_{j∈S_ik} (p̄_ij − θ_ikn)⁺ w_iknj + (Γ_i θ_ikn − P_ik) t_ikn ≤ 0")
     def budget(model: pyo.ConcreteModel, i: str, k: int, n: int) -> object:
         beyond = sum((p[i, k][j] - θ[i, k][n]) * w[i, k, n, j] for j in above[i, k, n])
         return beyond + data.excess((i, k), [data.gamma[i] * θ[i, k][n]]) * t[i, k, n] <= 0
@@ -46,7 +57,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
         return w[i, k, n, j] <= t[i, k, n]
 
     # A neighbour whose penalty is not above θ_n costs nothing there, so t stands in for its w.
-    @model.Constraint(model.PAYMENTS, doc="Σ_n w_iknj ≥ x_ik + x_jk − 1, with t_ikn for w_iknj where p̄_ij ≤ θ_n")
+    @model.Constraint(model.PAYMENTS, doc="Σ_{n:θ_ikn<p̄_ij} w_iknj + Σ_{n:θ_ikn≥p̄_ij} t_ikn ≥ x_ik + x_jk − 1")
     def meet(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
         return sum(w[i, k, n, j] if p[i, k][j] > θ[i, k][n] else t[i, k, n] for n in N[i, k]) >= x[i, k] + x[j, k] - 1
 

@@ -2,8 +2,9 @@
 
 import pyomo.core as pyo
 
+from flmodels.problems.notation import plus
 from flmodels.problems.routing.data import RouteLevelData
-from flmodels.problems.routing.formulations.assignment import assignment_model
+from flmodels.problems.routing.formulations.assignment import assignment_model, weight_symbol
 
 
 def build(data: RouteLevelData) -> pyo.ConcreteModel:
@@ -11,7 +12,8 @@ def build(data: RouteLevelData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "route-level, arc-path")
     model.linking = ["one_option", "cluster"]  # without these rows, each level is a model of its own
-    model.R = pyo.Var(bounds=(1, N), doc="(5): the most flights in one cell")
+    model.R = pyo.Var(bounds=(1, N), doc="(5): 1 ≤ R ≤ N: the most flights in one cell")
+    model.notation |= {"c_fjls": "the cost of the option", "α, β": "the weights of the conflicts and of the cost"}
 
     @model.Constraint(model.CELLS, doc="(1): y_ktl + 1 ≤ R")
     def cluster(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
@@ -23,8 +25,12 @@ def build(data: RouteLevelData) -> pyo.ConcreteModel:
         "cost": pyo.quicksum(c[option] * model.x[option] for option in c) + data.settled_cost,
     }
     model.goals = pyo.Expression(list(goals), initialize=goals)
+    ρ, _, β = data.goal_weights
+    if ρ != 1:
+        model.notation["ρ"] = "the weight of R"
     model.total = pyo.Objective(
         expr=sum(weight * model.goals[name] for weight, name in zip(data.goal_weights, goals, strict=True)),
-        doc="R + α Σ_ktl y_ktl + β Σ_fjls c_fjls x_fjls",
+        doc=f"{'ρ ' * (ρ != 1)}R + α Σ_{{(k,t,l)∈C}} {weight_symbol(data)}y_ktl + β Σ_{{(f,j,l,s)∈O}} c_fjls x_fjls"
+        + plus(β * data.settled_cost),
     )
     return model

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from flmodels.problems.routing.data import EquitableData
-from flmodels.problems.routing.formulations.assignment import assignment_model
+from flmodels.problems.routing.formulations.assignment import assignment_model, weight_symbol
 
 
 def build(data: EquitableData) -> pyo.ConcreteModel:
@@ -26,15 +26,21 @@ def minimise_worst_route(model: pyo.ConcreteModel, data: EquitableData) -> None:
     """Z and (9), for a model that has z."""
     M = {row: sum(data.weight[cell] for cell in cells) for row, cells in data.counted.items()}
 
-    model.ROUTES = pyo.Set(
-        initialize=list(M),
-        dimen=4 if data.count == "flown" else 2,
-        doc="an option, or as printed a flight and its route",
+    if data.count == "flown":
+        model.ROUTES = pyo.Set(initialize=list(M), dimen=4, doc="(f, j, l, s) ∈ P: the options whose conflicts count")
+        model.notation["(k, t) ∈ C_fjls"] = "the areas and periods of the cells that the option occupies"
+        model.notation["M_fjls"] = "the most conflicts that the option can bear"
+        stated = f"Σ_{{(k,t)∈C_fjls}} {weight_symbol(data)}z_ktl ≤ Z + M_fjls (1 − x_fjls)"
+    else:
+        model.ROUTES = pyo.Set(initialize=list(M), dimen=2, doc="(f, j) ∈ P: flight f, route j")
+        model.notation["(k, t, l) ∈ C_fj"] = "the route's areas, on the flight's levels, in the period of its take-off"
+        stated = "Σ_{(k,t,l)∈C_fj} z_ktl ≤ Z"
+    model.Z = pyo.Var(
+        within=pyo.Integers, bounds=(0, max(M.values(), default=0)), doc="Z ≥ 0: the most conflicts on one route"
     )
-    model.Z = pyo.Var(within=pyo.Integers, bounds=(0, max(M.values(), default=0)), doc="the most on one route")
     model.total = pyo.Objective(expr=model.Z, doc="Z")
 
-    @model.Constraint(model.ROUTES, doc="(9): Σ z ≤ Z along a route")
+    @model.Constraint(model.ROUTES, doc=f"(9): {stated}")
     def fair_share(model: pyo.ConcreteModel, *row: Any) -> object:
         conflicts = sum(data.weight[cell] * model.z[cell] for cell in data.counted[row])
         if data.count == "printed":

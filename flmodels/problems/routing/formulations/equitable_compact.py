@@ -16,9 +16,10 @@ def build(data: EquitableData) -> pyo.ConcreteModel:
     N = {cell: len({f for f, *_ in options}) for cell, options in data.occupants.items()}
 
     model = options_model(data, f"equitable, compact, {data.count}")
+    model.notation["N_ktl"] = "the number of flights that can reach the cell"
     model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell holds a conflict")
 
-    @model.Constraint(model.CELLS, doc="(7), (8): Σ a x ≤ 1 + (N_ktl − 1) z_ktl")
+    @model.Constraint(model.CELLS, doc="(7), (8): Σ_{(f,j,l,s)∈O_ktl} x_fjls ≤ 1 + (N_ktl − 1) z_ktl")
     def conflict(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
         return sum(model.x[option] for option in data.occupants[k, t, l]) <= 1 + (N[k, t, l] - 1) * model.z[k, t, l]
 

@@ -1,0 +1,1 @@
+"""From the outline of a model to typeset mathematics."""
