@@ -31,6 +31,8 @@ class History:
     build_seconds: float = 0.0
     solver_version: str | None = None
     nodes: int | None = None
+    wants_presolved_size: bool = False  # of the next solve
+    presolved_size: tuple[int, int] | None = None  # rows and columns
     iterations: int | None = None
     rounds: int = 0  # of a decomposition. Each gets a point in the trace, even if it gains nothing.
     _traced_round: int = 0

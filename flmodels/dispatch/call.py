@@ -31,15 +31,22 @@ def call_solver(
     is_trusted = not profile.unsafe_options(run.settings) and not (prepared and len(prepared.too_wide))
     nodes = too_wide_at = None
     known = len(model.separator or ())
+    wants_size = run.history.wants_presolved_size
+    run.history.wants_presolved_size = False
 
     def take(answer: Answer) -> None:
         nonlocal nodes
         nodes = nodes if answer.nodes is None else answer.nodes
+        # A restart presolves again, with what the search has found.
+        if wants_size and run.history.presolved_size is None:
+            run.history.presolved_size = answer.presolved_size
         answer = prepared.restored(answer) if prepared else answer
         if not is_trusted:
             bound = None if answer.duals is None else model.matrix.dual_bound(answer.duals)
             answer = replace(answer, bound=bound, root_bound=None, infeasible=False)
-        best.take(answer)
+        # A size comes alone, and says nothing of the search.
+        if answer.presolved_size is None:
+            best.take(answer)
 
     def separate(found: Floats) -> Rows:
         nonlocal is_trusted, too_wide_at
@@ -55,6 +62,7 @@ def call_solver(
     job = profile.job(
         run.settings, run.remaining(), model=model.payload, solver_options=options, start=start, fix_start=fix_start
     )
+    job = replace(job, wants_presolved_size=wants_size)
     if prepared:
         matrix = prepared.matrix
         job = replace(

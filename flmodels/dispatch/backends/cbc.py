@@ -15,6 +15,7 @@ from flmodels.dispatch.workers.job import UNBOUNDED, Answer, Job, Report
 _PROGRESS = re.compile(rf"Cbc0010I After (\d+) nodes.* best possible ({NUMBER})")
 _SOLUTION = re.compile(rf"Cbc00(?:04|12|16)I Integer solution of ({NUMBER})")
 _ROOT = re.compile(rf"Cbc0013I At root node, .* to ({NUMBER}) in")
+_PRESOLVED = re.compile(r"Cgl0004I processed model has (\d+) rows, (\d+) columns")
 _REFUSAL = re.compile(r"Possible options for .*|valid range is .*|is illegal for .*|No match for .*")
 
 
@@ -46,6 +47,8 @@ def _follow(report: Report, line: str) -> None:
         report(Answer(objective=float(found[1])))
     elif found := _ROOT.match(line):
         report(Answer(root_bound=float(found[1])))
+    elif found := _PRESOLVED.match(line):
+        report(Answer(presolved_size=(int(found[1]), int(found[2]))))
 
 
 def solve(job: Job, report: Report) -> Answer:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -110,6 +111,14 @@ def _polished(matrix: Matrix, values: Floats) -> Floats:
     return np.array(solver.variable_values()) if solver.status() == SolveStatus.OPTIMAL else values
 
 
+def _report_presolved_size(report: Report, message: str) -> None:
+    """The log counts the variables, and then each kind of constraint."""
+    text = message.replace("'", "")
+    if text.lstrip().startswith("Presolved ") and (columns := re.search(r"#Variables: (\d+)", text)):
+        rows = sum(map(int, re.findall(r"(?m)^#k\w+: (\d+)", text)))
+        report(Answer(presolved_size=(rows, int(columns[1]))))
+
+
 def _search(
     model: Any, job: Job, start: Floats | None, translate: Callable[[Answer], Answer], report: Report
 ) -> Answer:
@@ -120,6 +129,10 @@ def _search(
         model.proto.solution_hint.values.extend(np.rint(start[known]).astype(np.int64).tolist())
     solver = cp_model.CpSolver()
     solver.parameters.log_search_progress = job.log
+    if job.wants_presolved_size:
+        solver.parameters.log_search_progress = True
+        solver.parameters.log_to_stdout = job.log
+        solver.log_callback = partial(_report_presolved_size, report)
     for name, value in job.timed_options().items():
         solver.parameters.merge_text_format(_as_text(name, value))
     solver.parameters.fix_variables_to_their_hinted_value = job.fix_start and start is not None

@@ -19,6 +19,7 @@ _SAVED = (
 
 
 _PROGRESS = re.compile(rf"(?m)^\+.*>=\s+({NUMBER})")
+_PRESOLVED = re.compile(r"(?m)^Preprocessing\.\.\.\n(?:\d.*\n)*?(\d+) rows?, (\d+) column")
 _NOT_FOR_SOLVING = re.compile(r"mps|freemps|lp|glp|math|m..cost|maxflow|cnf|check|w.+|help|version|model|data|read")
 
 
@@ -69,6 +70,10 @@ def solve(job: Job, report: Report) -> Answer:
         log = run_command(job, folder, arguments, follow)
         written = (folder / SOLUTION_FILE).read_text()
 
+    if size := _PRESOLVED.search(log):
+        report(Answer(presolved_size=(int(size[1]), int(size[2]))))
+    elif re.search(r"FOUND BY \w+ PREPROCESSOR", log):
+        report(Answer(presolved_size=(0, 0)))
     version = re.search(r"Solver,? v?(\d\S*)", log)
     answer = Answer(version=version[1] if version else None)
     # A line of progress ends with the nodes that are open and those that are done.

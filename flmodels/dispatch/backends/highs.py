@@ -1,6 +1,7 @@
 """HiGHS, through highspy."""
 
 import math
+import re
 import time
 from typing import Any
 
@@ -21,6 +22,7 @@ _STOPS = (
     _Ended.kObjectiveTarget,
     *_LIMITS,
 )
+_PRESOLVED = re.compile(r"Presolve.*eductions: rows (\d+)\S* columns (\d+)")
 _FAULTS = {_Ended.kUnbounded: UNBOUNDED, _Ended.kUnboundedOrInfeasible: UNBOUNDED_OR_INFEASIBLE}
 
 
@@ -58,6 +60,16 @@ def _loaded(job: Job) -> Any:
     return highs
 
 
+def _follow_presolve(highs: Any, job: Job, report: Report) -> None:
+    def read(event: Any) -> None:
+        if size := _PRESOLVED.match(event.message):
+            report(Answer(presolved_size=(int(size[1]), int(size[2]))))
+
+    highs.setOptionValue("log_to_console", job.log)
+    highs.setOptionValue("output_flag", True)
+    highs.cbLogging.subscribe(read)
+
+
 def solve(job: Job, report: Report) -> Answer:
     matrix, highs = job.matrix, _loaded(job)
     last_report, root_bound = time.monotonic(), -math.inf
@@ -73,6 +85,8 @@ def solve(job: Job, report: Report) -> Answer:
     report(Answer(version=highs.version()))
     highs.cbMipImprovingSolution.subscribe(lambda event: report(Answer(np.array(event.data_out.mip_solution))))
     highs.cbMipInterrupt.subscribe(report_bound)
+    if job.wants_presolved_size:
+        _follow_presolve(highs, job, report)
     highs.run()
 
     ended, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()

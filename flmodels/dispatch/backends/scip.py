@@ -134,6 +134,12 @@ class _Progress(pyscipopt.Eventhdlr):
         for kind in (SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED, SCIP_EVENTTYPE.NODEBRANCHED):
             self.model.catchEvent(kind, self)
 
+    def eventinitsol(self) -> None:
+        model = self.model
+        # If presolve has settled the model, it leaves the rest of it as it is.
+        is_settled = model.getStatus() in ("optimal", "infeasible") or model.getGap() == 0
+        self._report(Answer(presolved_size=(0, 0) if is_settled else (model.getNConss(), model.getNVars())))
+
     def eventexec(self, event: Any) -> None:
         model = self.model
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:

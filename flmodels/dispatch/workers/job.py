@@ -37,6 +37,7 @@ class Job:
     start: Floats | None = None  # in a CP model, NaN leaves a column open
     fix_start: bool = False  # only complete the start of a CP model
     wants_duals: bool = False
+    wants_presolved_size: bool = False  # some solvers tell it only in their log, which takes time to write
     separate: Separate | None = None  # a backend with callbacks asks it about each whole solution
     log: bool = False
     executable: str | None = None
@@ -67,6 +68,7 @@ class Answer:
     duals: Floats | None = None  # of an LP's rows: the objective's change for a unit more on the side
     version: str | None = None
     nodes: int | None = None
+    presolved_size: tuple[int, int] | None = None  # rows and columns
     messages: list[str] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)  # from check_options: as the solver spells them
     subset: Ints | None = None  # from infeasible_rows: rows that have no solution together
