@@ -17,6 +17,6 @@ def row(method, status, value=None, bound=None, *, instance="day", seed=0, secon
     return run, Measured(status=status, build_seconds=0, solve_seconds=seconds, **figures | more)
 
 
-def analysed(*rows, unfinished=()):
-    study = Study([run for run, _ in (*rows, *unfinished)], [])
+def analysed(*rows, unfinished=(), varied=()):
+    study = Study([run for run, _ in (*rows, *unfinished)], list(varied))
     return Analysis(study, {run.key: measured for run, measured in rows})

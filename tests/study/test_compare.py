@@ -83,6 +83,8 @@ def test_a_study_has_its_figures_and_files(tmp_path):
         assert tuple(own[["objective", "bound", "gap", "lp_bound", "model_objective"]]) == (2, 2, 0, lp_bound, 13)
         assert fl.check("crowded", tmp_path / "study" / own["plan"]).objective == 2
         assert (own["peak_mb"] > 50, own["solve_seconds"] > 0, own["param_max_shift"]) == (True, True, 3)
+        assert own["presolved_columns"] < own["columns"]
+        assert 0 < own["primal_integral"] <= own["primal_dual_integral"] <= own["seconds"] + 0.002
         assert (own["solver_version"], "pyomo" in own["versions"]) == (highspy.Highs().version(), True)
     written = {path.name for path in (tmp_path / "study").iterdir()}
     assert {"report.html", "results.md", "summary.tex", "lp_bounds.csv", "profile.pdf", "cactus.pdf"} <= written

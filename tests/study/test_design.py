@@ -131,3 +131,14 @@ def test_the_digest_follows_any_kind_of_setting(source):
         return code_digest(module["build"])
 
     assert digest(source) == digest(f"{source}\nunused = 1") != digest(source.replace("350", "360"))
+
+
+def test_a_grid_over_switches_has_the_plain_run_under_its_own_key():
+    found = runs("wheel", methods=["edge"], vary={"presolve": [True, False], "node_limit": ["none", 1]})
+    assert [run.tuning for run in found] == [
+        {},
+        {"node_limit": 1},
+        {"presolve": False},
+        {"presolve": False, "node_limit": 1},
+    ]
+    assert found[0].key == runs("wheel", methods=["edge"])[0].key

@@ -11,21 +11,23 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from flmodels.study.comparison.records import Row
+from flmodels.study.comparison.statistics import LEAST_S
 from flmodels.study.drawing import Picture, Styles, add_legend, label_of
 
-_CLOCK_S = 0.01  # shorter times count as this, so that noise makes no ratio
+_CLOCK_S = 0.01  # a log scale has no place for 0
 _SIZE = (7.0, 3.5)
 
 
 def performance_profile(times: pd.DataFrame, styles: Styles) -> Figure:
     """Dolan and Moré's: the share of trials that a contender solves within a factor of the fastest."""
-    figure, axes = _figure("time, as a multiple of the fastest contender's", "trials solved")
+    across = f"time, as a multiple of the fastest contender's\n(times below {LEAST_S:g} s count as {LEAST_S:g} s)"
+    figure, axes = _figure(across, "trials solved")
     ratios = performance_ratios(times)
     end = 1.5 * max(2.0, float(np.nanmax(ratios.to_numpy(), initial=1.0)))
     for name, own in ratios.items():
-        steps = np.sort(own.dropna().to_numpy())
-        shares = np.arange(len(steps) + 1) / len(own)
-        axes.step([1, *steps, end], [*shares, shares[-1]], where="post", markevery=slice(1, -1), **styles.line(name))
+        steps = np.union1d([1.0], own.dropna())
+        shares = [(own <= step).mean() for step in steps]
+        axes.step([*steps, end], [*shares, shares[-1]], where="post", markevery=slice(0, -1), **styles.line(name))
     _log_scale(axes, 0.97, end)
     axes.set(ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -34,7 +36,7 @@ def performance_profile(times: pd.DataFrame, styles: Styles) -> Figure:
 
 
 def performance_ratios(times: pd.DataFrame) -> pd.DataFrame:
-    floored = times.clip(lower=_CLOCK_S)
+    floored = times.clip(lower=LEAST_S)
     return floored.div(floored.min(axis=1), axis=0)
 
 

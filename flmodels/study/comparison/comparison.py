@@ -11,11 +11,16 @@ from matplotlib.figure import Figure
 from flmodels.core import markup
 from flmodels.core.wording import count
 from flmodels.problems import built_in
-from flmodels.study.comparison import charts
+from flmodels.study.comparison import charts, columns
 from flmodels.study.comparison.audit import audit
+from flmodels.study.comparison.bounds import lp_table, root_table
+from flmodels.study.comparison.integrals import integrals_of_runs, integrals_table
+from flmodels.study.comparison.paired_tests import paired_tests_table
 from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
-from flmodels.study.comparison.statistics import lp_table, results_table, summary_table, times_to_solve
+from flmodels.study.comparison.spread import spread_table
+from flmodels.study.comparison.statistics import results_table, summary_table, times_to_solve
 from flmodels.study.comparison.store import Study
+from flmodels.study.comparison.trials import trial_table
 from flmodels.study.drawing import Styles
 from flmodels.study.tables import Column, Table, records_of
 
@@ -28,26 +33,6 @@ OWN_OBJECTIVES = (
     "These models have an objective of their own."
     " A run counts as solved when its model is, and has no bound for the problem."
 )
-
-_SIZES = {"rows": Column("rows"), "columns": Column("columns"), "nonzeros": Column("non-zeros")}
-_SUMMARY = {
-    **{name: Column(name.replace("_", " ")) for name in ("contender", "runs", "solved", "with_plan", "best_plan")},
-    "failed": Column("failed"),
-    "mean_seconds": Column("mean s", ",.2f"),
-    "ratio": Column("ratio", ",.2f"),
-    "mean_nodes": Column("mean nodes"),
-    "peak_mb": Column("peak MB"),
-}
-_LP_BOUNDS = {
-    **{"case": Column("case"), "formulation": Column("formulation"), **_SIZES},
-    **{"stated_on": Column("on"), "lp_bound": Column("LP bound"), "best_plan": Column("best plan")},
-    **{"lp_gap": Column("LP gap", ".1%"), "gap_closed": Column("gap closed", ".1%")},
-}
-_RESULTS = {
-    **{name: Column(name) for name in ("objective", "bound")},
-    **{"gap": Column("gap", ".2%"), "lp_bound": Column("LP bound"), **_SIZES, "nodes": Column("nodes")},
-    **{"build_seconds": Column("build s", ",.2f"), "solve_seconds": Column("solve s", ",.2f"), "peak_mb": Column("MB")},
-}
 
 
 def rows_of(study: Study, ended: Mapping[str, Measured]) -> list[Row]:
@@ -63,9 +48,20 @@ class Analysis:
         self.notes = study.notes
         self.audit = audit(self.rows)
         self.times = times_to_solve(self.rows, self.audit.wrong)
-        self.results = results_table(self.rows)
+        integrals = integrals_of_runs(self.rows, self.audit.wrong)
+        self.results = results_table(self.rows).assign(**integrals)
+        trials = trial_table(self.rows, self.times, integrals)
         self.summary = summary_table(self.rows, self.times)
         self.lp_bounds = lp_table(self.rows, self.audit.wrong)
+        self.root_bounds = root_table(self.rows, self.audit.wrong)
+        self.integrals = integrals_table(trials)
+        self.spread = spread_table(trials)
+        self.paired_tests = paired_tests_table(trials)
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether the models' objective is a weighted sum of goals, and so on another scale than `objective`."""
+        return any(row.measured.stated_on and len(row.measured.goals) == 1 for row in self.rows)
 
     def reasons(self, statuses: tuple[str, ...]) -> list[str]:
         found = Counter((row.contender, row.measured.reason) for row in self.rows if row.measured.status in statuses)
@@ -102,9 +98,13 @@ class Analysis:
         if self.own_objectives():
             head |= {"model_status": Column("model's status"), "own_objective": Column("own objective")}
         return {
-            "summary": Table(self.summary, _SUMMARY),
-            "lp_bounds": Table(self.lp_bounds, _LP_BOUNDS),
-            "results": Table(labelled, head | _RESULTS),
+            "summary": Table(self.summary, columns.SUMMARY),
+            "paired_tests": Table(self.paired_tests, columns.PAIRED_TESTS),
+            "integrals": Table(self.integrals, columns.INTEGRALS),
+            "spread": Table(self.spread, columns.spread(self.is_weighted)),
+            "lp_bounds": Table(self.lp_bounds, columns.lp_bounds(self.is_weighted)),
+            "root_bounds": Table(self.root_bounds, columns.root_bounds(self.is_weighted)),
+            "results": Table(labelled, head | columns.RESULTS),
         }
 
 
@@ -119,6 +119,14 @@ class Comparison:
         A row for each method and solver.
     lp_bounds : pandas.DataFrame
         A row for each model.
+    root_bounds : pandas.DataFrame
+        A row for each model and solver: its size after presolve, and its bound after the root node.
+    integrals : pandas.DataFrame
+        A row for each method and solver: its mean primal and primal-dual integrals.
+    spread : pandas.DataFrame
+        A row for each instance, method and solver that ran with several seeds: how far those runs differ.
+    paired_tests : pandas.DataFrame
+        A row for each two rows of `summary` and each measure: Wilcoxon's signed-rank test of whether they differ.
     figures : dict
         The Matplotlib figures, by name.
     contradictions : tuple of str
@@ -132,6 +140,10 @@ class Comparison:
     def __init__(self, analysis: Analysis, folder: Path | None) -> None:
         self._analysis, self.folder = analysis, folder
         self.table, self.summary, self.lp_bounds = analysis.results, analysis.summary, analysis.lp_bounds
+        self.root_bounds = analysis.root_bounds
+        self.integrals = analysis.integrals
+        self.spread = analysis.spread
+        self.paired_tests = analysis.paired_tests
         self.contradictions, self.missing = tuple(analysis.audit.contradictions), analysis.missing
 
     @cached_property
@@ -142,6 +154,7 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         tables = {"summary": self.summary, "lp_bounds": self.lp_bounds, "rows": self.table}
+        tables |= {name: getattr(self, name) for name in ("root_bounds", "integrals", "spread", "paired_tests")}
         return {
             "contradictions": [*self.contradictions],
             "remarks": self._analysis.audit.remarks,

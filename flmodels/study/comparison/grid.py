@@ -92,6 +92,8 @@ class Grid:
         given = dict(design.parameters)
         options = {name.removeprefix(OPTION): varied.pop(name) for name in list(varied) if name.startswith(OPTION)}
         own = take_ours(varied, TUNING, problem)
+        if own.get("node_limit") == "none":
+            own["node_limit"] = None
         own["solver_options"] = {**(Tuning(**own).solver_options or {}), **options}
         fixed = {name: getattr(design, name) for name in TUNING} | take_ours(given, TUNING, problem)
         every_option = design.solver_options | {**(Tuning(**fixed).solver_options or {}), **own["solver_options"]}

@@ -16,16 +16,18 @@ from flmodels.formats.writers import write_table
 from flmodels.study.comparison import charts
 from flmodels.study.comparison.audit import by_case
 from flmodels.study.comparison.comparison import OWN_OBJECTIVES, REPORT, RESTRICTED, Analysis, rows_of
+from flmodels.study.comparison.paired_tests import FEWEST_PAIRS, LEVEL
 from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
-from flmodels.study.comparison.statistics import SHIFT_NODES, SHIFT_S, is_solved, results_table
+from flmodels.study.comparison.statistics import LEAST_S, SHIFT_NODES, SHIFT_S, is_solved, results_table
 from flmodels.study.comparison.store import Study
 from flmodels.study.drawing import rendered, write_figure
 
+_TABLES = ("results", "summary", "lp_bounds", "root_bounds", "integrals", "spread", "paired_tests")
 _FIGURES = ("profile", "cactus", "lp_strength")
 _MOST_COURSES = 60
 
 OUTPUTS = (
-    *(f"{table}.{kind}" for table in ("results", "summary", "lp_bounds") for kind in ("csv", "md", "tex")),
+    *(f"{table}.{kind}" for table in _TABLES for kind in ("csv", "md", "tex")),
     *(f"{figure}.pdf" for figure in _FIGURES),
     REPORT,
 )
@@ -72,6 +74,10 @@ def publish(folder: Path, analysis: Analysis) -> None:
         messages=_distinct(f"{row.case}, {row.contender}: {text}" for row in rows for text in row.measured.messages),
         setup=_setup(rows) | {"What the loader changed or assumed": analysis.notes},
         shifts=(SHIFT_S, SHIFT_NODES),
+        least=f"{LEAST_S:g} s",
+        quick_trials=int((analysis.times.max(axis=1) <= LEAST_S).sum()),
+        level=LEVEL,
+        fewest_pairs=FEWEST_PAIRS,
     )
     with whole_file(folder / REPORT) as stream:
         stream.write(page)

@@ -56,6 +56,8 @@ class Measured:
     rows: int | None = None
     columns: int | None = None
     nonzeros: int | None = None
+    presolved_rows: int | None = None
+    presolved_columns: int | None = None
     nodes: int | None = None
     load_seconds: float | None = None
     build_seconds: float | None = None

@@ -1,4 +1,4 @@
-"""A study's tables: its rows, a summary for each contender, and the strength of the LP bounds."""
+"""A study's tables: its rows, and a summary for each contender."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -14,27 +14,31 @@ from flmodels.study.comparison.audit import by_case
 from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row
 
 SHIFT_S, SHIFT_NODES = 1.0, 100.0
+LEAST_S = 1.0  # where runs are ranked against each other, a shorter time counts as this
+INTEGRALS = ("primal_integral", "primal_dual_integral")
 
 _COUNTS = ("rows", "columns", "nonzeros", "nodes", "peak_mb")
 _FIGURES = ("objective", "bound", "gap", "lp_bound")
 _SECONDS = ("seconds", "load_seconds", "build_seconds", "solve_seconds")
 _MODEL_FIGURES = ("model_objective", "model_bound", "model_lp_bound")
 _OWN_FIGURES = ("root_bound", "own_objective", "own_bound")
+_PRESOLVED = ("presolved_rows", "presolved_columns")
 _COLUMNS = (
     *("instance", "problem", "method", "solver", "seed", "status", *_FIGURES, *_COUNTS, *_SECONDS, *_MODEL_FIGURES),
     *("reduce", "warm_start", "reason", "messages", "time_limit", "memory_limit", "threads", "gap_limit"),
     *("solver_version", "solver_options", "versions", "machine", "instance_digest", "plan"),
-    *("model_status", *_OWN_FIGURES, "presolve", "cuts", "node_limit", "not_applied"),
+    *("model_status", *_OWN_FIGURES, "presolve", "cuts", "node_limit", "not_applied", *_PRESOLVED, *INTEGRALS),
 )
 
 
 def results_table(rows: Sequence[Row]) -> pd.DataFrame:
+    """The integrals are left empty, since they depend on the other runs."""
     cells = [_cells(row) for row in rows]
     names = dict.fromkeys(name for own in cells for name in own)
     more = [name for prefix in ("param_", "metric_") for name in names if name.startswith(prefix)]
     table = pd.DataFrame(cells, columns=[*_COLUMNS, *more])
-    numbers = dict.fromkeys((*_FIGURES, *_SECONDS, *_MODEL_FIGURES, *_OWN_FIGURES, "memory_limit"), float)
-    return table.astype(numbers | dict.fromkeys((*_COUNTS, "node_limit"), "Int64"))
+    numbers = dict.fromkeys((*_FIGURES, *_SECONDS, *_MODEL_FIGURES, *_OWN_FIGURES, *INTEGRALS, "memory_limit"), float)
+    return table.astype(numbers | dict.fromkeys((*_COUNTS, *_PRESOLVED, "node_limit"), "Int64"))
 
 
 def _cells(row: Row) -> dict[str, Any]:
@@ -81,7 +85,7 @@ def is_solved(row: Row) -> bool:
     )
 
 
-def _beaten_elsewhere(measured: Measured, best: Measured | None) -> bool:
+def is_beaten_elsewhere(measured: Measured, best: Measured | None) -> bool:
     """A proof for only some of the plans settles nothing, once another plan has a better objective."""
     if not (measured.only_for and measured.rank and best and best.rank):
         return False
@@ -102,7 +106,7 @@ def times_to_solve(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
     solved = {
         (row.case, row.run.seed, row.contender): row.measured.seconds
         for row in ran
-        if is_solved(row) and row.run.key not in wrong and not _beaten_elsewhere(row.measured, best.get(row.case))
+        if is_solved(row) and row.run.key not in wrong and not is_beaten_elsewhere(row.measured, best.get(row.case))
     }
     seconds = [[solved.get((*trial, contender), np.nan) for contender in contenders] for trial in whole]
     return pd.DataFrame(seconds, pd.Index(whole, tupleize_cols=False), contenders, dtype=float)
@@ -151,29 +155,3 @@ def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
     table["ratio"] = exact / max(1e-3, exact.min())
     table = table.round({"mean_seconds": 3, "ratio": 3, "mean_nodes": 0})
     return table.sort_values(["ratio", "best_plan"], ascending=[True, False], kind="stable", ignore_index=True)
-
-
-def lp_table(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
-    """On the models' objective. Where a formulation's runs differ, as the last rounds of cuts can, the first counts."""
-    best, lines = best_plans(rows), dict[tuple[str, str], list[Any]]()
-    # A model that may rule plans out is measured against its own.
-    restricted = {row.run.method for row in rows if not row.run.same_problem}
-    own_best = {method: best_plans([row for row in rows if row.run.method == method]) for method in restricted}
-    for row in rows:
-        measured = row.measured
-        if measured.model_lp_bound is None or row.run.key in wrong or (row.case, row.formulation) in lines:
-            continue
-        plan = own_best.get(row.run.method, best).get(row.case)
-        lp_bound, reached = measured.model_lp_bound, plan.model_objective if plan else None
-        gap = closed = None
-        if reached is not None:
-            gap = 0.0 if meets(reached, lp_bound) else abs(reached - lp_bound) / abs(reached) if reached else None
-            if measured.ideal is not None and not meets(reached, measured.ideal):
-                closed = max(0.0, (lp_bound - measured.ideal) / (reached - measured.ideal))
-        name = row.formulation + " (last round)" * measured.in_rounds + " (own plans)" * (not row.run.same_problem)
-        sizes = [measured.rows, measured.columns, measured.nonzeros]
-        stated_on = measured.stated_on or "objective"
-        lines[row.case, row.formulation] = [row.case, name, *sizes, stated_on, lp_bound, reached, gap, closed]
-    figures = ["lp_bound", "best_plan", "lp_gap", "gap_closed"]
-    columns = ["case", "formulation", "rows", "columns", "nonzeros", "stated_on", *figures]
-    return pd.DataFrame(list(lines.values()), columns=columns).astype(dict.fromkeys(figures, float))

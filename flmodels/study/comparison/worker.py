@@ -40,7 +40,7 @@ from flmodels.study.comparison.fingerprints import plain
 from flmodels.study.comparison.records import CRASHED, FAILED_CHECK, FAILURES, OUT_OF_MEMORY, SKIPPED, Measured, RunSpec
 
 _WARM_UP_INSTANCE, _WARM_UP_S = "crossing", 30.0
-_MOST_POINTS = 300
+_MOST_POINTS = 3_000  # of a trace: enough for its integrals
 
 inside = threading.Event()  # set in a run's own process
 
@@ -105,10 +105,12 @@ class _Measurement:
         self._history: History | None = None
         self._relaxation: Solvable | None = None
         self._penalty: float | None = None
+        self._presolves = True
 
     def run(self, case: Case, spec: RunSpec) -> tuple[Measured, Plan | None]:
         self._case, self._method = case, case.entry.method(spec.method)
         settings = _settings(self._method, spec)
+        self._presolves = settings.tuning.presolve
         self._parent.send("started", None)
         history = self._history = History(on_built=self._built)
         try:
@@ -119,6 +121,7 @@ class _Measurement:
             plan, measured = result.plan, self._measured(result, history.outcome, history.score)
             end = [(history.method_seconds(), measured.model_objective, measured.model_bound)]
         seconds = history.seconds(history.solved)
+        presolved_rows, presolved_columns = history.presolved_size or (None, None)
         return replace(
             measured,
             **self.size,
@@ -126,6 +129,8 @@ class _Measurement:
             build_seconds=seconds["build"],
             solve_seconds=seconds["solve"],
             heuristic=self._method.kind == "heuristic",
+            presolved_rows=presolved_rows,
+            presolved_columns=presolved_columns,
             nodes=history.nodes,
             solver_version=history.solver_version,
             solver_options=profiles()[settings.solver].solver_options(settings) if settings.solver else {},
@@ -198,6 +203,9 @@ class _Measurement:
     def _built(self, model: Compiled) -> None:
         self.size = {**model.size(), "in_rounds": model.in_rounds or model.separator is not None}
         self._parent.send("built", self.size)
+        if self._history and self._presolves:
+            # In rounds and in a decomposition, the first model that the solver gets is not the one of this size.
+            self._history.wants_presolved_size = not (self.size["in_rounds"] or self._method.decomposition)
         # The LP of the model that is decomposed says nothing of a decomposition's strength.
         if isinstance(model, CompiledMip) and not self._method.decomposition:
             # Only the matrix is kept, so that the Pyomo model can go.
