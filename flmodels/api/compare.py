@@ -117,7 +117,7 @@ def compare(
     Returns
     -------
     Comparison
-        It has the DataFrames `table`, `summary` and `lp_bounds`, its `figures`, and any `contradictions`.
+        It has DataFrames such as `table`, `summary` and `paired_tests`, its `figures`, and any `contradictions`.
 
     Raises
     ------

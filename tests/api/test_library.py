@@ -170,6 +170,20 @@ def test_compare_gives_each_entry_of_a_set_its_own_parameters(tmp_path):
     assert "best known" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("own_registry")
+def test_compare_measures_gaps_to_the_library_s_plan_where_no_run_matches_it():
+    def as_requested(data, options, start):
+        return fl.Plan(dict(zip(flights["flight"], flights["rfl"], strict=True)))
+
+    flights = fl.load(source(COLOURING)).flights
+    fl.register_heuristic("colouring", "as-requested", as_requested)
+    row = fl.compare(source(COLOURING), methods=["as-requested"], time_limit=100).table.iloc[0]
+    best = library.entries()[COLOURING["name"]].model_best
+    assert row["primal_integral"] == pytest.approx(100 * (1 - best / row["model_objective"]), abs=5)
+    assert row["primal_integral"] > 20
+
+
 def test_a_changed_instance_is_refused(recorded):
     recorded(ROBUST, digest="0" * 64)
     with pytest.raises(fl.InputError, match="was changed"):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from flmodels.core.status import meets
 from flmodels.study.comparison.records import Row
-from flmodels.study.comparison.statistics import best_plans
+from flmodels.study.comparison.statistics import best_plans, reference_objective
 
 
 def lp_table(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
@@ -58,8 +58,14 @@ def _best_objectives(rows: Sequence[Row]) -> dict[str, float | None]:
     best = best_plans(rows)
     restricted = {row.run.method for row in rows if not row.run.same_problem}
     own_best = {method: best_plans([row for row in rows if row.run.method == method]) for method in restricted}
-    plans = {row.run.key: own_best.get(row.run.method, best).get(row.case) for row in rows}
-    return {key: plan.model_objective if plan else None for key, plan in plans.items()}
+    objectives = {}
+    for row in rows:
+        if row.run.same_problem:
+            objectives[row.run.key] = reference_objective(row.measured, best.get(row.case))
+        else:
+            plan = own_best[row.run.method].get(row.case)
+            objectives[row.run.key] = plan.model_objective if plan else None
+    return objectives
 
 
 def _gap(reached: float | None, bound: float) -> float | None:

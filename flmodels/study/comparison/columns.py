@@ -31,11 +31,17 @@ INTEGRALS = {
     "mean_primal_integral": Column("mean primal integral", ",.2f"),
     "mean_primal_dual_integral": Column("mean primal-dual integral", ",.2f"),
 }
-RESULTS = {
-    **{name: Column(name) for name in ("objective", "bound")},
-    **{"gap": Column("gap", ".2%"), "lp_bound": Column("LP bound"), **_SIZES, "nodes": Column("nodes")},
-    **{"build_seconds": Column("build s", ",.2f"), "solve_seconds": Column("solve s", ",.2f"), "peak_mb": Column("MB")},
-}
+
+
+def results(*, in_library: bool) -> dict[str, Column]:
+    known = {"best_known": Column("best known"), "distance": Column("distance")} if in_library else {}
+    return {
+        **{name: Column(name) for name in ("objective", "bound")},
+        **known,
+        **{"gap": Column("gap", ".2%"), "lp_bound": Column("LP bound"), **_SIZES, "nodes": Column("nodes")},
+        **{f"{name}_seconds": Column(f"{name} s", ",.2f") for name in ("build", "solve")},
+        "peak_mb": Column("MB"),
+    }
 
 
 def lp_bounds(is_weighted: bool) -> dict[str, Column]:

@@ -29,6 +29,7 @@ RESTRICTED = (
     "These models may rule plans out, so the difference is no error."
     " If one is meant to be exact, register it with same_problem=True."
 )
+RECORDS = "These runs beat the library. The manual's page on the library says how to submit them."
 OWN_OBJECTIVES = (
     "These models have an objective of their own."
     " A run counts as solved when its model is, and has no bound for the problem."
@@ -74,6 +75,14 @@ class Analysis:
             if row.measured.own_objective is not None
         ]
 
+    def records(self) -> list[str]:
+        lines = []
+        for row in self.rows:
+            if (known := row.measured.library) and row.run.key not in self.audit.wrong:
+                lines += [f"{row.case}, {row}: a better plan"] * (known["plan"] == "better")
+                lines += [f"{row.case}, {row}: a better bound"] * ((known["bound_distance"] or 0) < 0)
+        return lines
+
     def styles(self) -> Styles:
         return Styles(row.contender for row in self.rows if row.measured.status != SKIPPED)
 
@@ -97,6 +106,7 @@ class Analysis:
                 head[f"metric_{metric}"] = Column(metric.replace("_", " "))
         if self.own_objectives():
             head |= {"model_status": Column("model's status"), "own_objective": Column("own objective")}
+        results = columns.results(in_library=any(row.measured.library for row in self.rows))
         return {
             "summary": Table(self.summary, columns.SUMMARY),
             "paired_tests": Table(self.paired_tests, columns.PAIRED_TESTS),
@@ -104,7 +114,7 @@ class Analysis:
             "spread": Table(self.spread, columns.spread(self.is_weighted)),
             "lp_bounds": Table(self.lp_bounds, columns.lp_bounds(self.is_weighted)),
             "root_bounds": Table(self.root_bounds, columns.root_bounds(self.is_weighted)),
-            "results": Table(labelled, head | columns.RESULTS),
+            "results": Table(labelled, head | results),
         }
 
 
@@ -183,6 +193,7 @@ class Comparison:
     def _findings(self) -> dict[str, Sequence[str]]:
         return {
             "CONTRADICTIONS: do not trust these results": self.contradictions,
+            RECORDS: self._analysis.records(),
             RESTRICTED: self._analysis.audit.remarks,
             OWN_OBJECTIVES: self._analysis.own_objectives(),
             "Skipped": self._analysis.reasons((SKIPPED,)),

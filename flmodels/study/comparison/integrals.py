@@ -7,11 +7,11 @@ import pandas as pd
 
 from flmodels.core.status import Status, meets
 from flmodels.study.comparison.records import LOST, SKIPPED, Measured, Row
-from flmodels.study.comparison.statistics import INTEGRALS, best_plans, is_beaten_elsewhere
+from flmodels.study.comparison.statistics import INTEGRALS, best_plans, is_beaten_elsewhere, reference_objective
 
 
 def integrals_of_runs(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
-    """A row for each run. The primal integral is measured against the best plan of any run for the case."""
+    """A row for each run. The primal integral is measured against the best plan that is known for the case."""
     best = best_plans(rows)
     # A trace follows one goal, which says little about a plan if another goal ranks above it.
     outranked = {row.case for row in rows if _is_outranked(row.measured)}
@@ -21,8 +21,8 @@ def integrals_of_runs(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFra
         primal = primal_dual = math.nan
         if row.case not in outranked and measured.own_objective is None and measured.status not in (SKIPPED, LOST):
             plan = best.get(row.case)
-            if plan and plan.model_objective is not None:
-                primal = primal_integral(measured, plan.model_objective, limit)
+            if (reference := reference_objective(measured, plan)) is not None:
+                primal = primal_integral(measured, reference, limit)
             if not measured.heuristic:
                 is_refuted = row.run.key in wrong or is_beaten_elsewhere(measured, plan)
                 primal_dual = limit if is_refuted else primal_dual_integral(measured, limit)

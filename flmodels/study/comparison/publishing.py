@@ -15,7 +15,7 @@ from flmodels.formats.output import explained_failure, whole_file
 from flmodels.formats.writers import write_table
 from flmodels.study.comparison import charts
 from flmodels.study.comparison.audit import by_case
-from flmodels.study.comparison.comparison import OWN_OBJECTIVES, REPORT, RESTRICTED, Analysis, rows_of
+from flmodels.study.comparison.comparison import OWN_OBJECTIVES, RECORDS, REPORT, RESTRICTED, Analysis, rows_of
 from flmodels.study.comparison.paired_tests import FEWEST_PAIRS, LEVEL
 from flmodels.study.comparison.records import FAILURES, SKIPPED, Measured, Row
 from flmodels.study.comparison.statistics import LEAST_S, SHIFT_NODES, SHIFT_S, is_solved, results_table
@@ -69,6 +69,8 @@ def publish(folder: Path, analysis: Analysis) -> None:
         failed=analysis.reasons(FAILURES),
         sampled=any(row.measured.bound is None and row.measured.rank and is_solved(row) for row in rows),
         restricted=RESTRICTED,
+        about_records=RECORDS,
+        records=analysis.records(),
         about_own_objectives=OWN_OBJECTIVES,
         own_objectives=analysis.own_objectives(),
         messages=_distinct(f"{row.case}, {row.contender}: {text}" for row in rows for text in row.measured.messages),

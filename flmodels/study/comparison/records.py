@@ -82,6 +82,7 @@ class Measured:
     goals: list[tuple[str, float | None, float | None]] = field(default_factory=list)
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, plan, bound
     library: dict[str, Any] | None = None  # as in a Result
+    model_best_known: float | None = None  # of the library's plan
     plan: str | None = None  # its file, within the study's folder
 
     @property

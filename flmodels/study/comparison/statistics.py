@@ -23,11 +23,18 @@ _SECONDS = ("seconds", "load_seconds", "build_seconds", "solve_seconds")
 _MODEL_FIGURES = ("model_objective", "model_bound", "model_lp_bound")
 _OWN_FIGURES = ("root_bound", "own_objective", "own_bound")
 _PRESOLVED = ("presolved_rows", "presolved_columns")
+_LIBRARY = {
+    "best_known": "best",
+    "best_known_bound": "bound",
+    "distance": "distance",
+    "bound_distance": "bound_distance",
+}
 _COLUMNS = (
     *("instance", "problem", "method", "solver", "seed", "status", *_FIGURES, *_COUNTS, *_SECONDS, *_MODEL_FIGURES),
     *("reduce", "warm_start", "reason", "messages", "time_limit", "memory_limit", "threads", "gap_limit"),
     *("solver_version", "solver_options", "versions", "machine", "instance_digest", "plan"),
     *("model_status", *_OWN_FIGURES, "presolve", "cuts", "node_limit", "not_applied", *_PRESOLVED, *INTEGRALS),
+    *_LIBRARY,
 )
 
 
@@ -37,7 +44,9 @@ def results_table(rows: Sequence[Row]) -> pd.DataFrame:
     names = dict.fromkeys(name for own in cells for name in own)
     more = [name for prefix in ("param_", "metric_") for name in names if name.startswith(prefix)]
     table = pd.DataFrame(cells, columns=[*_COLUMNS, *more])
-    numbers = dict.fromkeys((*_FIGURES, *_SECONDS, *_MODEL_FIGURES, *_OWN_FIGURES, *INTEGRALS, "memory_limit"), float)
+    numbers = dict.fromkeys(
+        (*_FIGURES, *_SECONDS, *_MODEL_FIGURES, *_OWN_FIGURES, *INTEGRALS, *_LIBRARY, "memory_limit"), float
+    )
     return table.astype(numbers | dict.fromkeys((*_COUNTS, *_PRESOLVED, "node_limit"), "Int64"))
 
 
@@ -52,6 +61,7 @@ def _cells(row: Row) -> dict[str, Any]:
             for name, default in (("presolve", True), ("cuts", True), ("node_limit", None))
         },
         "not_applied": ", ".join(measured.not_applied),
+        **{name: (measured.library or {}).get(key) for name, key in _LIBRARY.items()},
         "gap_limit": run.gap,
         "seconds": measured.seconds,
         "messages": "; ".join(measured.messages),
@@ -115,6 +125,13 @@ def times_to_solve(rows: Sequence[Row], wrong: Collection[str]) -> pd.DataFrame:
 def best_plans(rows: Sequence[Row]) -> dict[str, Measured]:
     planned = by_case(row for row in rows if row.measured.rank is not None)
     return {case: min((row.measured for row in own), key=lambda m: m.rank or ()) for case, own in planned.items()}
+
+
+def reference_objective(run: Measured, best: Measured | None) -> float | None:
+    """The models' objective of the study's best plan for a run's case, or of the library's if that is better."""
+    if best is None:
+        return run.model_best_known
+    return best.model_best_known if best.library and best.library["plan"] == "worse" else best.model_objective
 
 
 def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:

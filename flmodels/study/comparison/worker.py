@@ -164,7 +164,7 @@ class _Measurement:
                 total if status == Status.OPTIMAL else outcome.bound if problem.ranked or problem.sampled else bound
             )
             goals = [("the models' objective" if problem.ranked else "the objective", total, model_bound)]
-        model = result.model
+        model, known = result.model, self._case.library_entry
         own = model if outcome.own_objective else None
         return Measured(
             status=status.value,
@@ -184,6 +184,7 @@ class _Measurement:
             ideal=plain(problem.ideal()),
             goals=plain(goals),
             library=plain(result.library),
+            model_best_known=None if known is None else known.best if stages else known.model_best,
         )
 
     def lp_bound(self, measured: Measured, seconds: float | None) -> dict[str, Any]:
