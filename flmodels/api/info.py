@@ -2,19 +2,27 @@
 
 from typing import Any, Unpack
 
+from flmodels.airspace.detection import conflict_table
 from flmodels.api.keywords import with_keywords
+from flmodels.core.errors import InputError, require_number
 from flmodels.core.reading import ReadingKeywords
+from flmodels.core.wording import warn
 from flmodels.formats.loader import Source, read_instance
+from flmodels.study.graph_statistics import graph_statistics
 
 
 @with_keywords
-def info(instance: Source, *, colours: int | None = None, **reading: Unpack[ReadingKeywords]) -> dict[str, Any]:
-    """Say what an instance holds, and what the loader changed or left out.
+def info(
+    instance: Source, *, window: float = 0.0, colours: int | None = None, **reading: Unpack[ReadingKeywords]
+) -> dict[str, Any]:
+    """Say what an instance holds, how large its conflict graph is, and what the loader changed or left out.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
         An instance, or anything that `load` takes, such as the name of a bundled day.
+    window : float, default 0
+        Two flights conflict if they pass the same place within so many minutes.
     colours : int, optional
         The number of levels, for a DIMACS or NetworkX graph.
     **reading
@@ -24,7 +32,9 @@ def info(instance: Source, *, colours: int | None = None, **reading: Unpack[Read
     Returns
     -------
     dict
-        It has `name`, `credit`, `flights`, `requested_levels`, `tables`, `extent` and `notes`.
+        It has `name`, `credit`, `flights`, `requested_levels`, `tables`, `extent`, `conflict_graph` and `notes`.
+        `conflict_graph` has `window`, `pairs`, `conflicts_as_requested`, `density`, `degree`, `components` and
+        `largest_clique`. It is None if the instance has neither conflicts nor trajectories, or is over a size limit.
 
     Raises
     ------
@@ -36,7 +46,10 @@ def info(instance: Source, *, colours: int | None = None, **reading: Unpack[Read
     >>> import flmodels as fl
     >>> fl.info("wheel")["flights"]
     6
+    >>> fl.info("wheel")["conflict_graph"]["largest_clique"]["size"]
+    3
     """
+    require_number("window", window, 0)
     day = read_instance(instance, colours)
     points = day.trajectories
     extent = None
@@ -44,6 +57,15 @@ def info(instance: Source, *, colours: int | None = None, **reading: Unpack[Read
         extent = {
             name: [float(points[name].min()), float(points[name].max())] for name in ("time", "latitude", "longitude")
         }
+    graph = None
+    if day.conflicts is not None or points is not None:
+        try:
+            pairs = conflict_table(day, window)
+        except InputError as error:
+            # The rest is still worth having, most of all for a source that must be cut down.
+            warn(f"the conflict graph is left out: {error}")
+        else:
+            graph = {"window": float(window) if day.conflicts is None else None, **graph_statistics(day.flights, pairs)}
     return {
         "name": day.name,
         "credit": day.credit,
@@ -51,5 +73,6 @@ def info(instance: Source, *, colours: int | None = None, **reading: Unpack[Read
         "requested_levels": {str(level): int(n) for level, n in day.flights["rfl"].value_counts().sort_index().items()},
         "tables": {name: {"rows": len(table), "columns": [*table.columns]} for name, table in day.tables.items()},
         "extent": extent,
+        "conflict_graph": graph,
         "notes": [*day.notes],
     }

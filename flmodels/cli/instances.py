@@ -18,6 +18,7 @@ def _show_pairs(pairs: Any, given: Given) -> None:
 
 
 _SEED = Flag("seed", "S", "For the random choices.", int, 0)
+_WINDOW = Flag("window", "MIN", "Flights conflict if they pass within so many minutes.", float, 0.0)
 COMMANDS = (
     Command(
         "list",
@@ -33,8 +34,8 @@ COMMANDS = (
     ),
     Command(
         "info france",
-        "Describe an instance.",
-        [flags.INSTANCE, flags.COLOURS, *reading_flags()],
+        "Describe an instance and its conflict graph.",
+        [flags.INSTANCE, _WINDOW, flags.COLOURS, *reading_flags()],
         lambda facts, given: printing.show(given, facts, printing.description(facts)),
     ),
     Command(
@@ -89,7 +90,7 @@ COMMANDS = (
         [
             flags.INSTANCE,
             Flag("out", "FILE", "The conflicts.csv to write."),
-            Flag("window", "MIN", "Flights conflict if they pass within so many minutes.", float, 0.0),
+            _WINDOW,
             flags.COLOURS,
             *reading_flags(),
         ],

@@ -98,6 +98,22 @@ def description(facts: dict[str, Any]) -> str:
         (f"{name}.csv", f"{count(table['rows'], 'row')}: {', '.join(table['columns'])}")
         for name, table in facts["tables"].items()
     ]
+    if graph := facts["conflict_graph"]:
+        rows += _graph_rows(graph)
     if facts["credit"]:
         rows.append(("credit", facts["credit"]))
     return "\n".join(_aligned(rows))
+
+
+def _graph_rows(graph: dict[str, Any]) -> list[tuple[str, str]]:
+    degree, components, clique = graph["degree"], graph["components"], graph["largest_clique"]
+    source = "as listed" if graph["window"] is None else f"at a window of {graph['window']:g} min"
+    largest, isolated = count(components["largest"], "flight"), count(components["isolated"], "isolated flight")
+    return [
+        ("pairs", f"{graph['pairs']:,} {source}"),
+        ("conflicts", f"{graph['conflicts_as_requested']:,} on the requested levels"),
+        ("density", f"{100 * graph['density']:.3g}%"),
+        ("degree", f"{degree['min']:,} to {degree['max']:,}, mean {degree['mean']:.2f}"),
+        ("components", f"{components['count']:,}, with {isolated}; the largest has {largest}"),
+        ("largest clique", count(clique["size"], "flight") + ("" if clique["proven"] else "; a larger one may exist")),
+    ]
