@@ -8,6 +8,7 @@ from scipy.spatial import ConvexHull, KDTree
 
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, along, coordinates, distance_nm, positions_of, unit_vectors
 from flmodels.airspace.network import unused_prefix
+from flmodels.airspace.random_stream import RandomStream
 from flmodels.core.arrays import Floats, Ints
 
 _FEWEST_WAYPOINTS, _MOST_WAYPOINTS = 30, 5_000
@@ -28,12 +29,12 @@ def generate_network(
     With no number of `waypoints`, they are about 30 NM apart. The same input always gives the same network.
     """
     places = positions_of(airports)
-    rng = np.random.default_rng(0)
+    stream = RandomStream(0)
     if waypoints is None:
-        samples = _along_corridors(places, traffic, _SAMPLES_A_WAYPOINT * _MOST_WAYPOINTS, rng)
+        samples = _along_corridors(places, traffic, _SAMPLES_A_WAYPOINT * _MOST_WAYPOINTS, stream)
         cubes = np.unique(np.floor(samples * EARTH_RADIUS_NM / _USUAL_SPACING_NM), axis=0)
         waypoints = int(np.clip(len(cubes), _FEWEST_WAYPOINTS, _MOST_WAYPOINTS))
-    points = _spread(_along_corridors(places, traffic, _SAMPLES_A_WAYPOINT * waypoints, rng), waypoints)
+    points = _spread(_along_corridors(places, traffic, _SAMPLES_A_WAYPOINT * waypoints, stream), waypoints)
     latitude, longitude = (angle.round(4) for angle in coordinates(points))
     order = np.lexsort((latitude, longitude))
     latitude, longitude = latitude[order], longitude[order]
@@ -55,14 +56,15 @@ def generate_network(
     return {"waypoints": table, "airways": pd.DataFrame({"from": names[links[:, 0]], "to": names[links[:, 1]]})}
 
 
-def _along_corridors(places: Floats, traffic: coo_array, size: int, rng: np.random.Generator) -> Floats:
+def _along_corridors(places: Floats, traffic: coo_array, size: int, stream: RandomStream) -> Floats:
     """Random points about the direct lines. A quiet line gets more than its share, since it too needs a route."""
     origin, destination = places[traffic.row], places[traffic.col]
     miles = distance_nm(origin, destination)
     odds = np.sqrt(traffic.data) * (miles + _CORRIDOR_NM)
-    pair = rng.choice(len(odds), size, p=odds / odds.sum())
+    pair = stream.weighted(odds, size)
     spread = (_CORRIDOR_NM + _CORRIDOR_SHARE * miles[pair, None]) / EARTH_RADIUS_NM
-    points = along(origin[pair], destination[pair], rng.random(size)) + spread * rng.normal(size=(size, 3))
+    points = along(origin[pair], destination[pair], stream.uniform(size))
+    points += spread * stream.normal(3 * size).reshape(size, 3)
     return points / np.linalg.norm(points, axis=1, keepdims=True)
 
 

@@ -3,11 +3,11 @@
 import tomllib
 from pathlib import Path
 
-import airportsdata
 import numpy as np
 import pandas as pd
 
 from flmodels.airspace.geometry import along, distance_nm, positions_of, unit_vectors
+from flmodels.airspace.random_stream import RandomStream
 from flmodels.core.arrays import Floats
 
 REGIONS = ("france", "france-airspace", "europe")
@@ -20,18 +20,12 @@ _DECAY_NM = 700.0
 _HOURLY = np.array([4, 3, 2, 3, 6, 18, 62, 72, 64, 58, 60, 60, 58, 58, 57, 58, 62, 66, 64, 57, 46, 33, 18, 8])
 _BANK_HOURS = np.array([7.0, 10.0, 13.0, 16.0, 19.0, 21.0])
 _BANK_SHARE = 0.4
-_OTHER_CARRIERS = ("RYR", "EZY", "WZZ", "VLG", "NOZ", "EWG", "TRA", "VOE")
+_OTHER_CARRIERS = np.array(["RYR", "EZY", "WZZ", "VLG", "NOZ", "EWG", "TRA", "VOE"])
 
 
 def _airports() -> pd.DataFrame:
     listed = tomllib.loads(Path(__file__).with_name("airports.toml").read_text(encoding="utf-8"))
-    known = airportsdata.load("ICAO")
-    rows = [
-        # Rounded, so that a small correction to the package leaves the days as they are.
-        (code, size, round(place["lat"], 2), round(place["lon"], 2), place["country"], listed["hubs"].get(code))
-        for code, size in listed["sizes"].items()
-        if (place := known.get(code))
-    ]
+    rows = [(code, *facts, listed["hubs"].get(code)) for code, facts in listed["airports"].items()]
     return pd.DataFrame(rows, columns=["code", "size", "latitude", "longitude", "country", "carrier"])
 
 
@@ -66,23 +60,24 @@ def region_demand(region: str) -> tuple[pd.DataFrame, Floats]:
 
 
 def draw_schedule(
-    airports: pd.DataFrame, odds: Floats, flights: int, rng: np.random.Generator
+    airports: pd.DataFrame, odds: Floats, flights: int, stream: RandomStream
 ) -> tuple[pd.DataFrame, Floats, Floats]:
     """`origin`, `destination`, `departure` and `airline` in order of departure, and the two airports' places."""
     position = positions_of(airports)
-    weight = odds.ravel()
-    origin, destination = np.divmod(rng.choice(len(weight), flights, p=weight / weight.sum()), len(airports))
+    origin, destination = np.divmod(stream.weighted(odds.ravel(), flights), len(airports))
 
     carrier = airports["carrier"].fillna("").to_numpy(str)
-    hour = rng.choice(24, flights, p=_HOURLY / _HOURLY.sum()) + rng.random(flights)
-    in_bank = (carrier[origin] != "") & (rng.random(flights) < _BANK_SHARE)
-    hour = np.where(in_bank, rng.choice(_BANK_HOURS, flights) + rng.normal(0, 0.5, flights), hour)
+    hour = stream.weighted(_HOURLY, flights) + stream.uniform(flights)
+    in_bank = (carrier[origin] != "") & (stream.uniform(flights) < _BANK_SHARE)
+    bank = _BANK_HOURS[stream.integers(len(_BANK_HOURS), flights)]
+    hour = np.where(in_bank, bank + 0.5 * stream.normal(flights), hour)
     # Civil time in Europe runs about an hour ahead of the sun.
     zone = np.rint(airports["longitude"].to_numpy() / 15 + 0.7)
     departure = _spaced(np.rint((hour - zone[origin]) % 24 * 3600), origin)
 
     home = np.where(carrier[origin] != "", carrier[origin], carrier[destination])
-    airline = np.where((home != "") & (rng.random(flights) < 0.6), home, rng.choice(_OTHER_CARRIERS, flights))
+    by_home_carrier = (home != "") & (stream.uniform(flights) < 0.6)
+    airline = np.where(by_home_carrier, home, _OTHER_CARRIERS[stream.integers(len(_OTHER_CARRIERS), flights)])
     code = airports["code"].to_numpy(str)
     table = pd.DataFrame(
         {"origin": code[origin], "destination": code[destination], "departure": departure, "airline": airline}

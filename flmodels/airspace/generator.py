@@ -1,6 +1,7 @@
 """Seeded days of traffic: flights that climb, cruise and descend on great circles between real airports.
 
-Each region also has an airway network, which is the same for every day.
+Each region also has an airway network, which is the same for every day. Stored plans name the bundled days, so
+what a region and a seed give must never change.
 """
 
 import numpy as np
@@ -10,7 +11,8 @@ from scipy.sparse import coo_array
 from flmodels.airspace.airways import generate_network
 from flmodels.airspace.demand import REGIONS, draw_schedule, region_demand
 from flmodels.airspace.estimates import FLEET, great_circle_points, semicircular_levels
-from flmodels.airspace.geometry import distance_nm, heads_east
+from flmodels.airspace.geometry import distance_nm
+from flmodels.airspace.random_stream import RandomStream
 from flmodels.core.errors import require_number, unknown_choice
 
 _LEVEL_SPREAD = 18.0
@@ -23,21 +25,26 @@ def generate_tables(region: str, flights: int, seed: int) -> dict[str, pd.DataFr
         raise unknown_choice("region", region, REGIONS)
     require_number("flights", flights, 1, 1_000_000, whole=True)
     require_number("seed", seed, 0, whole=True)
-    flights, rng = int(flights), np.random.default_rng(int(seed))
+    flights, stream = int(flights), RandomStream(int(seed))
     airports, demand = region_demand(region)
-    table, origin, destination = draw_schedule(airports, demand, flights, rng)
+    table, origin, destination = draw_schedule(airports, demand, flights, stream)
     miles = distance_nm(origin, destination)
 
     odds = FLEET["share"].to_numpy() * (miles[:, None] <= FLEET["range_nm"].to_numpy())
-    drawn = rng.random(flights) * odds.sum(axis=1)
+    drawn = stream.uniform(flights) * odds.sum(axis=1)
     aircraft = FLEET.iloc[(odds.cumsum(axis=1) <= drawn[:, None]).sum(axis=1)].reset_index(drop=True)
 
     table["flight"] = [f"F{number:0{len(str(flights))}d}" for number in range(1, flights + 1)]
     table[["aircraft", "ceiling"]] = aircraft[["aircraft", "ceiling"]]
-    table["speed_kt"] = np.rint(aircraft["speed_kt"] * rng.normal(1, 0.02, flights))
-    usual, ceiling, east = aircraft["usual"].to_numpy(), aircraft["ceiling"].to_numpy(), heads_east(origin, destination)
-    table["rfl"] = semicircular_levels(usual, ceiling, miles, east, rng.normal(0, _LEVEL_SPREAD, flights))
+    table["speed_kt"] = np.rint(aircraft["speed_kt"] * (1 + 0.02 * stream.normal(flights)))
+    usual, ceiling = aircraft["usual"].to_numpy(), aircraft["ceiling"].to_numpy()
+    # By longitude, so that the last bit of a sine does not decide it for two airports on one meridian.
+    longitude = airports.set_index("code")["longitude"]
+    east = longitude[table["destination"]].to_numpy() > longitude[table["origin"]].to_numpy()
+    table["rfl"] = semicircular_levels(usual, ceiling, miles, east, _LEVEL_SPREAD * stream.normal(flights))
     served = demand.any(axis=0)
     places = airports[served].rename(columns={"code": "waypoint"})
-    network = generate_network(places, coo_array(demand[served][:, served]), _WAYPOINTS[region])
+    demand = demand[served][:, served]
+    traffic = coo_array((demand[demand > 0], np.nonzero(demand)), demand.shape)
+    network = generate_network(places, traffic, _WAYPOINTS[region])
     return {"flights": table, "trajectories": great_circle_points(table, origin, destination), **network}
