@@ -1,16 +1,13 @@
-"""Who flies where and when on a generated day: airports, city pairs and departure times."""
-
-import tomllib
-from pathlib import Path
+"""Who flies where and when on a generated day: city pairs and departure times."""
 
 import numpy as np
 import pandas as pd
 
+from flmodels.airspace.airports import real_airports, with_synthetic
 from flmodels.airspace.geometry import along, distance_nm, positions_of, unit_vectors
 from flmodels.airspace.random_stream import RandomStream
+from flmodels.airspace.regions import Region
 from flmodels.core.arrays import Floats
-
-REGIONS = ("france", "france-airspace", "europe")
 
 _SHORTEST_NM = 100.0
 _FRANCE_CENTRE, _FRANCE_RADIUS_NM = (46.6, 2.5), 260.0
@@ -23,13 +20,7 @@ _BANK_SHARE = 0.4
 _OTHER_CARRIERS = np.array(["RYR", "EZY", "WZZ", "VLG", "NOZ", "EWG", "TRA", "VOE"])
 
 
-def _airports() -> pd.DataFrame:
-    listed = tomllib.loads(Path(__file__).with_name("airports.toml").read_text(encoding="utf-8"))
-    rows = [(code, *facts, listed["hubs"].get(code)) for code, facts in listed["airports"].items()]
-    return pd.DataFrame(rows, columns=["code", "size", "latitude", "longitude", "country", "carrier"])
-
-
-def _pair_weights(region: str, airports: pd.DataFrame, position: Floats) -> Floats:
+def _pair_weights(region: Region, airports: pd.DataFrame, position: Floats) -> Floats:
     """A gravity model, balanced so that each airport's departures follow its size."""
     origin, destination = np.broadcast_arrays(position[:, None], position[None])
     miles = distance_nm(origin, destination)
@@ -42,9 +33,9 @@ def _pair_weights(region: str, airports: pd.DataFrame, position: Floats) -> Floa
         weight *= np.outer(factor, factor)
 
     french = country == "FR"
-    if region == "france":
+    if region.traffic == "within France":
         return weight * np.outer(french, french)
-    if region == "france-airspace":
+    if region.traffic == "over France":
         centre = unit_vectors(*np.array(_FRANCE_CENTRE))
         route = [along(origin, destination, np.full(miles.shape, share)) for share in np.linspace(0, 1, 21)]
         crosses = (distance_nm(np.array(route), centre) < _FRANCE_RADIUS_NM).any(axis=0)
@@ -52,9 +43,13 @@ def _pair_weights(region: str, airports: pd.DataFrame, position: Floats) -> Floa
     return weight
 
 
-def region_demand(region: str) -> tuple[pd.DataFrame, Floats]:
+def region_demand(region: Region) -> tuple[pd.DataFrame, Floats]:
     """All the airports, and the odds that a flight of the region goes from one to another."""
-    airports = _airports()
+    airports = real_airports()
+    if region.airports:
+        if region.traffic == "within France":
+            airports = airports[airports["country"] == "FR"]
+        airports = with_synthetic(airports, region.airports)
     position = positions_of(airports)
     return airports, _pair_weights(region, airports, position)
 

@@ -28,7 +28,7 @@ FLEET = pd.DataFrame(
 # For any other type: the usual level by distance in NM, and the speed in kt by level.
 _LEVEL_BY_DISTANCE = (300, 500, 1_000, 2_000), (320, 340, 360, 370)
 _SPEED_BY_LEVEL = (50, 150, 250, 330), (220, 300, 410, 450)
-_SPEED_SHARE_OFF_CRUISE = 0.75
+SPEED_SHARE_OFF_CRUISE = 0.75
 _POINT_SPACING_NM = 100.0
 _SHORTEST_NM = 1.0
 
@@ -78,7 +78,7 @@ def great_circle_points(flights: pd.DataFrame, origin: Floats, destination: Floa
     cruised = cruise[flight] * np.clip((place - 1) / steps[flight], 0, 1)
     departing, landing = place == 0, place == steps[flight] + 2
     flown = np.select([departing, landing], [0, miles[flight]], climb[flight] + cruised)
-    hours = (cruised + (flown - cruised) / _SPEED_SHARE_OFF_CRUISE) / speed[flight]
+    hours = (cruised + (flown - cruised) / SPEED_SHARE_OFF_CRUISE) / speed[flight]
     latitude, longitude = coordinates(along(origin[flight], destination[flight], flown / miles[flight]))
     return pd.DataFrame(
         {

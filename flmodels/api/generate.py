@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Unpack
 
 from flmodels.airspace.generator import generate_tables
+from flmodels.airspace.regions import REGIONS
 from flmodels.airspace.traffic import denser
 from flmodels.api.keywords import with_keywords
 from flmodels.api.outputs import instance_output, load_for_saving, saved
-from flmodels.core.errors import require_number
+from flmodels.core.errors import require_number, unknown_choice
 from flmodels.core.instance import Instance
 from flmodels.core.reading import ReadingKeywords
 from flmodels.core.wording import count, warn_of
@@ -16,7 +17,7 @@ from flmodels.formats.assemble import from_frames
 from flmodels.formats.loader import Source
 
 _CREDIT = "Synthetic traffic from flmodels; airport positions from the airportsdata package (MIT)."
-_USUAL_FLIGHTS = {"france": 1_697, "france-airspace": 8_836, "europe": 22_453}
+_SYNTHETIC_AIRPORTS = " The airports SYN001, SYN002, ... are synthetic."
 
 
 def generate(
@@ -32,7 +33,8 @@ def generate(
     Parameters
     ----------
     region : str
-        france, france-airspace or europe.
+        france, france-airspace or europe, where flights are direct; or france-airways or europe-airways, where they
+        follow airways.
     flights : int, optional
         How many flights. By default there are as many as in the papers.
     seed : int, default 0
@@ -60,9 +62,12 @@ def generate(
     """
     if out is not None:
         instance_output(out, ())
-    flights = _USUAL_FLIGHTS.get(region, 0) if flights is None else flights
+    if region not in REGIONS:
+        raise unknown_choice("region", region, REGIONS)
+    flights = REGIONS[region].flights if flights is None else flights
+    credit = _CREDIT + (_SYNTHETIC_AIRPORTS if REGIONS[region].airports else "")
     tables = generate_tables(region, flights, seed)
-    return saved(from_frames(name=f"{region}-{flights}-seed-{seed}", credit=_CREDIT, **tables), out, force)
+    return saved(from_frames(name=f"{region}-{flights}-seed-{seed}", credit=credit, **tables), out, force)
 
 
 @with_keywords

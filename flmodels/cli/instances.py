@@ -59,7 +59,7 @@ COMMANDS = (
         "generate france --flights 200 --out day",
         "Write a synthetic day of traffic, with an airway network.",
         [
-            argument("region", "REGION", "france, france-airspace or europe."),
+            argument("region", "REGION", "france, france-airspace, europe, france-airways or europe-airways."),
             *flags.INSTANCE_OUT,
             Flag("flights", "N", "How many flights.  [default: as in the papers]", int),
             _SEED,

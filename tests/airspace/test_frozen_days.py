@@ -17,6 +17,8 @@ DIGESTS = {
     "europe-22427": "b65b24bf5a794b93",
     "europe-27310": "9e6a9f2ff761762f",
     "europe-32156": "42b88c0a4023fa7c",
+    "france-airways": "4ad829146b6e7017",
+    "europe-airways": "7d3c9f85c2078448",
 }
 
 
@@ -46,7 +48,7 @@ def test_every_generated_day_has_a_digest():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["france", "europe"])
+@pytest.mark.parametrize("name", ["france", "europe", "france-airways", "europe-airways"])
 def test_the_last_bit_of_a_sine_changes_no_day(name, monkeypatch):
     """Processors and mathematical libraries differ in it."""
 
