@@ -115,9 +115,9 @@ def _bound_facts(case: Case, result: fl.Result) -> dict[str, Any]:
     goal_bounds = {goal.name: goal.bound for goal in goals}
     facts = {"bound": result.bound, "goal_bounds": goal_bounds, "model_bound": None, "bound_by": _how(result)}
     if all(goal.bound == goal.value for goal in goals):
-        optimum = (
-            _menu_optimum(case) if result.problem == "interaction" else _plan_facts(case, result, "")["model_best"]
-        )
+        optimum = _plan_facts(case, result, "")["model_best"]
+        if result.problem == "interaction":
+            optimum = min(optimum, _menu_optimum(case))
         return facts | {"model_best": optimum, "model_bound": optimum}
     return facts | ({} if case.problem.stages() or case.problem.ranked else {"model_bound": result.bound})
 

@@ -9,7 +9,7 @@ import pandas as pd
 import flmodels as fl
 from flmodels.airspace.routes import routed_day
 
-REGIONS = {"france": "france", "airspace": "france-airspace", "europe": "europe"}
+REGIONS = {"france": "france", "airspace": "france-airspace", "europe": "europe", "airways": "france-airways"}
 _NEAR_LEVELS = 20
 _ROUTES, _OVERLAP = 3, 0.7
 
