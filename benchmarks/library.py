@@ -1,6 +1,7 @@
 """Keep the benchmark library: grade a new entry, record a better plan or bound, and print the manual's table.
 
 python benchmarks/library.py add robust france 300 --among 1700 --seed 1 --window 15 --budget 2 --param gamma=2
+python benchmarks/library.py add robust france 360 --among 1700 --seed 1 --window 15 --budget 2 --method patterns
 python benchmarks/library.py improve NAME --plan plan.csv --by "who found it, and how"
 python benchmarks/library.py improve NAME --method patterns --time-limit 3600
 python benchmarks/library.py table
@@ -10,76 +11,108 @@ import argparse
 import json
 import sys
 import tempfile
-import zipfile
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from library_days import REGIONS, Recipe, instance_of
+from library_days import REGIONS, Recipe, write_instance
 
 import flmodels as fl
 from flmodels.cli.values import parameter_values
+from flmodels.core.goals import deciding_goal, refuted_bound
 from flmodels.formats.library import FACTS, INSTANCE, PLAN, PREFIX, Entry, entries, entries_named, file_digest
 from flmodels.run.best_known import goals_of
 from flmodels.run.case import Case
 
 KINDS = ("mip", "cp")
 MOST_TINY_FLIGHTS = 10
-LIMITS = {10: "easy", 60: "easy", 600: "hard"}  # seconds, tried in turn
+RACE_SECONDS, LEAST_HARD_SECONDS, LONG_SECONDS, AUTO_SECONDS = 10, 60, 180, 15
 MANUAL = Path(__file__).resolve().parents[1] / "docs" / "library.md"
 TABLE_HEAD = "| entry | grade | flights | parameters | best | bound | goals | fastest | s |"
 
 
-def add(problem: str, recipe: Recipe, parameters: dict[str, Any]) -> Entry:
-    name = f"{problem}-{recipe.traffic}-{recipe.flights}"
-    if name in entries():
+def add(problem: str, recipe: Recipe, parameters: dict[str, Any], method: str | None, time_limit: float) -> Entry:
+    if (name := recipe.name(problem)) in entries():
         sys.exit(f"the library has {name} already")
     with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, INSTANCE)
-        _write_zip(fl.save(instance_of(name, problem, recipe), Path(scratch, name)), path)
-        grade, result = _graded(fl.load(path), problem, parameters)
-        case, is_proven = Case(problem, path, parameters), grade != "open"
-        entry = Entry(
-            name=name,
-            problem=problem,
-            parameters=parameters,
-            digest=file_digest(path),
-            grade="tiny" if is_proven and recipe.flights <= MOST_TINY_FLIGHTS else grade,
-            about=str(recipe),
-            flights=recipe.flights,
-            **_plan_facts(case, result, _how(result)) | _bound_facts(case, result),
-            fastest=result.method if is_proven else None,
-            seconds=round(_seconds(result), 1) if is_proven else None,
-        )
-        entry.folder.mkdir(parents=True)
-        (entry.folder / INSTANCE).write_bytes(path.read_bytes())
-    return _stored(entry, result.plan)
+        case = Case(problem, write_instance(problem, recipe, Path(scratch)), parameters)
+        results = [timed(case, method, time_limit)] if method else race(case)
+        if not method and not proofs(results):
+            sys.exit("no formulation won; let them race on fewer flights, and give the winner as --method")
+        return record(case, recipe, parameters, results)
 
 
-def _graded(day: fl.Instance, problem: str, parameters: dict[str, Any]) -> tuple[str, fl.Result]:
-    """Every formulation runs as it is written, on one thread. Their proofs must agree."""
-    methods = [name for name, method in fl.list()["problems"][problem]["methods"].items() if method["kind"] in KINDS]
-    for limit, grade in LIMITS.items():
-        results = []
-        for method in methods:
-            try:
-                fl.solve("crossing", problem, method=method)  # imports and compiled loops are not timed
-                results.append(fl.solve(day, problem, method=method, time_limit=limit, threads=1, **parameters))
-            except fl.InputError as refusal:
-                print(f"{day.name}, {method}: {refusal}")
-                continue
-            print(f"{day.name}, {method}: {results[-1].status} in {_seconds(results[-1]):.1f} s", flush=True)
-        if proven := [result for result in results if result.status == "optimal"]:
-            if len({round(result.objective, 5) for result in proven}) > 1:
-                sys.exit(f"the formulations disagree on {day.name}: {proven}")
-            return grade, min(proven, key=_seconds)
-    return "open", fl.solve(day, problem, time_limit=limit, **parameters)
+def timed(case: Case, method: str, time_limit: float) -> fl.Result:
+    """As it is written, on one thread."""
+    problem, day = case.entry.name, case.problem.instance
+    fl.solve("crossing", problem, method=method, moves=1 if method == "auto" else None)  # imports are not timed
+    result = fl.solve(day, problem, method=method, time_limit=time_limit, threads=1, **case.recorded())
+    print(f"{day.name}, {method}: {result.status} in {seconds(result):.1f} s", flush=True)
+    return result
+
+
+def race(case: Case, time_limit: float = RACE_SECONDS) -> list[fl.Result]:
+    results = []
+    for name, method in fl.list()["problems"][case.entry.name]["methods"].items():
+        try:
+            results += [timed(case, name, time_limit)] if method["kind"] in KINDS else []
+        except fl.InputError as refusal:
+            print(f"{name}: {refusal}")
+    return results
+
+
+def proofs(results: list[fl.Result]) -> list[fl.Result]:
+    """The fastest first."""
+    return sorted((result for result in results if result.status == "optimal"), key=seconds)
+
+
+def record(case: Case, recipe: Recipe, parameters: dict[str, Any], results: list[fl.Result]) -> Entry:
+    """Store a new entry, with the best plan and the best bound of some runs."""
+    proof = next(iter(proofs(results)), None)
+    if proof is None:
+        results = [timed(case, "auto", AUTO_SECONDS), *results]
+        if proofs(results):
+            sys.exit("auto has proven the optimum, so it is not open; give the formulation more time")
+        grade = "open"
+    elif recipe.flights <= MOST_TINY_FLIGHTS:
+        grade = "tiny"
+    else:
+        grade = "hard" if seconds(proof) >= LEAST_HARD_SECONDS else "easy"
+    goals, maximise = [goals_of(case, result, {}) for result in results], case.problem.maximise
+    with_plan = [(found, result) for found, result in zip(goals, results, strict=True) if found[0].value is not None]
+    if not with_plan:
+        sys.exit("no plan was found")
+    if any(refuted_bound(claimed, found, maximise) for claimed in goals for found, _ in with_plan) or any(
+        deciding_goal(goals_of(case, proof, {}), goals_of(case, other, {})) for other in proofs(results)
+    ):
+        sys.exit(f"the methods disagree: {results}")
+    sign = -1 if maximise else 1
+    _, best = min(with_plan, key=lambda pair: [sign * goal.value for goal in pair[0]])
+    bounded = [result for result in results if result.bound is not None]
+    tightest = max(bounded, key=lambda r: (r.metrics.get("conflicts_bound", 0), round(sign * r.bound, 5)))
+    entry = Entry(
+        name=recipe.name(case.entry.name),
+        problem=case.entry.name,
+        parameters=parameters,
+        digest=file_digest(case.source),
+        grade=grade,
+        about=str(recipe),
+        flights=recipe.flights,
+        **_plan_facts(case, proof or best, _how(proof or best)) | _bound_facts(case, proof or tightest),
+        fastest=proof and proof.method,
+        seconds=proof and round(seconds(proof), 1),
+    )
+    entry.folder.mkdir(parents=True)
+    (entry.folder / INSTANCE).write_bytes(case.source.read_bytes())
+    return _stored(entry, (proof or best).plan)
 
 
 def improve(name: str, plan: str | None, by: str | None, method: str, time_limit: float) -> None:
     """A plan is checked. A bound is taken only from a run on this machine."""
     entry, source = entries_named(name)[0], PREFIX + name
     result = fl.check(source, plan) if plan else fl.solve(source, method=method, time_limit=time_limit)
+    if result.faults:
+        sys.exit("nothing was recorded, since the plan fails its check:\n" + "\n".join(result.faults))
     known, facts = result.library or {}, {}
     if known.get("contradictions"):
         sys.exit("nothing was recorded, since the result contradicts the library")
@@ -114,37 +147,32 @@ def _bound_facts(case: Case, result: fl.Result) -> dict[str, Any]:
     goals = goals_of(case, result, bounds | {name: result.metrics[name] for name in stages})
     goal_bounds = {goal.name: goal.bound for goal in goals}
     facts = {"bound": result.bound, "goal_bounds": goal_bounds, "model_bound": None, "bound_by": _how(result)}
-    if all(goal.bound == goal.value for goal in goals):
+    if is_optimal and all(goal.bound == goal.value for goal in goals):
         optimum = _plan_facts(case, result, "")["model_best"]
         if result.problem == "interaction":
-            optimum = min(optimum, _menu_optimum(case))
+            if (weighted := _menu_optimum(case)) is None:
+                return facts
+            optimum = min(optimum, weighted)
         return facts | {"model_best": optimum, "model_bound": optimum}
     return facts | ({} if case.problem.stages() or case.problem.ranked else {"model_bound": result.bound})
 
 
-def _menu_optimum(case: Case) -> float:
+def _menu_optimum(case: Case) -> float | None:
     """The weights of this problem only come close to ranking its goals, so its file needs a proof of its own."""
     model = fl.build(case.problem.instance, case.entry.name, **case.recorded())
     model.ranking = []
-    solved = fl.solve(model, time_limit=10 * max(LIMITS)).model
-    if solved.status != "optimal":
-        sys.exit("the weighted model was not solved")
-    return float(f"{solved.objective:.12g}")
+    solved = fl.solve(model, time_limit=RACE_SECONDS, threads=1).model
+    return float(f"{solved.objective:.12g}") if solved and solved.status == "optimal" else None
 
 
 def _how(result: fl.Result) -> str:
     solver = f" on {result.solver} {result.versions.get(result.solver, '')}".rstrip() if result.solver else ""
-    return f"{result.method}{solver}, with flmodels {fl.__version__}"
+    stopped = "" if result.status == "optimal" else f", stopped after {seconds(result):.0f} s"
+    return f"{result.method}{solver}{stopped}, with flmodels {fl.__version__}"
 
 
-def _seconds(result: fl.Result) -> float:
+def seconds(result: fl.Result) -> float:
     return result.seconds["build"] + result.seconds["solve"]
-
-
-def _write_zip(folder: Path, path: Path) -> None:
-    with zipfile.ZipFile(path, "w") as archive:
-        for file in sorted(folder.iterdir()):
-            archive.writestr(zipfile.ZipInfo(file.name), file.read_bytes(), zipfile.ZIP_DEFLATED, 9)
 
 
 def _stored(entry: Entry, plan: fl.Plan | None) -> Entry:
@@ -177,6 +205,8 @@ def main() -> None:
         new.add_argument(flag, type=kind, required=True)
     new.add_argument("--budget", type=float)
     new.add_argument("--param", action="append", default=[], metavar="NAME=VALUE")
+    new.add_argument("--method", help="Run only this formulation, for a hard or open entry.")
+    new.add_argument("--time-limit", type=float, default=LONG_SECONDS, help="For --method.")
     better = commands.add_parser("improve", help="Record a plan from a file, or the plan and bound of a run.")
     better.add_argument("name", choices=entries(), metavar="NAME")
     better.add_argument("--plan")
@@ -187,7 +217,7 @@ def main() -> None:
     given = parser.parse_args()
     if given.command == "add":
         recipe = Recipe(given.traffic, given.flights, given.among, given.seed, given.window, given.budget)
-        add(given.problem, recipe, parameter_values("--param", given.param))
+        add(given.problem, recipe, parameter_values("--param", given.param), given.method, given.time_limit)
     elif given.command == "improve":
         if given.plan and not given.by:
             parser.error("--plan needs --by")

@@ -1,13 +1,16 @@
 """Cut the library's instances out of generated days. Once an entry is stored, nothing here can change it."""
 
+import zipfile
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 
 import flmodels as fl
 from flmodels.airspace.routes import routed_day
+from flmodels.formats.library import INSTANCE
 
 REGIONS = {"france": "france", "airspace": "france-airspace", "europe": "europe", "airways": "france-airways"}
 _NEAR_LEVELS = 20
@@ -16,7 +19,7 @@ _ROUTES, _OVERLAP = 3, 0.7
 
 @dataclass(frozen=True)
 class Recipe:
-    """The `flights` that meet each other most, in a generated day of `among` flights."""
+    """Some `flights` with many conflicts among them, from a generated day of `among` flights."""
 
     traffic: str  # a key of REGIONS
     flights: int
@@ -25,16 +28,29 @@ class Recipe:
     window: float  # minutes; a wider one gives a denser graph
     budget: float | None = None
 
+    def name(self, problem: str) -> str:
+        return f"{problem}-{self.traffic}-{self.flights}"
+
     def __str__(self) -> str:
         budget = "" if self.budget is None else f", with a budget of {self.budget:g} each"
         day = f"a generated {REGIONS[self.traffic]} day of {self.among:,} flights (seed {self.seed})"
-        return f"The {self.flights:,} flights that meet most within {self.window:g} minutes, in {day}{budget}."
+        return (
+            f"{self.flights:,} flights with many conflicts, at a window of {self.window:g} minutes, from {day}{budget}."
+        )
 
 
-def instance_of(name: str, problem: str, recipe: Recipe) -> fl.Instance:
+def write_instance(problem: str, recipe: Recipe, folder: Path) -> Path:
+    """A zip file with no dates in it."""
+    tables = fl.save(_instance_of(problem, recipe), folder / recipe.name(problem))
+    with zipfile.ZipFile(folder / INSTANCE, "w") as archive:
+        for file in sorted(tables.iterdir()):
+            archive.writestr(zipfile.ZipInfo(file.name), file.read_bytes(), zipfile.ZIP_DEFLATED, 9)
+    return folder / INSTANCE
+
+
+def _instance_of(problem: str, recipe: Recipe) -> fl.Instance:
     """It holds conflicts and routes as tables, so that they do not depend on how they are detected or computed."""
-    day = _generated(recipe.traffic, recipe.among, recipe.seed)
-    pairs = fl.conflicts(day, window=recipe.window)
+    day, pairs = _generated(recipe.traffic, recipe.among, recipe.seed, recipe.window)
     chosen = _busiest(day.flights, pairs, recipe.flights)
     flights = day.flights[day.flights["flight"].isin(chosen)]
     if problem == "interaction":
@@ -47,12 +63,13 @@ def instance_of(name: str, problem: str, recipe: Recipe) -> fl.Instance:
         pairs = pairs.loc[pairs["flight_a"].isin(chosen) & pairs["flight_b"].isin(chosen), columns]
         budget = {} if recipe.budget is None else {"budget": recipe.budget}
         tables = {"flights": flights[["flight", "rfl", "ceiling"]].assign(**budget), "conflicts": pairs.round(3)}
-    return fl.from_frames(name=name, credit=day.credit, **tables)
+    return fl.from_frames(name=recipe.name(problem), credit=day.credit, **tables)
 
 
 @cache
-def _generated(traffic: str, flights: int, seed: int) -> fl.Instance:
-    return fl.generate(REGIONS[traffic], flights, seed=seed)
+def _generated(traffic: str, flights: int, seed: int, window: float) -> tuple[fl.Instance, pd.DataFrame]:
+    day = fl.generate(REGIONS[traffic], flights, seed=seed)
+    return day, fl.conflicts(day, window=window)
 
 
 def _busiest(flights: pd.DataFrame, pairs: pd.DataFrame, size: int) -> set[str]:

@@ -102,14 +102,15 @@ def export(
     own = None if kind_of_model(sources[0]) else registry().problem(problem_for(sources[0], problem)).problem_class
     asked = {name: value for name, value in take_ours(keywords, EXPORTING, own).items() if value is not None}
     files = [] if _files is None else _files
+    is_set = isinstance(instance, str) and sources != [instance]
+    in_folder = bool(is_list or is_set or asked)
 
     def prepare(source: Source | Model, name: str, file: Path) -> tuple[Request, Settings]:
-        request = _request(source, problem, name, file, keywords, colours=colours, reduce=reduce)
+        request = _request(source, problem, name, file, keywords, in_folder=in_folder, colours=colours, reduce=reduce)
         chosen, tuning = request.method, request.tuning
         return request, settings_for(chosen, solver=solver, reduce=reduce, time_limit=time_limit, tuning=tuning)
 
-    is_set = isinstance(instance, str) and sources != [instance]
-    if not (is_list or is_set or asked):
+    if not in_folder:
         path = checked_output(out)
         request, settings = prepare(instance, method, path)
         if request.dec:
@@ -134,7 +135,14 @@ def _kinds(path: Path) -> tuple[Kind, ...]:
 
 
 def _request(
-    source: Source | Model, problem: str | None, method: str, path: Path, keywords: dict[str, Any], **how: Any
+    source: Source | Model,
+    problem: str | None,
+    method: str,
+    path: Path,
+    keywords: dict[str, Any],
+    *,
+    in_folder: bool,
+    **how: Any,
 ) -> Request:
     if not (kinds := _kinds(path)):
         raise InputError(f"{path}: the name {_ENDINGS}. To write into a folder, give --format too")
@@ -145,7 +153,10 @@ def _request(
     request = request_of(source, problem, method, keywords, ours=(*TUNING, SEPARATE, DEC), choose=choose, **how)
     chosen = request.method
     if chosen.kind not in kinds:
-        raise InputError(f"{path}: {chosen.name} is a {chosen.kind.upper()} model, and the name {_ENDINGS}")
+        what = f"{chosen.name} is a {chosen.kind.upper()} model"
+        if in_folder:
+            raise InputError(f"{what}; export it apart, with --format {_SUFFIXES[chosen.kind][0][1:]}")
+        raise InputError(f"{path}: {what}, and the name {_ENDINGS}")
     if request.dec and chosen.kind != "mip":
         raise InputError(f"a .dec file is for an MPS or LP file, and {chosen.name} is a CP model")
     return request

@@ -87,7 +87,7 @@ def plot(
     views, draw = _DRAWINGS[kind]
     if view not in views:
         raise unknown_choice("view", view, views)
-    figure = draw(Case(entry.name, day, {**parameters_for(instance, entry.name), **parameters}).problem, planned, view)
+    figure = draw(Case(entry.name, day, {**parameters_for(instance, entry), **parameters}).problem, planned, view)
     if path:
         write_figure(figure, checked_output(path, [*day.sources, *files_among(plan)]))
     return figure

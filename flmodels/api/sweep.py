@@ -106,7 +106,7 @@ def sweep(
     if entry.name not in _SWEPT:
         raise InputError(f"sweep takes the problems {' and '.join(_SWEPT)}, not {entry.name}")
     name, usual, larger_is_safer = _SWEPT[entry.name]
-    given: dict[str, Any] = {**parameters_for(instance, entry.name), **parameters}
+    given: dict[str, Any] = {**parameters_for(instance, entry), **parameters}
     tuning = Tuning(**take_ours(given, TUNING, entry.problem_class))
     if name in parameters:
         raise InputError(f"{name} is what is swept; give it as values")

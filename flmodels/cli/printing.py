@@ -76,11 +76,14 @@ def listing(found: dict[str, Any]) -> str:
 def library(found: dict[str, list[str]] | list[dict[str, Any]]) -> str:
     if isinstance(found, dict):
         return "\n".join(_aligned((name, count(len(names), "instance")) for name, names in found.items()))
-    rows = [("name", "flights", "best", "bound", "parameters")]
+    # Where a problem ranks several goals, the objective alone would mislead.
+    ranked = any(len(entry["goals"]) > 1 for entry in found)
+    rows = [("name", "flights", "best", "bound", *["goals"] * ranked, "parameters")]
     for entry in found:
         figures = (f"{entry[name]:,.8g}" for name in ("flights", "best", "bound"))
-        rows.append((entry["name"], *figures, assignments(entry["parameters"])))  # type: ignore[arg-type]
-    return "\n".join(aligned(rows, "<>>><"))
+        goals = ", ".join(f"{name} {value:,.6g}" for name, value in entry["goals"].items())
+        rows.append((entry["name"], *figures, *[goals] * ranked, assignments(entry["parameters"])))
+    return "\n".join(aligned(rows, "<>>>" + "<" * (1 + ranked)))
 
 
 def description(facts: dict[str, Any]) -> str:

@@ -155,7 +155,9 @@ def relative_gap(status: Status, objective: float | None, bound: float | None) -
 
 
 def _against_library(library: dict[str, Any]) -> list[tuple[str, str, str]]:
-    rows = [("best known", "", _figure(library["best"])), ("best known bound", "", _figure(library["bound"]))]
+    goals = library["goals"] if len(library["goals"]) > 1 else {"objective": library["best"]}
+    rows = [(f"best known {name}", "", _figure(value)) for name, value in goals.items()]
+    rows.append(("best known bound", "", _figure(library["bound"])))
     if library["plan"]:
         rows.append(("against the best known", "", library["plan"]))
     distances = {"distance to it": library["distance"], "distance to its bound": library["bound_distance"]}

@@ -4,13 +4,15 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from flmodels.core.errors import InputError
 from flmodels.core.goals import Goal
+from flmodels.core.registry import ProblemEntry
 from flmodels.core.resources import bundled
 from flmodels.core.wording import examples
 
@@ -86,8 +88,8 @@ def entries_named(name: str) -> list[Entry]:
         return [entries()[name]]
     if name in sets():
         return sets()[name]
-    near = [known for known in (*sets(), *entries()) if name and known.startswith(name.rpartition("-")[0] or name)]
-    advice = f"it has {examples(near, 8)}" if near else "'flmodels library' lists them"
+    near = get_close_matches(name, [*sets(), *entries()], n=3)
+    advice = f"the nearest names are {examples(near)}" if near else "'flmodels library' lists them"
     raise InputError(f"the library has no set or entry {name!r}; {advice}")
 
 
@@ -125,7 +127,9 @@ def problem_for(source: object, problem: str | None) -> str:
     return entries_named(str(source).removeprefix(PREFIX))[0].problem if is_in_library(source) else "colouring"
 
 
-def parameters_for(source: object, problem: str) -> dict[str, Any]:
-    """An entry's parameters are for its own problem only."""
-    entry = entry_of(source)
-    return dict(entry.parameters) if entry and entry.problem == problem else {}
+def parameters_for(source: object, problem: ProblemEntry) -> dict[str, Any]:
+    """An entry's parameters are for its own problem only. A user's problem of that name gets those that it has."""
+    if (entry := entry_of(source)) is None or entry.problem != problem.name:
+        return {}
+    taken = {field.name for field in fields(problem.problem_class.Parameters)}
+    return {name: value for name, value in entry.parameters.items() if name in taken}

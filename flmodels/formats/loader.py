@@ -17,7 +17,7 @@ from flmodels.core.resources import bundled
 from flmodels.core.wording import examples
 from flmodels.formats.assemble import KNOWN, MOST_ROWS, Draft, assemble
 from flmodels.formats.files import File, files_in, format_suffix
-from flmodels.formats.library import entry_of
+from flmodels.formats.library import PREFIX, entries, entry_of, sets
 from flmodels.formats.parsing.text import survey
 from flmodels.formats.readers import eurocontrol
 from flmodels.formats.readers.delimited import find_header, read_delimited
@@ -74,6 +74,8 @@ def _locate(source: str) -> Path:
         return entry.checked_instance()
     if source in catalogue():
         return catalogue()[source]
+    if source in entries() or source in sets():
+        raise InputError(f"{source}: no such file or folder; for the library's, write {PREFIX}{source}")
     raise InputError(f"{source}: no such file, folder or bundled instance ({', '.join(catalogue())})")
 
 

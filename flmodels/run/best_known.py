@@ -9,6 +9,7 @@ from flmodels.core.status import Status, meets
 from flmodels.run.case import Case
 
 _SUBMIT = "The manual's page on the library says how to submit it"
+_OTHER_PARAMETERS = "the parameters differ from those of the library's entry, so its best-known values do not apply"
 
 
 def goals_of(case: Case, result: Result, stage_bounds: Mapping[str, float | None]) -> list[Goal]:
@@ -36,7 +37,7 @@ def with_best_known(
     `stage_bounds` is None if the result's bounds do not hold for every plan.
     """
     if (entry := case.library_entry) is None:
-        return result, []
+        return result, [_OTHER_PARAMETERS] * case.differs_from_library
     maximise, goals, known = case.problem.maximise, goals_of(case, result, stage_bounds or {}), entry.ranked_goals
     sign, has_plan = -1 if maximise else 1, _has_checked_plan(result)
     plan, news = _rank(goals, known, maximise) if has_plan else (None, [])

@@ -22,12 +22,14 @@ class Case:
         self, problem: str | None, source: Source, parameters: Mapping[str, Any], colours: int | None = None
     ) -> None:
         self.entry, self.source, self.colours = registry().problem(problem_for(source, problem)), source, colours
-        parse, own = self.entry.problem_class.parse_parameters, parameters_for(source, self.entry.name)
+        parse, own = self.entry.problem_class.parse_parameters, parameters_for(source, self.entry)
         self.parameters = parse({**own, **parameters})
         # What the library knows holds only for the entry's own problem and parameters.
         self.library_entry: Entry | None = None
+        self.differs_from_library = False
         if (listed := entry_of(source)) and listed.problem == self.entry.name and self.entry.is_built_in:
-            self.library_entry = listed if self.parameters == parse(own) else None
+            self.differs_from_library = self.parameters != parse(own)
+            self.library_entry = None if self.differs_from_library else listed
         self.loaded: Problem | None = None
         self._reading = reading().given()
 

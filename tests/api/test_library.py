@@ -91,6 +91,7 @@ def test_other_parameters_or_another_problem_have_no_best_known():
     assert fl.solve(source(ROBUST), method="dual", **ROBUST["parameters"]).library["plan"] == "equal"
     other = fl.solve(source(ROBUST), method="dual", gamma=0)
     assert (other.parameters["gamma"], other.library, "library" in other.to_dict()) == (0, None, False)
+    assert "best-known values do not apply" in other.messages[-1]
     coloured = fl.solve(source(ROBUST), "colouring", method="clique")
     assert (coloured.problem, coloured.library) == ("colouring", None)
 
@@ -100,6 +101,15 @@ def test_a_cheaper_plan_with_more_conflicts_is_worse():
     result = fl.check(source(COLOURING), fl.Plan(dict(zip(flights["flight"], flights["rfl"], strict=True))))
     assert result.objective < COLOURING["best"]
     assert (result.library["plan"], result.library["distance"], result.messages) == ("worse", None, ())
+    assert f"best known conflicts {COLOURING['goals']['conflicts']}" in " ".join(str(result).split())
+    assert f"conflicts {COLOURING['goals']['conflicts']}, cost" in run(f"library {COLOURING['name']}").stdout
+
+
+@pytest.mark.usefixtures("own_registry")
+def test_a_problem_that_replaces_ours_gets_only_the_parameters_that_it_has():
+    fl.register_problem("robust", type(Case("knapsack", "budgets", {}).problem), replace=True)
+    case = Case(None, source(ROBUST), {})
+    assert ("gamma" in case.recorded(), case.library_entry) == (False, None)
 
 
 def test_a_better_plan_and_bound_are_announced(recorded):
@@ -135,7 +145,7 @@ def register_false_claims():
     limit = ROBUST["best"] - 1
     fl.register_formulation("robust", "too-tight", too_tight, same_problem=True)
     fl.register_formulation("robust", "restricted", too_tight)
-    fl.register_algorithm("robust", "gives-up", lambda data, options, start: fl.Outcome(None, None, infeasible=True))
+    fl.register_algorithm("colouring", "gives-up", lambda data, options, start: fl.Outcome(None, None, infeasible=True))
 
 
 @pytest.mark.usefixtures("own_registry")
@@ -145,7 +155,7 @@ def test_a_claim_that_the_best_plan_refutes_is_dropped():
     assert (wrong.status, wrong.bound, wrong.library["distance"]) == ("feasible", None, 1)
     assert "too-tight claims the bound" in wrong.messages[-1]
     assert run(f"solve {source(ROBUST)} --method too-tight").exit_code == 1
-    assert fl.solve(source(ROBUST), method="gives-up").status == "unknown"
+    assert fl.solve(source(COLOURING), method="gives-up").status == "unknown"
     restricted = fl.solve(source(ROBUST), method="restricted")
     assert (restricted.status, restricted.library["contradictions"]) == ("optimal", [])
 
@@ -178,7 +188,9 @@ def test_compare_measures_gaps_to_the_library_s_plan_where_no_run_matches_it():
 
     flights = fl.load(source(COLOURING)).flights
     fl.register_heuristic("colouring", "as-requested", as_requested)
-    row = fl.compare(source(COLOURING), methods=["as-requested"], time_limit=100).table.iloc[0]
+    study = fl.compare(source(COLOURING), methods=["as-requested"], time_limit=100)
+    row = study.table.iloc[0]
+    assert (row["against_best_known"], study.summary["best_plan"][0]) == ("worse", 0)
     best = library.entries()[COLOURING["name"]].model_best
     assert row["primal_integral"] == pytest.approx(100 * (1 - best / row["model_objective"]), abs=5)
     assert row["primal_integral"] > 20
@@ -200,7 +212,10 @@ def test_a_file_comes_before_a_name_in_the_library(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("library robust-esay", "it has 'robust-tiny', 'robust-easy'"),
+        ("library robust-esay", "the nearest names are 'robust-easy'"),
+        (f"solve {ROBUST['name']}", f"write {source(ROBUST)}"),
+        ("compare robust-tiny", "write lib:robust-tiny"),
+        (f"export {source(COLOURING)} --methods clique,cp --out models", "with --format pb"),
         ("solve lib:nothing", "no set or entry 'nothing'"),
         ("solve lib:robust-tiny", "is a set"),
         ("compare lib:robust-tiny lib:chance-tiny", "a study has one problem"),

@@ -34,10 +34,14 @@ INTEGRALS = {
 
 
 def results(*, in_library: bool) -> dict[str, Column]:
-    known = {"best_known": Column("best known"), "distance": Column("distance")} if in_library else {}
+    known = {
+        "best_known": Column("best known"),
+        "against_best_known": Column("plan is"),
+        "distance": Column("distance"),
+    }
     return {
         **{name: Column(name) for name in ("objective", "bound")},
-        **known,
+        **(known if in_library else {}),
         **{"gap": Column("gap", ".2%"), "lp_bound": Column("LP bound"), **_SIZES, "nodes": Column("nodes")},
         **{f"{name}_seconds": Column(f"{name} s", ",.2f") for name in ("build", "solve")},
         "peak_mb": Column("MB"),

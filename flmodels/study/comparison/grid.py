@@ -125,7 +125,7 @@ class Grid:
         runs = {}
         for name, instance in instances.items():
             content, source = instance_digest(instance), sources[name]
-            listed, brought = entry_of(source), parameters_for(source, entry.name)
+            listed, brought = entry_of(source), parameters_for(source, entry)
             variants = [self._over(brought, variant) for variant in self._variants]
             for variant, seed, method in product(variants, design.seeds, self.methods):
                 for solver in self._solvers(method):

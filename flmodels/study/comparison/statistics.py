@@ -35,6 +35,7 @@ _COLUMNS = (
     *("solver_version", "solver_options", "versions", "machine", "instance_digest", "plan"),
     *("model_status", *_OWN_FIGURES, "presolve", "cuts", "node_limit", "not_applied", *_PRESOLVED, *INTEGRALS),
     *_LIBRARY,
+    "against_best_known",
 )
 
 
@@ -62,6 +63,7 @@ def _cells(row: Row) -> dict[str, Any]:
         },
         "not_applied": ", ".join(measured.not_applied),
         **{name: (measured.library or {}).get(key) for name, key in _LIBRARY.items()},
+        "against_best_known": (measured.library or {}).get("plan"),
         "gap_limit": run.gap,
         "seconds": measured.seconds,
         "messages": "; ".join(measured.messages),
@@ -131,7 +133,15 @@ def reference_objective(run: Measured, best: Measured | None) -> float | None:
     """The models' objective of the study's best plan for a run's case, or of the library's if that is better."""
     if best is None:
         return run.model_best_known
-    return best.model_best_known if best.library and best.library["plan"] == "worse" else best.model_objective
+    return best.model_best_known if _is_behind_library(best) else best.model_objective
+
+
+def _is_behind_library(measured: Measured) -> bool:
+    return (measured.library or {}).get("plan") == "worse"
+
+
+def _is_best(measured: Measured, best: Measured) -> bool:
+    return all(map(meets, measured.rank or (), best.rank or ())) and not _is_behind_library(measured)
 
 
 def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
@@ -154,9 +164,7 @@ def summary_table(rows: Sequence[Row], times: pd.DataFrame) -> pd.DataFrame:
                 "runs": len(own),
                 "solved": int(times[contender].notna().sum()),
                 "with_plan": len(planned),
-                "best_plan": sum(
-                    all(map(meets, row.measured.rank or (), best[row.case].rank or ())) for row in planned
-                ),
+                "best_plan": sum(_is_best(row.measured, best[row.case]) for row in planned),
                 "failed": sum(row.measured.status in FAILURES for row in own),
                 "mean_seconds": shifted_geometric_mean(seconds, SHIFT_S),
                 "ratio": np.nan if heuristic else 1.0,
