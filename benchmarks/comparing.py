@@ -1,4 +1,4 @@
-"""Time the README's comparison of the colouring formulations."""
+"""Time the README's comparison, as a whole command."""
 
 import re
 import tempfile
@@ -10,11 +10,12 @@ README = Path(__file__).resolve().parents[1] / "README.md"
 
 
 def main() -> None:
-    command = re.search(r"flmodels (compare .*) --out \S+", README.read_text(encoding="utf-8"))
-    assert command
+    example = re.search(r"entries = \[(.*)\]\n.*methods=\[(.*?)\]", README.read_text(encoding="utf-8"))
+    assert example
+    entries, methods = (re.findall(r'"(.+?)"', names) for names in example.groups())
     with tempfile.TemporaryDirectory() as folder:
-        run = flmodels(*command[1].split(), "--out", folder)
-    start_table("instance", "method", "status", "cost", "bound", "LP bound", "seconds")
+        run = flmodels("compare", *entries, "--methods", ",".join(methods), "--out", folder)
+    start_table("instance", "method", "status", "objective", "bound", "LP bound", "seconds")
     for own in run.output["rows"]:
         figures = ("" if own[name] is None else f"{own[name]:,.6g}" for name in ("objective", "bound", "lp_bound"))
         row(own["instance"], own["method"], own["status"], *figures, f"{own['seconds']:.2f}")

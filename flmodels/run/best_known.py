@@ -25,7 +25,7 @@ def goals_of(case: Case, result: Result, stage_bounds: Mapping[str, float | None
     if problem.ranked:
         name = "flow_conflicts" if getattr(case.parameters, "flows", False) else "conflicts"
         value = metrics.get(name)
-        goals.append(Goal(name, value, value if is_optimal else metrics.get(f"{name}_bound")))
+        goals.append(Goal(name, value, value if is_optimal or value == 0 else metrics.get(f"{name}_bound")))
     return [*goals, Goal("cost" if goals else "objective", result.objective if metrics else None, result.bound)]
 
 

@@ -17,12 +17,13 @@ from flmodels.study import latex
 
 _ROWS_A_PAGE = 40
 _MISSING = "–"
+_LEAST_WITHOUT_DECIMALS = 100_000  # six digits, and never an exponent
 
 
 @dataclass(frozen=True)
 class Column:
     heading: str
-    form: str = ",.8g"  # of a number
+    form: str = ",.6g"  # of a number
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Table:
         sides, top = "".join("r" if numeric else "l" for numeric in self.numeric), [r"\toprule", head, r"\midrule"]
         if len(body) > _ROWS_A_PAGE:
             opening = [
-                "% Needs booktabs and longtable, and may need a landscape page.",
+                "% Needs booktabs and longtable, and may need a landscape page. Compile twice.",
                 r"{\tiny\setlength{\tabcolsep}{2pt}",
             ]
             kind, top = "longtable", [*top, r"\endhead"]
@@ -97,6 +98,6 @@ def _cell(value: Any, form: str, numeric: bool) -> tuple[str, float | None]:
     if pd.isna(value):
         return _MISSING, None
     if numeric:
-        whole = form.endswith("g") and float(value).is_integer()
+        whole = form.endswith("g") and (float(value).is_integer() or abs(value) >= _LEAST_WITHOUT_DECIMALS)
         return format(value + 0, ",.0f" if whole else form), float(value)
     return harmless(str(value)).replace("\n", " "), None
