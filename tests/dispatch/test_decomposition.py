@@ -299,7 +299,8 @@ def test_what_cannot_be_decomposed_is_refused(tmp_path):
 def test_a_dec_file_has_each_row_once_and_blocks_that_keep_to_one_level(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     assert (
-        run(f"export budgets --problem robust --method hull --out {name} --dec").output == f"wrote {name} and m.dec\n"
+        run(f"export budgets --problem robust --method hull --out {name} --dec").output
+        == f"{name}: 88 rows, 102 columns, 291 non-zeros\nwrote {name} and m.dec\n"
     )
     blocks, master = (tmp_path / "m.dec").read_text().split("MASTERCONSS")
     blocks = [text.split() for text in re.split(r"BLOCK \d+\n", blocks)[1:]]
