@@ -45,7 +45,7 @@ def add(problem: str, recipe: Recipe, parameters: dict[str, Any], method: str | 
 def timed(case: Case, method: str, time_limit: float) -> fl.Result:
     """As it is written, on one thread."""
     problem, day = case.entry.name, case.problem.instance
-    fl.solve("crossing", problem, method=method, moves=1 if method == "auto" else None)  # imports are not timed
+    fl.solve("crossing", problem, method=method, time_limit=2)  # imports are not timed
     result = fl.solve(day, problem, method=method, time_limit=time_limit, threads=1, **case.recorded())
     print(f"{day.name}, {method}: {result.status} in {seconds(result):.1f} s", flush=True)
     return result

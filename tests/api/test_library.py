@@ -164,8 +164,9 @@ def test_a_claim_that_the_best_plan_refutes_is_dropped():
 @pytest.mark.usefixtures("own_registry")
 def test_compare_finds_a_false_claim_with_no_other_method_to_help():
     register_false_claims()
-    (contradiction,) = fl.compare(source(ROBUST), methods=["too-tight"]).contradictions
-    assert "the library's plan has" in contradiction
+    of_bound, of_lp_bound = fl.compare(source(ROBUST), methods=["too-tight"]).contradictions
+    assert "the library's plan has" in of_bound
+    assert "has the LP bound" in of_lp_bound
 
 
 @pytest.mark.slow
