@@ -41,7 +41,7 @@ def recorded(monkeypatch):
 
 
 def test_every_problem_has_its_sets_and_all_fit_in_ten_megabytes():
-    for problem, grade in itertools.product(fl.list()["problems"], ("tiny", "easy")):
+    for problem, grade in itertools.product(fl.list()["problems"], library.GRADES):
         assert len(fl.library()[f"{problem}-{grade}"]) >= 5
     assert sum(path.stat().st_size for path in (ROOT / "library").rglob("*")) < 10e6
 
