@@ -65,7 +65,7 @@ COMMANDS = (
                 "Instances, lib:SET, or one STUDY.toml. A flag comes before that file.",
                 list[str],
             ),
-            Flag("problem", "NAME", "The problem.  [default: colouring, or a lib: entry's own]"),
+            flags.PROBLEM,
             Flag("methods", "A,B,...", "The methods to compare.  [default: every formulation]"),
             Flag("solvers", "A,B,...", "The solvers to compare.  [default: each method's own]"),
             Flag("seeds", "0,1,...", "Each run is repeated with these.  [default: 0]", read=numbers),

@@ -74,7 +74,7 @@ def request_of(
     else:
         entry = registry().problem(problem_for(source, problem))
         taken = take_ours(parameters, ours, entry.problem_class)
-        case, chosen = Case(problem, source, parameters, colours), choose(entry, method)
+        case, chosen = Case(entry.name, source, parameters, colours), choose(entry, method)
     if (separate := taken.pop(SEPARATE, None)) is not None:
         if not callable(separate):
             raise InputError(f"separate must be a function, not {type(separate).__name__}")
