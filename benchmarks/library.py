@@ -141,8 +141,8 @@ def _bound_facts(case: Case, result: fl.Result) -> dict[str, Any]:
     if "bound_holds_for" in result.metrics or result.bound is None:
         sys.exit(f"{result.method} has no bound for all plans; for interaction, let the menu hold every option")
     is_optimal = result.status == "optimal"
-    if not is_optimal:
-        result = replace(result, bound=float(f"{result.bound:.8g}"))  # a solver gives 136.99999999999864 for 137
+    if abs(result.bound - round(result.bound)) < 1e-9 and not is_optimal:
+        result = replace(result, bound=round(result.bound))  # a solver gives 136.99999999999864 for 137
     # A formulation proves every stage, and a search only the objective.
     stages = [stage.name for stage in case.problem.stages() if result.model and is_optimal]
     bounds = {stage.name: result.bound for stage in case.problem.stages() if stage.is_objective}

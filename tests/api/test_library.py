@@ -62,6 +62,8 @@ def test_the_best_plan_passes_its_check_with_the_recorded_figures(entry):
     assert {goal: figures[goal] for goal in entry["goals"]} == pytest.approx(entry["goals"])
     assert checked.objective == pytest.approx(entry["best"])
     assert (checked.library["plan"], checked.library["distance"], checked.library["contradictions"]) == ("equal", 0, [])
+    maximise = Case(None, source(entry), {}).problem.maximise
+    assert entry["bound"] >= entry["best"] if maximise else entry["bound"] <= entry["best"]
     assert len(checked.plan) == entry["flights"]
     assert entry["optimal"] == (entry["grade"] != "open")
 
