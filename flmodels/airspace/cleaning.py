@@ -7,7 +7,7 @@ import numpy as np
 from flmodels.airspace.geometry import EARTH_RADIUS_NM
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Floats, Ints
-from flmodels.core.jit import compiled
+from flmodels.core.jit import compiled, compiled_if_large
 
 FASTEST_KT = 800.0  # over the ground, so it allows for a jet stream
 STEEPEST_FT_PER_MIN = 8_000.0
@@ -27,15 +27,18 @@ def sound_points(tracks: Tracks) -> Bools:
     A spike reaches neither of its neighbours, so keeping it would cost more points than dropping it.
     Among chains of one length the smoothest wins. A sound trajectory is kept whole.
     """
-    return _longest_chains(tracks.starts, tracks.time, tracks.position, tracks.altitude)
+    keep = np.zeros(len(tracks.time), bool)
+    work = np.ones(len(keep)), np.ones(len(keep)), np.full(len(keep), -1)
+    _mark_longest_chains(tracks.starts, tracks.time, tracks.position, tracks.altitude, work, keep)
+    return keep
 
 
-@compiled
-def _longest_chains(starts: Ints, time: Floats, position: Floats, altitude: Floats) -> Bools:
-    keep = np.zeros(len(time), np.bool_)
-    worth = np.ones(len(time))  # of the best chain that ends here: its points, less a trifle for its length
-    best_so_far = np.ones(len(time))
-    previous = np.full(len(time), -1)
+@compiled_if_large
+def _mark_longest_chains(
+    starts: Ints, time: Floats, position: Floats, altitude: Floats, work: tuple[Floats, Floats, Ints], keep: Bools
+) -> None:
+    # The worth of a point is that of the best chain that ends there: its points, less a trifle for its length.
+    worth, best_so_far, previous = work
     for flight in range(len(starts) - 1):
         first, last = starts[flight], -1
         for point in range(first, starts[flight + 1]):
@@ -58,4 +61,3 @@ def _longest_chains(starts: Ints, time: Floats, position: Floats, altitude: Floa
         while last >= 0:
             keep[last] = True
             last = previous[last]
-    return keep

@@ -25,7 +25,7 @@ from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Floats, Ints, group_starts
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
-from flmodels.core.jit import compiled
+from flmodels.core.jit import compiled, compiled_if_large, kernel
 from flmodels.core.limits import PAIRS
 from flmodels.core.wording import harmless, warn
 
@@ -117,7 +117,7 @@ def _meeting_pairs(pieces: Pieces, window_s: float) -> tuple[Ints, Ints]:
     return np.divmod(np.sort(np.concatenate(found)), len(pieces.starts))
 
 
-@compiled
+@compiled_if_large
 def _scan(
     rows: Floats,
     index: tuple[Ints, Ints, Ints],
@@ -143,10 +143,10 @@ def _scan(
                     cube = cube * _CUBES + lower + ((lower + (corner >> axis)) & 1)
                 first = cube * _TICKS + earliest
                 if seen[corner] // _TICKS != cube or not 0 <= first - seen[corner] <= 2 * LONGEST_S:
-                    at = np.searchsorted(cubes, cube)
+                    at = _first_from(cubes, 0, len(cubes), cube)
                     is_flown = at < len(cubes) and cubes[at] == cube
                     start, end[corner] = cube_starts[at], cube_starts[at + is_flown]
-                    begin[corner] = start + np.searchsorted(key[start : end[corner]], first)
+                    begin[corner] = _first_from(key, start, end[corner], first)
                 seen[corner] = first
                 while begin[corner] < end[corner] and key[begin[corner]] < first:
                     begin[corner] += 1
@@ -160,6 +160,18 @@ def _scan(
                             last_met[b] = a
                             found.append(a * len(starts) + b)
     return np.array(found, np.int64)
+
+
+@kernel
+def _first_from(values: np.ndarray, begin: int, end: int, least: float) -> int:
+    """As np.searchsorted in values[begin:end], which Numba is slow to compile."""
+    while begin < end:
+        middle = (begin + end) // 2
+        if values[middle] < least:
+            begin = middle + 1
+        else:
+            end = middle
+    return begin
 
 
 def _encounters(pieces: Pieces, a: Ints, b: Ints, window_s: float) -> tuple[list[Intervals], Floats]:
@@ -178,7 +190,7 @@ def _encounters(pieces: Pieces, a: Ints, b: Ints, window_s: float) -> tuple[list
     return intervals, np.degrees(np.arccos(np.concatenate(cosines)))
 
 
-@compiled
+@compiled_if_large
 def _unions(
     rows: Floats, starts: Ints, odometer: Floats, a: Ints, b: Ints, window: float
 ) -> tuple[Ints, Floats, Floats, Floats]:
@@ -187,13 +199,12 @@ def _unions(
     for pair in range(len(a)):
         spans = []
         first, stop = starts[b[pair]], starts[b[pair] + 1]
-        readings = odometer[first:stop]
         for i in range(starts[a[pair]], starts[a[pair] + 1]):
             j = first
             while j < stop:
                 room = clearance(rows, i, j)
                 if room >= 0:
-                    j = max(j + 1, first + int(np.searchsorted(readings, odometer[j] + room - 1e-6)))
+                    j = max(j + 1, _first_from(odometer, first, stop, odometer[j] + room - 1e-6))
                     continue
                 least, most = time_differences(rows, i, j)
                 if least <= most:

@@ -1,7 +1,6 @@
 """The function `replan`."""
 
 import os
-import time
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 from flmodels.airspace.traffic import delayed, departures, for_other_times, without_flights
 from flmodels.api.keywords import ColouringKeywords, with_keywords
 from flmodels.api.outputs import instance_output
+from flmodels.core import clock
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance, refuse_flights
 from flmodels.core.plan import Plan
@@ -143,7 +143,7 @@ def replan(
     if day_out is not None:
         instance_output(day_out, [*planned.sources, *files_among(plan, changes)])
         save(day, day_out, force=force)
-    history.loaded = time.monotonic()
+    history.loaded = clock.now()
     stop, lists = Stop(history.began + time_limit), problem.tables.lists
     by_change = lists.assign(cost=(lists["level"] != lists["flight"].map(dict(earlier.levels))).astype(float))
     settings = replace(settings, time_limit=_FOR_FEWEST_CHANGES * stop.remaining(), warm_start=earlier)

@@ -1,8 +1,8 @@
 """A command: read its flags, call the function of the same name, and print what that returns."""
 
+import gc
 import inspect
 import sys
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
@@ -15,6 +15,7 @@ import flmodels as fl
 from flmodels.cli.flags import JSON, Flag
 from flmodels.cli.keywords import PLUGIN, plugin_fault, with_users_own
 from flmodels.cli.printing import Given, show_interrupted
+from flmodels.core import clock
 from flmodels.core.errors import FlmodelsError, InputError
 from flmodels.core.wording import harmless
 
@@ -67,12 +68,12 @@ class Command:
             raise typer.Exit(INTERRUPTED) from None
 
     def _call(self, given: Given) -> Any:
-        began, keywords = time.monotonic(), dict(self.fixed)
+        began, keywords = clock.now(), dict(self.fixed)
         keywords |= {self.collects: given[self.collects]} if self.collects else {}
         for flag in self.flags:
             if flag.is_passed and flag.name in given:
                 keywords[flag.name] = flag.read(flag.spelling, given[flag.name]) if flag.read else given[flag.name]
-        function = getattr(fl, self.name.replace("-", "_"))
+        function = _imported(self.name.replace("-", "_"))
         # That imported the library, which a time limit covers too.
         if "_began" in inspect.signature(inspect.unwrap(function)).parameters:
             keywords["_began"] = began
@@ -85,6 +86,15 @@ class Command:
             if fault := plugin_fault(error, given.get(PLUGIN.name, ())):
                 raise InputError(fault) from None
             raise
+
+
+def _imported(name: str) -> Any:
+    """What is imported stays, so looking through it for garbage would only cost time."""
+    gc.disable()
+    try:
+        return getattr(fl, name)
+    finally:
+        gc.enable()
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

@@ -1,11 +1,11 @@
 """The state of a run: its history, and the handle on it that a method is given."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from flmodels.core import clock
 from flmodels.core.model_result import ModelResult
 from flmodels.core.settings import Settings
 from flmodels.core.stop import Stop
@@ -22,9 +22,9 @@ def _finite(figure: float) -> float | None:
 
 @dataclass
 class History:
-    """All the parts and threads of a run write to one. Times are on the clock of time.monotonic."""
+    """All the parts and threads of a run write to one. Times are on `clock`."""
 
-    began: float = field(default_factory=time.monotonic)
+    began: float = field(default_factory=clock.now)
     on_built: Callable[[Any], None] = ignore  # is given a formulation's compiled model, in each round
     loaded: float = 0.0  # these two are 0 until then
     solved: float = 0.0
@@ -56,7 +56,7 @@ class History:
         """The best plan and bound so far, for the whole instance and on the models' objective."""
         if not self.trace or self.trace[-1][1:] != (objective, bound) or self._traced_round < self.rounds:
             self._traced_round = self.rounds
-            self.trace.append((time.monotonic(), objective, bound))
+            self.trace.append((clock.now(), objective, bound))
 
     def method_seconds(self) -> float:
         """From loading to the method's answer."""
@@ -68,7 +68,7 @@ class History:
 
     def seconds(self, until: float | None = None) -> dict[str, float]:
         """How the time was spent, by default up to now."""
-        end = until or time.monotonic()
+        end = until or clock.now()
         loaded = self.loaded or end
         parts = {"load": loaded - self.began, "build": self.build_seconds, "solve": end - loaded - self.build_seconds}
         return {name: round(seconds, 3) for name, seconds in parts.items()}

@@ -2,16 +2,17 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+
+from flmodels.core import clock
 
 
 @dataclass(frozen=True)
 class Stop:
     """Calling it says whether to stop now: at the deadline, after Ctrl-C, or on a condition of the caller's."""
 
-    deadline: float = math.inf  # on the clock of time.monotonic
+    deadline: float = math.inf  # on `clock`
     cancelled: threading.Event = field(default_factory=threading.Event)  # Ctrl-C sets it, for all copies
     condition: Callable[[], bool] = lambda: False
 
@@ -20,15 +21,15 @@ class Stop:
 
     def remaining(self) -> float:
         """Seconds until the deadline. After Ctrl-C there are none."""
-        return 0.0 if self.cancelled.is_set() else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.cancelled.is_set() else max(0.0, self.deadline - clock.now())
 
     def after(self, seconds: float) -> "Stop":
         """With a new deadline, so many seconds from now."""
-        return replace(self, deadline=time.monotonic() + seconds)
+        return replace(self, deadline=clock.now() + seconds)
 
     def within(self, seconds: float) -> "Stop":
         """With at most so much of the time that is left."""
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        return replace(self, deadline=min(self.deadline, clock.now() + seconds))
 
     def share(self, share: float) -> "Stop":
         """With this share of the time that is left."""

@@ -1,9 +1,9 @@
 """Solve a model that was written from nothing. It has no problem, so its own figures are the result."""
 
-import time
 from collections import deque
 from dataclasses import replace
 
+from flmodels.core import clock
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.registry import Method
@@ -31,7 +31,7 @@ def run_bare_model(
     met: deque[Floats] = deque(maxlen=1)
     with progress_display(settings.time_limit, False if settings.log else progress) as show:
         run = Run(settings, stop_for(settings, history), history, show, history.reached, met.append)
-        history.loaded, cancellation = time.monotonic(), Cancellation(run)
+        history.loaded, cancellation = clock.now(), Cancellation(run)
         with cancellation.listening():
             if (model := compiled_in_time(method, None, run)) is not None:
                 solution = cancellation.guard(lambda: solve_as_written(model, run, decomposition=method.decomposition))

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import TypeVar
 
-from flmodels.core.jit import is_compiling
+from flmodels.core import clock
 from flmodels.core.run import Run
 from flmodels.dispatch.watchdog import until
 
@@ -31,7 +31,6 @@ class Cancellation:
         self._thread = threading.get_ident()
         self._give_up_at = run.history.began + (1 + OVERRUN_SHARE) * run.settings.time_limit + OVERRUN_S
         self._pressed_at = math.inf
-        self._looked_at = time.monotonic()
         self._is_listening = self._is_waking = False
 
     @property
@@ -59,7 +58,6 @@ class Cancellation:
 
     def guard(self, work: Callable[[], _Value]) -> _Value | None:
         """None if it had to be halted."""
-        self._looked_at = time.monotonic()
         return until(self._is_due, work, self._wake)[0]
 
     def guard_scoring(self, work: Callable[[], _Value]) -> _Value | None:
@@ -86,9 +84,4 @@ class Cancellation:
             time.sleep(0.02)
 
     def _is_due(self) -> bool:
-        now = time.monotonic()
-        if is_compiling():
-            # That is done once after installing. To halt it would only leave it for the next run.
-            self._give_up_at += now - self._looked_at
-        self._looked_at = now
-        return now > min(self._give_up_at, self._pressed_at + TO_END_S)
+        return clock.now() > self._give_up_at or time.monotonic() > self._pressed_at + TO_END_S

@@ -1,12 +1,12 @@
 """Build a formulation, solve it, and read its plan."""
 
-import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from flmodels.core import clock
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
 from flmodels.core.findings import Findings
@@ -55,10 +55,10 @@ def require_room(problem: Problem, method: Method, data: Any) -> None:
 
 
 def compiled_in_time(method: Method, data: Any, run: Run) -> Compiled | None:
-    began = time.monotonic()
+    began = clock.now()
     run.progress(f"building {method.name}")
     model = within(run.stop, lambda: compile_model(method.kind, method.function(data), method.separate))
-    run.history.build_seconds += time.monotonic() - began
+    run.history.build_seconds += clock.now() - began
     if model is None:
         run.warn_of_time(f"the time limit came while the {method.name} model was being built")
     for warning in model.warnings if model else ():

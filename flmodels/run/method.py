@@ -1,13 +1,13 @@
 """Run one method on one case. Every command that solves goes through `run_method`."""
 
 import os
-import time
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from flmodels.core import clock
 from flmodels.core.errors import InputError, SolverError
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
@@ -56,7 +56,7 @@ def run_method(
             cancellation = Cancellation(run)
             show("loading")
             loaded = load() if measuring else cancellation.guard(load)
-            history.loaded = time.monotonic()
+            history.loaded = clock.now()
             if loaded is None:
                 run.warn("the time limit came while the instance was being loaded")
                 return unscored_result(case, method, run)
@@ -66,7 +66,7 @@ def run_method(
             else:
                 listening.enter_context(cancellation.listening())
                 history.outcome = _solve_guarded(problem, data, method, run, cancellation)
-            history.solved = time.monotonic()
+            history.solved = clock.now()
         score = partial(scored_result, case, method, run)
         if (result := score() if measuring else cancellation.guard_scoring(score)) is None:
             if history.outcome.plan is not None:

@@ -46,6 +46,7 @@ class ModelFile:
     bound: float | None = None
 
 
+@no_collecting()
 def write_model(request: Request, path: Path, run: Run, *, title: str | None = None, lp: bool = False) -> ModelFile:
     """The model is named `title`, or else after its instance. With `lp`, the file's LP relaxation is solved too."""
     case, method = request.case, request.method

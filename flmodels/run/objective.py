@@ -1,11 +1,11 @@
 """Whether a model optimises what its problem does. If it does not, its bound says nothing about the problem."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from flmodels.core import clock
 from flmodels.core.errors import InputError
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
@@ -76,7 +76,7 @@ def with_modelled_values(
         # The ranked optimum may be that of the objective too.
         if not (is_solved and model.has_objective):
             return found
-        seconds = max(_LEAST_FOR_A_PROOF_S, time.monotonic() - run.history.loaded)
+        seconds = max(_LEAST_FOR_A_PROOF_S, clock.now() - run.history.loaded)
         whole = solve_separating(model, run.aside().for_seconds(seconds), solution.values)
         reached = model.sign * model.matrix.objective(solution.values)
         if whole.status != Status.OPTIMAL or _differ(reached, whole.objective or 0):

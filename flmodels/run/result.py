@@ -1,12 +1,12 @@
 """Score a plan, and make the Result."""
 
 import platform
-import time
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 
 import flmodels
+from flmodels.core import clock
 from flmodels.core.errors import SolverError
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
@@ -82,7 +82,7 @@ def switches_not_applied(settings: Settings) -> list[str]:
 
 def checked_result(case: Case, plan: Plan, history: History) -> Result:
     """For a plan that was given, and not found."""
-    history.loaded = time.monotonic()
+    history.loaded = clock.now()
     score = case.problem.score(plan)
     result = replace(_empty_result(case, history), status=Status.INFEASIBLE if score.faults else Status.FEASIBLE)
     result = replace(result, plan=plan, objective=score.objective, metrics=score.metrics, faults=score.faults)

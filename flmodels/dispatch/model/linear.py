@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import difference
 from flmodels.core.errors import InputError
+from flmodels.core.row_template import TemplateRows
 from flmodels.dispatch.model.domains import domains
 from flmodels.dispatch.model.matrix import Matrix, Sos
 from flmodels.dispatch.model.mistakes import MISTAKES, cause_of, refuse_other_components
@@ -193,7 +194,7 @@ def declared_variables(block: Any) -> Iterator[Any]:
 
 def _is_alias(constraints: Any, model: Any) -> bool:
     """Whether it only refers to rows that are read where they stand."""
-    if not constraints.is_reference():
+    if isinstance(constraints, TemplateRows) or not constraints.is_reference():
         return False
     read = {id(block) for block in model.block_data_objects(active=True)}
     return all(id(row.parent_block()) in read for row in constraints.values())

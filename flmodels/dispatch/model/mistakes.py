@@ -43,16 +43,16 @@ def refuse_other_components(model: Any) -> None:
     """A disjunction, for example, would otherwise be left out unseen."""
     if not model.is_constructed():
         raise InputError("the model is abstract; give what its create_instance() returns")
-    for part in _active_components(model):
-        if part.ctype not in _KNOWN:
-            kind = part.ctype.__name__
-            remedy = "state it with linear rows"
-            if kind in _TRANSFORMATIONS:
-                remedy = f'first call pyo.TransformationFactory("{_TRANSFORMATIONS[kind]}").apply_to(model)'
-            raise InputError(f"the model is not a linear program: {part.name} is a {kind}; {remedy}")
+    for part in _other_components(model):
+        kind = part.ctype.__name__
+        remedy = "state it with linear rows"
+        if kind in _TRANSFORMATIONS:
+            remedy = f'first call pyo.TransformationFactory("{_TRANSFORMATIONS[kind]}").apply_to(model)'
+        raise InputError(f"the model is not a linear program: {part.name} is a {kind}; {remedy}")
 
 
-def _active_components(model: Any) -> Iterator[Any]:
+def _other_components(model: Any) -> Iterator[Any]:
     for part in model.component_objects(active=True):
-        if isinstance(part, ActiveComponent) and any(getattr(member, "active", True) for member in part.values()):
+        is_foreign = isinstance(part, ActiveComponent) and part.ctype not in _KNOWN
+        if is_foreign and any(getattr(member, "active", True) for member in part.values()):
             yield part

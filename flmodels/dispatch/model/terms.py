@@ -4,15 +4,25 @@ Pyomo's own compilers visit every node of every expression, and that is most of 
 is nearly all plain sums, which are read here directly. Whatever else a row holds goes to Pyomo.
 """
 
+from array import array
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, SumExpression
+from pyomo.core.expr import (
+    LinearExpression,
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+)
 from pyomo.repn.linear import LinearRepnVisitor
 
 from flmodels.core.arrays import Floats
 from flmodels.core.errors import InputError
+from flmodels.core.row_template import RowTemplate, TemplateRows
 from flmodels.dispatch.model.mistakes import MISTAKES, as_number, cause_of
 from flmodels.dispatch.model.products import Products
 
@@ -26,8 +36,7 @@ class Terms:
 
     def __init__(self, products: Products) -> None:
         self._products = products
-        self.ids: list[int] = []
-        self.coefficients: list[float] = []
+        self.ids, self.coefficients = array("q"), array("d")
         self._visitor = LinearRepnVisitor({})
 
     def add(self, expression: Any, scale: float = 1, depth: int = 0) -> float:
@@ -48,12 +57,14 @@ class Terms:
                 constant += self.add(term, scale, depth + 1)
             elif kind is NegationExpression and depth < _DEEPEST:
                 constant += self.add(term.args[0], -scale, depth + 1)
+            elif kind is ProductExpression and term.args[0].__class__ in _PLAIN and depth < _DEEPEST:
+                constant += self.add(term.args[1], scale * term.args[0], depth + 1)
             else:
                 form = self._visitor.walk_expression(term)
                 if form.nonlinear is not None:
                     form = self._visitor.walk_expression(self._products.linearised(term))
-                ids += form.linear
-                coefficients += (scale * as_number(factor) for factor in form.linear.values())
+                ids.extend(form.linear)
+                coefficients.extend(scale * as_number(factor) for factor in form.linear.values())
                 constant += scale * as_number(form.constant)
         return constant
 
@@ -64,12 +75,16 @@ class Terms:
             constant = float(self.add(expression, scale))
         except MISTAKES as error:
             raise _not_linear(name, error) from None
-        if not np.isfinite([constant, *self.coefficients[first:]]).all():
+        if not (np.isfinite(constant) and np.isfinite(self.coefficients[first:]).all()):
             raise not_finite(name)
         return constant
 
     def add_rows(self, constraints: Any) -> tuple[list[Any], Floats]:
         """The indices of the active rows; and for each, where its terms end, its two sides, and its body's constant."""
+        if isinstance(constraints, TemplateRows):
+            # Where a variable is missing, Pyomo says so as it builds the rows.
+            with suppress(KeyError):
+                return self._add_template(constraints.template)
         indices, ends, lowers, uppers, constants = [], [], [], [], []
         add, ids = self.add, self.ids
         for index, row in constraints.items():
@@ -86,6 +101,18 @@ class Terms:
                 indices.append(index)
                 ends.append(len(ids))
         return indices, np.array([ends, lowers, uppers, constants], float)
+
+    def _add_template(self, template: RowTemplate) -> tuple[list[Any], Floats]:
+        one, row, count = Terms(self._products), pyo.Constraint(expr=template.relation), len(template.indices)
+        row.construct()
+        numbers = np.repeat(one.add_rows(row)[1], count, axis=1)
+        ids = np.empty((count, len(one.ids)), np.int64)
+        for place, variable_id in enumerate(one.ids):
+            ids[:, place] = template.variable_ids(variable_id)
+        numbers[0] = len(self.ids) + len(one.ids) * np.arange(1, count + 1)
+        self.ids.frombytes(ids.tobytes())
+        self.coefficients.extend(one.coefficients * count)
+        return template.indices, numbers
 
 
 def _not_linear(name: str, error: Exception) -> InputError:

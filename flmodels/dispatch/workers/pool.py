@@ -5,10 +5,10 @@ Idle workers are kept for the next job.
 
 import atexit
 import contextlib
-import time
 from collections import deque
 from dataclasses import replace
 
+from flmodels.core import clock
 from flmodels.core.errors import SolverError
 from flmodels.core.stop import Stop
 from flmodels.dispatch.workers.child import Child
@@ -30,13 +30,13 @@ def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = Fals
         worker.send((replace(job, separate=None), job.separate is not None), show_log=job.log)
         while not finished:
             if stop.cancelled.is_set() and not stopped:
-                stopped, kill_at = True, min(kill_at, time.monotonic() + answers_signal * TO_ANSWER_S)
+                stopped, kill_at = True, min(kill_at, clock.now() + answers_signal * TO_ANSWER_S)
                 worker.interrupt()
-            if reply := worker.reply(min(_LOOK_EVERY_S, kill_at - time.monotonic())):
+            if reply := worker.reply(min(_LOOK_EVERY_S, kill_at - clock.now())):
                 kind, content = reply
                 if kind == "separate" and job.separate:
                     worker.send(job.separate(content), show_log=job.log)
-                    if time.monotonic() >= kill_at:
+                    if clock.now() >= kill_at:
                         return
                     continue
                 if kind == "error" and stopped:
@@ -46,7 +46,7 @@ def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = Fals
                 # A solution is checked. What an interrupted solver says of bounds cannot be.
                 report(replace(content, bound=None, duals=None, infeasible=False) if stopped else content)
                 finished = kind == "done"
-            elif time.monotonic() >= kill_at:
+            elif clock.now() >= kill_at:
                 return
     finally:
         if finished and not stopped:

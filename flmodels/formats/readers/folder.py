@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from flmodels.airspace.generator import generate_tables
 from flmodels.core.errors import InputError
 from flmodels.formats.assemble import KNOWN, MOST_ROWS, Draft
 from flmodels.formats.files import File, files_in
@@ -75,6 +74,8 @@ def read_folder(contents: Sequence[File], label: str, name: str) -> Draft:
 
 
 def _cook(recipe: Any, path: str) -> dict[str, Sheet]:
+    from flmodels.airspace.generator import generate_tables
+
     if not isinstance(recipe, dict) or set(recipe) != {"region", "flights", "seed"}:
         raise InputError(f"{path}: a recipe has exactly a region, flights and a seed")
     try:

@@ -1,9 +1,5 @@
 """What the two searches share: where they start, and the best plan so far."""
 
-import time
-from collections.abc import Callable
-from dataclasses import replace
-
 import numpy as np
 
 from flmodels.core.arrays import Floats
@@ -13,8 +9,6 @@ from flmodels.core.run import Run
 from flmodels.problems.interaction.data import InteractionData
 from flmodels.problems.interaction.domains import MOVABLE
 from flmodels.problems.interaction.traffic import traffic_of
-
-_COMPILING_S = 2.0
 
 
 class LocalSearch:
@@ -41,13 +35,6 @@ class LocalSearch:
 
     def lay(self, choices: Floats) -> None:
         self.traffic = traffic_of(self.data.tables, self.data.domains, choices, self.traffic.state)
-
-    def compile(self, steps: Callable[[], object]) -> None:
-        """`steps` change nothing. The first run after installing may spend all its time in them, and gets some back."""
-        began = time.monotonic()
-        steps()
-        if time.monotonic() - began > _COMPILING_S:
-            self.run = replace(self.run, stop=self.run.stop.after(max(self.run.remaining(), _COMPILING_S)))
 
     def finish(self) -> None:
         self.run.history.iterations = self.moves

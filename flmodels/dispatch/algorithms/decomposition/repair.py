@@ -1,10 +1,10 @@
 """Make solutions of the whole model from the master's point: most integers are kept, and a solver finds the rest."""
 
-import time
 from contextlib import suppress
 
 import numpy as np
 
+from flmodels.core import clock
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
@@ -69,9 +69,9 @@ class Repair:
             loss = differs * (np.maximum(0, self._matrix.cost * (values - point)) + 1e-9)
             is_free = np.arange(len(values)) == self._random.choice(len(values), p=loss / loss.sum())
         is_free = self._grown(is_free, is_kept)
-        began = time.monotonic()
+        began = clock.now()
         self._solve(values, is_kept & ~is_free, run.for_seconds(_FOR_AN_ATTEMPT_S))
-        is_quick = time.monotonic() - began < _FOR_AN_ATTEMPT_S / 2
+        is_quick = clock.now() - began < _FOR_AN_ATTEMPT_S / 2
         self._size = min(len(values), max(1.0, self._size * _GROWTH if is_quick else self._size / _GROWTH))
         return bool((is_kept & ~is_free).any())
 

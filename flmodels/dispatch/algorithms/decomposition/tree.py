@@ -6,11 +6,11 @@ the whole model. So neither relies on the master.
 
 import math
 import sys
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from flmodels.core import clock
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.errors import InputError
 from flmodels.core.run import Run
@@ -70,7 +70,7 @@ class _Tree:
         self._solved = math.inf  # the least optimum of those that the solver took whole
         self._rounds = self._next_repair = 0
         self._wait = 1
-        self._began = time.monotonic()
+        self._began = clock.now()
 
     def search(self, branching: bool) -> None:
         best, history = self._best, self._run.history
@@ -136,7 +136,7 @@ class _Tree:
         best, before = self._best, self._best.objective
         if node.point is None or best.is_unbeaten_by(node.bound):
             return
-        seconds = max(_LEAST_FOR_A_REPAIR_S, _FOR_A_REPAIR * (time.monotonic() - self._began))
+        seconds = max(_LEAST_FOR_A_REPAIR_S, _FOR_A_REPAIR * (clock.now() - self._began))
         self._repairs.offer_solutions(node.point, seconds)
         if self._repairs.is_infeasible:
             node.bound, self._open = math.inf, []

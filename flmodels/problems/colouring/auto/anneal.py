@@ -81,11 +81,14 @@ def _sweep(
     """`load` counts the chosen options that each option clashes with."""
     starts, first, others = lists
     # Both weights are relative to the flight's best, and kept above the range in which floats are slow.
-    by_conflicts = np.exp(-np.arange(_MOST_RIVALS + 1) / for_conflicts)
-    by_conflicts[by_conflicts < 1e-50] = by_conflicts[-1] = 0
-    by_cost, running = np.empty(len(cost)), np.empty(len(cost))
+    by_conflicts, by_cost, running = np.empty(_MOST_RIVALS + 1), np.empty(len(cost)), np.empty(len(cost))
+    for rivals in range(_MOST_RIVALS + 1):
+        weight = np.exp(-rivals / for_conflicts)
+        by_conflicts[rivals] = weight if weight >= 1e-50 and rivals < _MOST_RIVALS else 0.0
     for flight in movable:
-        cheapest = cost[starts[flight] : starts[flight + 1]].min()
+        cheapest = np.inf
+        for option in range(starts[flight], starts[flight + 1]):
+            cheapest = min(cheapest, cost[option])
         for option in range(starts[flight], starts[flight + 1]):
             by_cost[option] = np.exp(max(-570.0, (cheapest - cost[option]) / for_cost))
     for _ in range(sweeps):

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from flmodels.core.arrays import Floats, Ints
-from flmodels.core.jit import compiled
+from flmodels.core.jit import compiled_if_large
 from flmodels.problems.colouring.graph import Indices, OptionGraph
 
 _LARGEST_CAPACITY = 2**29  # SciPy's flows are 32-bit integers
@@ -21,7 +21,11 @@ def fused(graph: OptionGraph, old: Ints, new: Ints, cost: Floats) -> Ints:
     differ = np.flatnonzero(old != new)
     if not len(differ):
         return old
-    more_conflicts, keeper, taker = _clashes(graph.flight, *graph.neighbours, old, new, differ)
+    place, more_conflicts = np.full(len(old), -1), np.zeros(len(differ), np.int64)
+    place[differ] = np.arange(len(differ))
+    first, others = graph.neighbours
+    arcs = np.empty((2, int((first[new[differ] + 1] - first[new[differ]]).sum())), np.int64)
+    keeper, taker = arcs[:, : _clashes((graph.flight, first, others), old, new, place, more_conflicts, arcs)]
     dearer = cost[new[differ]] - cost[old[differ]]
     conflict = _LARGEST_CAPACITY // (int(np.abs(more_conflicts).max()) + 1)
     # A power of two keeps whole costs exact.
@@ -41,15 +45,17 @@ def fused(graph: OptionGraph, old: Ints, new: Ints, cost: Floats) -> Ints:
     return mixed
 
 
-@compiled
-def _clashes(
-    flight: Ints, first: Indices, others: Indices, old: Ints, new: Ints, differ: Ints
-) -> tuple[Ints, Ints, Ints]:
-    """The conflicts that each flight adds by changing, and the pairs that clash if only the second changes."""
-    place = np.full(len(old), -1)
-    place[differ] = np.arange(len(differ))
-    more, keeper, taker = np.zeros(len(differ), np.int64), [0][:0], [0][:0]
-    for own, mover in enumerate(differ):
+@compiled_if_large
+def _clashes(graph: tuple[Ints, Indices, Indices], old: Ints, new: Ints, place: Ints, more: Ints, arcs: Ints) -> int:
+    """Fill in the conflicts that each flight adds by changing, and the pairs that clash if only the second changes.
+
+    Flights go by their `place` among those that differ. Returns the number of pairs.
+    """
+    (flight, first, others), found = graph, 0
+    for mover in range(len(place)):
+        own = place[mover]
+        if own < 0:
+            continue
         for other in others[first[old[mover]] : first[old[mover] + 1]]:
             more[own] -= old[flight[other]] == other and place[flight[other]] < own
         for other in others[first[new[mover]] : first[new[mover] + 1]]:
@@ -57,6 +63,6 @@ def _clashes(
             if new[rival] == other:
                 more[own] += place[rival] < own
             elif old[rival] == other:
-                keeper.append(place[rival])
-                taker.append(own)
-    return more, np.array(keeper, np.int64), np.array(taker, np.int64)
+                arcs[0, found], arcs[1, found] = place[rival], own
+                found += 1
+    return found

@@ -1,9 +1,9 @@
 """The best that we have for colouring. Spare cores anneal, while this one raises the bound and solves parts exactly."""
 
 import math
-import time
 from dataclasses import replace
 
+from flmodels.core import clock
 from flmodels.core.decimals import common_step
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
@@ -103,14 +103,14 @@ class _Portfolio(Portfolio):
 
     def _improve(self) -> None:
         """Solve a neighbourhood, and reheat. Whichever has been gaining gets more of the time."""
-        search, graph, began = self.search, self._data.graph, time.monotonic()
+        search, graph, began = self.search, self._data.graph, clock.now()
         if search.passes:
             best = search.best
             search.offer(solved := self._neighbourhoods.improved(best, self._exact))
             gained = graph.figures(solved) < graph.figures(best)
             ratio = self._search_to_exact * (0.5 if gained else 2)
             self._search_to_exact = min(_MOST_SEARCH, max(1 / _MOST_SEARCH, ratio))
-        enough = self.stop.within(self._search_to_exact * (time.monotonic() - began))
+        enough = self.stop.within(self._search_to_exact * (clock.now() - began))
         search.reheat(self.stop)
         while not enough() and not self.is_done():
             search.reheat(self.stop)

@@ -51,7 +51,7 @@ def add_costs(model: pyo.ConcreteModel, data: ColouringData) -> None:
 
     # Section IV-B: (conflicts, cost) in lexicographic order.
     model.total = pyo.Objective(
-        expr=pyo.quicksum(W * y for y in model.y.values())
+        expr=W * pyo.quicksum(model.y.values())
         + pyo.quicksum(c[i, k] * model.x[i, k] for i, k in c)
         + data.settled_cost,
         doc="W Σ_{(i,j,k)∈T} y_ijk + Σ_{(i,k)∈O} c_ik x_ik" + plus(data.settled_cost),

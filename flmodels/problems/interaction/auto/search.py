@@ -29,7 +29,7 @@ def solve(data: InteractionData, run: Run, start: Plan | None) -> Findings[Plan]
     run.keep(state.plan)
     movable = data.domains.limits[:, MOVABLE] > 0
     if involved := int((movable & ((state.traffic.met > 0) | (state.traffic.change > 0))).sum()):
-        state.compile(lambda: rehearse(state.traffic))
+        rehearse(state.traffic)
         if start is None:
             # Flights that are out of the grid keep their choices, so this is a whole plan, though its Φ is unknown.
             run.keep(lambda: data.plan(state.traffic.choices))

@@ -45,7 +45,8 @@ def first_temperature(state: LocalSearch, parameters: Parameters) -> float:
 
 
 def _anneal(state: LocalSearch, parameters: Parameters) -> None:
-    state.compile(lambda: attempt(state.traffic, 0, chances_at(parameters, 0.0), -math.inf))
+    # Seeded plans depend on the numbers that this draws.
+    attempt(state.traffic, 0, chances_at(parameters, 0.0), -math.inf)
     first, share, at_this_heat = first_temperature(state, parameters), 1.0, 0
     settings = float(parameters.threshold), int(parameters.local_iterations)
     most = math.inf if state.run.settings.moves is None else state.run.settings.moves
