@@ -34,6 +34,7 @@ from flmodels.study.comparison.isolation import Task
 from flmodels.study.comparison.publishing import OUTPUTS, publish, withdraw, write_results
 from flmodels.study.comparison.records import FAILURES, LOST, SKIPPED, Measured, Row, RunSpec
 from flmodels.study.comparison.store import Store, Study
+from flmodels.study.comparison.warm_up import WarmUp
 
 _JOBS_ELSEWHERE = 64
 
@@ -176,7 +177,8 @@ def compare(
 
         def task(run: RunSpec, given: dict[str, Any]) -> Task:
             payload = packed_days[run.instance], packed_entry, cloudpickle.dumps((run, given, design.lp_bound))
-            return Task(worker.__name__, payload, paths, run.time_limit, run.memory_limit, neighbours)
+            warm_up = WarmUp.of(entry, run, given)
+            return Task(worker.__name__, payload, paths, run.time_limit, run.memory_limit, neighbours, warm_up)
 
         tasks = ((run.key, task(run, given)) for run, given in asked if run.key not in ended)
         for key, measured, plan in as_they_finish(submit, tasks, int(jobs)):

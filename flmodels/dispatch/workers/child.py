@@ -1,6 +1,6 @@
 """A child process that trades pickled messages with us, and cannot outlive us.
 
-It is a fresh interpreter and never a fork. It does not import the user's main module, so scripts need no guard.
+It is never a fork of the user's program, and does not import its main module, so scripts need no guard.
 """
 
 import contextlib
@@ -29,30 +29,49 @@ _LAUNCH = (
 )
 
 
+Start = Callable[[str, str, Sequence[str]], Any]  # from a module, a scratch folder and sys.path, to a process
+
+
+def launch_command(module: str, scratch: str, paths: Sequence[str]) -> list[str]:
+    return [sys.executable, "-c", _LAUNCH.format(module), scratch, *paths]
+
+
+def start_afresh(module: str, scratch: str, paths: Sequence[str]) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        launch_command(module, scratch, paths),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env={**os.environ, "TMPDIR": scratch},
+        start_new_session=True,
+    )
+
+
 class Child:
     """The parent's end. The child runs `main(scratch)` of a module, which makes a `Parent`."""
 
-    def __init__(self, module: str, more_paths: Sequence[str] = ()) -> None:
+    def __init__(self, module: str, more_paths: Sequence[str] = (), start: Start = start_afresh) -> None:
         self._owner = os.getpid()
         # A killed child cannot remove its files, so it keeps them where we can.
         self._scratch = tempfile.mkdtemp(prefix="flmodels-")
         paths = dict.fromkeys([*map(os.path.abspath, sys.path), *more_paths])
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _LAUNCH.format(module), self._scratch, *paths],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env={**os.environ, "TMPDIR": self._scratch},
-            start_new_session=True,
-        )
+        try:
+            self._process = start(module, self._scratch, list(paths))
+        except BaseException:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            raise
         self.pid = self._process.pid
         # Not a SimpleQueue: its timed wait never ends if the time runs out while Ctrl-C is being handled.
         self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._log_ended = threading.Event()
         self._log_tail: deque[str] = deque(maxlen=3)
         self._show_log = False
-        threading.Thread(target=self._read_replies, args=(self._process.stdout,), daemon=True).start()
-        threading.Thread(target=self._read_log, args=(self._process.stderr,), daemon=True).start()
+        self._readers = [
+            threading.Thread(target=read, args=(stream,), daemon=True)
+            for read, stream in ((self._read_replies, self._process.stdout), (self._read_log, self._process.stderr))
+        ]
+        for reader in self._readers:
+            reader.start()
 
     def is_usable(self) -> bool:
         return self._owner == os.getpid() and self._process.poll() is None
@@ -88,11 +107,11 @@ class Child:
     def kill(self) -> None:
         if self._owner != os.getpid():
             return
-        with contextlib.suppress(OSError):
-            if os.name == "posix":
+        if os.name == "posix":
+            with contextlib.suppress(OSError):
                 os.killpg(self.pid, signal.SIGKILL)  # with CBC or GLPK, if it runs one
-            else:
-                self._process.kill()
+        with contextlib.suppress(OSError):
+            self._process.kill()
         try:
             self._process.wait()
             assert self._process.stdin
@@ -100,6 +119,12 @@ class Child:
                 self._process.stdin.close()
         finally:
             shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def dismiss(self) -> None:
+        """Kill it, and leave no thread behind."""
+        self.kill()
+        for reader in self._readers:
+            reader.join(1)
 
     def _exit_code(self) -> int:
         try:

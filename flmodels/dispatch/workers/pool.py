@@ -11,9 +11,10 @@ from dataclasses import replace
 from flmodels.core import clock
 from flmodels.core.errors import SolverError
 from flmodels.core.stop import Stop
-from flmodels.dispatch.workers.child import Child
+from flmodels.dispatch.workers.child import Child, Start
 from flmodels.dispatch.workers.job import Job, Report
 
+_WORKER = "flmodels.dispatch.workers.worker"
 _LOOK_EVERY_S = 0.05
 _GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
 TO_ANSWER_S = 1.0  # after Ctrl-C
@@ -55,18 +56,23 @@ def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = Fals
             worker.kill()
 
 
+def add_worker(start: Start) -> None:
+    """The next job gets it."""
+    _idle.append(Child(_WORKER, start=start))
+
+
 def _take_worker() -> Child:
     with contextlib.suppress(IndexError):
         while not (worker := _idle.pop()).is_usable():
             worker.kill()
         return worker
     try:
-        return Child("flmodels.dispatch.workers.worker")
+        return Child(_WORKER)
     except (OSError, RuntimeError) as error:
         raise SolverError(f"its process could not be started: {error}") from None
 
 
 @atexit.register
-def _dismiss_workers() -> None:
+def dismiss_workers() -> None:
     while _idle:
-        _idle.pop().kill()
+        _idle.pop().dismiss()

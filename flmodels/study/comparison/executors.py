@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from flmodels.core.errors import InputError, SolverError
 from flmodels.core.plan import Plan
 from flmodels.core.wording import warn
+from flmodels.dispatch.workers.forking import Template
 from flmodels.study.comparison.isolation import Task, run_isolated
 from flmodels.study.comparison.records import LOST, Measured
 
@@ -36,11 +37,13 @@ def submitting(executor: Executor | None, scheduler: str | None, jobs: int) -> I
     else:
         # A thread only watches over its run's process.
         stop = threading.Event()
-        with ThreadPoolExecutor(jobs) as pool:
+        with closing(Template()) as template, ThreadPoolExecutor(jobs) as pool:
             try:
-                yield lambda task: pool.submit(run_isolated, task, stop)
+                yield lambda task: pool.submit(run_isolated, task, stop, template)
             finally:
                 stop.set()
+                # A thread may be waiting for it to warm up.
+                template.close()
 
 
 def _client(scheduler: str) -> Any:

@@ -4,18 +4,21 @@ import gc
 import logging
 import pickle
 import threading
+import time
 import traceback
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from flmodels.core import clock
 from flmodels.core.errors import FlmodelsError, InputError
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.problem import Problem, Score
-from flmodels.core.registry import Method, ProblemEntry
+from flmodels.core.registry import Method
 from flmodels.core.result import Result
 from flmodels.core.run import History
 from flmodels.core.settings import Settings
@@ -27,10 +30,10 @@ from flmodels.dispatch.model.hooks import goals_of
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.model.solvable import Solvable
 from flmodels.dispatch.profiles import profiles
-from flmodels.dispatch.watchdog import no_collecting
 from flmodels.dispatch.workers.child import Parent
+from flmodels.dispatch.workers.forking import fork_here
+from flmodels.dispatch.workers.pool import add_worker, dismiss_workers
 from flmodels.formats.library import PREFIX
-from flmodels.formats.loader import catalogue
 from flmodels.problems import registry
 from flmodels.run.case import Case
 from flmodels.run.method import run_method
@@ -38,22 +41,47 @@ from flmodels.run.result import FailedCheck, switches_not_applied, versions
 from flmodels.run.settings import settings_for
 from flmodels.study.comparison.fingerprints import plain
 from flmodels.study.comparison.records import CRASHED, FAILED_CHECK, FAILURES, OUT_OF_MEMORY, SKIPPED, Measured, RunSpec
+from flmodels.study.comparison.warm_up import WarmUp
 
-_WARM_UP_INSTANCE, _WARM_UP_S = "crossing", 30.0
 _MOST_POINTS = 3_000  # of a trace: enough for its integrals
 
 inside = threading.Event()  # set in a run's own process
+
+_warmed_up: set[WarmUp | None] = set()
+
+
+def prepare(warm_up: WarmUp | None) -> None:
+    """In the template that runs are copied from."""
+    logging.getLogger("flmodels").disabled = True
+    if warm_up in _warmed_up:
+        return
+    if warm_up and warm_up.solver:
+        with suppress(Exception):
+            import_module(f"flmodels.dispatch.backends.{profiles()[warm_up.solver].backend}")
+    add_worker(fork_here)
+    # The run does it again if it fails, and then reports the cause.
+    with suppress(Exception):
+        _warm_up(warm_up)
+    dismiss_workers()
+    versions()
+
+
+def main_in_copy(scratch: str) -> None:
+    # Every copy would draw the same numbers.
+    np.random.seed()
+    add_worker(fork_here)
+    main(scratch)
 
 
 def main(scratch: str) -> None:
     parent = Parent(scratch)
     inside.set()
     logging.getLogger("flmodels").disabled = True
+    threading.Thread(target=_report_compiling, args=(parent,), daemon=True).start()
     measurement = _Measurement(parent)
     try:
         instance, entry, (spec, parameters, wants_lp) = map(pickle.loads, parent.next_job())
-        with no_collecting():
-            _warm_up(entry, spec, parameters)
+        _warm_up(WarmUp.of(entry, spec, parameters))
         gc.freeze()
         registry().add(entry, replace=True)
         source = PREFIX + spec.library if spec.library else instance
@@ -67,30 +95,27 @@ def main(scratch: str) -> None:
     parent.next_job()
 
 
+def _warm_up(warm_up: WarmUp | None) -> None:
+    if warm_up and warm_up not in _warmed_up:
+        warm_up.run()
+    _warmed_up.add(warm_up)
+
+
+def _report_compiling(parent: Parent) -> None:
+    """A loop that the tiny day did not need may be compiled during the run. The time limit does not count that."""
+    while True:
+        behind = time.monotonic() - clock.now()
+        time.sleep(1)
+        if (seconds := time.monotonic() - clock.now() - behind) > 0.01:
+            parent.send("compiling", {"seconds": seconds})
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, FlmodelsError):
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
     return f"{type(error).__name__}: {error} (in {own[-1].name}, line {own[-1].lineno})"
-
-
-def _warm_up(entry: ProblemEntry, spec: RunSpec, parameters: dict[str, Any]) -> None:
-    """Imports, compiled loops and the solver's process are no part of a method's time. A user's code is not run."""
-    if not entry.is_built_in:
-        return
-    ours, method = registry().problem(entry.name), entry.method(spec.method)
-    steps = [(method, reduce) for reduce in {False, spec.reduce}] if method.is_built_in else []
-    # A search may settle so small a day without its solver.
-    if not steps or (spec.solver and not method.is_formulation):
-        steps.append((ours.formulation("auto"), False))
-    for step, reduce in steps:
-        if spec.solver or step.default_solver is None:
-            with suppress(FlmodelsError):
-                settings = _settings(
-                    step, replace(spec, time_limit=_WARM_UP_S, gap=0.0, seed=0, reduce=reduce, tuning={})
-                )
-                run_method(Case(ours.name, catalogue()[_WARM_UP_INSTANCE], parameters), step, settings, measuring=True)
 
 
 def _settings(method: Method, spec: RunSpec) -> Settings:
