@@ -1,7 +1,7 @@
 """What a method found, before it is scored."""
 
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 AnyPlan = TypeVar("AnyPlan")  # a Plan, or the array that stands for one in a search
 
@@ -19,6 +19,9 @@ class Findings(Generic[AnyPlan]):
     infeasible_flights: list[str] | None = None  # None where the method did not look for them
     # Where goals are ranked: a bound on the objective alone, for plans that are no worse in the higher goals.
     objective_bound: float | None = None
+    # What the method knows besides its plan's score, such as a bound on a goal that only breaks ties.
+    metrics: dict[str, Any] = field(default_factory=dict)
+    advice: str | None = None  # a warning that follows those on the status
     only_for: str | None = None  # the plans that the bounds hold for, if not for all
     # The values of a user's model at the plan, to be held against its score: by goal, or under None for its objective.
     modelled: dict[str | None, float] = field(default_factory=dict)

@@ -360,6 +360,10 @@ class Problem(ABC, Generic[Data]):
         """Which flights a plan is for, where it is not for all: words for the title of a result."""
         return ""
 
+    def _way_out(self, options: Run) -> tuple[dict[str, Any], str] | None:
+        """Where no plan exists: metrics and a message that say what change would give one."""
+        return None
+
     def _relaxed_warning(self, score: Score) -> str:
         return "the plan fails its check, and passes only in a relaxed problem"
 

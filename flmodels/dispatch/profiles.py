@@ -45,6 +45,7 @@ class Profile:
     strict: dict[str, Any] = field(default_factory=dict)  # tighter tolerances, for when its solution breaks a row
     dense_column: dict[str, Any] = field(default_factory=dict)  # options for a model that has one
     cores: dict[str, Any] = field(default_factory=dict)  # options that bound by unsatisfiable cores, and not by LP
+    large_cores: dict[str, Any] = field(default_factory=dict)  # further ones, for a model with many columns
 
     def path(self) -> str | None:
         return shutil.which(self.executable) if self.executable else None

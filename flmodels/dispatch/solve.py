@@ -22,6 +22,7 @@ from flmodels.dispatch.workers.job import UNBOUNDED
 
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _TO_FIND_A_SOLUTION = 2 / 3  # of the time, where the proof needs a search of its own
+_MANY_COLUMNS = 5_000
 START_REFUSED = "the warm start breaks a constraint of the model, and was not used"
 
 
@@ -34,7 +35,8 @@ def solve_model(
     """
     profile = usable_profile(run.settings.solver, "mip" if isinstance(model.payload, Matrix) else "cp")
     if by_cores:
-        profile = replace(profile, presets=profile.presets | profile.cores)
+        large = profile.large_cores if len(model.matrix.cost) > _MANY_COLUMNS else {}
+        profile = replace(profile, presets=profile.presets | profile.cores | large)
     best = Best(model, profile, run, -math.inf if proven is None else model.sign * proven)
     if best.settle_without_solver():
         return best.solution()

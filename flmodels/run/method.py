@@ -1,7 +1,7 @@
 """Run one method on one case. Every command that solves goes through `run_method`."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -116,17 +116,26 @@ def _warm_start(problem: Problem, run: Run) -> Plan | None:
     return plan
 
 
+def _explained(problem: Problem, outcome: Findings[Plan], run: Run) -> Findings[Plan]:
+    """Why no plan exists, and what would give one."""
+    run = run.using(solver=run.settings.solver or "highs")
+    if outcome.infeasible_flights is None:
+        run.progress("searching for flights that rule out every plan")
+        outcome = replace(outcome, infeasible_flights=problem.infeasible_flights(run))
+    run.progress("searching for the least change that gives a plan")
+    # The proof stands, whatever becomes of this search.
+    with suppress(SolverError):
+        if way_out := problem._way_out(run):
+            return replace(outcome, metrics=way_out[0], advice=way_out[1])
+    return outcome
+
+
 def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancellation: Cancellation) -> Findings[Plan]:
     """If the method is halted or fails, its best plan comes with no bound: one that was being raised may be false."""
 
     def solve_and_explain() -> Findings[Plan]:
         outcome = _solve(problem, data, method, run)
-        if outcome.infeasible and outcome.infeasible_flights is None and method.same_problem:
-            run.progress("searching for flights that rule out every plan")
-            return replace(
-                outcome, infeasible_flights=problem.infeasible_flights(run.using(solver=run.settings.solver or "highs"))
-            )
-        return outcome
+        return _explained(problem, outcome, run) if outcome.infeasible and method.same_problem else outcome
 
     failure = None
     try:

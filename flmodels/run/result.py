@@ -39,7 +39,7 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
     status, bound = status_and_bound(problem, outcome, score, run)
     if status == Status.INFEASIBLE and (method.has_model or (method.is_built_in and not outcome.infeasible_flights)):
         run.warn(SEE_EXPLAIN)
-    metrics = dict(score.metrics)
+    metrics = score.metrics | outcome.metrics
     if plan is None and outcome.infeasible_flights:
         metrics["infeasible_flights"] = outcome.infeasible_flights
     if status == Status.FEASIBLE and bound is not None and outcome.bound is not None:
@@ -48,7 +48,7 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
             run.warn(problem._zero_gap_warning())
     if outcome.only_for and bound is not None:
         metrics["bound_holds_for"] = outcome.only_for
-    for remark in score.remarks:
+    for remark in (*score.remarks, *filter(None, [outcome.advice])):
         run.warn(remark)
     result = unscored_result(case, method, run)
     result = replace(result, status=status, plan=plan, objective=score.objective, bound=bound, metrics=metrics)

@@ -1,25 +1,37 @@
-"""How an `auto` uses its cores: this thread works with the solver, and the others search."""
+"""How an `auto` uses its cores: this thread works with the solver, and the others search.
+
+On a small day, one of the others also solves a whole formulation on a second solver, since neither always wins.
+"""
 
 import threading
 from abc import ABC, abstractmethod
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
 
+from flmodels.core.errors import SolverError
 from flmodels.core.run import Run
+from flmodels.core.stop import Stop
 
 _MOST_HELPERS = 7
+# Shares of the time that is left.
+_BEFORE_FORMULATION, _FOR_FORMULATION, _FOR_FORMULATION_IF_ALONE = 0.15, 0.6, 0.4
+_MOST_BEFORE_FORMULATION_S = 1.0
 
 
 class Portfolio(ABC):
     def __init__(self, run: Run) -> None:
-        self.run = run
         self.over = threading.Event()
         self.stop = run.stop.or_when(self.over.is_set)
+        self.run = replace(run, stop=self.stop)
 
     def solve(self) -> None:
         helpers = min(self.run.settings.thread_count() - 1, _MOST_HELPERS)
         pool = ThreadPoolExecutor(max(1, helpers))
         try:
-            searches = [pool.submit(self.keep_searching) for _ in range(helpers)]
+            searches = [pool.submit(self._help, is_first=not number) for number in range(helpers)]
+            if not helpers:
+                self._try_formulation(_FOR_FORMULATION_IF_ALONE)
             self.use_solver(alone=not helpers)
         finally:
             self.over.set()
@@ -29,11 +41,14 @@ class Portfolio(ABC):
             search.result()
 
     def is_done(self) -> bool:
-        return self.stop() or self.review()
+        """Once there is nothing left to do, every thread's work ends, and that of its solver too."""
+        if not self.stop() and self.review():
+            self.over.set()
+        return self.stop()
 
     @abstractmethod
-    def keep_searching(self) -> None:
-        """What each spare core does, until `stop`."""
+    def keep_searching(self, stop: Stop) -> None:
+        """What each spare core does."""
 
     @abstractmethod
     def use_solver(self, *, alone: bool) -> None:
@@ -42,3 +57,27 @@ class Portfolio(ABC):
     @abstractmethod
     def review(self) -> bool:
         """Show the best plan and bound. Returns whether they leave nothing to do."""
+
+    def second_solver(self) -> str | None:
+        """The solver for `solve_formulation`, if that is worth its time."""
+        return None
+
+    def solve_formulation(self, run: Run) -> None:
+        """From the best plan. It keeps a better plan or bound."""
+        raise NotImplementedError
+
+    def _help(self, *, is_first: bool) -> None:
+        if is_first:
+            self._try_formulation(_FOR_FORMULATION)
+        self.keep_searching(self.stop)
+        self.is_done()
+
+    def _try_formulation(self, share: float) -> None:
+        # A solver's options are for that solver, and a user who gives them wants to see their effect.
+        if self.run.settings.tuning.given() or (solver := self.second_solver()) is None or self.is_done():
+            return
+        self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(_MOST_BEFORE_FORMULATION_S))
+        if not self.is_done():
+            with suppress(SolverError):
+                self.solve_formulation(self.run.for_share(share).aside().using(solver=solver, threads=1))
+            self.is_done()

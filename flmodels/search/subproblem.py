@@ -9,7 +9,9 @@ from flmodels.core.plan_variables import Values
 from flmodels.core.run import Run
 from flmodels.core.status import Stage, Status
 from flmodels.dispatch.algorithms.stages import solve_in_stages
+from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.compiler import build_in_time
+from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.solution import Solution
 from flmodels.dispatch.solve import solve_model
 
@@ -32,10 +34,16 @@ def solve_subproblem(
     limits: Mapping[str, float] | None = None,
     by_cores: bool = False,
     takes_refused: bool = False,
+    more_rows: Callable[[Compiled], Rows] | None = None,
 ) -> Findings[Ints]:
-    """Build a MIP and solve it. With `takes_refused`, the solver's best counts even if it breaks a row once rounded."""
+    """Build a MIP and solve it. With `takes_refused`, the solver's best counts even if it breaks a row once rounded.
+
+    `more_rows` are added to its matrix, which for very many rows is far quicker than Pyomo is.
+    """
     if (model := build_in_time("mip", builder, data, run)) is None:
         return Findings(None)
+    if more_rows:
+        model = model.having(model.matrix.with_rows(model.matrix.constraints + more_rows(model)))
 
     def restate(values: Floats) -> Floats:
         return model.start_vector(data.values(data.read(model.families(values))))

@@ -23,13 +23,16 @@ _idle: deque[Child] = deque()
 
 
 def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = False) -> None:
-    """Pass on what the solver finds, until it ends, until Ctrl-C, or until it is well past the deadline."""
+    """Pass on what the solver finds, until it ends, until Ctrl-C, or until it is well past the deadline.
+
+    A condition of `stop` ends it at once. What it has reported by then stands, as it does at the deadline.
+    """
     kill_at = stop.deadline + _GRACE_S
     worker = _take_worker()
     finished = stopped = False
     try:
         worker.send((replace(job, separate=None), job.separate is not None), show_log=job.log)
-        while not finished:
+        while not finished and not stop.condition():
             if stop.cancelled.is_set() and not stopped:
                 stopped, kill_at = True, min(kill_at, clock.now() + answers_signal * TO_ANSWER_S)
                 worker.interrupt()

@@ -1,6 +1,7 @@
 """The smallest groups that overspend: a payer, and neighbours of whom none could leave without its budget holding."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -27,7 +28,16 @@ def groups_of(graph: BudgetGraph, among: Bools, most: int) -> Iterator[tuple[int
         others = rule.other[rule.first[option] : rule.first[option + 1]]
         others = others[among[others]]
         members, whole = smallest_groups(rule, option, others, present, most)
-        yield option, [tuple(sorted([option, *others[row].tolist()])) for row in members], whole
+        yield option, as_groups(option, others, members), whole
+
+
+def as_groups(option: int, others: Ints, members: Bools) -> list[Group]:
+    """From what `smallest_groups` gives."""
+    everyone = np.append(others, option)
+    order = np.argsort(everyone)
+    in_order = everyone[order].tolist()
+    rows = np.column_stack([members, np.ones(len(members), bool)])[:, order]
+    return [tuple(compress(in_order, row)) for row in rows.tolist()]
 
 
 def smallest_groups(rule: Rule, option: int, others: Ints, present: Bools, most: int) -> tuple[Bools, bool]:

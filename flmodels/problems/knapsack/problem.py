@@ -18,6 +18,7 @@ from flmodels.core.run import Run
 from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack import parameters as declared
 from flmodels.problems.knapsack.auto.infeasible import group_within
+from flmodels.problems.knapsack.auto.least_raise import least_raise
 from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import BudgetGraph
@@ -104,6 +105,16 @@ class Knapsack(Problem[KnapsackData]):
 
     def infeasible_flights(self, options: Run) -> list[str]:
         return group_within(KnapsackSearch(reduced(self.data()).graph, options.seed), options)
+
+    def _way_out(self, options: Run) -> tuple[dict[str, Any], str] | None:
+        if (found := least_raise(self.tables, self._graph, options)) is None:
+            return None
+        less = f"that is the least raise, in steps of {found.step:g}" if found.is_least else "less may be enough"
+        message = (
+            f"a plan exists with {count(len(found.flights), 'budget')} raised by {found.amount:g}:"
+            f" {examples(found.flights, _MOST_NAMED)}; {less}"
+        )
+        return {"least_raise": found.amount, "flights_to_raise": found.flights}, message
 
     def ideal(self) -> float:
         return float(self._graph.profit[self._graph.starts[:-1]].sum())

@@ -58,8 +58,8 @@ class _Portfolio(Portfolio):
         self._search_to_exact = 1.0
         self._infeasible = False
 
-    def keep_searching(self) -> None:
-        self.search.rounds(self.stop)
+    def keep_searching(self, stop: Stop) -> None:
+        self.search.rounds(stop)
 
     def use_solver(self, *, alone: bool) -> None:
         stop, search = self.stop, self.search

@@ -1,6 +1,7 @@
 """Find a small group of flights that have no plan, even with the sky to themselves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,6 +17,7 @@ _FIRST_SIZE, _GROWTH = 8, 1.5
 _MOST_SEEDS, _PROOFS_A_SIZE = 30, 2
 _SWEEPS = 300
 _SHARE_FOR_LP, _SHARE_FOR_CORES = 0.1, 0.4  # of the time that is left, for one proof
+_SHARE_FOR_THINNING = 0.6  # the rest is for the least raise of budgets
 
 
 def infeasible_group(search: KnapsackSearch, run: Run, share: float = 1.0) -> list[str]:
@@ -25,20 +27,30 @@ def infeasible_group(search: KnapsackSearch, run: Run, share: float = 1.0) -> li
     each of its flights is needed or the time is up.
     """
     run = run.for_subproblems(gap=0.0, log=False)
-    looking = run.for_share(share)
-    graph = search.graph
-    if search.passes or looking.stop():
+    if (group := _any_group(search, run.for_share(share))) is None:
         return []
-    search.improve(_SWEEPS // 10, looking.stop.share(1 / 10))
+    return search.graph.names[np.sort(_thinned(search.graph, group, run.for_share(_SHARE_FOR_THINNING)))].tolist()
+
+
+def has_no_plan(search: KnapsackSearch, run: Run) -> bool:
+    """Whether a solver proves that. If it finds a plan instead, the search has it."""
+    return _any_group(search, run.for_share(0.5)) is not None or _is_infeasible(search, run)
+
+
+def _any_group(search: KnapsackSearch, run: Run) -> Ints | None:
+    graph, run = search.graph, replace(run, stop=run.stop.or_when(lambda: search.passes))
+    if run.stop():
+        return None
+    search.improve(_SWEEPS // 10, run.stop.share(1 / 10))
     for groups in _candidates(graph, np.flatnonzero(search.best == UNPLACED)):
         # The further a group is from a plan, the easier the proof that it has none.
-        unplaced = [_unplaced(_searched(graph, group, _SWEEPS // 2, looking)) for group in groups]
+        unplaced = [_unplaced(_searched(graph, group, _SWEEPS // 2, run)) for group in groups]
         for place in np.argsort(unplaced, kind="stable")[::-1][:_PROOFS_A_SIZE]:
-            if unplaced[place] and _has_no_plan(graph, groups[place], looking):
-                return graph.names[np.sort(_thinned(graph, groups[place], run))].tolist()
-        if looking.stop():
+            if unplaced[place] and _group_has_no_plan(graph, groups[place], run):
+                return groups[place]
+        if run.stop():
             break
-    return []
+    return None
 
 
 def group_within(search: KnapsackSearch, run: Run) -> list[str]:
@@ -84,7 +96,7 @@ def _thinned(graph: BudgetGraph, flights: Ints, run: Run) -> Ints:
         block = max(1, block // 4)
         for end in range(len(flights), 0, -block):
             rest = np.delete(flights, slice(max(0, end - block), end))
-            if len(rest) and not run.stop() and _has_no_plan(graph, rest, run):
+            if len(rest) and not run.stop() and _group_has_no_plan(graph, rest, run):
                 flights = rest
     return flights
 
@@ -99,8 +111,11 @@ def _unplaced(search: KnapsackSearch) -> int:
     return int(np.count_nonzero(search.best == UNPLACED))
 
 
-def _has_no_plan(graph: BudgetGraph, flights: Ints, run: Run) -> bool:
-    search = _searched(graph, flights, _SWEEPS, run)
+def _group_has_no_plan(graph: BudgetGraph, flights: Ints, run: Run) -> bool:
+    return _is_infeasible(_searched(graph, flights, _SWEEPS, run), run)
+
+
+def _is_infeasible(search: KnapsackSearch, run: Run) -> bool:
     # The LP sees that there are too many flights for their levels. Cores see through a sparser tangle.
     for by_cores, share in ((False, _SHARE_FOR_LP), (True, _SHARE_FOR_CORES)):
         exact = RowGeneration(search, by_cores=by_cores)

@@ -1,9 +1,13 @@
-"""The best that we have for the four problems: annealing for the plan, and forbidden groups for the bound."""
+"""The best that we have for the four problems: annealing and recombination for the plan, and groups for the bound."""
 
 import math
+import threading
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from flmodels.core import clock
 from flmodels.core.batches import in_batches
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
@@ -11,14 +15,19 @@ from flmodels.core.run import Run
 from flmodels.core.stop import Stop
 from flmodels.core.wording import count, examples
 from flmodels.problems.knapsack.auto.infeasible import group_within, infeasible_group
+from flmodels.problems.knapsack.auto.recombination import Recombination
 from flmodels.problems.knapsack.auto.row_generation import RowGeneration
 from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.graph import UNPLACED
+from flmodels.problems.knapsack.rule import DRAWS
 from flmodels.search.portfolio import Portfolio
 
 _FIRST_SWEEPS, _MOST_SWEEPS = 1_000, 16_000
-_PAYMENTS_A_PART = 300
+_PLACING_SWEEPS = 5_000
+_PAYMENTS_A_PART, MOST_PAYMENTS_FOR_LP = 300, 20_000
+_FOR_ANNEALING = 0.25  # of the time of the search; the rest is for recombination
+_LP_IS_JUDGED_AT = 0.3  # of its time
 
 
 def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
@@ -27,8 +36,9 @@ def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
     run.keep(lambda: data.plan(whole.best) if whole.passes else None)
     if not whole.find_first(run):
         run.progress("searching for flights that rule out every plan")
-        if group := infeasible_group(whole, run, share=0.5):
-            return Findings(None, infeasible=True, infeasible_flights=group)
+        (deciding := _Deciding(whole, run)).solve()
+        if deciding.group:
+            return Findings(None, infeasible=True, infeasible_flights=deciding.group)
 
     # No payment joins two parts.
     component = graph.components(graph.links)[graph.flight]
@@ -59,27 +69,73 @@ def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
     return Findings(plan, portfolio.bound)
 
 
+class _Deciding(Portfolio):
+    """For a day with no plan yet: one core looks for a group that has none, and the others for a plan."""
+
+    def __init__(self, search: KnapsackSearch, run: Run) -> None:
+        super().__init__(run)
+        self._search = search
+        self.group: list[str] = []
+
+    def keep_searching(self, stop: Stop) -> None:
+        while not stop() and not self.is_done():
+            self._search.place_all(_PLACING_SWEEPS, stop)
+
+    def use_solver(self, *, alone: bool) -> None:
+        self.group = infeasible_group(self._search, self.run, share=0.25 if alone else 0.4)
+
+    def review(self) -> bool:
+        return self._search.passes
+
+
 class _Portfolio(Portfolio):
     def __init__(self, data: KnapsackData, run: Run, parts: list[RowGeneration]) -> None:
         super().__init__(run)
         self._data, self._parts = data, parts
         self._sweeps = _FIRST_SWEEPS
+        self._own = threading.local()
 
     @property
     def bound(self) -> float:
         return math.fsum([self._data.settled_profit, *(part.bound for part in self._parts)])
 
-    def keep_searching(self) -> None:
-        self._anneal(self.stop)
+    def keep_searching(self, stop: Stop) -> None:
+        recombinations: dict[RowGeneration, Recombination] = vars(self._own).setdefault("recombinations", {})
+        began, annealing = clock.now(), 0.0
+        while not stop() and not self.is_done():
+            waiting = [part for part in self._parts if not part.is_done]
+            seconds_a_flight = stop.remaining() / max(1, sum(len(part.search.best) for part in waiting))
+            anneals = annealing < _FOR_ANNEALING * (clock.now() - began - 1)
+            for part in waiting:
+                search, now = part.search, clock.now()
+                own = stop.within(seconds_a_flight * len(search.best)).or_when(partial(getattr, part, "is_done"))
+                if not search.passes:
+                    search.place_all(_PLACING_SWEEPS, own)
+                if search.passes and search.can_wander and not anneals:
+                    aside = replace(self.run.aside().using(threads=1), stop=own)
+                    recombinations.setdefault(part, Recombination(search)).step(aside)
+                elif not search.can_wander or anneals:
+                    search.improve(self._sweeps, own.share(0.15) if search.can_wander else own)
+                    annealing += clock.now() - now
+            self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
+
+    def second_solver(self) -> str | None:
+        is_small = len(self._data.graph.payer) <= MOST_PAYMENTS_FOR_LP and self._data.graph.rule.kind < DRAWS
+        return "highs" if is_small and self.run.settings.solver == "cpsat" else None
+
+    def solve_formulation(self, run: Run) -> None:
+        """Of the largest part. It gives up if its bound falls behind that of the cores."""
+        part, judged = self._parts[-1], run.stop.share(_LP_IS_JUDGED_AT)
+        part.solve_by_lp(replace(run, stop=run.stop.or_when(lambda: judged() and part.is_behind(run.settings.solver))))
 
     def use_solver(self, *, alone: bool) -> None:
         # The gap is for the whole plan. It is met if every part meets it, unless profits are negative.
         positive = self._data.settled_profit >= 0 and (self._data.graph.profit >= 0).all()
         exact = self.run.for_subproblems(lambda _: self.review(), gap=self.run.settings.gap if positive else 0.0)
         if alone:
-            searching = self.stop.share(0.2)
+            searching = self.stop.share(0.35)
             self._solve_each(exact.for_share(0.05))
-            self._anneal(searching)
+            self.keep_searching(searching)
         # The second pass gives the time that the large parts left to the small ones that ran out of theirs.
         for _ in range(2):
             self._solve_each(exact)
@@ -99,12 +155,3 @@ class _Portfolio(Portfolio):
         for place, part in enumerate(waiting):
             if not self.is_done():
                 part.solve(run.for_share(0.1 + sizes[place] / sum(sizes[place:])))
-
-    def _anneal(self, stop: Stop) -> None:
-        while not stop() and not self.review():
-            self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
-            waiting = [part.search for part in self._parts if not part.is_done]
-            seconds_a_flight = stop.remaining() / max(1, sum(len(search.best) for search in waiting))
-            for search in waiting:
-                if not stop():
-                    search.improve(self._sweeps, stop.within(seconds_a_flight * len(search.best)))

@@ -1,7 +1,7 @@
 """Find good plans: anneal again and again, and keep the best part of every run."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from flmodels.core.arrays import Floats, Ints
 from flmodels.core.run import Run
 from flmodels.core.stop import Stop
 from flmodels.problems.knapsack.auto.anneal import anneal
+from flmodels.problems.knapsack.auto.penalty_walk import FOR_ANY_PLAN, FOR_PROFIT, PenaltyWalk, Style
 from flmodels.problems.knapsack.auto.repair import repair
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
+from flmodels.problems.knapsack.rule import DRAWS
 from flmodels.search.cooling import cooling
 from flmodels.search.incumbent import Incumbent
 
@@ -20,7 +22,7 @@ _LEAST_WAITING, _IMPATIENCE, _FORGETTING = 1.0, 1.0, 0.01
 _NO_WAITING = 1e9
 _ROUNDS_BETWEEN_CHECKS = 10
 _STAGES, _FIRST_BATCH, _LEAST_BATCH = 400, 100, 200
-_FIRST_SWEEPS = 600, 2_000, 6_000
+_FIRST_SWEEPS, _MOST_FIRST_MOVES, _FIRST_PLACING_SWEEPS = 600, 300_000, 20_000
 _FEW = 50  # flights. On so small a day, if one search finds no plan, there is most likely none.
 _OFFER_EVERY = 4  # stages
 
@@ -40,15 +42,21 @@ class KnapsackSearch(Incumbent):
         return bool((self.best != UNPLACED).all())
 
     @property
+    def can_wander(self) -> bool:
+        """A sampled risk takes too long to keep up to date."""
+        return self.graph.rule.kind < DRAWS and len(self.best) > 0
+
+    @property
     def profit(self) -> float:
         return math.fsum(self._profits(self.best))
 
     def _search_briefly(self, run: Run) -> None:
-        """Longer searches follow the first while they are needed to place every flight."""
-        for sweeps in _FIRST_SWEEPS if len(self.best) > _FEW else _FIRST_SWEEPS[:1]:
-            self.improve(sweeps, run.stop.share(0.5))
-            if self.passes:
-                return
+        flights = len(self.best)
+        if self.can_wander and flights > _FEW:
+            self.offer(self._walked(self.best, FOR_PROFIT[0], _FIRST_SWEEPS, run.stop.share(0.25)))
+        self.improve(min(_FIRST_SWEEPS, 1 + _MOST_FIRST_MOVES // max(1, flights)), run.stop.share(0.5))
+        if not self.passes and flights > _FEW:
+            self.place_all(_FIRST_PLACING_SWEEPS, run.stop)
 
     def _profits(self, choice: Ints) -> Floats:
         return np.where(choice == UNPLACED, 0.0, self.graph.profit[choice])
@@ -71,8 +79,27 @@ class KnapsackSearch(Incumbent):
         choice = self.best.copy() if start is None else self._trimmed(start)
         self._anneal(choice, _HOT if start is None else _WARM, _LEAST_WAITING, sweeps, stop.share(0.5), state)
         # On a crowded day, annealing alone does not find its way back to a whole plan.
-        if (choice == UNPLACED).any() and self._repair(choice, 5 * sweeps, repairing, state):
-            self._anneal(choice, _WARM, _NO_WAITING, sweeps // 2 + 1, stop, state)
+        if (choice == UNPLACED).any() and (self._repair(choice, 5 * sweeps, repairing, state) or self.passes):
+            whole = self.best.copy() if len(self.graph.overspent(self.graph.taken(choice))) else choice
+            self._anneal(whole, _WARM, _NO_WAITING, sweeps // 2 + 1, stop, state)
+
+    def place_all(self, sweeps: int, stop: Stop) -> None:
+        """Search for any plan, from the best choice."""
+        if not self.passes:
+            self._repair(self.best.copy(), sweeps, stop.or_when(lambda: self.passes), self._new_state())
+
+    def wander(self, sweeps: int, stop: Stop) -> Ints:
+        """A choice with much profit, which may break a few budgets. The best choice gains what it can from it."""
+        style = FOR_PROFIT[self._new_generator().integers(len(FOR_PROFIT))]
+        self.offer(choice := self._walked(self.best, style, sweeps, stop))
+        return choice
+
+    @cached_property
+    def _walk(self) -> PenaltyWalk:
+        return PenaltyWalk(self.graph, self._lists[2])
+
+    def _walked(self, start: Ints, style: Style, sweeps: int, stop: Stop) -> Ints:
+        return self._walk.cooled(start, style, sweeps, stop, self._new_state())
 
     def _anneal(
         self, choice: Ints, hottest: float, least_waiting: float, sweeps: int, stop: Stop, state: np.ndarray
@@ -94,13 +121,17 @@ class KnapsackSearch(Incumbent):
         self.offer(choice)
 
     def _repair(self, choice: Ints, rounds: int, stop: Stop, state: np.ndarray) -> bool:
+        """Give every flight of `choice` a level. Returns whether every budget then holds."""
         graph = self.graph
         choice[:] = np.where(choice == UNPLACED, graph.starts[:-1], choice)
-        move = partial(repair, self._lists, graph.rule, graph.payers, choice, graph.taken(choice))
-        weight = np.ones(len(graph.flight))
-        repaired = any(move(weight, count, state) for _, count in cooling(rounds, _ROUNDS_BETWEEN_CHECKS, stop))
+        if self.can_wander:
+            choice[:] = self._walked(choice, FOR_ANY_PLAN, rounds, stop)
+        else:
+            move = partial(repair, self._lists, graph.rule, graph.payers, choice, graph.taken(choice))
+            weight = np.ones(len(graph.flight))
+            any(move(weight, count, state) for _, count in cooling(rounds, _ROUNDS_BETWEEN_CHECKS, stop))
         self.offer(choice)
-        return repaired
+        return not len(graph.overspent(graph.taken(choice)))
 
     def _trimmed(self, choice: Ints) -> Ints:
         """Without the flights that overspend."""

@@ -47,8 +47,8 @@ class RoutingPortfolio(Portfolio):
         self._parts = PartBounds(data, run)
         self._whole: list[tuple[Ints, dict[str, float]]] = []
 
-    def keep_searching(self) -> None:
-        self.anneal(self.stop.within(self._for_bounds.remaining()))
+    def keep_searching(self, stop: Stop) -> None:
+        self.anneal(stop.within(self._for_bounds.remaining()))
 
     def anneal(self, stop: Stop) -> None:
         sweeps = _FIRST_SWEEPS
