@@ -16,10 +16,11 @@ from flmodels.core.stop import Stop
 _MOST_HELPERS = 7
 # Shares of the time that is left.
 _BEFORE_FORMULATION, _FOR_FORMULATION, _FOR_FORMULATION_IF_ALONE = 0.15, 0.6, 0.4
-_MOST_BEFORE_FORMULATION_S = 1.0
 
 
 class Portfolio(ABC):
+    seconds_before_formulation = 1.0  # at most, for the search to find it a good start
+
     def __init__(self, run: Run) -> None:
         self.over = threading.Event()
         self.stop = run.stop.or_when(self.over.is_set)
@@ -76,7 +77,7 @@ class Portfolio(ABC):
         # A solver's options are for that solver, and a user who gives them wants to see their effect.
         if self.run.settings.tuning.given() or (solver := self.second_solver()) is None or self.is_done():
             return
-        self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(_MOST_BEFORE_FORMULATION_S))
+        self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(self.seconds_before_formulation))
         if not self.is_done():
             with suppress(SolverError):
                 self.solve_formulation(self.run.for_share(share).aside().using(solver=solver, threads=1))

@@ -36,20 +36,22 @@ class Laid:
         """A row for each two pieces that weigh something: the flights `a` and `b`, a's `time`, and the `weight`.
 
         `least` and `most` are the ends of t_a − t_b over their points that are too close. Alone, each pair comes once.
+        a's piece begins `later` than b's.
         """
-        flights, parts = len(self.grid.first_leg) - 1, [np.zeros((0, 6))]
+        flights, parts = len(self.grid.first_leg) - 1, [np.zeros((0, 7))]
         for first in range(0, flights, _FLIGHTS_A_CALL):
             end = min(first + _FLIGHTS_A_CALL, flights)
             parts.append(_meetings_of(self.grid, first, end, (others or self).grid, others is None))
             PAIRS.require(sum(map(len, parts)), "the pieces of trajectory that meet", "give a smaller uncertainty")
         found = np.concatenate(parts)
-        table = pd.DataFrame(found, columns=["a", "b", "time", "weight", "least", "most"])
+        table = pd.DataFrame(found, columns=["a", "b", "time", "weight", "least", "most", "later"])
         return table.astype({"a": np.int64, "b": np.int64})
 
     def pairs(self, others: "Laid | None" = None) -> pd.DataFrame:
-        """`a`, `b` and their `interaction`, which counts from both sides as (7) does."""
-        totals = 2 * self.meetings(others).groupby(["a", "b"])["weight"].sum()
-        return totals.rename("interaction").reset_index()
+        """`a`, `b` and their `interaction`, which counts from both sides as (7) does; and the range of `later`."""
+        by_pair = self.meetings(others).groupby(["a", "b"])
+        later = {"least_later": by_pair["later"].min(), "most_later": by_pair["later"].max()}
+        return pd.DataFrame({"interaction": 2 * by_pair["weight"].sum(), **later}).reset_index()
 
 
 @compiled
@@ -61,9 +63,9 @@ def _meetings_of(own: Grid, first: int, end: int, others: Grid, once: bool) -> F
             if (flight < other or not once) and weight(own.rule, later) > 0:
                 least, most = time_differences(track, i, others.rows, j)
                 where = float(flight), float(other), track[i, TIME]
-                found.append((*where, weight(own.rule, later), later + least, later + most))
-    table = np.empty((len(found), 6))
+                found.append((*where, weight(own.rule, later), later + least, later + most, later))
+    table = np.empty((len(found), 7))
     for row in range(len(found)):
-        for column in range(6):
+        for column in range(7):
             table[row, column] = found[row][column]
     return table

@@ -59,6 +59,17 @@ def hard_core(graph: OptionGraph) -> Bools:
         core &= ~easy
 
 
+def clear_of_fixed_flights(graph: OptionGraph) -> Bools | None:
+    """The options that clash with no flight that is left with one. It is None if some flight is left with none."""
+    allowed, fixed = np.ones(len(graph.flight), bool), np.zeros(len(graph.flight), bool)
+    while (sizes := np.bincount(graph.flight, allowed)).all():
+        if not (new := allowed & (sizes == 1)[graph.flight] & ~fixed).any():
+            return allowed
+        fixed |= new
+        allowed[graph.around(np.flatnonzero(new))[1]] = False
+    return None
+
+
 def _needed(graph: OptionGraph) -> Bools:
     """A flight with d rivals finds one of its d + 1 cheapest levels free, and never passes over a safe one."""
     last, safe = np.diff(graph.rivals.indptr).astype(np.int64), np.diff(graph.neighbours[0]) == 0

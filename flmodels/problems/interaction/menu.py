@@ -45,6 +45,7 @@ class Menu:
         parts = []
         for one, other in itertools.combinations_with_replacement(range(len(layers)), 2):
             pairs = layers[one].pairs(None if one == other else layers[other]).assign(option_a=one, option_b=other)
+            pairs = pairs.drop(columns=["least_later", "most_later"])
             parts.append(pairs[(sizes[pairs["a"]] > one) & (sizes[pairs["b"]] > other)])
         pairs = pd.concat(parts, ignore_index=True)
         turned = pairs.rename(columns={"a": "b", "b": "a", "option_a": "option_b", "option_b": "option_a"})

@@ -2,8 +2,12 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
 
 from flmodels.core import clock
+from flmodels.core.arrays import Bools
 from flmodels.core.decimals import common_step
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
@@ -15,14 +19,21 @@ from flmodels.problems.colouring.auto.growing_lists import GrowingLists
 from flmodels.problems.colouring.auto.neighbourhoods import Neighbourhoods
 from flmodels.problems.colouring.auto.search import MOST_SWEEPS, ColouringSearch
 from flmodels.problems.colouring.auto.subproblem import solve_part
+from flmodels.problems.colouring.auto.tabu import Tabu
 from flmodels.problems.colouring.data import ColouringData
+from flmodels.problems.colouring.formulations import clique
+from flmodels.problems.colouring.reduce import clear_of_fixed_flights
 from flmodels.search.portfolio import Portfolio
+from flmodels.search.subproblem import solve_subproblem
 
 # In clashes: a tiny graph goes straight to the solver, and on a small one a proof is always worth trying.
 TINY, _SMALL, _LARGEST_WHOLE_MODEL = 2_000, 20_000, 100_000
+LARGEST_FOR_TWO = 30_000  # clashes, up to which CP-SAT solves the whole model too
 _NEAR = 0.03  # a gap at which a proof is worth trying on any graph
 # Shares of the time that is left.
 _FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
+_FOR_TABU = 0.4
+_AT_ONCE_S, _FIRST_TURN_S, _LONGEST_TURN_S = 2.0, 0.2, 2.0
 _LONG_SWEEPS = 20_000
 _MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
 
@@ -33,11 +44,12 @@ def solve(data: ColouringData, run: Run, start: Plan | None) -> Findings[Plan]:
     portfolio = _Portfolio(data, run, start)
     search = portfolio.search
     run.keep(lambda: data.plan(search.best) if search.passes else None)
-    search.find_first(run)
-    if run.settings.moves is None:
-        portfolio.solve()
-    else:
+    if run.settings.moves is not None:
+        search.find_first(run)
         portfolio.solve_repeatably()
+    elif not portfolio.solve_at_once():
+        search.find_first(run)
+        portfolio.solve()
     return portfolio.outcome()
 
 
@@ -46,23 +58,66 @@ class _Portfolio(Portfolio):
         super().__init__(run)
         self._data = data
         # The gap is for the whole plan; a part that stopped short could not be built on.
-        self._exact = run.for_subproblems(lambda _: self.review(), gap=0.0)
+        self._exact = self.run.for_subproblems(lambda _: self.review(), gap=0.0)
         self.search = ColouringSearch(data, run.seed, None if start is None else data.choice(start))
         self._step = common_step(data.graph.cost)
         self._clashes = data.graph.clashes.shape[1]
         self._of_cost = CutBound(data, run.seed)
         self._of_conflicts: CutBound | None = None
-        self._model_bound = data.graph.cheapest  # on weight × conflicts + cost, without the settled flights
+        self._model_bounds = [data.graph.cheapest]  # on weight × conflicts + cost, without the settled flights
+        self._tabu = None if data.shares else Tabu(data, self.search, run.seed)
         self._lists = GrowingLists(data)
         self._neighbourhoods = Neighbourhoods(data, run.seed)
         self._search_to_exact = 1.0
         self._infeasible = False
 
+    @property
+    def _model_bound(self) -> float:
+        return max(self._model_bounds)
+
+    def solve_at_once(self) -> bool:
+        """A few flights need no search, whose loops may have yet to be compiled. Returns whether that settled it."""
+        if self._clashes > TINY // 10:
+            return False
+        self._solve_whole(self._exact.for_share(0.25).for_seconds(_AT_ONCE_S))
+        return self.review()
+
     def keep_searching(self, stop: Stop) -> None:
         self.search.rounds(stop)
 
+    def second_solver(self) -> str | None:
+        is_small = self._clashes <= LARGEST_FOR_TWO or self._with_no_conflict is not None
+        return "cpsat" if self.run.settings.solver == "highs" and is_small else None
+
+    def solve_formulation(self, run: Run) -> None:
+        if self._clashes <= LARGEST_FOR_TWO or (allowed := self._with_no_conflict) is None:
+            self._solve_whole(run)
+            return
+        part = ColouringData(self._data.graph.part(allowed), self._data.conflict_weight, conflict_free=True)
+        # Its bound holds for the whole problem only once a plan with no conflict is known.
+        if (solved := solve_subproblem(clique.build, part, None, run)).plan is not None:
+            self.search.offer(np.flatnonzero(allowed)[solved.plan])
+            self._model_bounds.append(-math.inf if solved.bound is None else solved.bound)
+
+    @cached_property
+    def _with_no_conflict(self) -> Bools | None:
+        """The options that a plan with no conflict can have, if those make a small model."""
+        graph = self._data.graph
+        if self._data.shares or (allowed := clear_of_fixed_flights(graph)) is None:
+            return None
+        return allowed if np.count_nonzero(allowed[graph.clashes].all(axis=0)) <= LARGEST_FOR_TWO else None
+
+    def _solve_whole(self, run: Run) -> bool:
+        """Returns whether the solver finished."""
+        found, bound, solved = solve_part(replace(self._data, settled_cost=0.0), self.search.best, run)
+        self._model_bounds.append(bound)
+        self._infeasible |= solved.infeasible and not self.search.passes
+        self.search.offer(found)
+        return solved.finished
+
     def use_solver(self, *, alone: bool) -> None:
         stop, search = self.stop, self.search
+        self._try_tabu(stop.share(_FOR_TABU))
         if self._clashes > TINY:
             self._raise_cost_bound(stop.share(_FOR_COST_BOUND))
             if not self.is_done():
@@ -79,7 +134,9 @@ class _Portfolio(Portfolio):
                 self._prove(alone=alone)
                 continue
             before = self._figures()
+            began = clock.now()
             self._improve()
+            self._try_tabu(stop.share(_FOR_TABU), (clock.now() - began) / 10)
             gaining = self._figures() != before
             # The bound on cost rises as the conflicts that it must allow for fall.
             if self._clashes > TINY and self._of_cost.is_for != self._figures()[0]:
@@ -115,6 +172,13 @@ class _Portfolio(Portfolio):
         while not enough() and not self.is_done():
             search.reheat(self.stop)
 
+    def _try_tabu(self, stop: Stop, seconds: float = _FIRST_TURN_S) -> None:
+        """Ever longer turns, while conflicts may be left that need not be, and it does well."""
+        while self._tabu and not stop() and not self.is_done() and (figures := self._figures())[0] > figures[2]:
+            if not self._tabu.take_turn(stop.within(seconds)):
+                return
+            seconds = min(2 * seconds, _LONGEST_TURN_S)
+
     def _raise_cost_bound(self, stop: Stop) -> None:
         while not stop() and not self.is_done():
             conflicts = self._figures()[0] if self.search.passes else len(self.search.best)
@@ -140,18 +204,14 @@ class _Portfolio(Portfolio):
         stop, search = self.stop, self.search
         if self._data.shares:
             # The limit ties all flights together, so nothing falls into components.
-            whole = replace(self._data, settled_cost=0.0)
-            found, bound, solved = solve_part(whole, search.best, self._exact.for_share(0.5 if alone else 1.0))
-            self._model_bound = max(self._model_bound, bound)
-            self._infeasible = solved.infeasible and not search.passes
-            search.offer(found)
-            if solved.finished:
+            if self._solve_whole(self._exact.for_share(0.5 if alone else 1.0)):
                 self.over.set()
             return
         share = _FOR_A_ROUND
         while not self.is_done():
             bound, relaxed, proven = self._lists.solve(search.best, self._exact.for_share(share), self.is_done)
-            rose, self._model_bound = bound > self._model_bound, max(self._model_bound, bound)
+            rose = bound > self._model_bound
+            self._model_bounds.append(bound)
             search.offer(relaxed)
             if not self.is_done():
                 search.reheat(stop.share(1 / 20), relaxed)

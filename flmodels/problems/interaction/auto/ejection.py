@@ -1,6 +1,7 @@
 """The moves of `auto`: a flight takes a place, and the few flights in its way each find their best other one."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -41,13 +42,17 @@ def rehearse(traffic: Traffic) -> None:
     put(traffic, 0, choice)
 
 
-def advance(traffic: Traffic, moves: int, repairs: float, heat: float, repair_heat: float) -> None:
+def advance(
+    moves: int, repairs: float, heat: float, repair_heat: float, traffic: Traffic, is_over: Callable[[], bool]
+) -> None:
     """The share `repairs` of the moves are for a flight that interacts, and the others for one that is modified.
 
     Each is kept by the rule of annealing: on Φ at `repair_heat`, and where Φ stays, on the change at `heat`.
     """
     limits, state = traffic.domains.limits, traffic.state
     for _ in range(moves):
+        if is_over():
+            return
         flight = any_above(traffic.interaction, 0.0, limits, state) if draw(state) < repairs else -1
         if flight < 0:
             flight = any_above(traffic.change, 0.0, limits, state)

@@ -1,6 +1,8 @@
 """Reach Φ = 0 by first fit and repairs, then spend the time that is left undoing change."""
 
 import math
+from contextlib import closing
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +11,10 @@ from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.wording import count
+from flmodels.problems.interaction.auto.change_bound import bounds_with_no_interaction
 from flmodels.problems.interaction.auto.ejection import advance, put_back, rehearse
+from flmodels.problems.interaction.auto.on_menu import solve_on_menu, with_whole_menu
+from flmodels.problems.interaction.auto.team import Team
 from flmodels.problems.interaction.data import INTERACTION, InteractionData
 from flmodels.problems.interaction.domains import MOVABLE
 from flmodels.problems.interaction.local_search import LocalSearch
@@ -25,6 +30,8 @@ _COLD_FROM = 0.6  # of the run; from here Φ may no longer rise
 
 
 def solve(data: InteractionData, run: Run, start: Plan | None) -> Findings[Plan]:
+    if run.settings.moves is None and not run.stop() and (on_menu := with_whole_menu(data)):
+        return solve_on_menu(on_menu, run, start)
     state = LocalSearch(data, run, start)
     run.keep(state.plan)
     movable = data.domains.limits[:, MOVABLE] > 0
@@ -35,9 +42,11 @@ def solve(data: InteractionData, run: Run, start: Plan | None) -> Findings[Plan]
             run.keep(lambda: data.plan(state.traffic.choices))
         _fit(state, movable)
         run.keep(state.plan)
-        _improve(state, _MOVES_A_FLIGHT * involved if run.settings.moves is None else run.settings.moves)
+        with closing(Team(state, involved)) as team:
+            _improve(state, team, _MOVES_A_FLIGHT * involved if run.settings.moves is None else run.settings.moves)
     state.finish()
-    return Findings(state.plan(), stage_bounds={INTERACTION.name: data.unavoidable})
+    bounds = bounds_with_no_interaction(data) if state.best_rank[0] == 0 else {}
+    return Findings(state.plan(), stage_bounds={INTERACTION.name: data.unavoidable}, metrics=bounds)
 
 
 def _fit(state: LocalSearch, movable: Bools) -> None:
@@ -60,7 +69,7 @@ def _fit(state: LocalSearch, movable: Bools) -> None:
     state.note()
 
 
-def _improve(state: LocalSearch, moves: int) -> None:
+def _improve(state: LocalSearch, team: Team, moves: int) -> None:
     stop, batch, largest = state.run.stop, 8, 1 + moves // 100
     if state.run.settings.moves is not None:
         stop, batch = stop.unhurried(), 64
@@ -73,7 +82,7 @@ def _improve(state: LocalSearch, moves: int) -> None:
         heat = _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** done
         repairs = max(_FEWEST_REPAIRS, _REPAIRS * 0.5 ** ((state.moves - gained_at) / _PATIENCE)) * state.can_gain()
         least = state.best_rank[0]
-        advance(state.traffic, steps, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM))
+        team.work(partial(advance, steps, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM)))
         state.moves += steps
         state.note()
         gained_at = state.moves if state.best_rank[0] < least else gained_at

@@ -9,6 +9,7 @@ import numpy as np
 
 from flmodels.core import clock
 from flmodels.core.batches import in_batches
+from flmodels.core.errors import LARGEST_SEED
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
@@ -25,9 +26,10 @@ from flmodels.search.portfolio import Portfolio
 
 _FIRST_SWEEPS, _MOST_SWEEPS = 1_000, 16_000
 _PLACING_SWEEPS = 5_000
-_PAYMENTS_A_PART, MOST_PAYMENTS_FOR_LP = 300, 20_000
+_PAYMENTS_A_PART = 300
+MOST_PAYMENTS_FOR_LP, _MOST_PAYMENTS_FOR_TWO = 5_000, 20_000
 _FOR_ANNEALING = 0.25  # of the time of the search; the rest is for recombination
-_LP_IS_JUDGED_AT = 0.3  # of its time
+_JUDGED_AT = 0.4  # of the second solver's time
 
 
 def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
@@ -89,6 +91,8 @@ class _Deciding(Portfolio):
 
 
 class _Portfolio(Portfolio):
+    seconds_before_formulation = 3.0
+
     def __init__(self, data: KnapsackData, run: Run, parts: list[RowGeneration]) -> None:
         super().__init__(run)
         self._data, self._parts = data, parts
@@ -120,13 +124,22 @@ class _Portfolio(Portfolio):
             self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
 
     def second_solver(self) -> str | None:
-        is_small = len(self._data.graph.payer) <= MOST_PAYMENTS_FOR_LP and self._data.graph.rule.kind < DRAWS
-        return "highs" if is_small and self.run.settings.solver == "cpsat" else None
+        """A search by cores varies greatly with its seed. So a part that is too large for an LP gets a second one."""
+        if not self._parts:
+            return None
+        graph, settings = self._parts[-1].search.graph, self.run.settings
+        if settings.solver != "cpsat" or graph.rule.kind >= DRAWS or len(graph.payer) > _MOST_PAYMENTS_FOR_TWO:
+            return None
+        return "highs" if len(graph.payer) <= MOST_PAYMENTS_FOR_LP else "cpsat" if settings.thread_count() > 1 else None
 
     def solve_formulation(self, run: Run) -> None:
-        """Of the largest part. It gives up if its bound falls behind that of the cores."""
-        part, judged = self._parts[-1], run.stop.share(_LP_IS_JUDGED_AT)
-        part.solve_by_lp(replace(run, stop=run.stop.or_when(lambda: judged() and part.is_behind(run.settings.solver))))
+        """Of the largest part. It gives up if its bound falls behind."""
+        part, judged = self._parts[-1], run.stop.share(_JUDGED_AT)
+        if run.settings.solver == "highs":
+            part.solve_by_lp(replace(run, stop=run.stop.or_when(lambda: judged() and part.is_behind())))
+        else:
+            stop = self.stop.or_when(lambda: judged() and part.is_behind())
+            part.solve(replace(run, stop=stop).using(seed=((run.seed or 0) + 2) % LARGEST_SEED))
 
     def use_solver(self, *, alone: bool) -> None:
         # The gap is for the whole plan. It is met if every part meets it, unless profits are negative.

@@ -1,4 +1,4 @@
-"""Find a plan at all, under a sampled risk: a descent on the overspends, which weigh more the longer they last."""
+"""Find a plan at all, on a crowded day: a descent on the overspends, each of which weighs more the longer it lasts."""
 
 import numpy as np
 

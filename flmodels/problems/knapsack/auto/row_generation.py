@@ -1,6 +1,7 @@
 """Prove a search's plan optimal, or find a better one, with the model that suits the data and the solver."""
 
 import math
+import threading
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -32,7 +33,7 @@ from flmodels.problems.knapsack.rule import DRAWS, HOEFFDING, LARGEST
 from flmodels.search.subproblem import solve_subproblem
 
 # An option with no more smallest groups than this has them all forbidden from the start.
-FEW_WITH_NO_ROWS, _FEW_FOR_CORES, _FEW_FOR_LP = 50_000, 300, 10
+FEW_WITH_NO_ROWS, _FEW_FOR_CORES, _FEW_FOR_LP = 50_000, 1_000, 10
 MOST_GROUPS, _GROUPS_A_SECOND = 300_000, 12_000
 _FEW_LOSSES = 4
 _REPAIR_SWEEPS = 100
@@ -51,7 +52,7 @@ class RowGeneration:
         self.search, graph = search, search.graph
         self.infeasible = False
         self._bounds = [math.fsum(graph.profit[graph.starts[:-1]])]
-        self._running: dict[str | None, float] = {}  # the latest bound of each solver that is at work
+        self._running: dict[int, float] = {}  # the latest bound of each thread's solver
         self._step, self._is_easy = common_step(graph.profit), is_easy
         self._data: KnapsackData | None = None
         self._is_plain = graph.rule.kind == LARGEST and bool((graph.rule.gamma >= np.diff(graph.rule.first)).all())
@@ -68,9 +69,9 @@ class RowGeneration:
         search = self.search
         return self.infeasible or (search.passes and meets(search.profit, self.bound, self._step))
 
-    def is_behind(self, solver: str | None) -> bool:
-        """Whether this solver has yet to reach the best bound."""
-        return self._running.get(solver, math.inf) > self.bound
+    def is_behind(self) -> bool:
+        """Whether this thread's solver has yet to reach the best bound."""
+        return self._running.get(threading.get_ident(), math.inf) > self.bound
 
     def solve(self, run: Run, *, any_plan: bool = False) -> None:
         search, kind = self.search, self.search.graph.rule.kind
@@ -98,7 +99,7 @@ class RowGeneration:
     def _solve_model(
         self, builder: _Builder, data: KnapsackData, run: Run, *, by_cores: bool = False, any_plan: bool = False
     ) -> Findings[Ints]:
-        search, solver = self.search, run.settings.solver
+        search, solver, thread = self.search, run.settings.solver, threading.get_ident()
 
         def build(own: KnapsackData) -> Any:
             model = builder(own)
@@ -107,7 +108,7 @@ class RowGeneration:
             return model
 
         def note(_: float | None, bound: float | None) -> None:
-            self._running[solver] = math.inf if bound is None or any_plan else bound
+            self._running[thread] = math.inf if bound is None or any_plan else bound
 
         # The solver need not go on to find a plan that the search has already.
         watched = replace(run, stop=run.stop.or_when(lambda: self.is_done), on_figures=note)
@@ -121,7 +122,7 @@ class RowGeneration:
             if solved.bound is not None and not any_plan:
                 self._bounds.append(solved.bound)
         finally:
-            self._running.pop(solver, None)
+            self._running.pop(thread, None)
         self.infeasible |= solved.infeasible and not search.passes
         return solved
 

@@ -23,6 +23,7 @@ _NO_WAITING = 1e9
 _ROUNDS_BETWEEN_CHECKS = 10
 _STAGES, _FIRST_BATCH, _LEAST_BATCH = 400, 100, 200
 _FIRST_SWEEPS, _MOST_FIRST_MOVES, _FIRST_PLACING_SWEEPS = 600, 300_000, 20_000
+_SAMPLING_FACTOR = 3  # so many times fewer sweeps are made where risks are sampled
 _FEW = 50  # flights. On so small a day, if one search finds no plan, there is most likely none.
 _OFFER_EVERY = 4  # stages
 
@@ -79,14 +80,20 @@ class KnapsackSearch(Incumbent):
         choice = self.best.copy() if start is None else self._trimmed(start)
         self._anneal(choice, _HOT if start is None else _WARM, _LEAST_WAITING, sweeps, stop.share(0.5), state)
         # On a crowded day, annealing alone does not find its way back to a whole plan.
-        if (choice == UNPLACED).any() and (self._repair(choice, 5 * sweeps, repairing, state) or self.passes):
-            whole = self.best.copy() if len(self.graph.overspent(self.graph.taken(choice))) else choice
-            self._anneal(whole, _WARM, _NO_WAITING, sweeps // 2 + 1, stop, state)
+        if (choice == UNPLACED).any():
+            is_repaired = self._repair(choice, 5 * sweeps, repairing, state)
+            if is_repaired or self.passes:
+                self._anneal(
+                    choice if is_repaired else self.best.copy(), _WARM, _NO_WAITING, sweeps // 2 + 1, stop, state
+                )
 
     def place_all(self, sweeps: int, stop: Stop) -> None:
-        """Search for any plan, from the best choice."""
-        if not self.passes:
-            self._repair(self.best.copy(), sweeps, stop.or_when(lambda: self.passes), self._new_state())
+        """Search for any plan, from the best choice, with no regard to profit."""
+        stop = stop.or_when(lambda: self.passes)
+        if self.can_wander and not stop():
+            self.offer(self._walked(self.best, FOR_ANY_PLAN, sweeps, stop))
+        elif not stop():
+            self.improve(sweeps // _SAMPLING_FACTOR, stop)
 
     def wander(self, sweeps: int, stop: Stop) -> Ints:
         """A choice with much profit, which may break a few budgets. The best choice gains what it can from it."""
@@ -121,17 +128,13 @@ class KnapsackSearch(Incumbent):
         self.offer(choice)
 
     def _repair(self, choice: Ints, rounds: int, stop: Stop, state: np.ndarray) -> bool:
-        """Give every flight of `choice` a level. Returns whether every budget then holds."""
         graph = self.graph
         choice[:] = np.where(choice == UNPLACED, graph.starts[:-1], choice)
-        if self.can_wander:
-            choice[:] = self._walked(choice, FOR_ANY_PLAN, rounds, stop)
-        else:
-            move = partial(repair, self._lists, graph.rule, graph.payers, choice, graph.taken(choice))
-            weight = np.ones(len(graph.flight))
-            any(move(weight, count, state) for _, count in cooling(rounds, _ROUNDS_BETWEEN_CHECKS, stop))
+        move = partial(repair, self._lists, graph.rule, graph.payers, choice, graph.taken(choice))
+        weight = np.ones(len(graph.flight))
+        repaired = any(move(weight, count, state) for _, count in cooling(rounds, _ROUNDS_BETWEEN_CHECKS, stop))
         self.offer(choice)
-        return not len(graph.overspent(graph.taken(choice)))
+        return repaired
 
     def _trimmed(self, choice: Ints) -> Ints:
         """Without the flights that overspend."""
