@@ -33,6 +33,11 @@ def compiled_if_large(function: _Function) -> _Function:
     return cast(_Function, _Loop(function, may_run_in_python=True))
 
 
+def inlined(function: _Function) -> _Function:
+    """As `compiled`, for a part of a large loop. Numba would otherwise optimise all that it calls once more."""
+    return cast(_Function, _Loop(function, inline="always"))
+
+
 def kernel(function: _Function) -> _Function:
     """As `compiled`, for a function that makes no array, calls only other kernels, and never divides by 0.
 
@@ -61,9 +66,12 @@ def known_options(**options: Any) -> dict[str, Any]:
 class _Loop:
     """It stands for a function until the first call that needs Numba."""
 
-    def __init__(self, function: Any, *, is_kernel: bool = False, may_run_in_python: bool = False) -> None:
+    def __init__(
+        self, function: Any, *, is_kernel: bool = False, may_run_in_python: bool = False, **options: Any
+    ) -> None:
         update_wrapper(self, function)
         self._function, self._is_kernel, self._may_run_in_python = function, is_kernel, may_run_in_python
+        self._options = options
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -99,7 +107,7 @@ class _Loop:
     def _for_numba(self) -> Any:
         from numba import njit
 
-        function, options = self._function, known_options(no_cfunc_wrapper=True)
+        function, options = self._function, self._options | known_options(no_cfunc_wrapper=True)
         if self._is_kernel:
             options |= {"error_model": "numpy", **known_options(_nrt=False)}
         # Numba's cache looks only at the function's own file, but goes by its name. So that gets a digest of the rest.

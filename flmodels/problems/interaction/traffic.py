@@ -48,12 +48,19 @@ def track_of(traffic: Traffic, flight: int, choice: Floats) -> tuple[Floats, flo
 
 
 @compiled
-def put(traffic: Traffic, flight: int, choice: Floats) -> float:
-    """Put back a flight that was taken out. Returns its Φ_i, which is half of what Φ gains."""
+def put_clear(traffic: Traffic, flight: int, choice: Floats) -> float:
+    """As `put`, where the flight is known to meet no other."""
     track, extension = track_of(traffic, flight, choice)
     add(traffic.grid, flight, track, traffic.nominal.facts[flight, BEGIN] + choice[DELAY])
     copy(choice, traffic.choices[flight])
     traffic.change[flight] = change_of(choice, extension)
+    return 0.0
+
+
+@compiled
+def put(traffic: Traffic, flight: int, choice: Floats) -> float:
+    """Put back a flight that was taken out. Returns its Φ_i, which is half of what Φ gains."""
+    put_clear(traffic, flight, choice)
     _count(traffic.grid, traffic.interaction, traffic.met, flight, 1.0)
     return traffic.interaction[flight]
 

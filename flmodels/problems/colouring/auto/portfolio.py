@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -86,24 +85,25 @@ class _Portfolio(Portfolio):
         self.search.rounds(stop)
 
     def second_solver(self) -> str | None:
-        is_small = self._clashes <= LARGEST_FOR_TWO or self._with_no_conflict is not None
+        is_small = self._clashes <= LARGEST_FOR_TWO or self._with_no_conflict() is not None
         return "cpsat" if self.run.settings.solver == "highs" and is_small else None
 
     def solve_formulation(self, run: Run) -> None:
-        if self._clashes <= LARGEST_FOR_TWO or (allowed := self._with_no_conflict) is None:
+        is_small, graph = self._clashes <= LARGEST_FOR_TWO, self._data.graph
+        if (allowed := self._with_no_conflict()) is not None:
+            # With no costs and no LP, CP-SAT is far quicker to find any plan with no conflict.
+            part = ColouringData(replace(graph, cost=0 * graph.cost).part(allowed), 1.0, conflict_free=True)
+            solved = solve_subproblem(clique.build, part, None, run.for_share(0.2 if is_small else 1), by_cores=True)
+            if solved.plan is not None:
+                self.search.offer(np.flatnonzero(allowed)[solved.plan])
+        if is_small:
             self._solve_whole(run)
-            return
-        part = ColouringData(self._data.graph.part(allowed), self._data.conflict_weight, conflict_free=True)
-        # Its bound holds for the whole problem only once a plan with no conflict is known.
-        if (solved := solve_subproblem(clique.build, part, None, run)).plan is not None:
-            self.search.offer(np.flatnonzero(allowed)[solved.plan])
-            self._model_bounds.append(-math.inf if solved.bound is None else solved.bound)
 
-    @cached_property
     def _with_no_conflict(self) -> Bools | None:
-        """The options that a plan with no conflict can have, if those make a small model."""
+        """The options that a plan with no conflict can have, if one is still sought and they make a small model."""
         graph = self._data.graph
-        if self._data.shares or (allowed := clear_of_fixed_flights(graph)) is None:
+        conflicts, _, fewest, _ = self._figures()
+        if self._data.shares or fewest or not conflicts or (allowed := clear_of_fixed_flights(graph)) is None:
             return None
         return allowed if np.count_nonzero(allowed[graph.clashes].all(axis=0)) <= LARGEST_FOR_TWO else None
 

@@ -15,7 +15,7 @@ from flmodels.problems.interaction.domains import EARLIEST, LATEST, LEVELS, LONG
 from flmodels.problems.interaction.tables import PER_MINUTE
 from flmodels.problems.interaction.traffic import Traffic, copy, track_of
 
-_BENDS = 6
+_BENDS = 16
 _LEAST_NM, _USUAL_NM = 1.5, 40.0
 
 
@@ -28,6 +28,7 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
     domains, state, nominal = traffic.domains, traffic.state, traffic.nominal
     limits, step, levels = domains.limits[flight], domains.delay_step, int(domains.limits[flight, LEVELS])
     choice, luck, found = np.zeros(len(best)), np.empty(10), False
+    blocked_at = 0
     for trial in range(levels + _BENDS * (limits[LONGEST] > 0)):
         if trial < levels:
             choice[LIFT] = domains.lifts[flight, trial]
@@ -52,7 +53,8 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
         affordable = max(0.0, (budget - change) / per_step) if most == 0 else math.inf
         first, last = int(max(limits[EARLIEST], -affordable)), int(min(limits[LATEST], affordable))
         begin = nominal.facts[flight, BEGIN] + first * step
-        interaction = _by_shift(traffic.grid, flight, track, begin, step, last - first + 1, most)
+        shifts = begin, step, last - first + 1
+        interaction, blocked_at = _by_shift(traffic.grid, flight, track, shifts, most, blocked_at)
         for shift in range(first, last + 1):
             here = interaction[shift - first], change + per_step * abs(shift)
             if here < (most, budget):
@@ -63,11 +65,19 @@ def best_place(traffic: Traffic, flight: int, most: float, budget: float, best: 
 
 
 @compiled
-def _by_shift(grid: Grid, flight: int, track: Floats, begin: float, step: float, shifts: int, most: float) -> Floats:
-    """Φ_i if the track begins at `begin`, and at each step after it. A sum may stop once it is above `most`."""
-    interaction, within, low, high = np.zeros(shifts), reach(grid.rule), 0, shifts - 1
-    for piece in range(0, len(track) - 1, grid.leg_pieces):
-        leg = track[piece : piece + grid.leg_pieces + 1]
+def _by_shift(
+    grid: Grid, flight: int, track: Floats, shifts: tuple[float, float, int], most: float, first_leg: int
+) -> tuple[Floats, int]:
+    """Φ_i at each time of beginning: the first, the step, and their number. A sum may stop once it is above `most`.
+
+    Also gives the leg at which all were above it. A similar track is likely to fail there too, so it begins there.
+    """
+    begin, step, count = shifts
+    interaction, within, low, high = np.zeros(count), reach(grid.rule), 0, count - 1
+    legs = (len(track) - 2) // grid.leg_pieces + 1
+    for turn in range(legs):
+        number = (first_leg + turn) % legs
+        leg = track[number * grid.leg_pieces : (number + 1) * grid.leg_pieces + 1]
         for _, _, _, later in meetings(grid, flight, leg, begin + low * step, (high - low) * step):
             first, last = math.floor((-within - later) / step), math.ceil((within - later) / step)
             for shift in range(max(0, first), min(high - low, last) + 1):
@@ -78,8 +88,8 @@ def _by_shift(grid: Grid, flight: int, track: Floats, begin: float, step: float,
         while low <= high and interaction[high] > most:
             high -= 1
         if low > high:
-            break
-    return interaction
+            return interaction, number
+    return interaction, first_leg
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 import math
 from contextlib import closing
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.wording import count
 from flmodels.problems.interaction.auto.change_bound import bounds_with_no_interaction
-from flmodels.problems.interaction.auto.ejection import advance, put_back, rehearse
+from flmodels.problems.interaction.auto.ejection import put_back
 from flmodels.problems.interaction.auto.on_menu import solve_on_menu, with_whole_menu
 from flmodels.problems.interaction.auto.team import Team
 from flmodels.problems.interaction.data import INTERACTION, InteractionData
@@ -22,7 +21,7 @@ from flmodels.problems.interaction.traffic import put, take
 from flmodels.search.cooling import cooling
 
 _MOVES_A_FLIGHT = 3_000  # of those that interact or are modified at the start, so that a small day ends soon
-_HEATS = 1.0, 0.05
+_HEATS = 0.25, 0.03
 _REPAIR_HEAT = 0.3
 _REPAIRS, _FEWEST_REPAIRS = 0.9, 0.05
 _PATIENCE = 5_000  # moves with no gain in Φ, after which repairs are half as many
@@ -36,7 +35,6 @@ def solve(data: InteractionData, run: Run, start: Plan | None) -> Findings[Plan]
     run.keep(state.plan)
     movable = data.domains.limits[:, MOVABLE] > 0
     if involved := int((movable & ((state.traffic.met > 0) | (state.traffic.change > 0))).sum()):
-        rehearse(state.traffic)
         if start is None:
             # Flights that are out of the grid keep their choices, so this is a whole plan, though its Φ is unknown.
             run.keep(lambda: data.plan(state.traffic.choices))
@@ -62,7 +60,7 @@ def _fit(state: LocalSearch, movable: Bools) -> None:
             take(traffic, flight)
             out.append(flight)
     for done, flight in enumerate(out):
-        if state.run.stop() or put_back(traffic, flight, math.inf) is None:
+        if state.run.stop() or put_back(traffic, flight, math.inf) < 0:
             put(traffic, flight, traffic.choices[flight])
         if done % 100 == 0:
             state.run.progress(f"placed {done:,} of {count(len(out), 'flight')}")
@@ -82,7 +80,7 @@ def _improve(state: LocalSearch, team: Team, moves: int) -> None:
         heat = _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** done
         repairs = max(_FEWEST_REPAIRS, _REPAIRS * 0.5 ** ((state.moves - gained_at) / _PATIENCE)) * state.can_gain()
         least = state.best_rank[0]
-        team.work(partial(advance, steps, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM)))
+        team.advance(steps, repairs, heat, _REPAIR_HEAT * max(0.0, 1 - done / _COLD_FROM))
         state.moves += steps
         state.note()
         gained_at = state.moves if state.best_rank[0] < least else gained_at

@@ -1,8 +1,6 @@
 """Anneal on several cores. Each thread has its own copy of the traffic, and moves the flights of one time of day."""
 
 import math
-import threading
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,14 +8,12 @@ import numpy as np
 from flmodels.airspace.fourd.nominal import BEGIN
 from flmodels.core.arrays import Bools, Floats
 from flmodels.core.draws import new_state
-from flmodels.problems.interaction.auto.ejection import put_back
+from flmodels.problems.interaction.auto.ejection import advance, put_back
 from flmodels.problems.interaction.domains import MOVABLE
 from flmodels.problems.interaction.local_search import LocalSearch
 from flmodels.problems.interaction.traffic import Traffic, put, take, traffic_of
 
 FLIGHTS_A_THREAD, _MOST_THREADS = 250, 4  # each thread needs the memory of a grid
-
-Work = Callable[[Traffic, Callable[[], bool]], None]  # it ends early when the function says so
 
 
 class Team:
@@ -39,35 +35,31 @@ class Team:
     def close(self) -> None:
         self._pool.shutdown(wait=False)
 
-    def work(self, work: Work) -> None:
-        """All threads do it, for as long as this one takes."""
-        traffic = self._state.traffic
+    def advance(self, moves: int, repairs: float, heat: float, repair_heat: float) -> None:
+        """This thread makes so many moves, and the others as many as they can meanwhile."""
+        traffic, chances, is_over = self._state.traffic, (repairs, heat, repair_heat), np.zeros(1, bool)
         if not self._making or not all(making.done() for making in self._making):
-            work(traffic, lambda: False)
+            advance(traffic, moves, *chances, is_over)
             return
         # The borders move, so that no two flights stay apart.
         owner = ((self._time_of_day + self._rng.random()) % 1 * (len(self._making) + 1)).astype(np.int64)
-        copies, before, is_over = (
-            [making.result() for making in self._making],
-            traffic.choices.copy(),
-            threading.Event(),
-        )
+        copies, before = [making.result() for making in self._making], traffic.choices.copy()
 
         def help_with(copy: Traffic, own: Bools) -> None:
             _follow(copy, before)
-            work(_only(copy, own), is_over.is_set)
+            advance(_only(copy, own), 2 * moves, *chances, is_over)
 
         helping = [self._pool.submit(help_with, copy, owner == number) for number, copy in enumerate(copies, 1)]
         try:
-            work(_only(traffic, owner == 0), lambda: False)
+            advance(_only(traffic, owner == 0), moves, *chances, is_over)
         finally:
-            is_over.set()
+            is_over[0] = True
         for number, (copy, helped) in enumerate(zip(copies, helping, strict=True), 1):
             helped.result()
             for flight in _follow(traffic, np.where((owner == number)[:, None], copy.choices, traffic.choices)):
                 if traffic.met[flight] > copy.met[flight]:
                     take(traffic, flight)
-                    if put_back(traffic, flight, math.inf) is None:
+                    if put_back(traffic, flight, math.inf) < 0:
                         put(traffic, flight, copy.choices[flight])
 
     def _make_copy(self, number: int, choices: Floats) -> Traffic:
