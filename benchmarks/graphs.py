@@ -5,6 +5,7 @@ import itertools
 import networkx as nx
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 
 import flmodels as fl
 
@@ -32,8 +33,6 @@ def latin_square(order: int, given: float = 0.0, seed: int = 0, *, pruned: bool 
 
 def _random_square(order: int, rng: np.random.Generator) -> np.ndarray:
     """Row by row, each a random perfect matching of the columns with the symbols that they lack."""
-    from scipy.optimize import linear_sum_assignment
-
     is_used, rows = np.zeros((order, order), bool), []
     for _ in range(order):
         columns, symbols = linear_sum_assignment(rng.random((order, order)) + order * is_used)

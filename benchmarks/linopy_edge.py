@@ -30,7 +30,10 @@ def main(folder: Path, file: Path) -> None:
     y = model.add_variables(coords=[pd.RangeIndex(len(pair), name="clash")], name="y", binary=True)
     flight = xr.DataArray(np.nonzero(may_take)[0], coords=x.coords, name="flight")
     model.add_constraints(x.groupby(flight).sum() == 1, name="one_level")
-    x_i, x_j = (x.isel(option=xr.DataArray(option[end[pair], level], coords=y.coords)) for end in (a, b))
+    x_i, x_j = (
+        x.isel(option=xr.DataArray(option[end[pair], level], coords=y.coords)).to_linexpr().drop_vars("option")
+        for end in (a, b)
+    )
     model.add_constraints(x_i + x_j - y <= 1, name="apart")
     weight = np.where(may_take, cost, 0).max(axis=1).sum() + 2
     model.add_objective(weight * y.sum() + (xr.DataArray(cost[may_take], coords=x.coords) * x).sum())

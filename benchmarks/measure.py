@@ -6,34 +6,40 @@ import platform
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 
 @dataclass(frozen=True)
 class Run:
-    output: dict[str, Any]
     seconds: float
+    cpu_s: float
     peak_mb: float  # of the largest process
+    output: dict[str, Any] = field(default_factory=dict)
 
 
-def flmodels(*arguments: object, folder: object = ".", refusal: str | None = None) -> Run:
-    """Run a command in a fresh process, timed from outside, so start-up and writing count too.
-
-    With a `refusal`, it must fail with those words.
-    """
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "flmodels", *map(str, arguments), "--json"]
-    errors = subprocess.STDOUT if refusal else None
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, cwd=str(folder)) as process:
+def measured(command: Sequence[object], folder: object = ".", *, may_fail: bool = False) -> tuple[Run, str]:
+    """Run a fresh process, timed from outside, so start-up and writing count too. Also gives what it printed."""
+    began, words = time.perf_counter(), list(map(str, command))
+    errors = subprocess.STDOUT if may_fail else None
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=errors, cwd=str(folder)) as process:
         assert process.stdout
         printed = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if refusal not in printed.decode() if refusal else status:
-        sys.exit(f"failed: flmodels {' '.join(map(str, arguments))}")
+    if status and not may_fail:
+        sys.exit(f"failed: {' '.join(words)}")
     # macOS counts bytes, and Linux kibibytes.
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Run({} if refusal else json.loads(printed), time.perf_counter() - began, peak)
+    return Run(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, peak), printed.decode()
+
+
+def flmodels(*arguments: object, folder: object = ".", refusal: str | None = None) -> Run:
+    """With a `refusal`, the command must fail with those words."""
+    run, printed = measured([sys.executable, "-m", "flmodels", *arguments, "--json"], folder, may_fail=bool(refusal))
+    if refusal and refusal not in printed:
+        sys.exit(f"not refused: flmodels {' '.join(map(str, arguments))}")
+    return run if refusal else replace(run, output=json.loads(printed))
 
 
 def start_table(*columns: str, machine: bool = True) -> None:

@@ -67,6 +67,11 @@ class TemplateRows(IndexedConstraint):
         self.build()
         return self.__deepcopy__(memo)
 
+    def _create_objects_for_deepcopy(self, *arguments: Any) -> Any:
+        """Pyomo calls this first as it copies a model."""
+        self.build()
+        return self._create_objects_for_deepcopy(*arguments)
+
     def __reduce_ex__(self, protocol: Any) -> Any:
         self.build()
         return self.__reduce_ex__(protocol)

@@ -37,6 +37,8 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
         raise FailedCheck(f"method {method.name} gave a plan that fails its check: {'; '.join(score.faults)}")
     outcome = run.history.outcome = compared_with_score(outcome, problem, method, score, run)
     status, bound = status_and_bound(problem, outcome, score, run)
+    if outcome.advice:
+        run.warn(outcome.advice)
     if status == Status.INFEASIBLE and (method.has_model or (method.is_built_in and not outcome.infeasible_flights)):
         run.warn(SEE_EXPLAIN)
     metrics = score.metrics | outcome.metrics
@@ -48,7 +50,7 @@ def scored_result(case: Case, method: Method, run: Run) -> Result:
             run.warn(problem._zero_gap_warning())
     if outcome.only_for and bound is not None:
         metrics["bound_holds_for"] = outcome.only_for
-    for remark in (*score.remarks, *filter(None, [outcome.advice])):
+    for remark in score.remarks:
         run.warn(remark)
     result = unscored_result(case, method, run)
     result = replace(result, status=status, plan=plan, objective=score.objective, bound=bound, metrics=metrics)

@@ -15,11 +15,11 @@ from flmodels.core.stop import Stop
 
 _MOST_HELPERS = 7
 # Shares of the time that is left.
-_BEFORE_FORMULATION, _FOR_FORMULATION, _FOR_FORMULATION_IF_ALONE = 0.15, 0.6, 0.4
+_BEFORE_FORMULATION, _FOR_FORMULATION = 0.15, 0.6
 
 
 class Portfolio(ABC):
-    seconds_before_formulation = 1.0  # at most, for the search to find it a good start
+    seconds_before_formulation = 0.5  # at most, for the search to find it a good start
 
     def __init__(self, run: Run) -> None:
         self.over = threading.Event()
@@ -31,8 +31,6 @@ class Portfolio(ABC):
         pool = ThreadPoolExecutor(max(1, helpers))
         try:
             searches = [pool.submit(self._help, is_first=not number) for number in range(helpers)]
-            if not helpers:
-                self._try_formulation(_FOR_FORMULATION_IF_ALONE)
             self.use_solver(alone=not helpers)
         finally:
             self.over.set()
@@ -67,18 +65,20 @@ class Portfolio(ABC):
         """From the best plan. It keeps a better plan or bound."""
         raise NotImplementedError
 
-    def _help(self, *, is_first: bool) -> None:
-        if is_first:
-            self._try_formulation(_FOR_FORMULATION)
-        self.keep_searching(self.stop)
-        self.is_done()
-
-    def _try_formulation(self, share: float) -> None:
-        # A solver's options are for that solver, and a user who gives them wants to see their effect.
-        if self.run.settings.tuning.given() or (solver := self.second_solver()) is None or self.is_done():
-            return
-        self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(self.seconds_before_formulation))
-        if not self.is_done():
+    def try_formulation(self, share: float) -> None:
+        """The first spare core does this. With none, `use_solver` should."""
+        if not self.is_done() and (solver := self._usable_second_solver()):
             with suppress(SolverError):
                 self.solve_formulation(self.run.for_share(share).aside().using(solver=solver, threads=1))
             self.is_done()
+
+    def _usable_second_solver(self) -> str | None:
+        # A solver's options are for that solver, and a user who gives them wants to see their effect.
+        return None if self.run.settings.tuning.given() else self.second_solver()
+
+    def _help(self, *, is_first: bool) -> None:
+        if is_first and self._usable_second_solver():
+            self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(self.seconds_before_formulation))
+            self.try_formulation(_FOR_FORMULATION)
+        self.keep_searching(self.stop)
+        self.is_done()

@@ -12,9 +12,9 @@ from flmodels.search.cooling import cooling
 @pytest.fixture
 def clock(monkeypatch):
     """It moves only when a test adds to `now`."""
-    clock = SimpleNamespace(now=100.0, monotonic=lambda: clock.now)
+    clock = SimpleNamespace(now=100.0)
     for module in (stopping, schedule):
-        monkeypatch.setattr(module, "time", clock)
+        monkeypatch.setattr(module, "clock", SimpleNamespace(now=lambda: clock.now))
     return clock
 
 

@@ -1,16 +1,23 @@
+import itertools
 import json
 import math
 import random
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
 import flmodels as fl
 from flmodels.core.run import History
+from flmodels.core.stop import Stop
 from flmodels.problems.colouring.auto import portfolio as auto
+from flmodels.problems.colouring.auto.search import ColouringSearch
+from flmodels.problems.colouring.auto.tabu import Tabu
+from flmodels.problems.colouring.reduce import clear_of_fixed_flights
+from flmodels.run.case import Case
 from tests.cli.test_commands import run
-from tests.support import DATA, TinyColouring, needs_data
+from tests.support import DATA, TinyColouring, needs_data, run_on
 
 
 @pytest.mark.slow
@@ -23,23 +30,46 @@ def test_auto_agrees_with_the_whole_model_on_a_generated_day(threads):
     assert whole.status == "optimal"
 
 
-@pytest.fixture(scope="module")
-def compiled_bounds():
-    """On a new machine, compiling would use up a short time limit."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(auto, "TINY", -1)
-        case = TinyColouring(200)
-        fl.solve(case.instance, threads=1, **case.parameters)
-
-
-@pytest.mark.usefixtures("compiled_bounds")
+@pytest.mark.parametrize("largest_for_two", [-1, 10**6])
 @pytest.mark.parametrize("seed", range(200, 212))
-def test_the_steps_for_large_graphs_also_reach_the_enumerated_optimum(monkeypatch, seed):
+def test_the_steps_for_large_graphs_also_reach_the_enumerated_optimum(monkeypatch, seed, largest_for_two):
     monkeypatch.setattr(auto, "TINY", -1)
+    monkeypatch.setattr(auto, "LARGEST_FOR_TWO", largest_for_two)
     case = TinyColouring(seed)
     result = fl.solve(case.instance, threads=1, time_limit=4, **case.parameters)
     conflicts, cost = case.optimum()
     assert (result.status, result.metrics["conflicts"], result.objective) == ("optimal", conflicts, pytest.approx(cost))
+
+
+def latin_square(order):
+    return nx.cartesian_product(nx.complete_graph(order), nx.complete_graph(order))
+
+
+def test_tabu_search_colours_a_latin_square_that_annealing_leaves_in_conflict():
+    problem = Case("colouring", fl.load(nx.convert_node_labels_to_integers(latin_square(20)), colours=20), {}).problem
+    data = problem.data()
+    search = ColouringSearch(data, 0)
+    search.find_first(run_on(None))
+    assert data.graph.figures(search.best)[0] > 0
+    Tabu(data, search, 0).take_turn(Stop())
+    assert problem.score(data.plan(search.best)).metrics["conflicts"] == 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_plan_without_conflict_has_an_option_that_a_fixed_flight_rules_out(seed):
+    case = TinyColouring(seed)
+    graph = Case("colouring", case.instance, case.parameters).problem.data().graph
+    allowed = clear_of_fixed_flights(graph)
+    for choice in map(np.array, itertools.product(*map(range, graph.starts[:-1], graph.starts[1:]))):
+        assert graph.conflicts(choice).size or allowed[choice].all()
+
+
+def test_fixed_flights_rule_out_options_in_a_chain():
+    levels = pd.DataFrame({"flight": list("ABBCC"), "level": [350, 350, 360, 360, 370]})
+    conflicts = pd.DataFrame({"flight_a": ["A", "B"], "flight_b": ["B", "C"]})
+    day = fl.from_frames(flights=pd.DataFrame({"flight": list("ABC"), "rfl": 350}), levels=levels, conflicts=conflicts)
+    graph = Case("colouring", day, {}).problem.data().graph
+    assert graph.level[clear_of_fixed_flights(graph)].tolist() == [350, 360, 370]
 
 
 @pytest.mark.parametrize("method", ["auto", "tabucol"])

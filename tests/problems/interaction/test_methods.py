@@ -194,7 +194,7 @@ def test_ctrl_c_keeps_the_best_plan(method, monkeypatch, tmp_path):
 
     monkeypatch.setattr(LocalSearch, "note", interrupt)
     with pytest.raises(fl.Interrupted) as stop:
-        fl.solve(knot(0), "interaction", method=method, out=tmp_path / "plan.csv", **STUCK)
+        fl.solve(knot(0), "interaction", method=method, out=tmp_path / "plan.csv", moves=10**6, **STUCK)
     kept = fl.check(knot(0), tmp_path / "plan.csv", "interaction", **STUCK)
     assert kept.objective == stop.value.result.objective < kept.metrics["interaction_before"]
 

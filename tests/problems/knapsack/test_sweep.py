@@ -44,7 +44,7 @@ def test_a_value_with_no_plan_is_a_row(method, status, caplog):
     sweep = fl.sweep(day, values=[0.5, 1], method=method)
     assert sweep.table["status"][1] == status
     assert status in str(sweep)
-    assert [message[:9] for message in caplog.messages] == ["gamma 1: "]
+    assert [message[:9] for message in caplog.messages] == ["gamma 1: "] * (2 if status == "infeasible" else 1)
 
 
 @pytest.mark.parametrize(

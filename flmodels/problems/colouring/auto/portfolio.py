@@ -31,7 +31,7 @@ LARGEST_FOR_TWO = 30_000  # clashes, up to which CP-SAT solves the whole model t
 _NEAR = 0.03  # a gap at which a proof is worth trying on any graph
 # Shares of the time that is left.
 _FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
-_FOR_TABU = 0.4
+_FOR_TABU, _FOR_FORMULATION = 0.4, 0.4
 _AT_ONCE_S, _FIRST_TURN_S, _LONGEST_TURN_S = 2.0, 0.2, 2.0
 _LONG_SWEEPS = 20_000
 _MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
@@ -118,6 +118,8 @@ class _Portfolio(Portfolio):
     def use_solver(self, *, alone: bool) -> None:
         stop, search = self.stop, self.search
         self._try_tabu(stop.share(_FOR_TABU))
+        if alone:
+            self.try_formulation(_FOR_FORMULATION)
         if self._clashes > TINY:
             self._raise_cost_bound(stop.share(_FOR_COST_BOUND))
             if not self.is_done():

@@ -122,7 +122,7 @@ class MenuSearch(Incumbent):
         groups, group = connected_components(owner @ self._pairs @ owner.T, directed=False)
         others = self._taken(best) * self._taken(choice)
 
-        def by_group(own: Ints) -> tuple[Floats, Floats]:
+        def by_group(own: Ints) -> tuple[np.ndarray, np.ndarray]:
             # A pair within a group is met from both of its ends.
             interaction = self._pairs[own[differ]] @ ((self._taken(own) + others) / 2)
             return np.bincount(group, interaction, groups), np.bincount(group, self._change[own[differ]], groups)

@@ -146,9 +146,10 @@ class _Portfolio(Portfolio):
         positive = self._data.settled_profit >= 0 and (self._data.graph.profit >= 0).all()
         exact = self.run.for_subproblems(lambda _: self.review(), gap=self.run.settings.gap if positive else 0.0)
         if alone:
-            searching = self.stop.share(0.35)
-            self._solve_each(exact.for_share(0.05))
+            searching = self.stop.share(0.5)
+            self._solve_each(exact.for_share(0.2))
             self.keep_searching(searching)
+            self.try_formulation(0.3)
         # The second pass gives the time that the large parts left to the small ones that ran out of theirs.
         for _ in range(2):
             self._solve_each(exact)

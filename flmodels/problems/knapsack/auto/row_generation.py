@@ -33,7 +33,7 @@ from flmodels.problems.knapsack.rule import DRAWS, HOEFFDING, LARGEST
 from flmodels.search.subproblem import solve_subproblem
 
 # An option with no more smallest groups than this has them all forbidden from the start.
-FEW_WITH_NO_ROWS, _FEW_FOR_CORES, _FEW_FOR_LP = 50_000, 1_000, 10
+FEW_WITH_NO_ROWS, FEW_FOR_CORES, _FEW_FOR_LP = 50_000, 1_000, 10
 MOST_GROUPS, _GROUPS_A_SECOND = 300_000, 12_000
 _FEW_LOSSES = 4
 _REPAIR_SWEEPS = 100
@@ -166,7 +166,7 @@ class RowGeneration:
     def _first_round(self, run: Run, by_cores: bool) -> KnapsackData:
         graph = self.search.graph
         most = int(min(MOST_GROUPS, _GROUPS_A_SECOND * (1 + run.remaining())))
-        few = min(most, _FEW_FOR_CORES if by_cores else _FEW_FOR_LP)
+        few = min(most, FEW_FOR_CORES if by_cores else _FEW_FOR_LP)
         groups: set[Group] = set()
         crowded: Bools = np.zeros(len(graph.flight), bool)
         # Under a sampled estimate there are no rows to fall back on, and every question about a group takes long.
