@@ -3,7 +3,7 @@
 The compiler reads them all at once. Whatever else looks at them makes Pyomo build them in the usual way.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from operator import itemgetter
@@ -43,8 +43,14 @@ class RowTemplate:
                 first = self.indices[0]
                 is_whole = places == tuple(range(len(first) if isinstance(first, tuple) else 1))
                 keys = self.indices if is_whole else map(itemgetter(*places), self.indices)
-                return np.fromiter(map(id, map(variables._data.__getitem__, keys)), np.int64, len(self.indices))
+                return np.fromiter(map(id, members_at(variables, keys)), np.int64, len(self.indices))
         return variable_id
+
+
+def members_at(variables: Any, keys: Iterable[Any]) -> Iterable[Any]:
+    """As `variables[key]` for each key, without Pyomo's checks. To look up a million keys takes long even so."""
+    own = variables._data
+    return own.values() if isinstance(keys, list) and keys == list(own) else map(own.__getitem__, keys)
 
 
 class TemplateRows(IndexedConstraint):

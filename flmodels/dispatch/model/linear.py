@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.sparse import csr_array
 from flmodels.core.arrays import Bools, Floats, Ints
 from flmodels.core.decimals import difference
 from flmodels.core.errors import InputError
-from flmodels.core.row_template import TemplateRows
+from flmodels.core.row_template import TemplateRows, members_at
 from flmodels.dispatch.model.domains import domains
 from flmodels.dispatch.model.matrix import Matrix, Sos
 from flmodels.dispatch.model.mistakes import MISTAKES, cause_of, refuse_other_components
@@ -85,12 +86,13 @@ class LinearModel:
         self._products.is_closed = True
 
         parts = [*declared_variables(model), *self._products.components(pyo.Var)]
-        variables = [variable for part in parts for variable in part.values()]
+        keys = [list(part.keys()) for part in parts]
+        variables = list(chain.from_iterable(map(members_at, parts, keys)))
         ids = np.fromiter(map(id, variables), np.int64, len(variables))
         self._ids, self._column = np.unique(ids, return_index=True)
         in_costs = self.columns(costs.ids, "the objective")
         in_rows = self._columns_in_rows(read, terms)
-        self.column_families, declared = _by_first_use(parts, np.append(in_costs, in_rows))
+        self.column_families, declared = _by_first_use(parts, keys, np.append(in_costs, in_rows))
         place = np.argsort(declared)
         self._column = place[self._column]
         self._variables, self._declared_place = variables, declared
@@ -207,17 +209,17 @@ def _joined(read: list[tuple[Any, list[Any], Floats]]) -> tuple[list[Family], Fl
     return families, np.concatenate([np.zeros((4, 0)), *(numbers for _, _, numbers in read)], axis=1)
 
 
-def _by_first_use(parts: list[Any], used: Ints) -> tuple[list[Family], Ints]:
+def _by_first_use(parts: list[Any], keys: list[list[Any]], used: Ints) -> tuple[list[Family], Ints]:
     """The families of columns, in the order that Pyomo gives them; and each column's place among those declared.
 
     A variable that no row has keeps its column, since a plan may be read from it.
     """
     starts = np.cumsum([0, *map(len, parts)])
     first_use = np.full(len(parts), len(used))
-    np.minimum.at(first_use, np.searchsorted(starts, used, "right") - 1, np.arange(len(used)))
+    np.minimum.at(first_use, np.repeat(np.arange(len(parts)), np.diff(starts))[used], np.arange(len(used)))
     families, declared, first = [], [np.zeros(0, np.int64)], 0
     for part in np.argsort(first_use, kind="stable").tolist():
-        families.append(Family(parts[part], first, list(parts[part].keys())))
+        families.append(Family(parts[part], first, keys[part]))
         declared.append(np.arange(starts[part], starts[part + 1]))
         first += len(declared[-1])
     return families, np.concatenate(declared)
@@ -235,6 +237,6 @@ def _row_families(declared: Declared) -> Iterator[Family]:
     source = np.ascontiguousarray(declared.source)
     for family in declared.families:
         first, end = np.searchsorted(source, [family.first, family.places.stop]).tolist()
-        yield Family(
-            family.component, first, [family.indices[at] for at in (source[first:end] - family.first).tolist()]
-        )
+        places = source[first:end] - family.first
+        is_whole = np.array_equal(places, np.arange(len(family.indices)))
+        yield Family(family.component, first, family.indices if is_whole else [family.indices[at] for at in places])

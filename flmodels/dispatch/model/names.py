@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count, groupby
-from operator import itemgetter
+from itertools import count, groupby, islice
+from operator import is_, itemgetter
 from typing import TYPE_CHECKING, Any
 
 from flmodels.dispatch.model.matrix import Matrix
@@ -37,14 +37,30 @@ class Names:
         )
         labels, legend = _labels(set().union(*(parts for _, _, places in (*columns, *rows) for parts in places)))
 
-        def named(runs: list[tuple[str, int, list[list[Any]]]]) -> list[str]:
+        is_one_to_one = len(set(labels.values())) == len(labels)
+
+        def named(families: Sequence["Family"], runs: list[tuple[str, int, list[list[Any]]]]) -> list[str]:
             names: list[str] = []
             for family, size, places in runs:
-                inside = map(",".join, zip(*(map(labels.__getitem__, parts) for parts in places), strict=True))
-                names += [f"{family}({text})" for text in (inside if places else [""] * size)]
-            return _unique(names)
+                if not places:
+                    names += [f"{family}()"] * size
+                    continue
+                # The brackets go with the first label and the last, so that each name is made in one step.
+                tables = [labels] * len(places)
+                tables[0] = {part: f"{family}({labels[part]}" for part in set(places[0])}
+                tables[-1] = {part: f"{tables[-1][part]})" for part in set(places[-1])}
+                labelled = (map(table.__getitem__, parts) for table, parts in zip(tables, places, strict=True))
+                names += map(",".join, zip(*labelled, strict=True))
+            is_short = max(map(len, names), default=0) <= _LONGEST_NAME
+            return names if is_one_to_one and is_short and _are_distinct(families) else _unique(names)
 
-        return cls(named(columns), named(rows), legend)
+        return cls(named(column_families, columns), named(row_families, rows), legend)
+
+
+def _are_distinct(families: Sequence["Family"]) -> bool:
+    """An index comes twice only for the two sides of a range, which follow each other."""
+    has_range = any(any(map(is_, family.indices, islice(family.indices, 1, None))) for family in families)
+    return not has_range and len(set(map(_family_name, families))) == len(families)
 
 
 def _by_place(indices: Sequence[Any]) -> Iterator[tuple[int, list[list[Any]]]]:

@@ -146,21 +146,14 @@ def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str]
     stream.writelines(comments("\\", [*header, f"Problem name: {model_name(title)}"]))
     # The objective has every column, so that a reader numbers them as it does in the MPS file.
     rows = _under_objective(matrix, np.arange(len(columns)))
-    # Each row is a label, its terms, and a relation with a side: two pieces each. One with no term gets 0 x.
-    lengths = np.maximum(1, np.diff(rows.indptr))
-    ends = np.cumsum(lengths + 2)
-    left, right = _repeated(" + 0 ", ends[-1]), _repeated(columns[0], ends[-1])
-    left[ends - lengths - 2], right[ends - lengths - 2] = _pieces([_OBJECTIVE, *names.rows]), ":"
     relations, sides = matrix.constraints.relations(" = ", " <= ", " >= ")
-    left[ends - 1] = np.append(_pieces(["\nSubject To"]), relations)
-    right[ends - 1] = np.append("\n ", _texts(sides, "{}\n ".format))
-    right[-1] = right[-1].rstrip(" ")
-    row, place = unfold(np.diff(rows.indptr))
-    terms, wrapped = (ends - lengths - 1)[row] + place, (place > 0) & (place % _TERMS_A_LINE == 0)
-    left[terms], right[terms] = _texts(rows.data, _signed), columns[rows.indices]
-    left[terms[wrapped]] = _texts(rows.data[wrapped], lambda text: f"\n  {_signed(text)}")
+    labels, relations = _pieces([_OBJECTIVE, *names.rows]), np.append(_pieces(["\nSubject To"]), relations)
+    endings = np.append("\n ", _texts(sides, "{}\n ".format))
+    endings[-1] = endings[-1].rstrip(" ")
     stream.write("Minimize\n ")
-    _write(stream, left, right)
+    for first in range(0, len(labels), _BATCH):
+        some = slice(first, first + _BATCH)
+        _write_lp_rows(stream, rows[some], columns, labels[some], relations[some], endings[some])
 
     stream.write("Bounds\n")
     fixed, free = matrix.lower == matrix.upper, np.isinf(matrix.lower) & np.isinf(matrix.upper)
@@ -174,6 +167,22 @@ def write_lp(stream: TextIO, matrix: Matrix, names: Names, header: Iterable[str]
         stream.write("Generals\n")
         _write(stream, " ", columns[matrix.integer], "\n")
     stream.write("End\n")
+
+
+def _write_lp_rows(
+    stream: TextIO, rows: csr_array, columns: Texts, labels: Texts, relations: Texts, endings: Texts
+) -> None:
+    """Each row is a label, its terms, and a relation with a side: two pieces each. One with no term gets 0 x."""
+    lengths = np.maximum(1, np.diff(rows.indptr))
+    ends = np.cumsum(lengths + 2)
+    left, right = _repeated(" + 0 ", ends[-1]), _repeated(columns[0], ends[-1])
+    left[ends - lengths - 2], right[ends - lengths - 2] = labels, ":"
+    left[ends - 1], right[ends - 1] = relations, endings
+    row, place = unfold(np.diff(rows.indptr))
+    terms, wrapped = (ends - lengths - 1)[row] + place, (place > 0) & (place % _TERMS_A_LINE == 0)
+    left[terms], right[terms] = _texts(rows.data, _signed), columns[rows.indices]
+    left[terms[wrapped]] = _texts(rows.data[wrapped], lambda text: f"\n  {_signed(text)}")
+    _write(stream, left, right)
 
 
 def _signed(text: str) -> str:
