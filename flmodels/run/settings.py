@@ -53,6 +53,6 @@ def solver_for(method: Method, solver: str | None) -> str | None:
             raise InputError(f"the heuristic {method.name} takes no solver")
         if solver is not None:
             # Other problems' auto takes one, so a script may well name it for all.
-            warn(f"{method.name} uses no solver here, not even {solver!r}")
+            warn(f"{method.name} takes no solver for this problem, so {solver!r} has no effect")
         return None
     return usable_profile(solver or method.default_solver, "cp" if method.kind == "cp" else "mip").name

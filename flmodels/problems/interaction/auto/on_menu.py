@@ -31,6 +31,7 @@ from flmodels.search.subproblem import solve_subproblem
 LONGEST_MENU, _MOST_OPTIONS = 16, 30_000
 _FIRST_SWEEPS, _MOST_SWEEPS = 500, 50_000
 _MOVES_A_BATCH = 200_000
+_HOTTEST = 0.3, 1.0, 3.0, 10.0  # in typical interactions; the largest can be far larger
 _PRICE_OF_A_PAIR = 4.0  # in a run for low change, and in typical changes
 
 
@@ -89,7 +90,7 @@ class MenuSearch(Incumbent):
         if not len(interaction) or not len(changes):
             return
         weights, costs = interaction / np.median(interaction), self._change / np.median(changes)
-        hottest = float(self._new_generator().choice([0.3, 1.0]))
+        hottest = float(self._new_generator().choice(_HOTTEST))
         self._cool(weights, 1e-4 * costs, (hottest, 0.01), sweeps, stop.share(0.5))
         self._cool(_PRICE_OF_A_PAIR * (0.5 + weights), costs, (hottest, 0.05), sweeps, stop)
 

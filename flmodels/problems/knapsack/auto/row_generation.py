@@ -26,7 +26,7 @@ from flmodels.dispatch.profiles import usable_profile
 from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
-from flmodels.problems.knapsack.formulations import bertsimas_sim_dual, covers, hoeffding, patterns, tight
+from flmodels.problems.knapsack.formulations import bertsimas_sim_dual, covers, cuts, hoeffding, patterns, tight
 from flmodels.problems.knapsack.formulations.assignment import assignment_model
 from flmodels.problems.knapsack.groups import Group, as_groups, groups_in, groups_of, smallest_groups
 from flmodels.problems.knapsack.rule import DRAWS, HOEFFDING, LARGEST
@@ -88,7 +88,7 @@ class RowGeneration:
     def solve_by_lp(self, run: Run) -> None:
         """Once, with the formulation that suits an LP solver best."""
         graph = self.search.graph
-        builder = tight.build if self._is_plain else covers.build
+        builder = tight.build if self._is_plain else cuts.build if graph.rule.kind == HOEFFDING else covers.build
         if not self._is_plain and graph.rule.kind == LARGEST and len(graph.payer) <= _MOST_PAYMENTS_FOR_PATTERNS:
             builder = patterns.build
         # A model that is too large is refused.
