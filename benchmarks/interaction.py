@@ -1,4 +1,4 @@
-"""4D planning on a French, a Swiss and a European day. About 20 minutes.
+"""4D planning on a French, a Swiss and a European day. About 22 minutes.
 
 python benchmarks/interaction.py FRANCE_9K SWISS_MORNING EUROPE_SO6
 """
@@ -13,6 +13,7 @@ from measure import Run, conclude, flmodels, row, start_table
 from scipy.spatial import KDTree
 
 EVERY_S = 5
+SHORT_S, MOST_CHANGE = 45, 6_793  # on france-9k
 
 
 def pairs_too_close(folder: Path, uncertainty: float) -> int:
@@ -47,6 +48,20 @@ def measured(day: str, method: str, uncertainty: int, limit: int, plan: Path) ->
     figures = round(metrics["interaction_before"]), f"{metrics['interaction']:g}", f"{run.output['share']:.1%}", *means
     row(Path(day).name.split(".")[0], method, uncertainty, limit, *figures, round(run.seconds), round(run.peak_mb))
     return run
+
+
+def changes(france: str) -> bool:
+    """The change after a short search, and its bounds. Returns whether the target is met."""
+    start_table("bends", "Φ", "change", "at least", "modified", "at least", machine=False)
+    found = {}
+    for bends, flags in (("yes", ()), ("no", ("--waypoints", 0))):
+        run = flmodels("solve", france, "--problem", "interaction", "--uncertainty", 3, "--time-limit", SHORT_S, *flags)
+        metrics = found[bends] = run.output["metrics"]
+        figures = (
+            metrics.get(name) for name in ("interaction", "change", "change_bound", "modified", "modified_bound")
+        )
+        row(bends, *("none" if figure is None else round(figure) for figure in figures))
+    return found["yes"]["interaction"] == 0 and found["yes"]["change"] <= MOST_CHANGE
 
 
 def main(france: str, swiss: str, europe: str, scratch: Path) -> None:
@@ -87,6 +102,7 @@ def main(france: str, swiss: str, europe: str, scratch: Path) -> None:
             "France: at most 55% modified": french["share"] <= 0.55,
             "France: by at most 6 minutes": french["metrics"]["mean_delay_min"] <= 6,
             "France: by at most 0.6 levels": french["metrics"]["mean_level_shift"] <= 0.6,
+            f"France: a change of at most {MOST_CHANGE:,} in {SHORT_S} s": changes(france),
             "Switzerland: Φ = 0 with a time limit of 30 s": is_clear(swiss),
             "Europe: Φ = 0 with a time limit of 300 s": is_clear(europe),
             "the written days are separated": all(close[::2]) and not any(close[1::2]),

@@ -7,14 +7,18 @@ from pathlib import Path
 
 from measure import conclude, flmodels, row, start_table
 
-LIMIT_S, REAL_LIMIT_S, REAL_MOST_MB, PROOF_MOST_S = 60, 120, 4_000, 15
+LIMIT_S, REAL_LIMIT_S, REAL_MOST_MB = 60, 120, 4_000
+PROOF_MOST_S = {"france-light": 15, "france-heavy": 30}
 CASES = {
     "knapsack": ("--problem", "knapsack"),
     "robust, Γ = 2": ("--problem", "robust", "--gamma", 2),
     "chance, ε = 0.05": ("--problem", "chance", "--epsilon", 0.05),
     "chance, ε = 0.25": ("--problem", "chance", "--epsilon", 0.25),
 }
-LIGHT_OPTIMA = dict(zip(CASES, (76, 61, 53, 7), strict=True))
+OPTIMA = {
+    "france-light": dict(zip(CASES, (76, 61, 53, 7), strict=True)),
+    "france-heavy": dict(zip(CASES, (142, 99, 91, 14), strict=True)),
+}
 TABLE_II = {None: 182, 0.05: 170, 0.10: 163, 0.15: 139, 0.20: 135, 0.25: 126}  # ε: flights moved
 
 Targets = dict[str, bool]
@@ -46,7 +50,7 @@ def solved(targets: Targets, instance: object, flags: tuple[object, ...], *optio
 
 def graphs(targets: Targets, folder: Path, seeds: int) -> None:
     start_table("graph", "problem", "seed", "status", "moved", "at least", "seconds", "MB", "ApproxFLA moves", "raises")
-    for graph in ("france-light", "france-heavy"):
+    for graph in OPTIMA:
         for case, flags in CASES.items():
             approx = solved(targets, folder / graph, flags, "--method", "per-level", "--time-limit", LIMIT_S)
             for seed in range(seeds):
@@ -57,15 +61,10 @@ def graphs(targets: Targets, folder: Path, seeds: int) -> None:
 
 
 def aims(graph: str, case: str, one: Solved) -> Targets:
-    least = one.least or 0
-    if graph == "france-light":
-        proven = one.status == "optimal" and one.moved == LIGHT_OPTIMA[case] and one.seconds <= PROOF_MOST_S
-        return {f"{LIGHT_OPTIMA[case]}, proven in {PROOF_MOST_S} s": proven}
+    optimum, most_s = OPTIMA[graph][case], PROOF_MOST_S[graph]
     return {
-        "knapsack": {"at most 146, and a bound of at least 137": one.moved <= 146 and least >= 137},
-        "robust, Γ = 2": {"99": one.moved == 99},
-        "chance, ε = 0.05": {"within 5% of its bound": one.moved <= 1.05 * least},
-    }.get(case, {})
+        f"{optimum}, proven in {most_s} s": (one.status, one.moved) == ("optimal", optimum) and one.seconds <= most_s
+    }
 
 
 def table_ii(targets: Targets, windows: list[str]) -> None:
@@ -92,13 +91,21 @@ def table_ii(targets: Targets, windows: list[str]) -> None:
 
 
 def real_day(targets: Targets, day: Path) -> None:
-    start_table("day", "flights", "status", "moved", "at least", "seconds", "MB", machine=False)
-    one = solved(targets, day, CASES["robust, Γ = 2"], "--time-limit", REAL_LIMIT_S)
-    flights = flmodels("info", day).output["flights"]
-    row(day.name.partition(".")[0], flights, one.status, one.moved, one.least, f"{one.seconds:.1f}", round(one.peak_mb))
-    # The command and its solver are two processes, and neither is larger than the peak.
-    fits = one.seconds <= REAL_LIMIT_S and 2 * one.peak_mb <= REAL_MOST_MB
-    targets[f"the real day: a robust plan and a bound in {REAL_LIMIT_S} s and 4 GB"] = fits and one.least is not None
+    start_table("day", "problem", "status", "moved", "at least", "seconds", "MB", machine=False)
+    runs = {
+        case: solved(targets, day, CASES[case], "--time-limit", REAL_LIMIT_S) for case in ("robust, Γ = 2", "knapsack")
+    }
+    for case, one in runs.items():
+        row(
+            day.name.partition(".")[0], case, one.status, one.moved, one.least, f"{one.seconds:.1f}", round(one.peak_mb)
+        )
+        # The command and its solvers are three processes, and none is larger than the peak.
+        fits = one.seconds <= REAL_LIMIT_S and 3 * one.peak_mb <= REAL_MOST_MB
+        targets[f"the real day, {case}: a plan and a bound in {REAL_LIMIT_S} s and 4 GB"] = (
+            fits and one.least is not None
+        )
+    robust = runs["robust, Γ = 2"]
+    targets["the real day, robust: within 1.5% of its bound"] = (robust.least or 0) >= 0.985 * robust.moved
 
 
 def main() -> None:

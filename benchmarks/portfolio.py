@@ -58,9 +58,9 @@ def goals(result: fl.Result) -> tuple[float, ...]:
     return (result.objective if result.problem == "equitable" else result.metrics["moved"],)
 
 
-def loses(auto: fl.Result, other: fl.Result) -> bool:
+def has_worse_plan(auto: fl.Result, other: fl.Result) -> bool:
     own, theirs = next(((a, b) for a, b in zip(goals(auto), goals(other), strict=False) if a != b), (0, 0))
-    return own > (1 + NOISE) * theirs or (other.status == "optimal" != auto.status)
+    return own > (1 + NOISE) * theirs
 
 
 def is_unbeatable(auto: fl.Result, entry: dict[str, Any] | None) -> bool:
@@ -79,7 +79,9 @@ def main() -> None:
     given = parser.parse_args()
     logging.getLogger("flmodels").disabled = True
 
-    start_table("group", "instance", "auto", "seconds", "the best other plan", "by", "methods that beat auto")
+    start_table(
+        "group", "instance", "auto", "seconds", "the best other plan", "by", "better plans", "proofs that it lacks"
+    )
     counts: dict[str, Counter[str]] = {group: Counter() for group in given.groups}
     for group in given.groups:
         for name, instance, entry in cases(group, given.dimacs):
@@ -94,16 +96,26 @@ def main() -> None:
                     others[method] = fl.solve(instance, method=method, time_limit=given.time_limit)
                 except fl.InputError:
                     continue  # its model is too large
-            winners = [method for method, other in others.items() if loses(auto, other)]
+            better = [method for method, other in others.items() if has_worse_plan(auto, other)]
+            proofs = [method for method, other in others.items() if other.status == "optimal" != auto.status]
             best = min(others, key=lambda method: goals(others[method]), default=None)
             rival = (goals(others[best]), best) if best else (entry["goals"] if entry else "", "")
-            row(group, name, f"{auto.status} {goals(auto)}", f"{seconds:.1f}", *rival, ", ".join(winners))
-            counts[group].update(all=1, proven=auto.status == "optimal", raced=bool(others), lost=bool(winners))
+            row(
+                group,
+                name,
+                f"{auto.status} {goals(auto)}",
+                f"{seconds:.1f}",
+                *rival,
+                ", ".join(better),
+                ", ".join(proofs),
+            )
+            counts[group].update(all=1, proven=auto.status == "optimal", raced=bool(others))
+            counts[group].update(worse=bool(better), unproven=bool(proofs))
 
-    start_table("group", "instances", "proven by `auto`", "raced", "lost", machine=False)
+    start_table("group", "instances", "proven by `auto`", "raced", "worse plan", "no proof", machine=False)
     for group, own in counts.items():
-        row(group, *(own[name] for name in ("all", "proven", "raced", "lost")))
-    conclude({f"{group}: auto never loses": not own["lost"] for group, own in counts.items()})
+        row(group, *(own[name] for name in ("all", "proven", "raced", "worse", "unproven")))
+    conclude({f"{group}: auto never loses": not own["worse"] + own["unproven"] for group, own in counts.items()})
 
 
 if __name__ == "__main__":
