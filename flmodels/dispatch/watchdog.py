@@ -5,6 +5,7 @@ import gc
 import logging
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -74,7 +75,7 @@ def until(
         # It keeps asking, because a bare `except` in a library may swallow one request.
         while not finished.wait(_ASK_EVERY_S if was_asked else _LOOK_EVERY_S):
             # An import that is halted can leave a library half made.
-            if is_due() and _imports_in(thread.value) <= outer_imports:
+            if is_due() and _imports_in(thread.value) <= outer_imports and not _is_fragile(thread.value):
                 with turn:
                     if not finished.is_set():
                         was_asked = True
@@ -105,6 +106,15 @@ def until(
     finally:
         finished.set()
         pyomo_log.removeFilter(unless_asked)
+
+
+def _is_fragile(thread: int) -> bool:
+    """A halt would make LLVM free memory twice, or Numba lose some of the functions that it is registering."""
+    for frame, _ in traceback.walk_stack(sys._current_frames().get(thread)):
+        module = str(frame.f_globals.get("__name__"))
+        if module.startswith("llvmlite.binding") or (module.startswith("numba.") and frame.f_code.co_name == "refresh"):
+            return True
+    return False
 
 
 def _imports_in(thread: int) -> set[str]:

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from flmodels.core import clock
+
 
 def is_shown(wanted: bool | None) -> bool:
     """By default only a terminal gets progress."""
@@ -21,16 +23,17 @@ def progress_display(time_limit: float, wanted: bool | None) -> Iterator[Callabl
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn
 
-    clock = TextColumn(f"{{task.elapsed:.0f}} of {time_limit:g} s")
+    elapsed = TextColumn(f"{{task.elapsed:.0f}} of {time_limit:g} s")
     doing = TextColumn("{task.description}", markup=False)
     with Progress(
         SpinnerColumn(),
-        clock,
+        elapsed,
         doing,
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
         refresh_per_second=4,
+        get_time=clock.now,
     ) as display:
         task = display.add_task("", total=None)
         yield lambda text: display.update(task, description=text)

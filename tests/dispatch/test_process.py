@@ -124,6 +124,30 @@ def test_an_import_is_never_halted_half_way(tmp_path, monkeypatch):
     assert sys.modules.pop("slow_library").IS_WHOLE
 
 
+@pytest.mark.parametrize("library", ["numba", "llvmlite"])
+def test_numba_is_not_halted_while_it_registers_its_functions_nor_llvm_while_it_frees_memory(library):
+    from llvmlite.binding.ffi import ObjectRef
+    from numba.core.typing.context import BaseContext
+
+    steps = []
+
+    def slowly(_):
+        steps.extend(time.sleep(0.01) for _ in range(40))
+
+    if library == "numba":
+        fragile = type("Context", (BaseContext,), {"load_additional_registries": slowly})().refresh
+    else:
+        fragile = type("Memory", (ObjectRef,), {"_dispose": slowly})(object()).close
+
+    def go_on():
+        fragile()
+        while True:
+            time.sleep(0.01)
+
+    assert within(Stop().after(0.1), go_on) is None
+    assert len(steps) == 40
+
+
 def test_an_import_in_another_thread_does_not_hold_a_halt_back(tmp_path, monkeypatch):
     (tmp_path / "waiting_library.py").write_text("import sys\nsys.halted.wait(30)\n")
     monkeypatch.syspath_prepend(tmp_path)
