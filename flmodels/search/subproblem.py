@@ -8,6 +8,7 @@ from flmodels.core.findings import AnyPlan, Findings
 from flmodels.core.plan_variables import Values
 from flmodels.core.run import Run
 from flmodels.core.status import Stage, Status
+from flmodels.dispatch.algorithms.separation import solve_separating
 from flmodels.dispatch.algorithms.stages import solve_in_stages
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.compiler import build_in_time
@@ -51,6 +52,8 @@ def solve_subproblem(
     first = None if start is None else model.start_vector(data.values(start))
     if stages:
         solution = solve_in_stages(model, stages, run, first, restate, limits)
+    elif model.separator is not None:
+        solution = solve_separating(model, run, first)
     else:
         solution = solve_model(model, run, first, by_cores=by_cores)
     values = solution.refused if takes_refused and solution.refused is not None else solution.values

@@ -33,7 +33,8 @@ def test_with_few_choices_auto_proves_the_enumerated_optimum(seed, limits):
     assert (result.bound, result.metrics["change_bound"]) == pytest.approx(best)
 
     search = MenuSearch(with_whole_menu(problem.data()), 0)
-    search.improve(500, Stop())
+    for _ in range(8):  # each run draws its own temperatures
+        search.improve(500, Stop())
     assert search.rank(search.best) == pytest.approx(rank(problem.score(search.plan()).metrics))
     assert search.rank(search.best)[0] == pytest.approx(best[0])
 
