@@ -210,8 +210,8 @@ def test_a_dask_cluster_loses_a_worker_and_no_run(tmp_path):
     with distributed.LocalCluster(**settings, local_directory=tmp_path / "dask") as cluster:
         with started("flmodels", *WAITING.split(), "--scheduler", cluster.scheduler_address) as study:
             child = waiting_process(study, tmp_path / "waiting-1")
-            worker = child.parent()
-            assert worker.pid in [nanny.pid for nanny in cluster.workers.values()]
+            workers = [nanny.pid for nanny in cluster.workers.values()]
+            (worker,) = (process for process in child.parents() if process.pid in workers)
             worker.kill()
             wait_for(lambda: has_ended(child))
             (tmp_path / "open").touch()

@@ -151,6 +151,8 @@ def test_the_command_line_goes_from_a_day_to_a_plan_and_back(tmp_path):
     solved = run_json(f"solve crossing {flags} --moves 200 --out {tmp_path}/plan.csv")
     checked = run_json(f"check crossing {tmp_path}/plan.csv {flags}")
     assert set(solved) == set(RESULT_KEYS)
+    assert 0 <= solved["metrics"].pop("change_bound") <= checked["metrics"]["change"]
+    assert 1 <= solved["metrics"].pop("modified_bound") <= checked["metrics"]["modified"]
     assert (solved["status"], solved["objective"], solved["metrics"]) == ("optimal", 0, checked["metrics"])
     flown = run_json(f"simulate crossing {tmp_path}/plan.csv --jitter 1.5 --floor FL120 --step-s 30")
     assert (flown["flown_on"], flown["conflicts"]["most"]) == ("whole trajectories", 0)
