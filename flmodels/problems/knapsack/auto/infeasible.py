@@ -116,6 +116,8 @@ def _group_has_no_plan(graph: BudgetGraph, flights: Ints, run: Run) -> bool:
 
 
 def _is_infeasible(search: KnapsackSearch, run: Run) -> bool:
+    if not search.passes and RowGeneration(search).is_overfull(run.for_share(_SHARE_FOR_LP)):
+        return True
     # The LP sees that there are too many flights for their levels. Cores see through a sparser tangle.
     for by_cores, share in ((False, _SHARE_FOR_LP), (True, _SHARE_FOR_CORES)):
         exact = RowGeneration(search, by_cores=by_cores)

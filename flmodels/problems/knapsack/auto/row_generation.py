@@ -40,6 +40,7 @@ _REPAIR_SWEEPS = 100
 _MOST_PAYMENTS_FOR_PATTERNS = 4_000
 
 _Builder = Callable[[KnapsackData], Any]
+_only_groups = partial(assignment_model, name="knapsack, groups")
 
 
 class RowGeneration:
@@ -76,14 +77,19 @@ class RowGeneration:
     def solve(self, run: Run, *, any_plan: bool = False) -> None:
         search, kind = self.search, self.search.graph.rule.kind
         by_cores = self._by_cores and bool(usable_profile(run.settings.solver).cores)
-        only_groups = partial(assignment_model, name="knapsack, groups")
-        compact = {LARGEST: bertsimas_sim_dual.build, HOEFFDING: hoeffding.build}.get(kind, only_groups)
-        builder = tight.build if self._is_plain else only_groups if by_cores else compact
+        compact = {LARGEST: bertsimas_sim_dual.build, HOEFFDING: hoeffding.build}.get(kind, _only_groups)
+        builder = tight.build if self._is_plain else _only_groups if by_cores else compact
         stop = run.stop.or_when(lambda: self.is_done or (any_plan and search.passes))
         if not stop():
             self._data = self._data or self._first_round(run, by_cores)
             solve_round = partial(self._solve_model, builder, run=run, by_cores=by_cores, any_plan=any_plan)
             solve_in_rounds(self._data, solve_round, partial(self._cut_off, stop), stop, maximise=True)
+
+    def is_overfull(self, run: Run) -> bool:
+        """Whether the capacities of cliques alone leave no plan. That model is far smaller than any other."""
+        if self._capacities:
+            self._solve_model(_only_groups, KnapsackData(self.search.graph), run, any_plan=True)
+        return self.infeasible
 
     def solve_by_lp(self, run: Run) -> None:
         """Once, with the formulation that suits an LP solver best."""
