@@ -31,7 +31,7 @@ LARGEST_FOR_TWO = 30_000  # clashes, up to which CP-SAT solves the whole model t
 _NEAR = 0.03  # a gap at which a proof is worth trying on any graph
 # Shares of the time that is left.
 _FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
-_FOR_TABU, _FOR_FORMULATION = 0.4, 0.4
+_FOR_TABU, _FOR_PATIENT_TABU, _FOR_FORMULATION = 0.4, 0.8, 0.4
 _AT_ONCE_S, _FIRST_TURN_S, _LONGEST_TURN_S = 2.0, 0.2, 2.0
 _LONG_SWEEPS = 20_000
 _MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
@@ -117,7 +117,8 @@ class _Portfolio(Portfolio):
 
     def use_solver(self, *, alone: bool) -> None:
         stop, search = self.stop, self.search
-        self._try_tabu(stop.share(_FOR_TABU))
+        is_patient = self._tabu is not None and self._tabu.is_patient and not alone
+        self._try_tabu(stop.share(_FOR_PATIENT_TABU if is_patient else _FOR_TABU))
         if alone:
             self.try_formulation(_FOR_FORMULATION)
         if self._clashes > TINY:

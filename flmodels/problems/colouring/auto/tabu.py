@@ -10,6 +10,7 @@ from flmodels.problems.colouring.heuristics.tabu_moves import Walk, advance, beg
 from flmodels.problems.colouring.heuristics.tabucol import PATIENCE
 
 _MOVES_BETWEEN_CHECKS = 2_000
+_LONG_LIST = 8  # levels to a flight, on average
 
 
 class Tabu:
@@ -19,6 +20,8 @@ class Tabu:
         self._data, self._search = data, search
         self._state = new_state(np.random.default_rng(seed or 0))
         self._walk: Walk | None = None
+        # On long lists a walk may stay far behind, and then lose all its conflicts at once.
+        self.is_patient = len(data.graph.flight) >= _LONG_LIST * len(search.best)
         self._least_reached: int | None = None  # the conflicts of the last plan with which it beat the search
 
     def take_turn(self, stop: Stop) -> bool:
@@ -35,6 +38,6 @@ class Tabu:
         if reached <= to_beat:
             search.offer(walk.best.copy())
         if has_ended:
-            self._walk = begin(graph, search.best)
+            self._walk, self.is_patient = begin(graph, search.best), False
         leads = self._least_reached == min(reached, to_beat)
-        return not has_ended and (leads or reached - (before - reached) < to_beat)
+        return not has_ended and (self.is_patient or leads or reached - (before - reached) < to_beat)

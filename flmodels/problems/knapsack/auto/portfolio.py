@@ -27,7 +27,7 @@ from flmodels.search.portfolio import Portfolio
 _FIRST_SWEEPS, _MOST_SWEEPS = 1_000, 16_000
 _PLACING_SWEEPS = 5_000
 _PAYMENTS_A_PART = 300
-MOST_PAYMENTS_FOR_LP, _MOST_PAYMENTS_FOR_TWO = 5_000, 20_000
+MOST_PAYMENTS_FOR_LP, _MOST_PAYMENTS_FOR_TWO = 5_000, 12_000
 _FOR_ANNEALING = 0.25  # of the time of the search; the rest is for recombination
 _JUDGED_AT = 0.4  # of the second solver's time
 

@@ -184,6 +184,7 @@ class RowGeneration:
                 # Too many: begin with those among the flights' first wishes, and let the rounds find the rest.
                 groups, crowded[:] = set(), not by_cores
                 break
-        if by_cores and not self._is_plain:
+        # Where they cannot all be listed, rounds are needed anyway, and a small model makes more of those.
+        if by_cores and not self._is_plain and len(groups) + few * crowded.sum() <= most:
             self._list_crowded(groups, np.flatnonzero(crowded), most, run.stop)
         return KnapsackData(graph, frozenset(groups | groups_in(graph, graph.starts[:-1])), crowded)
