@@ -13,7 +13,7 @@ from measure import Run, conclude, flmodels, row, start_table
 from scipy.spatial import KDTree
 
 EVERY_S = 5
-SHORT_S, MOST_CHANGE = 45, 6_793  # on france-9k
+SHORT_S, MOST_CHANGE = 45, 6_793  # on france-9k, with an uncertainty of 2 minutes
 
 
 def pairs_too_close(folder: Path, uncertainty: float) -> int:
@@ -55,7 +55,7 @@ def changes(france: str) -> bool:
     start_table("bends", "Φ", "change", "at least", "modified", "at least", machine=False)
     found = {}
     for bends, flags in (("yes", ()), ("no", ("--waypoints", 0))):
-        run = flmodels("solve", france, "--problem", "interaction", "--uncertainty", 3, "--time-limit", SHORT_S, *flags)
+        run = flmodels("solve", france, "--problem", "interaction", "--uncertainty", 2, "--time-limit", SHORT_S, *flags)
         metrics = found[bends] = run.output["metrics"]
         figures = (
             metrics.get(name) for name in ("interaction", "change", "change_bound", "modified", "modified_bound")
