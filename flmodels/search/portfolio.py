@@ -72,13 +72,21 @@ class Portfolio(ABC):
                 self.solve_formulation(self.run.for_share(share).aside().using(solver=solver, threads=1))
             self.is_done()
 
+    def assist(self) -> None:  # noqa: B027
+        """Further work for the first spare core, before it only searches."""
+
+    def search_briefly(self, most_seconds: float) -> None:
+        self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(most_seconds))
+
     def _usable_second_solver(self) -> str | None:
         # A solver's options are for that solver, and a user who gives them wants to see their effect.
         return None if self.run.settings.tuning.given() else self.second_solver()
 
     def _help(self, *, is_first: bool) -> None:
         if is_first and self._usable_second_solver():
-            self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(self.seconds_before_formulation))
+            self.search_briefly(self.seconds_before_formulation)
             self.try_formulation(_FOR_FORMULATION)
+        if is_first:
+            self.assist()
         self.keep_searching(self.stop)
         self.is_done()

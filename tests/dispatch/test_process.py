@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from flmodels.core.stop import Stop
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solve import solve_model
 from flmodels.dispatch.watchdog import within
+from flmodels.dispatch.workers import pool
 from flmodels.dispatch.workers.child import Child
 from tests.dispatch.test_solve import knapsack
 from tests.support import run_on
@@ -70,6 +72,34 @@ def test_a_crash_is_a_clear_error_and_the_next_solve_works(stand_in, script, mes
     with pytest.raises(fl.SolverError, match=f"cbc failed: .*{message}"):
         solve_model(CompiledMip(knapsack()), run_on("cbc"))
     assert solve_model(CompiledMip(knapsack()), run_on("highs")).objective == 8
+
+
+@linux_only
+def test_a_solver_that_is_needed_no_longer_is_killed(stand_in, tmp_path):
+    stand_in(f"echo $$ > {tmp_path}/new; mv {tmp_path}/new {tmp_path}/pid; exec sleep 600")
+    run = replace(run_on("cbc"), stop=Stop().after(600).or_when((tmp_path / "pid").exists))
+    assert solve_model(CompiledMip(knapsack()), run).objective is None
+    assert ends((tmp_path / "pid").read_text().strip())
+
+
+def test_a_solver_that_ends_as_it_becomes_needless_keeps_its_worker(monkeypatch):
+    monkeypatch.setattr(pool, "_TO_FINISH_S", 60)
+    pool.dismiss_workers()
+    reported = []
+    run = replace(run_on("highs"), on_figures=lambda *figures: reported.append(figures))
+    run = replace(run, stop=run.stop.or_when(lambda: bool(reported)))
+    assert solve_model(CompiledMip(knapsack()), run).objective == 8
+    assert (bool(reported), [worker.is_usable() for worker in pool._idle]) == (True, [True])
+
+
+def test_a_reserved_worker_serves_its_own_backend_alone():
+    pool.dismiss_workers()
+    pool.reserve_worker("scip")
+    (reserved,) = pool._reserved["scip"]
+    assert [solve_model(CompiledMip(knapsack()), run_on(solver)).objective for solver in ("highs", "scip")] == [8, 8]
+    assert (list(pool._reserved["scip"]), len(pool._idle)) == ([reserved], 1)
+    pool.dismiss_workers()
+    assert not reserved.is_usable()
 
 
 @linux_only

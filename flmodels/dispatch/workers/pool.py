@@ -5,6 +5,7 @@ Idle workers are kept for the next job.
 
 import atexit
 import contextlib
+import math
 from collections import deque
 from dataclasses import replace
 
@@ -18,21 +19,25 @@ _WORKER = "flmodels.dispatch.workers.worker"
 _LOOK_EVERY_S = 0.05
 _GRACE_S = 2.0  # for a solver to notice its own limit and hand its answer over
 TO_ANSWER_S = 1.0  # after Ctrl-C
+_TO_FINISH_S = 0.1  # a solver whose bound has met the plan is about to end, and a new worker takes far longer to start
 
 _idle: deque[Child] = deque()
+_reserved: dict[str, deque[Child]] = {}  # idle too, but only for one backend
 
 
 def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = False) -> None:
     """Pass on what the solver finds, until it ends, until Ctrl-C, or until it is well past the deadline.
 
-    A condition of `stop` ends it at once. What it has reported by then stands, as it does at the deadline.
+    A condition of `stop` ends it within a moment. What it has reported by then stands, as it does at the deadline.
     """
-    kill_at = stop.deadline + _GRACE_S
-    worker = _take_worker()
+    kill_at, needless_at = stop.deadline + _GRACE_S, math.inf
+    worker = _take_worker(job.backend)
     finished = stopped = False
     try:
         worker.send((replace(job, separate=None), job.separate is not None), show_log=job.log)
-        while not finished and not stop.condition():
+        while not finished and clock.now() < needless_at + _TO_FINISH_S:
+            if stop.condition():
+                needless_at = min(needless_at, clock.now())
             if stop.cancelled.is_set() and not stopped:
                 stopped, kill_at = True, min(kill_at, clock.now() + answers_signal * TO_ANSWER_S)
                 worker.interrupt()
@@ -43,7 +48,7 @@ def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = Fals
                     if clock.now() >= kill_at:
                         return
                     continue
-                if kind == "error" and stopped:
+                if kind == "error" and (stopped or needless_at < math.inf):
                     return
                 if kind == "error":
                     raise SolverError(content.strip())
@@ -54,7 +59,7 @@ def run_job(job: Job, stop: Stop, report: Report, *, answers_signal: bool = Fals
                 return
     finally:
         if finished and not stopped:
-            _idle.append(worker)
+            _reserved.get(job.backend, _idle).append(worker)
         else:
             worker.kill()
 
@@ -64,11 +69,19 @@ def add_worker(start: Start) -> None:
     _idle.append(Child(_WORKER, start=start))
 
 
-def _take_worker() -> Child:
-    with contextlib.suppress(IndexError):
-        while not (worker := _idle.pop()).is_usable():
-            worker.kill()
-        return worker
+def reserve_worker(backend: str) -> None:
+    """A worker imports this backend while we do other work, and is kept for it. CP-SAT's import takes a second."""
+    with contextlib.suppress(SolverError):
+        (worker := _take_worker(backend)).send(backend)
+        _reserved.setdefault(backend, deque()).append(worker)
+
+
+def _take_worker(backend: str) -> Child:
+    for workers in (_reserved.get(backend, _idle), _idle):
+        with contextlib.suppress(IndexError):
+            while not (worker := workers.pop()).is_usable():
+                worker.kill()
+            return worker
     try:
         return Child(_WORKER)
     except (OSError, RuntimeError) as error:
@@ -77,5 +90,7 @@ def _take_worker() -> Child:
 
 @atexit.register
 def dismiss_workers() -> None:
-    while _idle:
-        _idle.pop().dismiss()
+    for workers in (_idle, *_reserved.values()):
+        while workers:
+            workers.pop().dismiss()
+    _reserved.clear()

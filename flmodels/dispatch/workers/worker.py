@@ -1,8 +1,10 @@
 """The process in which solvers run. It takes jobs on standard input until that closes."""
 
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 
 from flmodels.core.arrays import Floats
 from flmodels.dispatch.model.rows import Rows
@@ -20,9 +22,14 @@ def main(scratch: str) -> None:
             return parent.next_job()
 
     while True:
-        job, separates = parent.next_job()
+        if isinstance(message := parent.next_job(), str):
+            # A job for this backend is to come. If the import fails, that job says why.
+            with suppress(Exception):
+                _backend(message)
+            continue
+        job, separates = message
         try:
-            task = getattr(import_module(f"flmodels.dispatch.backends.{job.backend}"), job.task)
+            task = getattr(_backend(job.backend), job.task)
             job = replace(job, separate=ask_parent if separates else None)
             reply = "done", task(job, lambda answer: parent.send("progress", answer))
         except MemoryError:
@@ -30,3 +37,7 @@ def main(scratch: str) -> None:
         except Exception as error:
             reply = "error", str(error) or type(error).__name__
         parent.send(*reply)
+
+
+def _backend(name: str) -> ModuleType:
+    return import_module(f"flmodels.dispatch.backends.{name}")

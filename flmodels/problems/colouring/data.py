@@ -50,7 +50,8 @@ class ColouringData:
     def clashes(self) -> list[tuple[str, str, int]]:
         """(i, j, level) where i and j conflict if both take that level. i comes before j in `flights`."""
         i, j = self.graph.names[self.graph.flight[self.graph.clashes]].tolist()
-        return list(zip(i, j, self.graph.level[self.graph.clashes[0]].tolist(), strict=True))
+        # As objects, the clashes of an option share one number.
+        return list(zip(i, j, self.graph.level.astype(object)[self.graph.clashes[0]].tolist(), strict=True))
 
     @cached_property
     def pairs(self) -> dict[tuple[str, str], list[int]]:

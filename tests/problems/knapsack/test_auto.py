@@ -8,7 +8,7 @@ import flmodels as fl
 from flmodels.core.draws import new_state
 from flmodels.core.stop import Stop
 from flmodels.problems import registry
-from flmodels.problems.knapsack.auto import row_generation, search
+from flmodels.problems.knapsack.auto import portfolio, row_generation, search
 from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.auto.penalty_walk import FOR_ANY_PLAN, PenaltyWalk
 from flmodels.problems.knapsack.auto.recombination import Recombination
@@ -81,6 +81,18 @@ def test_auto_agrees_with_a_formulation_beyond_enumeration(problem, method, monk
         monkeypatch.setattr(row_generation, limit, 2)
         results.append(fl.solve(day, problem))
     assert {(result.status, result.objective) for result in results} == {("optimal", expected.objective)}
+
+
+@pytest.mark.parametrize("solver", ["highs", "cpsat"])
+def test_on_a_large_part_each_solver_of_the_spare_core_can_give_the_proof(solver, monkeypatch):
+    day = street(20, 1)
+    expected = fl.solve(day, "knapsack", method="tight")
+    monkeypatch.setattr(portfolio, "MOST_PAYMENTS_FOR_LP", 0)
+    monkeypatch.setattr(portfolio._Portfolio, "use_solver", lambda self, alone: self.over.wait(60))
+    monkeypatch.setattr(portfolio._Portfolio, "keep_searching", lambda *_: None)
+    monkeypatch.setattr(portfolio._Portfolio, "assist" if solver == "highs" else "solve_formulation", lambda *_: None)
+    result = fl.solve(day, "knapsack", threads=2)
+    assert (result.status, result.objective, expected.metrics["moved"] > 0) == ("optimal", expected.objective, True)
 
 
 @pytest.mark.parametrize("method", ["auto", "tight", "cuts"])

@@ -1,4 +1,5 @@
 import random
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -72,6 +73,16 @@ def test_bounds_from_parts_are_valid_and_often_tight(monkeypatch, goal):
         assert not any("beaten" in message for message in result.messages)
         tight += 0 < optimum[goal.objective] <= result.bound + 1e-6
     assert tight >= 2
+
+
+def test_on_a_small_day_a_spare_core_raises_the_bound_from_parts(monkeypatch):
+    # As if the solver made no progress on the whole day, in all the time that the parts need.
+    parts_are_done, assist = threading.Event(), auto.RoutingPortfolio.assist
+    monkeypatch.setattr(auto.RoutingPortfolio, "_solve_whole", lambda *_: parts_are_done.wait(60))
+    monkeypatch.setattr(auto.RoutingPortfolio, "assist", lambda self: (assist(self), parts_are_done.set()))
+    monkeypatch.setattr(auto.RoutingPortfolio, "anneal", lambda *_: None)
+    result = fl.solve("lib:route-level-europe-6", threads=2)
+    assert result.bound == result.objective == 14
 
 
 def test_a_part_that_the_solver_leaves_open_adds_nothing_to_the_bound():

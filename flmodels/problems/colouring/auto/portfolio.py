@@ -31,7 +31,7 @@ LARGEST_FOR_TWO = 30_000  # clashes, up to which CP-SAT solves the whole model t
 _NEAR = 0.03  # a gap at which a proof is worth trying on any graph
 # Shares of the time that is left.
 _FOR_COST_BOUND, _FOR_CONFLICT_BOUND, _FOR_A_ROUND, _FOR_A_LONG_RUN = 0.35, 0.2, 0.15, 0.5
-_FOR_TABU, _FOR_PATIENT_TABU, _FOR_FORMULATION = 0.4, 0.8, 0.4
+_FOR_TABU, _FOR_PATIENT_TABU, _FOR_FORMULATION = 0.4, 0.9, 0.4
 _AT_ONCE_S, _FIRST_TURN_S, _LONGEST_TURN_S = 2.0, 0.2, 2.0
 _LONG_SWEEPS = 20_000
 _MOST_SEARCH = 8.0  # the time for reheating, over that for neighbourhoods
@@ -47,7 +47,8 @@ def solve(data: ColouringData, run: Run, start: Plan | None) -> Findings[Plan]:
         search.find_first(run)
         portfolio.solve_repeatably()
     elif not portfolio.solve_at_once():
-        search.find_first(run)
+        if not portfolio.begins_with_tabu:
+            search.find_first(run)
         portfolio.solve()
     return portfolio.outcome()
 
@@ -73,6 +74,11 @@ class _Portfolio(Portfolio):
     @property
     def _model_bound(self) -> float:
         return max(self._model_bounds)
+
+    @property
+    def begins_with_tabu(self) -> bool:
+        """On long lists, tabu search may need all the time that there is. Another core then finds the first plan."""
+        return self._tabu is not None and self._tabu.is_patient and self.run.settings.thread_count() > 1
 
     def solve_at_once(self) -> bool:
         """A few flights need no search, whose loops may have yet to be compiled. Returns whether that settled it."""
@@ -117,8 +123,7 @@ class _Portfolio(Portfolio):
 
     def use_solver(self, *, alone: bool) -> None:
         stop, search = self.stop, self.search
-        is_patient = self._tabu is not None and self._tabu.is_patient and not alone
-        self._try_tabu(stop.share(_FOR_PATIENT_TABU if is_patient else _FOR_TABU))
+        self._try_tabu(stop.share(_FOR_PATIENT_TABU if self.begins_with_tabu else _FOR_TABU))
         if alone:
             self.try_formulation(_FOR_FORMULATION)
         if self._clashes > TINY:

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from flmodels.core.arrays import Floats
 from flmodels.problems.cliques import covering_cliques
@@ -20,13 +19,18 @@ def clique_capacities(graph: BudgetGraph) -> dict[Group, int]:
     rule = graph.rule
     if rule.kind >= DRAWS or not 0 < len(graph.payer) <= _MOST_PAYMENTS:
         return {}
-    place = csr_array((np.arange(len(graph.payer)) + 1, (graph.payer, rule.other)), (len(graph.flight),) * 2)
+    options = len(graph.flight)
+    pair = graph.payer.astype(np.int64) * options + rule.other
+    order = np.argsort(pair)
+    pair = pair[order]
     penalty, mean = np.append(0, rule.penalty), np.append(0, rule.penalty * rule.probability / 2)
     capacities = {}
     for clique in covering_cliques(graph.links.T.tolist()):
         if len(clique) > 3:
-            members = np.array(clique)
-            payments = place[members][:, members].toarray()
+            members = np.array(clique, np.int64)
+            wanted = members[:, None] * options + members
+            place = np.minimum(np.searchsorted(pair, wanted), len(pair) - 1)
+            payments = np.where(pair[place] == wanted, order[place] + 1, 0)
             # Column t is for t + 1 on the level, since a member pays 0 for itself.
             cheapest, least_means = np.sort(penalty[payments]), np.sort(mean[payments])
             affords = _affords(graph, rule.budget[members, None], rule.gamma[members], cheapest, least_means)

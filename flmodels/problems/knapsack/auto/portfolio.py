@@ -2,6 +2,7 @@
 
 import math
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -9,12 +10,14 @@ import numpy as np
 
 from flmodels.core import clock
 from flmodels.core.batches import in_batches
-from flmodels.core.errors import LARGEST_SEED
+from flmodels.core.errors import LARGEST_SEED, SolverError
 from flmodels.core.findings import Findings
 from flmodels.core.plan import Plan
 from flmodels.core.run import Run
 from flmodels.core.stop import Stop
 from flmodels.core.wording import count, examples
+from flmodels.dispatch.profiles import usable_profile
+from flmodels.dispatch.workers.pool import reserve_worker
 from flmodels.problems.knapsack.auto.infeasible import group_within, infeasible_group
 from flmodels.problems.knapsack.auto.recombination import Recombination
 from flmodels.problems.knapsack.auto.row_generation import RowGeneration
@@ -29,11 +32,16 @@ _PLACING_SWEEPS = 5_000
 _PAYMENTS_A_PART = 300
 MOST_PAYMENTS_FOR_LP, _MOST_PAYMENTS_FOR_TWO = 5_000, 12_000
 _FOR_ANNEALING = 0.25  # of the time of the search; the rest is for recombination
-_JUDGED_AT = 0.4  # of the second solver's time
+# A second solver gives up if its bound is behind after this share of the time, but not before so many seconds.
+_JUDGED_AT, _TRIAL_S = 0.25, 3.0
+# With no spare core, these are shares of the time that is left.
+_ALONE_BEFORE_FORMULATION, _ALONE_FOR_FIRST_BOUNDS, _ALONE_FOR_FORMULATION = 0.5, 0.2, 0.3
 
 
 def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
     graph = data.graph
+    if len(graph.payer) > _PAYMENTS_A_PART:
+        reserve_worker(usable_profile(run.settings.solver).backend)
     whole = KnapsackSearch(graph, run.seed, None if start is None else data.choice(start))
     run.keep(lambda: data.plan(whole.best) if whole.passes else None)
     if not whole.find_first(run):
@@ -91,7 +99,7 @@ class _Deciding(Portfolio):
 
 
 class _Portfolio(Portfolio):
-    seconds_before_formulation = 3.0
+    seconds_before_formulation = 0.0  # the first plan is a good start already
 
     def __init__(self, data: KnapsackData, run: Run, parts: list[RowGeneration]) -> None:
         super().__init__(run)
@@ -124,32 +132,45 @@ class _Portfolio(Portfolio):
             self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
 
     def second_solver(self) -> str | None:
-        """A search by cores varies greatly with its seed. So a part that is too large for an LP gets a second one."""
-        if not self._parts:
-            return None
-        graph, settings = self._parts[-1].search.graph, self.run.settings
-        if settings.solver != "cpsat" or graph.rule.kind >= DRAWS or len(graph.payer) > _MOST_PAYMENTS_FOR_TWO:
-            return None
-        return "highs" if len(graph.payer) <= MOST_PAYMENTS_FOR_LP else "cpsat" if settings.thread_count() > 1 else None
+        return "highs" if self._has_second_solver() else None
 
     def solve_formulation(self, run: Run) -> None:
-        """Of the largest part. It gives up if its bound falls behind."""
-        part, judged = self._parts[-1], run.stop.share(_JUDGED_AT)
-        if run.settings.solver == "highs":
-            part.solve_by_lp(replace(run, stop=run.stop.or_when(lambda: judged() and part.is_behind())))
-        else:
-            stop = self.stop.or_when(lambda: judged() and part.is_behind())
-            part.solve(replace(run, stop=stop).using(seed=((run.seed or 0) + 2) % LARGEST_SEED))
+        """Of the largest part. On a large one an LP seldom wins, so it gets only a short trial."""
+        part = self._parts[-1]
+        stop = self._while_it_leads(run.stop, 0.0 if self._is_large() else _JUDGED_AT)
+        part.solve_by_lp(replace(run, stop=stop))
+
+    def assist(self) -> None:
+        """A search by cores varies greatly with its seed. So a large part gets a second one."""
+        if not self._has_second_solver() or not self._is_large() or self.run.settings.tuning.given():
+            return
+        self.search_briefly(_TRIAL_S)
+        run = self.run.aside().using(threads=1, seed=((self.run.seed or 0) + 2) % LARGEST_SEED)
+        with suppress(SolverError):
+            self._parts[-1].solve(replace(run, stop=self._while_it_leads(self.stop, _JUDGED_AT)))
+
+    def _has_second_solver(self) -> bool:
+        if not self._parts or self.run.settings.solver != "cpsat":
+            return False
+        graph = self._parts[-1].search.graph
+        return graph.rule.kind < DRAWS and len(graph.payer) <= _MOST_PAYMENTS_FOR_TWO
+
+    def _is_large(self) -> bool:
+        return len(self._parts[-1].search.graph.payer) > MOST_PAYMENTS_FOR_LP
+
+    def _while_it_leads(self, stop: Stop, share: float) -> Stop:
+        judged = self.stop.within(max(_TRIAL_S, share * self.stop.remaining()))
+        return stop.or_when(lambda: judged() and self._parts[-1].is_behind())
 
     def use_solver(self, *, alone: bool) -> None:
         # The gap is for the whole plan. It is met if every part meets it, unless profits are negative.
         positive = self._data.settled_profit >= 0 and (self._data.graph.profit >= 0).all()
         exact = self.run.for_subproblems(lambda _: self.review(), gap=self.run.settings.gap if positive else 0.0)
         if alone:
-            searching = self.stop.share(0.5)
-            self._solve_each(exact.for_share(0.2))
+            searching = self.stop.share(_ALONE_BEFORE_FORMULATION)
+            self._solve_each(exact.for_share(_ALONE_FOR_FIRST_BOUNDS))
             self.keep_searching(searching)
-            self.try_formulation(0.3)
+            self.try_formulation(_ALONE_FOR_FORMULATION)
         # The second pass gives the time that the large parts left to the small ones that ran out of theirs.
         for _ in range(2):
             self._solve_each(exact)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -23,7 +23,6 @@ from flmodels.dispatch.algorithms.rounds import solve_in_rounds
 from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.rows import Rows
 from flmodels.dispatch.profiles import usable_profile
-from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.auto.search import KnapsackSearch
 from flmodels.problems.knapsack.data import KnapsackData
 from flmodels.problems.knapsack.formulations import bertsimas_sim_dual, covers, cuts, hoeffding, patterns, tight
@@ -132,9 +131,9 @@ class RowGeneration:
         self.infeasible |= solved.infeasible and not search.passes
         return solved
 
-    @cached_property
+    @property
     def _capacities(self) -> dict[Group, int]:
-        return {} if self._is_easy else clique_capacities(self.search.graph)
+        return {} if self._is_easy else self.search.capacities
 
     def _counting_rows(self, groups: Collection[Group], model: Compiled) -> Rows:
         """Not all options of a group can be taken, and only so many of a clique."""

@@ -9,9 +9,11 @@ from flmodels.core.arrays import Floats, Ints
 from flmodels.core.run import Run
 from flmodels.core.stop import Stop
 from flmodels.problems.knapsack.auto.anneal import anneal
+from flmodels.problems.knapsack.auto.capacity import clique_capacities
 from flmodels.problems.knapsack.auto.penalty_walk import FOR_ANY_PLAN, FOR_PROFIT, PenaltyWalk, Style
 from flmodels.problems.knapsack.auto.repair import repair
 from flmodels.problems.knapsack.graph import UNPLACED, BudgetGraph
+from flmodels.problems.knapsack.groups import Group
 from flmodels.problems.knapsack.rule import DRAWS
 from flmodels.search.cooling import cooling
 from flmodels.search.incumbent import Incumbent
@@ -50,6 +52,11 @@ class KnapsackSearch(Incumbent):
     @property
     def profit(self) -> float:
         return math.fsum(self._profits(self.best))
+
+    @cached_property
+    def capacities(self) -> dict[Group, int]:
+        """For every model that is built on this graph."""
+        return clique_capacities(self.graph)
 
     def _search_briefly(self, run: Run) -> None:
         flights = len(self.best)

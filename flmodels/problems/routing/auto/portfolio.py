@@ -41,10 +41,10 @@ class RoutingPortfolio(Portfolio):
     def __init__(self, data: RoutingData, run: Run, search: RoutingSearch) -> None:
         super().__init__(run)
         self._data, self._search = data, search
-        self._for_whole, self._for_bounds = run.for_share(_FOR_WHOLE), run.for_share(_FOR_BOUNDS)
+        self._for_whole, self._for_bounds = self.run.for_share(_FOR_WHOLE), self.run.for_share(_FOR_BOUNDS)
         self._stages = data.stages if isinstance(data, RouteLevelData) else ()
         self._goals = self._stages or (Stage(OBJECTIVE, is_objective=True),)
-        self._parts = PartBounds(data, run)
+        self._parts = PartBounds(data, self.run)
         self._whole: list[tuple[Ints, dict[str, float]]] = []
 
     def keep_searching(self, stop: Stop) -> None:
@@ -58,6 +58,10 @@ class RoutingPortfolio(Portfolio):
 
     def use_solver(self, *, alone: bool) -> None:
         if self.is_done():
+            return
+        if self._is_one_part and not alone:
+            self._solve_whole(self.run)
+            self.anneal(self.stop)
             return
         size, calm = len(self._data.occupancy.option), self._data.figures(self._search.best)[1] == 0
         small = size <= (WHOLE_OPTIONS_IF_CALM if calm else WHOLE_OPTIONS)
@@ -74,6 +78,19 @@ class RoutingPortfolio(Portfolio):
             self._solve_whole(self._for_bounds)
         self._improve(grouping)
         self.anneal(self.stop)
+
+    def assist(self) -> None:
+        """A solver that is stopped must begin afresh. So on a very small day it never is, and the parts fall to us."""
+        if self._is_one_part:
+            self.anneal(self._for_whole.stop)
+            grouping = Grouping(self._data.occupancy)
+            self._raise_bounds(grouping)
+            self._improve(grouping)
+
+    @property
+    def _is_one_part(self) -> bool:
+        occupancy = self._data.occupancy
+        return occupancy.flight_count <= LARGEST_PART and len(occupancy.option) <= WHOLE_OPTIONS
 
     def bounds(self, best: Ints) -> dict[str, float]:
         """By stage, each for the plans that are no worse than `best` in the earlier ones; or else for OBJECTIVE."""
