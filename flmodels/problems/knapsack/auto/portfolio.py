@@ -34,6 +34,7 @@ MOST_PAYMENTS_FOR_LP, _MOST_PAYMENTS_FOR_TWO = 5_000, 12_000
 _FOR_ANNEALING = 0.25  # of the time of the search; the rest is for recombination
 # A second solver gives up if its bound is behind after this share of the time, but not before so many seconds.
 _JUDGED_AT, _TRIAL_S = 0.25, 3.0
+_FOR_SECOND_SEED = 0.75  # of the time that is left; if it ends with no proof, the plan needs the rest
 # With no spare core, these are shares of the time that is left.
 _ALONE_BEFORE_FORMULATION, _ALONE_FOR_FIRST_BOUNDS, _ALONE_FOR_FORMULATION = 0.5, 0.2, 0.3
 
@@ -146,8 +147,9 @@ class _Portfolio(Portfolio):
             return
         self.search_briefly(_TRIAL_S)
         run = self.run.aside().using(threads=1, seed=((self.run.seed or 0) + 2) % LARGEST_SEED)
+        stop = self._while_it_leads(self.stop.share(_FOR_SECOND_SEED), _JUDGED_AT)
         with suppress(SolverError):
-            self._parts[-1].solve(replace(run, stop=self._while_it_leads(self.stop, _JUDGED_AT)))
+            self._parts[-1].solve(replace(run, stop=stop))
 
     def _has_second_solver(self) -> bool:
         if not self._parts or self.run.settings.solver != "cpsat":
