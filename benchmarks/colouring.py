@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=1, help="how many, from 0")
     given = parser.parse_args()
 
-    flmodels("solve", "crossing")  # compiles the loops
+    flmodels("solve", "france-8836", "--window", 3, "--time-limit", 15)  # compiles the loops; a tiny day needs none
     figures = ("flights", "conflicts before", "after", "cost", "bound", "status", "seconds", "peak MB")
     start_table("instance", "method", "seed", *figures)
     targets = {}

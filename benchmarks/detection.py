@@ -11,7 +11,7 @@ REPEATS = 3
 
 
 def main() -> None:
-    flmodels("conflicts", "crossing")  # compiles the loops
+    flmodels("conflicts", "france")  # compiles the loops; a tiny day needs none
     floor = min((flmodels("conflicts", "crossing") for _ in range(REPEATS)), key=lambda run: run.seconds)
     start_table("flights", "window", "pairs", "seconds", "peak MB")
     row(6, 0, floor.output["pairs"], f"{floor.seconds:.1f}", round(floor.peak_mb))

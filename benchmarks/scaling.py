@@ -50,10 +50,12 @@ def write_sources(scratch: Path, times: int) -> None:
 def measured(source: Path, detects: bool) -> tuple[float, float, int, int]:
     """The seconds and the MB beyond those of a process that has done the same on a tiny day; points; and pairs."""
     import flmodels as fl
+    from flmodels.core.jit import start_numba
 
     def peak_mb() -> float:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
+    start_numba()
     fl.conflicts("crossing")
     before, began = peak_mb(), time.perf_counter()
     day = fl.load(source)
@@ -62,7 +64,7 @@ def measured(source: Path, detects: bool) -> tuple[float, float, int, int]:
 
 
 def growth(scratch: Path) -> dict[str, bool]:
-    flmodels("conflicts", "crossing")  # compiles the loops
+    flmodels("conflicts", "france")  # compiles the loops; a tiny day needs none
     start_table("step", "flights", "points", "pairs", "seconds", "MB")
     runs: dict[str, list[tuple[float, float, int, int]]] = {step: [] for step in STEPS}
     for times in TIMES:

@@ -95,7 +95,8 @@ def main() -> None:
     sets = [name for name in MOMENTS if name in sys.argv] or list(MOMENTS)
     named = set(sys.argv[1:]) - set(MOMENTS)
     for problem in flmodels("list").output["problems"]:
-        ending(["crossing", "--problem", problem], None)  # compiles the loops
+        # This compiles the loops; a tiny day needs none.
+        ending([*BUSY.get(problem, BUSY_KNAPSACK).split(), "--problem", problem, "--time-limit", "10"], None)
     pressed, limited = [], []
     start_table("day", "problem", "method", "solver", "stop", "seconds", "exit code", "status")
     for name in sets:

@@ -14,13 +14,12 @@ from flmodels.core.run import Run
 from flmodels.core.stop import Stop
 
 _MOST_HELPERS = 7
+_BEFORE_FORMULATION_S = 0.5
 # Shares of the time that is left.
 _BEFORE_FORMULATION, _FOR_FORMULATION = 0.15, 0.6
 
 
 class Portfolio(ABC):
-    seconds_before_formulation = 0.5  # at most, for the search to find it a good start
-
     def __init__(self, run: Run) -> None:
         self.over = threading.Event()
         self.stop = run.stop.or_when(self.over.is_set)
@@ -61,6 +60,10 @@ class Portfolio(ABC):
         """The solver for `solve_formulation`, if that is worth its time."""
         return None
 
+    def search_before_formulation(self) -> None:
+        """To give it a good start."""
+        self.search_briefly(_BEFORE_FORMULATION_S)
+
     def solve_formulation(self, run: Run) -> None:
         """From the best plan. It keeps a better plan or bound."""
         raise NotImplementedError
@@ -84,7 +87,7 @@ class Portfolio(ABC):
 
     def _help(self, *, is_first: bool) -> None:
         if is_first and self._usable_second_solver():
-            self.search_briefly(self.seconds_before_formulation)
+            self.search_before_formulation()
             self.try_formulation(_FOR_FORMULATION)
         if is_first:
             self.assist()

@@ -35,6 +35,9 @@ _FOR_ANNEALING = 0.25  # of the time of the search; the rest is for recombinatio
 # A second solver gives up if its bound is behind after this share of the time, but not before so many seconds.
 _JUDGED_AT, _TRIAL_S = 0.25, 3.0
 _FOR_SECOND_SEED = 0.75  # of the time that is left; if it ends with no proof, the plan needs the rest
+# A part is crowded if its first plan moves more than so many flights, and more than this share of them.
+_CROWDED_MOVED, _CROWDED_SHARE = 70, 0.2
+_CROWDED_SEARCH_S = 10.0
 # With no spare core, these are shares of the time that is left.
 _ALONE_BEFORE_FORMULATION, _ALONE_FOR_FIRST_BOUNDS, _ALONE_FOR_FORMULATION = 0.5, 0.2, 0.3
 
@@ -100,8 +103,6 @@ class _Deciding(Portfolio):
 
 
 class _Portfolio(Portfolio):
-    seconds_before_formulation = 0.0  # the first plan is a good start already
-
     def __init__(self, data: KnapsackData, run: Run, parts: list[RowGeneration]) -> None:
         super().__init__(run)
         self._data, self._parts = data, parts
@@ -134,6 +135,13 @@ class _Portfolio(Portfolio):
 
     def second_solver(self) -> str | None:
         return "highs" if self._has_second_solver() else None
+
+    def search_before_formulation(self) -> None:
+        """The first plan is a good start, except on a crowded part. No formulation proves such a part quickly."""
+        search = self._parts[-1].search
+        moved = np.count_nonzero(search.best != search.graph.starts[:-1])
+        if moved > max(_CROWDED_MOVED, _CROWDED_SHARE * len(search.best)):
+            self.keep_searching(self.stop.within(_CROWDED_SEARCH_S))
 
     def solve_formulation(self, run: Run) -> None:
         """Of the largest part. On a large one an LP seldom wins, so it gets only a short trial."""
