@@ -70,7 +70,7 @@ class Portfolio(ABC):
 
     def try_formulation(self, share: float) -> None:
         """The first spare core does this. With none, `use_solver` should."""
-        if not self.is_done() and (solver := self._usable_second_solver()):
+        if not self.is_done() and (solver := self.usable_second_solver()):
             with suppress(SolverError):
                 self.solve_formulation(self.run.for_share(share).aside().using(solver=solver, threads=1))
             self.is_done()
@@ -81,12 +81,12 @@ class Portfolio(ABC):
     def search_briefly(self, most_seconds: float) -> None:
         self.keep_searching(self.stop.share(_BEFORE_FORMULATION).within(most_seconds))
 
-    def _usable_second_solver(self) -> str | None:
+    def usable_second_solver(self) -> str | None:
         # A solver's options are for that solver, and a user who gives them wants to see their effect.
         return None if self.run.settings.tuning.given() else self.second_solver()
 
     def _help(self, *, is_first: bool) -> None:
-        if is_first and self._usable_second_solver():
+        if is_first and self.usable_second_solver():
             self.search_before_formulation()
             self.try_formulation(_FOR_FORMULATION)
         if is_first:

@@ -134,7 +134,10 @@ class _Portfolio(Portfolio):
             self._sweeps = min(2 * self._sweeps, _MOST_SWEEPS)
 
     def second_solver(self) -> str | None:
-        return "highs" if self._has_second_solver() else None
+        if not self._parts or self.run.settings.solver != "cpsat":
+            return None
+        graph = self._parts[-1].search.graph
+        return "highs" if graph.rule.kind < DRAWS and len(graph.payer) <= _MOST_PAYMENTS_FOR_TWO else None
 
     def search_before_formulation(self) -> None:
         """The first plan is a good start, except on a crowded part. No formulation proves such a part quickly."""
@@ -151,19 +154,13 @@ class _Portfolio(Portfolio):
 
     def assist(self) -> None:
         """A search by cores varies greatly with its seed. So a large part gets a second one."""
-        if not self._has_second_solver() or not self._is_large() or self.run.settings.tuning.given():
+        if not self.usable_second_solver() or not self._is_large():
             return
         self.search_briefly(_TRIAL_S)
         run = self.run.aside().using(threads=1, seed=((self.run.seed or 0) + 2) % LARGEST_SEED)
         stop = self._while_it_leads(self.stop.share(_FOR_SECOND_SEED), _JUDGED_AT)
         with suppress(SolverError):
             self._parts[-1].solve(replace(run, stop=stop))
-
-    def _has_second_solver(self) -> bool:
-        if not self._parts or self.run.settings.solver != "cpsat":
-            return False
-        graph = self._parts[-1].search.graph
-        return graph.rule.kind < DRAWS and len(graph.payer) <= _MOST_PAYMENTS_FOR_TWO
 
     def _is_large(self) -> bool:
         return len(self._parts[-1].search.graph.payer) > MOST_PAYMENTS_FOR_LP

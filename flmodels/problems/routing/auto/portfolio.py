@@ -80,7 +80,7 @@ class RoutingPortfolio(Portfolio):
         self.anneal(self.stop)
 
     def assist(self) -> None:
-        """A solver that is stopped must begin afresh. So on a very small day it never is, and the parts fall to us."""
+        """On a very small day this core solves the parts, so that the whole model is never stopped and begun again."""
         if self._is_one_part:
             self.anneal(self._for_whole.stop)
             grouping = Grouping(self._data.occupancy)
