@@ -1,6 +1,7 @@
 """Keep the part of a measured trajectory that an aircraft could have flown."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,33 @@ STEEPEST_FT_PER_MIN = 8_000.0
 # Receivers stamp positions late and round altitudes, which matters between close points.
 _SLACK_NM = 2.0
 _SLACK_FT = 500.0
+HIGHEST_GROUND_FT = 15_000.0  # above every airport
+_AIRBORNE_KT = 100.0
+
+
+def in_reach(distance_nm: Any, seconds: Any) -> Any:
+    """For whole arrays. Unlike `could_fly`, it lets a point come twice."""
+    return distance_nm <= FASTEST_KT * seconds / 3600 + _SLACK_NM
+
+
+def stale_points(tracks: Tracks) -> Bools:
+    """The points that repeat the position before them while the aircraft is in the air.
+
+    Receivers do that until they get a new position. On the ground an aircraft does stand still, and a flight that never
+    moves has no better position to offer. So those are not stale.
+    """
+    repeats = np.zeros(len(tracks.time), bool)
+    repeats[1:] = (np.diff(tracks.flight) == 0) & (tracks.position[1:] == tracks.position[:-1]).all(axis=1)
+    if not repeats.any():
+        return repeats
+    fresh, run = tracks.only(~repeats), np.cumsum(~repeats) - 1
+    segment = fresh.segments
+    is_fast, climb = fresh.knots(segment) >= _AIRBORNE_KT, np.diff(fresh.altitude)[segment]
+    is_aloft = (fresh.altitude > HIGHEST_GROUND_FT) & (np.diff(fresh.starts) > 1)[fresh.flight]
+    # An airport may be reached or left at speed too, but only from above.
+    is_aloft[segment + 1] |= is_fast & (climb >= -_SLACK_FT)
+    is_aloft[segment] |= is_fast & (climb <= _SLACK_FT)
+    return repeats & is_aloft[run] & (tracks.time > fresh.time[run])
 
 
 @compiled

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.levels import nearest_level
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Floats, Ints
@@ -36,15 +35,15 @@ def infer_cruise(tracks: Tracks, requested: Floats) -> Cruise:
     level = np.zeros(tracks.flight_count, np.int64)
     level[np.isfinite(top)] = nearest_level(top[np.isfinite(top)])
 
-    segment = np.flatnonzero(tracks.flight[1:] == tracks.flight[:-1])
+    segment = tracks.segments
     if not len(segment):
         return Cruise(level, segment, segment)
     flight = tracks.flight[segment]
-    seconds = tracks.time[segment + 1] - tracks.time[segment]
+    seconds = tracks.seconds(segment)
     ends = tracks.altitude[[segment, segment + 1]]
     # A sparse segment that slopes hides a climb and then a cruise, or a cruise and then a descent.
     flown_at = np.maximum(ends.mean(axis=0), ends.max(axis=0) - WOBBLE_FT / 2)
-    knots = distance_nm(tracks.position[segment], tracks.position[segment + 1]) / seconds * 3600
+    knots = tracks.knots(segment)
     # Too slow to have stayed up there: the aircraft landed, or another flight took over its name.
     gap = (seconds > HOLE_S) & (knots < SLOWEST_KT + HOLE_KT_PER_FT * flown_at)
 

@@ -123,7 +123,7 @@ def _ends_from_tracks(
 
 def _times_from_tracks(flights: pd.DataFrame, origin: Floats, tracks: Tracks, notes: list[str]) -> pd.DataFrame:
     tracked = tracks.has_points
-    segment = np.flatnonzero(np.diff(tracks.flight) == 0)
+    segment = tracks.segments
     miles = distance_nm(tracks.position[segment], tracks.position[segment + 1])
     knots = 3600 * miles / np.diff(tracks.time)[segment]
     # By distance, so that taxiing hardly counts. Slower segments are holes in the record.

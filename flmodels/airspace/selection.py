@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.geometry import along, coordinates, distance_nm
+from flmodels.airspace.geometry import coordinates, distance_nm
 from flmodels.airspace.tracks import Tracks
 from flmodels.airspace.traffic import departures, without_flights
-from flmodels.core.arrays import Bools, Floats, Ints, unfold
+from flmodels.core.arrays import Bools, Floats, unfold
 from flmodels.core.errors import InputError
 from flmodels.core.instance import Instance
 from flmodels.core.wording import count
@@ -95,29 +95,22 @@ def _stays(tracks: Tracks, selection: Selection) -> tuple[Floats, Floats]:
         at = segment[place]
         time = np.where(step == steps[place], end[at], begin[at] + (end[at] - begin[at]) * step / steps[place])
         if selection.region:
-            inside = selection.region.holds(_between(tracks, at, head[at], time)[0])
+            inside = selection.region.holds(tracks.between(at, head[at], time)[0])
             at, time = at[inside], time[inside]
         np.minimum.at(first, tracks.flight[at], time)
         np.maximum.at(last, tracks.flight[at], time)
     return first, last
 
 
-def _between(tracks: Tracks, tail: Ints, head: Ints, time: Floats) -> tuple[Floats, Floats]:
-    """The position and the altitude at a time on each of these segments."""
-    share = (time - tracks.time[tail]) / np.maximum(tracks.time[head] - tracks.time[tail], 1e-9)
-    altitude = tracks.altitude[tail] + share * (tracks.altitude[head] - tracks.altitude[tail])
-    return along(tracks.position[tail], tracks.position[head], share), altitude
-
-
 def _clipped(points: pd.DataFrame, tracks: Tracks, first: Floats, last: Floats) -> pd.DataFrame:
     """With a new point wherever a segment is cut."""
     points, flight = points.iloc[tracks.row], tracks.flight
     parts = [points[(tracks.time >= first[flight]) & (tracks.time <= last[flight])]]
-    segment = np.flatnonzero(np.diff(flight) == 0)
+    segment = tracks.segments
     for edge in (first, np.where(last > first, last, np.nan)):
         time = edge[flight[segment]]
         is_cut = (tracks.time[segment] < time) & (time < tracks.time[segment + 1])
-        position, altitude = _between(tracks, segment[is_cut], segment[is_cut] + 1, time[is_cut])
+        position, altitude = tracks.between(segment[is_cut], segment[is_cut] + 1, time[is_cut])
         latitude, longitude = coordinates(position)
         new = {"latitude": latitude.round(6), "longitude": longitude.round(6), "altitude": altitude.round()}
         parts.append(points.iloc[segment[is_cut]].assign(time=time[is_cut], **new))

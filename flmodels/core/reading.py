@@ -34,7 +34,7 @@ class Reading:
     altitude_unit: str | None = parameter(None, "feet|metres|levels", "The unit of altitudes, whatever a header says.")
     local_times: bool = parameter(False, "", "Departures are in the local time of their origins.")
     split_gap: float | None = parameter(
-        None, "MIN", "A longer gap in state vectors, in minutes, starts a new flight. By default it is 15."
+        None, "MIN", "A longer gap or stop in a track, in minutes, starts a new flight. For state vectors it is 15."
     )
 
     def __post_init__(self) -> None:

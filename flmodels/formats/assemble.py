@@ -19,7 +19,7 @@ from flmodels.formats.parsing.units import refuse_other_units, refuse_wrong_unit
 from flmodels.formats.plausibility import ignored_columns, odd_values
 from flmodels.formats.readers import schedules
 from flmodels.formats.readers.points import POINT_COLUMNS, in_our_columns, point_rules
-from flmodels.formats.repair import repair_and_infer
+from flmodels.formats.repair import Provenance, repair_and_infer
 from flmodels.formats.routes import report_routes
 from flmodels.formats.schema import TABLES
 from flmodels.formats.sheet import Sheet, raise_faults
@@ -42,6 +42,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     sources: tuple[Path, ...] = ()
     in_feet: bool = False  # its altitudes are not to be doubted
+    is_stored: bool = False  # flmodels wrote it
 
 
 def from_frames(*, name: str = "instance", credit: str = "", **tables: pd.DataFrame | None) -> Instance:
@@ -91,15 +92,14 @@ def assemble(draft: Draft) -> Instance:
     notes = [*dict.fromkeys(note for sheet in sheets.values() for note in sheet.notes), *draft.notes]
     if not sheets.keys() & {"flights", "trajectories"}:
         raise InputError(f"{draft.name}: an instance needs a flights table or a trajectories table")
-    tables = _read(sheets, draft, notes)
+    tables, provenance = _read(sheets, draft, notes)
     if _is_schedule(tables):
         tables = schedules.complete(sheets["flights"], tables, notes)
     flights = tables["flights"]
     if "trajectories" in tables:
-        source = sheets.get("trajectories", sheets["flights"]).source
-        flights, tables["trajectories"] = repair_and_infer(flights, tables["trajectories"], source, notes)
+        flights, tables["trajectories"] = repair_and_infer(flights, tables["trajectories"], provenance, notes)
     sheets["flights"].report(flights["rfl"].isna(), flights["flight"], _NO_RFL)
-    if len(flights) < len(tables["flights"]):
+    if not tables["flights"]["flight"].isin(flights["flight"]).all():
         # Other tables may name a flight that has gone for want of a usable point.
         report_keys(sheets, tables | {"flights": flights})
     if "routes" in tables:
@@ -114,7 +114,7 @@ def assemble(draft: Draft) -> Instance:
     return Instance(name, in_order(tables), draft.credit, tuple(notes), draft.sources)
 
 
-def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str, pd.DataFrame]:
+def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> tuple[dict[str, pd.DataFrame], Provenance]:
     """The tables, typed and checked. `sheets` is left with our names for its columns, and with one for the flights."""
     for name, sheet in sheets.items():
         MOST_ROWS[name].require(len(sheet.cells), sheet.source)
@@ -141,7 +141,8 @@ def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str,
     report_keys(sheets, tables)
     raise_faults(sheets.values())
 
-    if "flights" not in tables:
+    is_listed = "flights" in tables
+    if not is_listed:
         sheets["flights"] = sheets["trajectories"]
         tables["flights"] = tables["trajectories"][["flight"]].drop_duplicates()
         FLIGHTS.require(len(tables["flights"]), sheets["flights"].source)
@@ -149,9 +150,10 @@ def _read(sheets: dict[str, Sheet], draft: Draft, notes: list[str]) -> dict[str,
         raise InputError(
             "; ".join([f"{sheets['flights'].source}: there are no flights", *(n for n in notes if "left out" in n)])
         )
+    points, feet = sheets.get("trajectories", sheets["flights"]), 1.0 if draft.in_feet and feet is None else feet
     if tracked:
-        _check_points(tables, sheets["trajectories"].source, 1.0 if draft.in_feet and feet is None else feet, notes)
-    return tables
+        _check_points(tables, points.source, feet, notes)
+    return tables, Provenance(points.source, is_listed, "icao24" in points.cells, feet is not None, draft.is_stored)
 
 
 def _is_schedule(tables: Mapping[str, pd.DataFrame]) -> bool:

@@ -70,7 +70,9 @@ def read_folder(contents: Sequence[File], label: str, name: str) -> Draft:
     if "flights" not in sheets and "trajectories" not in sheets:
         raise InputError(f"{label}: no flights.csv and no trajectories.csv")
     is_ours = "format_version" in about
-    return Draft(str(about.get("name", name)), sheets, str(about.get("credit", "")), notes, in_feet=is_ours)
+    return Draft(
+        str(about.get("name", name)), sheets, str(about.get("credit", "")), notes, in_feet=is_ours, is_stored=is_ours
+    )
 
 
 def _cook(recipe: Any, path: str) -> dict[str, Sheet]:

@@ -5,21 +5,21 @@ from dataclasses import replace
 import pandas as pd
 
 from flmodels.core.reading import reading
-from flmodels.core.wording import count
-from flmodels.formats.parsing.cells import FEET_A_METRE, is_empty, read_columns
+from flmodels.formats.flight_names import addresses, flight_names, with_whole_names
+from flmodels.formats.parsing.cells import FEET_A_METRE, convert, is_empty
 from flmodels.formats.parsing.dates import with_dates
 from flmodels.formats.parsing.units import refuse_wrong_unit
 from flmodels.formats.schema import FLAG, NAME, TABLES, Column
-from flmodels.formats.sheet import Sheet, leave_out, raise_faults
+from flmodels.formats.sheet import Sheet, leave_out
 
 _IDENTITY = ("callsign", "icao24")
 _SPELLINGS = {
     "flight": ("flight_id",),
-    "time": ("timestamp", "time_utc", "time_s"),
+    "time": ("timestamp", "time_utc", "time_s", "last_contact", "time_position"),
     "latitude": ("lat", "latitude_deg"),
     "longitude": ("lon", "lng", "longitude_deg"),
 }
-_OF_OPENSKY = {"lastposupdate": ("time_position",), "onground": ()}
+_OF_RECEIVERS = {"lastposupdate": ("time_position", "last_position"), "onground": ()}
 # Each name of the altitude, with the feet in its unit if the name says that.
 _ALTITUDES: dict[str, float | None] = {
     "altitude": None,
@@ -29,11 +29,8 @@ _ALTITUDES: dict[str, float | None] = {
     "alt": None,
 }
 _FEET_IN = {"feet": 1.0, "metres": FEET_A_METRE, "levels": 100.0}
-_ALL_SPELLINGS = [name for ours, others in (_SPELLINGS | _OF_OPENSKY).items() for name in (ours, *others)]
+_ALL_SPELLINGS = [name for ours, others in (_SPELLINGS | _OF_RECEIVERS).items() for name in (ours, *others)]
 POINT_COLUMNS = (*_ALL_SPELLINGS, *_ALTITUDES, *_IDENTITY, "date")
-
-_USUAL_GAP_MIN = 15.0
-_GARBLED_SHARE = 0.1  # of a leg's points; a rarer callsign is taken for a fault of the receiver
 
 
 def has_positions(sheet: Sheet) -> bool:
@@ -44,17 +41,21 @@ def in_our_columns(sheet: Sheet, notes: list[str]) -> tuple[Sheet, float | None]
     """Also gives the feet in the unit of its altitudes, if the header or the user has said."""
     called = next((name for name in _ALTITUDES if name in sheet.cells), "altitude")
     feet = _FEET_IN.get(reading().altitude_unit or "", _ALTITUDES[called])
-    sheet = with_dates(sheet.renamed(**_SPELLINGS, altitude=[called]), "time")
-    if "flight" in sheet.cells or not any(name in sheet.cells for name in _IDENTITY):
+    sheet = with_dates(sheet.renamed(**_SPELLINGS, altitude=[called]).renamed(**_OF_RECEIVERS), "time")
+    is_named = "flight" in sheet.cells or not any(name in sheet.cells for name in _IDENTITY)
+    if is_named and "lastposupdate" not in sheet.cells:
         return sheet, feet
-    if all((sheet.cells.columns == name).sum() == 1 for name in _IDENTITY):
-        # Beside an address, NA is how R writes that no callsign was heard.
-        callsign = sheet.cells["callsign"]
-        sheet = sheet.with_cells(sheet.cells.assign(callsign=callsign.mask(is_empty(callsign))))
-    if "icao24" in sheet.cells and (called == "baroaltitude" or reading().split_gap):
-        rules = point_rules(feet)
-        return _from_state_vectors(sheet.renamed(**_OF_OPENSKY), rules, notes), None if feet is None else 1.0
-    return _by_callsign(sheet, notes), feet
+    is_split = not is_named and "icao24" in sheet.cells and bool(called == "baroaltitude" or reading().split_gap)
+    names = pd.DataFrame(index=sheet.cells.index) if is_named else _names(sheet)
+    if not (is_named or is_split):
+        names = with_whole_names(names, notes)
+    states = names.join(_measured(sheet.with_cells(sheet.cells.loc[names.index]), feet, with_ground=is_split))
+    if is_split:
+        states = _in_the_air(states, notes)
+    if not is_named:
+        states = states.assign(flight=flight_names(states, notes, at_gaps=is_split))
+    cells = sheet.cells.loc[states.index].assign(**dict(states.filter(TABLES["trajectories"]).items()))
+    return sheet.with_cells(cells), None if feet is None else 1.0
 
 
 def point_rules(feet: float | None) -> dict[str, Column]:
@@ -62,56 +63,30 @@ def point_rules(feet: float | None) -> dict[str, Column]:
     return rules | {"altitude": replace(rules["altitude"], feet=feet or 1.0)}
 
 
-def _by_callsign(sheet: Sheet, notes: list[str]) -> Sheet:
-    parts = read_columns(sheet, dict.fromkeys(_IDENTITY, NAME))
-    if parts.columns.empty:
-        raise_faults([sheet])
-    flight = parts.iloc[:, 0]
-    if len(parts.columns) == 2:
-        flight = (flight + "_" + parts["icao24"]).fillna(flight).fillna(parts["icao24"])
-        # A point that lacks half of its name may belong to a flight that has both, which it would then meet.
-        for name in _IDENTITY:
-            half_named = parts.isna().any(axis=1) & parts[name].isin(parts.dropna()[name].unique())
-            flight = flight.mask(half_named)
-    if unnamed := int(flight.isna().sum()):
-        notes.append(f"left out {count(unnamed, 'point')}: no {' or no '.join(parts.columns)}")
-    return sheet.with_cells(sheet.cells.assign(flight=flight)[flight.notna()])
+def _names(sheet: Sheet) -> pd.DataFrame:
+    if all((sheet.cells.columns == name).sum() == 1 for name in _IDENTITY):
+        # Beside an address, NA is how R writes that no callsign was heard.
+        callsign = sheet.cells["callsign"]
+        sheet = sheet.with_cells(sheet.cells.assign(callsign=callsign.mask(is_empty(callsign))))
+    return convert(sheet, dict.fromkeys(_IDENTITY, NAME))
 
 
-def _from_state_vectors(sheet: Sheet, rules: dict[str, Column], notes: list[str]) -> Sheet:
-    measured = {name: rule for name, rule in rules.items() if name != "flight"}
-    own = {"lastposupdate": Column("time"), "onground": FLAG}
-    states = read_columns(sheet, {**dict.fromkeys(_IDENTITY, NAME), **measured, **own})
-    raise_faults([sheet])
-    if rules["altitude"].feet != 1:
+def _measured(sheet: Sheet, feet: float | None, *, with_ground: bool) -> pd.DataFrame:
+    rules = {name: rule for name, rule in point_rules(feet).items() if name != "flight"}
+    states = convert(sheet, rules | {"lastposupdate": Column("time")} | ({"onground": FLAG} if with_ground else {}))
+    if feet not in (None, 1):
         refuse_wrong_unit(states, sheet.source)
-    states = states.reindex(columns=[*_IDENTITY, *measured, *own]).astype({"callsign": "str"})
-    # OpenSky repeats a position until it has a new one, and says when it was taken.
-    states["time"] = states["lastposupdate"].fillna(states["time"])
-    states["icao24"] = states["icao24"].str.lower()
-    states = leave_out(states, states["onground"] == 1, "state vector", "on the ground", notes)
-    is_partial = states[["icao24", *measured]].isna().any(axis=1)
+    if "lastposupdate" in states:
+        # A receiver repeats a position until it has a new one, and here says when it was taken.
+        states["time"] = states.pop("lastposupdate").fillna(states["time"])
+    return states
+
+
+def _in_the_air(states: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    if "onground" in states:
+        states = leave_out(states, states.pop("onground") == 1, "state vector", "on the ground", notes)
+    is_partial = states.drop(columns="callsign", errors="ignore").isna().any(axis=1)
     states = leave_out(states, is_partial, "state vector", "with no address, time, position or altitude", notes)
-    is_repeated = states.duplicated(["icao24", "time"])
-    states = leave_out(states, is_repeated, "state vector", "repeating an earlier position", notes)
-    states = states.sort_values(["icao24", "time"], kind="stable")
-    return sheet.with_cells(states[list(measured)].assign(flight=_flight_names(states, notes)))
-
-
-def _flight_names(states: pd.DataFrame, notes: list[str]) -> pd.Series:
-    """An aircraft begins a new flight after a long gap, or under a new callsign. `states` are in that order."""
-    gap, address = reading().split_gap or _USUAL_GAP_MIN, states["icao24"]
-    leg = ((address != address.shift()) | (states["time"].diff() > 60 * gap)).cumsum()
-    callsign = states["callsign"]
-    heard = callsign.groupby([leg, callsign]).transform("size")
-    callsign = callsign.where(heard >= _GARBLED_SHARE * callsign.groupby(leg).transform("count"))
-    if garbled := int(states["callsign"].count() - callsign.count()):
-        notes.append(f"took the rare callsign of {count(garbled, 'state vector')} as garbled")
-    callsign = callsign.groupby(leg).ffill().groupby(leg).bfill()
-    name = (callsign + "_" + address).fillna(address)
-    flights = pd.DataFrame({"name": name, "leg": leg})
-    turn = flights.groupby("name")["leg"].rank(method="dense").astype(int)
-    name = name.mask(turn > 1, name + "_" + turn.astype("str"))
-    made = f"{address.nunique():,} aircraft into {count(name.nunique(), 'flight')}"
-    notes.append(f"split the states of {made}, by callsign and at gaps of over {gap:g} minutes")
-    return name
+    states = states.assign(icao24=states["icao24"].str.lower())
+    is_repeated = states.assign(icao24=addresses(states["icao24"])).duplicated(["icao24", "time"])
+    return leave_out(states, is_repeated, "state vector", "repeating an earlier position", notes)
