@@ -58,9 +58,8 @@ def _by_address(states: pd.DataFrame, notes: list[str], at_gaps: bool) -> pd.Ser
     spelling = states["icao24"]
     if (mixed := spelling.groupby(flight).transform("nunique") > 1).any():
         spelling = spelling.mask(mixed, address)
-        notes.append(
-            f"took the addresses that differ in letter case or leading zeros as one ({examples(address[mixed].unique())})"
-        )
+        which = examples(address[mixed].unique())
+        notes.append(f"took the addresses that differ in letter case or leading zeros as one ({which})")
     name = (callsign + "_" + spelling).fillna(spelling)
     if at_gaps:
         turn = leg.groupby(name).rank(method="dense").astype(int)

@@ -73,7 +73,7 @@ def _without_stale(flights: pd.DataFrame, tracks: Tracks, provenance: Provenance
     if not stale.any():
         return tracks
     if provenance.is_stored:
-        who = _flights(flights, np.bincount(tracks.flight, stale, len(flights)) > 0)
+        who = _flights(flights, np.bincount(tracks.flight[stale], minlength=len(flights)) > 0)
         notes.append(f"kept the stale positions of {who}; to leave them out, convert the original file again")
         return tracks
     _note_left_out(tracks.flight[stale], "stale, since they repeat a position in the air", notes)
@@ -86,7 +86,9 @@ def _in_feet(flights: pd.DataFrame, tracks: Tracks, provenance: Provenance, note
         return tracks
     is_fast, is_metric = signs_of_metres(tracks)
     mended = is_fast & is_metric & (not provenance.names_unit)
-    if (doubted := (is_metric | (is_fast & ~(provenance.is_listed & provenance.names_unit))) & ~mended).any():
+    # Generated flights, which are listed and in feet, keep their speed at every level.
+    is_fast &= not (provenance.is_listed and provenance.names_unit)
+    if (doubted := (is_metric | is_fast) & ~mended).any():
         notes.append(
             f"the altitudes of {_flights(flights, doubted)} may be in metres, or in another unit than the others;"
             " they were not changed"
