@@ -16,7 +16,8 @@ def dual_fixed(matrix: Matrix) -> tuple[Matrix, Bools]:
 
     A variable goes to a bound if that costs nothing and strains no such row. Each step makes room for the other.
     """
-    rising, falling = matrix.rows.maximum(0), -matrix.rows.minimum(0)
+    # Before SciPy 1.16 these share their indices with the model, which would lose entries in the next lines.
+    rising, falling = matrix.rows.maximum(0).copy(), -matrix.rows.minimum(0).copy()
     rising.eliminate_zeros()  # 0 × ∞ has no value
     falling.eliminate_zeros()
     lower, upper = matrix.lower.copy(), matrix.upper.copy()
