@@ -1,12 +1,15 @@
 """The part of a day that lies within a time, a region and a band of levels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from flmodels.airspace.geometry import coordinates, distance_nm
+from flmodels.airspace.local_time import on_local_clock, zones_of
+from flmodels.airspace.schedule import DAY_S
 from flmodels.airspace.tracks import Tracks
 from flmodels.airspace.traffic import departures, without_flights
 from flmodels.core.arrays import Bools, Floats, unfold
@@ -40,6 +43,20 @@ class Selection:
     region: Box | None = None
     lowest: float = -math.inf
     highest: float = math.inf
+    day: float | None = None  # the midnight after which the flights leave
+    is_local: bool = False  # that midnight is on the clock of each flight's origin
+
+    def may_keep(self, first: pd.Series, last: pd.Series) -> pd.Series:
+        """False for a flight that surely fails, since its departure and its points are all between these times."""
+        is_out = (first > self.end) | (last < self.start)
+        if self.day is not None:
+            slack = DAY_S * self.is_local
+            is_out |= (first >= self.day + DAY_S + slack) | (last < self.day - slack)
+        return ~is_out
+
+
+# From a source's departures, what is wanted of it. A reader of a large source may leave out the rest at once.
+Wanted = Callable[[pd.Series], Selection]
 
 
 def selected(day: Instance, selection: Selection, clip: bool, notes: list[str]) -> Instance:
@@ -52,10 +69,15 @@ def selected(day: Instance, selection: Selection, clip: bool, notes: list[str]) 
     is_timed = math.isfinite(selection.start) or math.isfinite(selection.end)
     if points is None and (selection.region or clip):
         raise InputError(f"{day.name}: it has no trajectories, so it can be filtered only by departure and by level")
+    leaves = departures(day)
+    if (is_timed or selection.day is not None) and leaves.isna().all():
+        raise InputError(f"{day.name}: it has no trajectories and no departures, so it has no times to filter by")
+    if selection.day is not None:
+        clock = leaves.reset_index(drop=True)
+        if selection.is_local and "origin" in day.flights:
+            clock = on_local_clock(clock, zones_of(day.flights["origin"]))
+        keep = keep & (clock // DAY_S * DAY_S == selection.day).to_numpy()
     if is_timed or selection.region:
-        leaves = departures(day)
-        if leaves.isna().all():
-            raise InputError(f"{day.name}: it has no trajectories and no departures, so it has no times to filter by")
         inside = leaves.between(selection.start, selection.end).to_numpy() & (selection.region is None)
         if points is not None:
             tracks = Tracks.from_table(points, names)

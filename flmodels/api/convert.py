@@ -15,11 +15,12 @@ from flmodels.api.keywords import with_keywords
 from flmodels.api.outputs import load_for_saving, saved
 from flmodels.core.errors import InputError, require_number
 from flmodels.core.instance import Instance
-from flmodels.core.reading import ReadingKeywords
+from flmodels.core.reading import ReadingKeywords, reading as current_reading
 from flmodels.core.wording import time_text, warn_of
 from flmodels.formats.assemble import from_frames
 from flmodels.formats.loader import Source
-from flmodels.formats.parsing.moments import stated_time, time_of_day
+from flmodels.formats.parsing.moments import stated_date, stated_time, time_of_day
+from flmodels.formats.readers import bts
 from flmodels.formats.schema import HIGHEST_RFL
 
 _STRAY_SHARE = 0.1
@@ -30,6 +31,7 @@ def convert(
     instance: Source,
     *,
     out: str | os.PathLike[str] | None = None,
+    day: Any = None,
     start: Any = None,
     end: Any = None,
     region: Sequence[float] | None = None,
@@ -51,6 +53,9 @@ def convert(
         An instance, or anything that `load` takes, such as the name of a bundled day.
     out : path, optional
         A folder to save the instance in.
+    day : str or date, optional
+        Only the flights that leave on this date are kept. It is the date in UTC, or at the flight's origin for a BTS
+        file and with `local_times`.
     start : str, datetime or float, optional
         In UTC: a time of day such as "14:30", a date and time, or seconds.
     end : str, datetime or float, optional
@@ -94,18 +99,29 @@ def convert(
     if clip and start is None and end is None and region is None:
         raise InputError("clip needs a start, an end or a region to cut the tracks to")
     box = None if region is None else _box(region)
-    day, notes = load_for_saving(instance, out, colours), list[str]()
-    first, last = _times(start, end, departures(day).dropna(), notes)
-    selection = Selection(first, last, box, min_level or 0, math.inf if max_level is None else max_level)
-    part = selected(day, selection, clip, notes)
-    warn_of(day.name, notes)
+    date, notes = None if day is None else stated_date(day, "day"), list[str]()
+    highest = math.inf if max_level is None else max_level
+    chosen: list[Selection] = []
+
+    def wanted(leaves: pd.Series) -> Selection:
+        # A reader asks first, if it filters, and has then seen all the departures.
+        if not chosen:
+            first, last = _times(start, end, date, leaves.dropna(), notes)
+            chosen.append(Selection(first, last, box, min_level or 0, highest, date, current_reading().local_times))
+        return chosen[0]
+
+    is_timed = any(given is not None for given in (day, start, end))
+    whole = load_for_saving(instance, out, colours, wanted=wanted if is_timed else None)
+    selection = wanted(departures(whole))
+    part = selected(whole, replace(selection, is_local=True) if whole.credit == bts.CREDIT else selection, clip, notes)
+    warn_of(whole.name, notes)
     if clip:
-        part = replace(from_frames(name=day.name, credit=day.credit, **part.tables), sources=day.sources)
-    return saved(part, out, force, *day.notes, *notes)
+        part = replace(from_frames(name=whole.name, credit=whole.credit, **part.tables), sources=whole.sources)
+    return saved(part, out, force, *whole.notes, *notes)
 
 
-def _times(start: Any, end: Any, leaves: pd.Series, notes: list[str]) -> tuple[float, float]:
-    """Times of day are on the one date on which flights leave between them. An end may be on the next."""
+def _times(start: Any, end: Any, date: float | None, leaves: pd.Series, notes: list[str]) -> tuple[float, float]:
+    """Times of day are on `date`, or on the one date on which flights leave between them. An end may be a day on."""
     begins, ends = time_of_day(start), time_of_day(end)
     first = -math.inf if start is None or begins is not None else stated_time(start, "start")
     last = math.inf if end is None or ends is not None else stated_time(end, "end")
@@ -115,7 +131,7 @@ def _times(start: Any, end: Any, leaves: pd.Series, notes: list[str]) -> tuple[f
         first = last - (last - begins) % DAY_S
     elif begins is not None or ends is not None:
         length = ((DAY_S if ends is None else ends) - (begins or 0)) % DAY_S or DAY_S
-        opens = _only_window(leaves - (begins or 0), length) + (begins or 0)
+        opens = (_only_window(leaves - (begins or 0), length) if date is None else date) + (begins or 0)
         first, last = first if begins is None else opens, last if ends is None else opens + length
     if first > last:
         raise InputError(f"start {start!r} is after end {end!r}")
@@ -129,7 +145,9 @@ def _only_window(leaves: pd.Series, length: float) -> float:
     """The midnight after which nearly all of those flights leave that do so within `length` of one."""
     days = (leaves[leaves % DAY_S < length] // DAY_S).value_counts()
     if leaves.empty or days.iloc[1:].sum() > _STRAY_SHARE * days.sum():
-        raise InputError("start and end need a date here, as in 2018-01-31T06:00, since no one day is plainly meant")
+        raise InputError(
+            "start and end need a date here, as in 2018-01-31T06:00 or with --day, since no one day is plainly meant"
+        )
     # With none, flights may still be in the air then.
     return DAY_S * float(days.index[0] if len(days) else round(leaves.median() / DAY_S))
 

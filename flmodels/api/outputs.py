@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from flmodels.airspace.selection import Wanted
 from flmodels.core.instance import Instance
 from flmodels.formats.loader import Source, read_instance
 from flmodels.formats.output import checked_folder, checked_output, files_among
@@ -20,12 +21,16 @@ def instance_output(out: str | os.PathLike[str], inputs: Sequence[Path]) -> None
 
 
 def load_for_saving(
-    source: Source, out: str | os.PathLike[str] | None, colours: int | None = None, *inputs: object
+    source: Source,
+    out: str | os.PathLike[str] | None,
+    colours: int | None = None,
+    *inputs: object,
+    wanted: Wanted | None = None,
 ) -> Instance:
     """Load an instance, from which another is to be made and saved in `out`."""
     if out is not None:
         checked_folder(out)
-    day = read_instance(source, colours)
+    day = read_instance(source, colours, wanted)
     if out is not None:
         instance_output(out, [*day.sources, *files_among(*inputs)])
     return day

@@ -44,6 +44,7 @@ COMMANDS = (
         [
             flags.INSTANCE,
             *flags.INSTANCE_OUT,
+            Flag("day", "DATE", "Keep the flights that leave on this date, such as 2024-01-31."),
             Flag("start", "TIME", "In UTC: 06:00, or a date and time.", spellings=("--start", "--from")),
             Flag("end", "TIME", "As --start.", spellings=("--end", "--to")),
             Flag("region", "S,W,N,E", "South, west, north and east, in degrees.", read=numbers),
@@ -80,8 +81,16 @@ COMMANDS = (
     ),
     Command(
         "network crossing --out routed",
-        "Write an instance with the network that route-level generates for it.",
-        [flags.INSTANCE, *flags.INSTANCE_OUT, *reading_flags()],
+        "Write an instance with a network: real airways, or generated ones.",
+        [
+            flags.INSTANCE,
+            *flags.INSTANCE_OUT,
+            Flag("airways", "FILE", "X-Plane's awy.dat, or a table of airways.  [default: generated]"),
+            Flag("waypoints", "FILE", "The waypoints of that table.  [default: waypoints.csv beside it]"),
+            Flag("min_level", "FL", "Leave out the airways that end below this level.", read=flight_level),
+            Flag("max_level", "FL", "Leave out the airways that begin above this level.", read=flight_level),
+            *reading_flags(),
+        ],
         printing.show_instance,
     ),
     Command(

@@ -12,6 +12,7 @@ from flmodels.airspace.legs import USUAL_GAP_MIN, aircraft_of_points, leg_starts
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Ints
 from flmodels.core.errors import InputError
+from flmodels.core.names import numbered
 from flmodels.core.reading import reading
 from flmodels.core.wording import count, examples
 from flmodels.formats.parsing.cells import FEET_A_METRE
@@ -149,10 +150,7 @@ def _split(flights: pd.DataFrame, tracks: Tracks, part: Ints) -> tuple[pd.DataFr
     """A flight's points with the lowest `part` keep its name. The other parts become NAME_2, NAME_3 and so on."""
     parts, flight = np.unique(np.stack([tracks.flight, part]), axis=1, return_inverse=True)
     is_new = np.diff(parts[0], prepend=-1) == 0
-    taken, names = set(flights["flight"]), []
-    for name in flights["flight"].array[parts[0, is_new]]:
-        names.append(next(free for turn in range(2, len(taken) + 2) if (free := f"{name}_{turn}") not in taken))
-        taken.add(names[-1])
+    names = numbered(flights["flight"].array[parts[0, is_new]], taken=flights["flight"])
     new = flights.iloc[parts[0, is_new]].drop(columns=_OF_ONE_LEG, errors="ignore")
     new = new.assign(flight=pd.array(names, flights["flight"].dtype))
     flight = np.where(is_new, len(flights) + np.cumsum(is_new) - 1, parts[0])[flight.ravel()]

@@ -1,13 +1,14 @@
 """A table as it was found, which can say where each of its cells came from, and gathers its faults."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from flmodels.core.arrays import Bools
 from flmodels.core.errors import InputError
 from flmodels.core.wording import count, examples
 
@@ -42,6 +43,9 @@ class Sheet:
 
     def with_cells(self, cells: pd.DataFrame) -> "Sheet":
         return replace(self, cells=cells)
+
+    def only(self, keep: "Keep | None") -> "Sheet":
+        return self if keep is None else self.with_cells(self.cells[keep(self)])
 
     def renamed(self, **spellings: Sequence[str]) -> "Sheet":
         """Where a column is absent, the first of its other spellings that is present takes its name."""
@@ -82,6 +86,10 @@ class Sheet:
             others = len(lines) - place if place == SHOWN_OF_A_KIND else 0
             more = f" (and {count(others, f'more {self.unit}')} like it)" if others else ""
             self.faults.append(Fault(line, f"{self.source}, {self.unit} {line}: {cause}{more}", 1 + others))
+
+
+# Which rows to keep. A reader asks it about one batch of rows at a time, and may ask about a row twice.
+Keep = Callable[[Sheet], Bools]
 
 
 def raise_faults(sheets: Iterable[Sheet]) -> None:

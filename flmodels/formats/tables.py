@@ -16,17 +16,17 @@ from flmodels.formats.readers.delimited import read_delimited
 from flmodels.formats.readers.parquet import read_parquet
 from flmodels.formats.readers.workbook import Workbook, open_workbook
 from flmodels.formats.schema import Column
-from flmodels.formats.sheet import Sheet, raise_faults
+from flmodels.formats.sheet import Keep, Sheet, raise_faults
 
 
-def read_sheet(file: File, known: Collection[str], limit: Limit = ROWS) -> Sheet:
+def read_sheet(file: File, known: Collection[str], limit: Limit = ROWS, keep: Keep | None = None) -> Sheet:
     """Only the columns in `known` are read. The others keep their names, and nothing else."""
     if file.kind == "parquet":
-        return read_parquet(file, known, limit)
+        return read_parquet(file, known, limit, keep)
     if file.kind == "workbook":
         with open_workbook(file) as book:
-            return only_table(book, file, known, limit)
-    return read_delimited(survey(file), known, limit)
+            return only_table(book, file, known, limit).only(keep)
+    return read_delimited(survey(file), known, limit, keep)
 
 
 def given_sheet(

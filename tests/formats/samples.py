@@ -138,3 +138,35 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
 def written(path, content):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
+
+
+BTS = """"Year","Month","DayofMonth","FlightDate","Reporting_Airline","Flight_Number_Reporting_Airline",\
+"Origin","OriginCityName","Dest","CRSDepTime","DepTime","Cancelled",
+2023,3,6,2023-03-06,"QX","7","BOS","Boston, MA","DEN","0905","0911",0.00,
+2023,3,6,2023-03-06,"QX","7","DEN","Denver, CO","SEA","2400","0004",0.00,
+2023,3,6,2023-03-06,"QY","80","SEA","Seattle, WA","BOS","2230","",1.00,
+2023,3,6,2023-03-06,"QY","82","SEA","Seattle, WA","BOS","2310","2309",0.00,
+2023,3,7,2023-03-07,"QX","7","BOS","Boston, MA","DEN","0905","0903",0.00,
+2023,3,13,2023-03-13,"QX","7","BOS","Boston, MA","DEN","0905","0908",0.00,
+"""
+FLIGHT_LIST = """callsign,number,icao24,typecode,origin,destination,firstseen,lastseen,day,latitude_1,longitude_1
+TST1,,00aa01,A320,EDDF,LIRF,2020-02-03 14:00:00+00:00,2020-02-03 15:30:00+00:00,2020-02-03 00:00:00+00:00,50.0,8.5
+TST2,,00aa02,,,EHAM,2020-02-03 07:05:00+00:00,2020-02-03 08:00:00+00:00,2020-02-03 00:00:00+00:00,47.0,8.0
+TST1,,00aa01,A320,LIRF,EDDF,2020-02-03 07:00:00+00:00,2020-02-03 08:30:00+00:00,2020-02-03 00:00:00+00:00,41.8,12.2
+,,00aa03,,EHAM,EDDF,2020-02-04 09:00:00+00:00,2020-02-04 10:00:00+00:00,2020-02-04 00:00:00+00:00,52.3,4.8
+TST4,,00aa04,,Q9Q9,EDDF,2020-02-04 09:00:00+00:00,2020-02-04 10:00:00+00:00,2020-02-04 00:00:00+00:00,52.3,4.8
+"""
+# Made-up airways from Hamburg to Munich. The low one is the shortest, and there is a second RIV far away.
+AWY = """I
+640 Version - made up for the tests
+
+NOR 53.400000 010.000000 RIV 51.000000 009.000000 2 245 660 UT1
+RIV 51.000000 009.000000 SUD 48.600000 011.600000 2 245 660 UT1-UT 2
+SUD 48.600000 011.600000 RIV 51.000000 009.000000 2 245 660 UT3
+NOR 53.400000 010.000000 OST 51.200000 013.000000 2 245 660 UT4
+OST 51.200000 013.000000 SUD 48.600000 011.600000 2 245 660 UT4
+NOR 53.400000 010.000000 MID 51.000000 010.800000 1 040 245 T5
+MID 51.000000 010.800000 SUD 48.600000 011.600000 1 040 245 T5
+RIV -30.000000 140.000000 FAR -31.000000 141.000000 2 200 600 UT6
+99
+"""

@@ -70,6 +70,8 @@ SOURCES = {
     "state vectors": ("a.csv", samples.state_vectors()[::4].to_csv(index=False), str),
     "archive flights": ("a.csv", quoted(samples.ARCHIVE_FLIGHTS), str),
     "archive points": ("a.csv", quoted(samples.archive_points()), str),
+    "bts": ("a.csv", samples.BTS, str),
+    "flight list": ("a.csv", samples.FLIGHT_LIST, str),
     "so6": ("a.so6", samples.SO6.replace(" ", ","), lambda text: text.replace(",", " ")),
     "dimacs": ("a.col", samples.DIMACS.replace(" ", ","), lambda text: text.replace(",", " ")),
     "gzip": ("a.csv.gz", samples.SCHEDULE, lambda text: gzip.compress(text.encode(), mtime=0)),

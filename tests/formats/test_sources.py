@@ -145,9 +145,9 @@ def archive(tmp_path):
 
 def test_the_archive_of_eurocontrol(archive, tmp_path_factory):
     day = fl.load(archive)
-    assert day.flights.to_numpy().tolist() == [
+    assert day.flights.fillna({"airline": "none"}).to_numpy().tolist() == [
         ["11", 350, "LFPO", "LFMN", MARCH + 36_000, "A320", "AFR"],
-        ["12", 400, "ZZZZ", "LFPO", MARCH + 36_000, "C56X", "ZZZ"],
+        ["12", 400, "ZZZZ", "LFPO", MARCH + 36_000, "C56X", "none"],
     ]
     assert day.trajectories.iloc[0].tolist() == ["11", MARCH + 37_200, 47.5, 3.5, 35_000]
     assert day.tables["waypoints"].to_numpy().tolist() == [["LFPO", 48.72, 2.38], ["LFMN", 43.66, 7.21]]

@@ -1,7 +1,8 @@
-"""Read a moment that a user states, as in --now, --start and --end."""
+"""Read a moment that a user states, as in --now, --day, --start and --end."""
 
 import datetime
 import re
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -45,6 +46,15 @@ def stated_time(given: Any, name: str) -> float:
         return float(convert(sheet, {"time": Column("time", required=True, filled=True)})["time"].iloc[0])
     except InputError:
         raise InputError(f"{name} must be {_FORMS}, not {given!r}") from None
+
+
+def stated_date(given: Any, name: str) -> float:
+    """Its midnight, in seconds."""
+    is_date = isinstance(given, datetime.date) or re.search(r"\d{8}|\d[-/. ]+\w+[-/., ]+\d", str(given))
+    with suppress(InputError):
+        if is_date and (seconds := stated_time(str(given), name)) % DAY_S == 0:
+            return seconds
+    raise InputError(f"{name} must be a date such as 2018-01-31, not {given!r}")
 
 
 def _on_the_day(seconds: int, departures: pd.Series) -> float:

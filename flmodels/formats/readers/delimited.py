@@ -11,19 +11,19 @@ import pyarrow as pa
 from pyarrow import compute, csv as arrow_csv
 
 from flmodels.core.limits import Limit
-from flmodels.formats.parsing.rows import HEADER_WITHIN_LINES, Row, header_rank, sheet_of, with_texts
+from flmodels.formats.parsing.rows import HEADER_WITHIN_LINES, Batches, Row, header_rank, sheet_of
 from flmodels.formats.parsing.text import Text
-from flmodels.formats.sheet import Sheet, headers, raise_faults
+from flmodels.formats.sheet import Keep, Sheet, headers, raise_faults
 
 _DELIMITERS = ",;\t|"
 _BLOCK_CHARACTERS = 1 << 22
 
 
-def read_delimited(text: Text, known: Collection[str], limit: Limit) -> Sheet:
+def read_delimited(text: Text, known: Collection[str], limit: Limit, keep: Keep | None = None) -> Sheet:
     limit.require(text.line_count - HEADER_WITHIN_LINES, text.file.label)
     skipped, delimiter, names = find_header(text, known)
     blank = Sheet(pd.DataFrame(), text.file.label, is_saved=True, delimiter=delimiter, notes=text.notes)
-    if sheet := _read_plain(blank, text, skipped, names, known):
+    if sheet := _read_plain(blank, text, skipped, names, known, keep):
         return sheet
     with text.lines() as lines:
         reader = csv.reader(islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -39,24 +39,28 @@ def read_delimited(text: Text, known: Collection[str], limit: Limit) -> Sheet:
                 raise_faults([blank])
 
         numbered = rows()
-        return sheet_of(blank, next(numbered, (0, []))[1], numbered, known)
+        return sheet_of(blank, next(numbered, (0, []))[1], numbered, known, keep=keep)
 
 
-def _read_plain(blank: Sheet, text: Text, skipped: int, names: list[str], known: Collection[str]) -> Sheet | None:
+def _read_plain(
+    blank: Sheet, text: Text, skipped: int, names: list[str], known: Collection[str], keep: Keep | None
+) -> Sheet | None:
     """The usual file, at Arrow's speed: each line is one whole row. For any other, Arrow would lose count of lines."""
     kept = [place for place, name in enumerate(names) if name in known]
-    if not kept or not all(names):
+    # Some programs end every line with a delimiter.
+    spare = [len(names) - 1] if names and not names[-1] else []
+    if not kept or not all(named := names[: len(names) - len(spare)]):
         return None
     titles = [str(place) for place in range(len(names))]
     options = (
         arrow_csv.ReadOptions(column_names=titles, use_threads=False),
         arrow_csv.ParseOptions(delimiter=blank.delimiter),
         arrow_csv.ConvertOptions(
-            column_types=dict.fromkeys(titles, pa.large_string()), include_columns=[titles[place] for place in kept]
+            column_types=dict.fromkeys(titles, pa.large_string()),
+            include_columns=[titles[place] for place in kept + spare],
         ),
     )
-    columns: dict[int, list[pa.Array]] = {place: [] for place in kept}
-    rows = 0
+    batches, line = Batches(blank, named, kept, keep), skipped + 2
     with text.lines() as lines:
         header = next(islice(lines, skipped, None))
         if not _is_plain(header, blank.delimiter):
@@ -72,12 +76,12 @@ def _read_plain(blank: Sheet, text: Text, skipped: int, names: list[str], known:
                 table = arrow_csv.read_csv(pa.BufferReader(copy.getvalue()), *options)
             except pa.ArrowInvalid:
                 return None
-            if table.num_rows != block.count("\n"):
+            columns = [column.combine_chunks() for column in table.columns]
+            if table.num_rows != block.count("\n") or (spare and columns.pop().unique().to_pylist() != [""]):
                 return None
-            rows += table.num_rows
-            for parts, column in zip(columns.values(), table.columns, strict=True):
-                parts += column.chunks
-    return with_texts(blank, names, columns, np.arange(rows) + skipped + 2)
+            batches.add(columns, line + np.arange(table.num_rows))
+            line += table.num_rows
+    return batches.sheet()
 
 
 def _is_plain(block: str, delimiter: str) -> bool:

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
+from flmodels.airspace.selection import Wanted
 from flmodels.core.errors import InputError
-from flmodels.core.limits import FLIGHTS
+from flmodels.core.limits import FLIGHTS, ROWS
 from flmodels.core.wording import count, examples
 from flmodels.formats.files import File
 from flmodels.formats.parsing.cells import is_empty, read_columns
+from flmodels.formats.readers.archive_sieve import Reader, sieve
 from flmodels.formats.schema import KEY, NAME, TABLES, Column
 from flmodels.formats.sheet import Sheet, leave_out, raise_faults, texts_of
 from flmodels.formats.tables import read_sheet
@@ -26,6 +29,7 @@ ARCHIVE_COLUMNS = (*_OF_FLIGHTS.values(), *_OFF_BLOCK.values(), *_PLACES, "time_
 
 _FILE = re.compile(r"flight(s|_points(?:_filed|_actual)?)_(.*)\.(csv|parquet)")
 _UNNAMED = ("ZZZZ", "AFIL")  # what a flight plan has in place of an airport
+_UNKNOWN_OPERATOR = "ZZZ"
 
 
 def archive_files(files: Sequence[File]) -> list[File]:
@@ -44,31 +48,35 @@ def is_of_archive(sheet: Sheet) -> bool:
     return "ectrl_id" in sheet.cells
 
 
-def read_archive(file: File, sheet: Sheet, beside: Sequence[File], notes: list[str]) -> dict[str, Sheet]:
-    """The tables from one file of the archive, and from its partner if that is beside it."""
-    points: Sheet | None
+def read_archive(
+    file: File, header: Sheet, own: Reader, beside: Sequence[File], wanted: Wanted | None, notes: list[str]
+) -> dict[str, Sheet]:
+    """The tables from one file of the archive, which `own` reads, and from its partner if that is beside it."""
+    points: Reader | None
     others = [other for other in archive_files(beside) if other.name != file.name]
     # A file that was cut down and renamed goes with the one period that is there.
     is_renamed = not re.fullmatch(r"\d{8}_\d{8}", _period(file) or "") and len(set(map(_period, others))) == 1
     same = {other.name: other for other in others if is_renamed or _period(other) == _period(file)}
-    if "time_over" in sheet.cells:
+    if "time_over" in header.cells:
         flights = None
         if partner := next((other for name, other in same.items() if name.startswith("flights")), None):
             flights = read_sheet(partner, ARCHIVE_COLUMNS, FLIGHTS)
             notes.append(f"took the flights from {partner.place.name}")
-        points, is_actual = sheet, "_actual_" in file.name
+        points, is_actual = own, "_actual_" in file.name
     else:
         choice = sorted((o for name, o in same.items() if "_points" in name), key=lambda o: "_filed_" not in o.name)
         if len(choice) > 1:
             notes.append(f"read {choice[0].place.name}; to fly {choice[1].place.name} instead, give that file")
         if not choice and (unread := [other.place.name for other in others if "_points" in other.name]):
             notes.append(f"ignored {examples(unread)}, whose names end otherwise")
-        flights = sheet
-        points = read_sheet(choice[0], ARCHIVE_COLUMNS) if choice else None
+        flights = own(None)
+        points = partial(read_sheet, choice[0], ARCHIVE_COLUMNS, ROWS) if choice else None
         is_actual = bool(choice) and "_actual_" in choice[0].name
-    sheets = {} if flights is None else _flights(flights, _OFF_BLOCK[is_actual], notes, tracked=points is not None)
+    off_block = _OFF_BLOCK[is_actual]
+    keep = sieve(flights, off_block, points, wanted, notes) if wanted and points else None
+    sheets = {} if flights is None else _flights(flights.only(keep), off_block, notes, tracked=points is not None)
     if points is not None:
-        sheets["trajectories"] = _points(points, sheets.get("flights"), notes)
+        sheets["trajectories"] = _points(points(keep), sheets.get("flights"), notes)
         if "flights" in sheets:
             sheets["flights"] = _with_a_level(sheets["flights"], sheets["trajectories"], notes)
     return sheets
@@ -96,6 +104,9 @@ def _flights(sheet: Sheet, off_block: str, notes: list[str], *, tracked: bool) -
     read = read_columns(sheet, {**dict.fromkeys(_ENDS, NAME), **rules}).reindex(columns=[*_ENDS, *_PLACES])
     raise_faults([sheet])
     cells = sheet.cells.loc[:, sheet.cells.columns.isin(list(names))]
+    if "airline" in cells:
+        airline = sheet.column("airline")
+        cells = cells.assign(airline=airline.mask(texts_of(airline).str.upper() == _UNKNOWN_OPERATOR))
     if "rfl" in cells:
         # A user cannot be asked to mend the archive, so such a level counts as missing.
         level = pd.to_numeric(sheet.column("rfl"), errors="coerce")

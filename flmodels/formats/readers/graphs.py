@@ -26,7 +26,7 @@ def read_dimacs(text: Text, colours: int | None, notes: list[str]) -> dict[str, 
     if colours is None:
         raise InputError(f"{path}: a DIMACS graph needs a number of levels: give --colours K")
     sheet = Sheet(pd.DataFrame(), path)
-    vertices, declared, ends = None, 0, array("q")
+    vertices, declared, weights, ends = None, 0, 0, array("q")
     faulty, causes = array("q"), list[str]()
     with text.lines() as lines:
         for number, line in enumerate(lines, 1):
@@ -41,6 +41,8 @@ def read_dimacs(text: Text, colours: int | None, notes: list[str]) -> dict[str, 
                 FLIGHTS.require(vertices, path)
                 # An edge may be listed from both of its ends.
                 PAIRS.require(max(declared, text.line_count) // 2, path)
+            elif re.fullmatch(r"n [0-9]{1,18} -?[0-9.]+", words):
+                weights += 1
             elif not (edge := re.fullmatch(r"e ([0-9]{1,18}) ([0-9]{1,18})", words)):
                 cause = f"expected 'e VERTEX VERTEX', not {words[:40]!r}"
             elif all(1 <= int(end) <= vertices for end in edge.groups()):
@@ -60,6 +62,8 @@ def read_dimacs(text: Text, colours: int | None, notes: list[str]) -> dict[str, 
         raise InputError(f"{path}: declares {count(declared, 'edge')} but has {len(edges):,}; is it cut short?")
     if len(edges) != declared:
         notes.append(f"the file declares {count(declared, 'edge')} and lists {len(edges):,}")
+    if weights:
+        notes.append(f"did not use the weights of the vertices, in {count(weights, 'line')} of the kind n")
     flights = pd.DataFrame({"flight": np.arange(1, vertices + 1)})
     return _sheets(path, flights, pd.DataFrame(edges, columns=["flight_a", "flight_b"]), colours, notes)
 

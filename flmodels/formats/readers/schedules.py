@@ -1,7 +1,6 @@
 """Schedules: flights with two airports and a departure, and perhaps nothing more."""
 
 from collections.abc import Mapping
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,12 @@ from pandas.api.types import is_numeric_dtype
 
 from flmodels.airspace.estimates import estimated, great_circle_points
 from flmodels.airspace.geometry import positions_of
+from flmodels.airspace.local_time import from_local_clock, zones_of
 from flmodels.airspace.schedule import DAY_S, ENDS, check_departures, known_airports, with_known_airports
 from flmodels.core.reading import reading
 from flmodels.core.wording import count
 from flmodels.formats.parsing.cells import is_empty, read_columns
-from flmodels.formats.parsing.dates import has_zone, is_clock, seconds_of, with_dates
+from flmodels.formats.parsing.dates import has_zone, is_clock, with_dates
 from flmodels.formats.schema import NAME, TABLES
 from flmodels.formats.sheet import Sheet, texts_of
 
@@ -80,17 +80,15 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
         notes.append("--local-times has no effect, since the departures are known to be in UTC, or name their zones")
         return flights
     origin = flights["origin"] if "origin" in flights else pd.Series(index=flights.index, dtype="str")
-    zone = origin.map({code: at["tz"] or None for code, at in known_airports(origin.dropna().unique()).items()})
+    zone = zones_of(origin)
     undated = zoneless & is_clock(texts)
     sheet.report(undated, texts, "departure {} has no date, which a local time needs; add a column date")
     cause = "origin {} is no known ICAO or IATA code, so its time zone is unknown; write the offset, as in 08:30+01:00"
     sheet.report(zoneless & zone.isna(), origin.fillna(""), cause)
-    departure, local = flights["departure"].copy(), zoneless & zone.notna() & ~undated
-    for name, seconds in departure[local].groupby(zone[local]):
-        clock = pd.to_datetime(seconds, unit="s").dt.tz_localize(ZoneInfo(name), ambiguous="NaT", nonexistent="NaT")
-        departure[seconds.index] = seconds_of(clock)
+    local = zoneless & zone.notna() & ~undated
+    departure, is_doubtful = from_local_clock(flights["departure"], zone.where(local))
     cause = "departure {} comes twice or never, as the clocks change that night; write its offset, as in 02:30+01:00"
-    sheet.report(local & departure.isna(), texts, cause)
+    sheet.report(is_doubtful, texts, cause)
     notes.append(f"took the departures of {count(int(local.sum()), 'flight')} as local to their origins")
     return flights.assign(departure=departure)
 

@@ -28,7 +28,7 @@ _FIELDS: dict[str, Column | None] = {
     "end time": None,
     "begin level": _NUMBER,
     "end level": _NUMBER,
-    "status": None,  # real files leave it at 0, so the cruise is inferred
+    "status": None,  # some files leave it at 0, so the cruise is inferred
     "callsign": NAME,
     "begin date": None,
     "end date": None,
