@@ -18,6 +18,7 @@ from flmodels.airspace.geometry import coordinates
 from flmodels.core.arrays import Bools, Floats, Ints, group_starts
 from flmodels.core.wording import harmless
 from flmodels.formats.output import whole_binary_file
+from flmodels.study.coastlines import coastlines_near
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Markers and dashes do so in grey print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
@@ -29,6 +30,7 @@ _MOST_POINTS = 400_000  # in one panel; beyond them every so many are drawn
 _LONGEST_LABEL, _MOST_TICKS = 48, 9
 _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _NEAR_THE_POLE = 0.1  # the least cosine of latitude that a map is stretched for
+_COAST, _MAP_WIDENING = "#b5a57f", 2
 _NO_DATES: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
     "pdf": {"CreationDate": None},
@@ -116,6 +118,12 @@ def panels(rows: Mapping[str, tuple[list[str], float]], view: str) -> tuple[Pict
 
 
 def map_axes(axes: Any, latitude: float) -> None:
+    """Call it after the traffic is drawn."""
+    # The aspect widens the view, by as much as the layout will ask for.
+    box, margin = axes.dataLim, _MAP_WIDENING * max(*axes.dataLim.size, 1)
+    if coasts := coastlines_near(box.min - margin, box.max + margin):
+        style = {"colors": _COAST, "linewidths": 0.8, "zorder": 0, "gid": "coastlines"}
+        axes.add_collection(LineCollection(coasts, **style), autolim=False)
     axes.set_aspect(1 / max(_NEAR_THE_POLE, np.cos(np.radians(latitude))), adjustable="datalim")
     axes.set(xlabel="longitude, degrees east", ylabel="latitude, degrees north")
 

@@ -167,7 +167,8 @@ def test_the_plot_shows_tracks_profiles_and_interaction_before_and_after():
     plan = as_requested(day, {"EAST": 330})
     result, panels = fl.check(day, plan, "interaction"), {axes.get_label(): axes for axes in fl.plot(day, plan).axes}
     for caption, lowest in (("as requested", 350), ("as planned", 330)):
-        assert sum(len(lines.get_segments()) for lines in panels[f"map {caption}"].collections) == 6
+        tracks = [lines for lines in panels[f"map {caption}"].collections if lines.get_gid() != "coastlines"]
+        assert sum(len(lines.get_segments()) for lines in tracks) == 6
         drawn = [line for lines in panels[f"profile {caption}"].collections for line in lines.get_segments()]
         assert np.concatenate(drawn)[:, 1].min() == lowest
     totals = [steps.get_data().values.sum() for steps in panels["day"].patches]
