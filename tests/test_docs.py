@@ -17,7 +17,7 @@ from tests.support import ROOT, SMALL
 # The benchmarks take hours.
 PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/*.md")) if page.stem != "benchmarks")]
 BLOCK = re.compile(r"(?s)(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```(?:\n\n```text\n(.*?)```)?")
-NEEDS_SETTING_UP = {"pip", "make", "jupyter", "dask"}
+NEEDS_SETTING_UP = {"pip", "tasks.py", "jupyter", "dask"}
 # Each page's problems, and how many equations its paper numbers.
 PAPERS = {
     "colouring": (["colouring"], 4),
@@ -38,7 +38,7 @@ def repeatable(text):
 
 def run_commands(block):
     commands = [shlex.split(line, comments=True) for line in block.splitlines()]
-    if any(program in NEEDS_SETTING_UP for program, *_ in commands):
+    if any(NEEDS_SETTING_UP.intersection(command[:2]) for command in commands):
         return
     for program, *arguments in commands:
         if program == "flmodels":

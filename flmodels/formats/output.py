@@ -7,6 +7,7 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -16,6 +17,7 @@ from flmodels.formats.files import format_suffix
 _NOT_CSV = (".json", ".lp", ".mps", ".ods", ".parquet", ".py", ".toml", ".tsv", ".xls", ".xlsx", ".zip")
 
 _PICTURES = (".png", ".svg", ".pdf")
+_IF_OPEN = "if it is open in another program, such as Excel, close it there"
 
 
 def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> Path:
@@ -29,6 +31,9 @@ def checked_output(out: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> 
                 raise InputError(f"{path}: is an input of this command, and will not be overwritten")
             if not os.access(path, os.W_OK):
                 raise InputError(f"{path}: cannot be written: Permission denied")
+            if path.is_file():
+                # On Windows this fails while a spreadsheet has the file open.
+                os.close(os.open(path, os.O_WRONLY))
         if not _is_stream(path):
             _probe(path.resolve())
     return path
@@ -87,6 +92,8 @@ def explained_failure(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
+        if isinstance(error, PermissionError) and os.path.isfile(path):
+            cause = f"{cause}; {_IF_OPEN}"
         raise InputError(f"{path}: cannot be written: {cause}") from None
 
 
@@ -106,7 +113,18 @@ def whole_binary_file(path: Path) -> Iterator[BinaryIO]:
                 os.fsync(written.fileno())
             if path.exists():
                 shutil.copymode(path, target)
-            target.replace(path.resolve())
+            try:
+                target.replace(path.resolve())
+            except PermissionError:
+                # It was opened during the work, whose result must not be lost.
+                target.rename(spare := _free_name(path.resolve()))
+                raise InputError(f"{path}: cannot be replaced, so it was saved as {spare.name}; {_IF_OPEN}") from None
+
+
+def _free_name(path: Path) -> Path:
+    """plan_2.csv for plan.csv, and plan_2.csv.gz for plan.csv.gz."""
+    stem, dot, endings = path.name.partition(".")
+    return next(free for n in count(2) if not os.path.lexists(free := path.with_name(f"{stem}_{n}{dot}{endings}")))
 
 
 @contextmanager

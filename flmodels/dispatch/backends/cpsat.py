@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 import ortools
+
+# This loads the native library before cp_model loads pyarrow. In the other order, CP-SAT deadlocks on Apple Silicon.
 from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, ModelSolverHelper, SolveStatus
 from ortools.sat.python import cp_model
 from scipy.sparse import csr_matrix

@@ -20,7 +20,9 @@ from pathlib import Path
 from typing import IO, Any
 
 OUT_OF_MEMORY = "it ran out of memory"
+IS_POSIX = hasattr(os, "killpg")
 
+_TO_END_S = 0.5
 _END_OF_LOG = b"\0end of job\n"
 # What is imported stays, so looking through it for garbage would only cost time.
 _LAUNCH = (
@@ -42,7 +44,7 @@ def start_afresh(module: str, scratch: str, paths: Sequence[str]) -> "subprocess
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        env={**os.environ, "TMPDIR": scratch},
+        env={**os.environ, **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch)},
         start_new_session=True,
     )
 
@@ -99,17 +101,20 @@ class Child:
         return kind, content
 
     def interrupt(self) -> None:
-        """As Ctrl-C in a terminal of its own."""
-        if os.name == "posix":
+        """As Ctrl-C in a terminal of its own. On Windows it shares our console, and so has had the user's."""
+        if IS_POSIX:
             with contextlib.suppress(OSError):
                 os.killpg(self.pid, signal.SIGINT)
 
     def kill(self) -> None:
         if self._owner != os.getpid():
             return
-        if os.name == "posix":
+        # CBC or GLPK must end too, if it runs one.
+        if IS_POSIX:
             with contextlib.suppress(OSError):
-                os.killpg(self.pid, signal.SIGKILL)  # with CBC or GLPK, if it runs one
+                os.killpg(self.pid, signal.SIGKILL)
+        elif self._process.poll() is None:
+            _kill_descendants(self.pid)
         with contextlib.suppress(OSError):
             self._process.kill()
         try:
@@ -158,6 +163,11 @@ class Parent:
         # Solvers print from C, so the replies move off standard output, and that joins the log.
         self._replies = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
+        # The jobs move off standard input. On Windows, a library that looks at it as it loads, as SciPy's BLAS does,
+        # hangs for as long as another thread waits there.
+        incoming = os.fdopen(os.dup(0), "rb")
+        with open(os.devnull, "rb") as nothing:
+            os.dup2(nothing.fileno(), 0)
         self._sending = threading.Lock()
         # A solver may answer it. Otherwise the parent decides when this process ends.
         signal.signal(signal.SIGINT, lambda number, frame: None)
@@ -166,7 +176,7 @@ class Parent:
             Path("/proc/self/oom_score_adj").write_text("1000")
         jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.next_job: Callable[[], Any] = jobs.get
-        threading.Thread(target=_receive, args=(jobs.put, scratch), daemon=True).start()
+        threading.Thread(target=_receive, args=(incoming, jobs.put, scratch), daemon=True).start()
 
     def send(self, kind: str, content: Any) -> None:
         """A job's last message is "done" or "error"."""
@@ -190,19 +200,33 @@ def how_it_ended(code: int, last_words: str) -> str:
 
 def flush_output() -> None:
     sys.stdout.flush()
-    if os.name == "posix":
+    if IS_POSIX:
         import ctypes
 
         ctypes.CDLL(None).fflush(None)
 
 
-def _receive(take: Callable[[Any], None], scratch: str) -> None:
-    """The input closes when the parent dies, however it dies."""
+def _receive(incoming: IO[bytes], take: Callable[[Any], None], scratch: str) -> None:
+    """The pipe closes when the parent dies, however it dies."""
     try:
         while True:
-            take(pickle.load(sys.stdin.buffer))
+            take(pickle.load(incoming))
     finally:
+        if not IS_POSIX:
+            _kill_descendants(os.getpid())
         shutil.rmtree(scratch, ignore_errors=True)
-        if os.name == "posix" and os.getpgrp() == os.getpid():
+        if IS_POSIX and os.getpgrp() == os.getpid():
             os.killpg(0, signal.SIGKILL)
         os._exit(0)
+
+
+def _kill_descendants(pid: int) -> None:
+    """Where there are no process groups. Windows lets their files be removed only once they have ended."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        descendants = psutil.Process(pid).children(recursive=True)
+        for process in descendants:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        psutil.wait_procs(descendants, _TO_END_S)

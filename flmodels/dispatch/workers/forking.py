@@ -25,7 +25,7 @@ import psutil
 
 from flmodels.dispatch.workers.child import launch_command
 
-CAN_FORK = sys.platform == "linux"
+CAN_FORK = sys.platform == "linux" and hasattr(os, "fork")
 
 _LOOK_EVERY_S = 0.002
 

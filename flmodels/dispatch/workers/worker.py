@@ -1,4 +1,4 @@
-"""The process in which solvers run. It takes jobs on standard input until that closes."""
+"""The process in which solvers run. It takes jobs until its parent ends."""
 
 import threading
 from contextlib import suppress
