@@ -7,12 +7,13 @@ from flmodels.airspace.cleaning import HIGHEST_GROUND_FT, in_reach
 from flmodels.airspace.cruise import SLOWEST_KT
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, distance_nm, positions_of
 from flmodels.airspace.tracks import Tracks
-from flmodels.core.arrays import unfold
+from flmodels.core.arrays import Floats, unfold
 
 _GARBLED_SHARE = 0.1  # of the points; a rarer callsign is taken for a fault of the receiver
 _ON_TRACK_NM, _ON_TRACK_FT = 0.5, 200.0
 _USUAL_NM_A_SECOND = 0.125
 _NEIGHBOURS = 8
+_HANDOVER_S, _HANDOVER_FT = 60.0, 1_000.0
 
 
 def stretches(states: pd.DataFrame, leg: pd.Series) -> pd.Series:
@@ -65,7 +66,7 @@ def by_track(points: pd.DataFrame) -> pd.Series:
     size = np.diff(tracks.starts)
     rank = np.argsort(np.argsort(size, kind="stable"))
     # The candidates are the flights nearest to its first, middle and last point.
-    space_time = np.column_stack([EARTH_RADIUS_NM * tracks.position, _USUAL_NM_A_SECOND * tracks.time])
+    space_time = _space_time(tracks.position, tracks.time)
     probes = np.stack([tracks.starts[:-1], tracks.starts[:-1] + size // 2, tracks.starts[1:] - 1], axis=1)
     near = KDTree(space_time, balanced_tree=False).query(space_time[probes], min(_NEIGHBOURS, len(space_time)))[1]
     near = tracks.flight[near.reshape(len(names), -1)]
@@ -83,3 +84,21 @@ def by_track(points: pd.DataFrame) -> pd.Series:
     for number in sorted(np.flatnonzero(is_same), key=lambda number: -rank[guest[number]]):
         owner[guest[number]] = owner[host[number]]
     return points["flight"].map(dict(zip(names, names.array[owner], strict=True)))
+
+
+def going_on(points: pd.DataFrame) -> pd.Index:
+    """For points with no address: each `flight` that begins in the air just where and when another one ends."""
+    from scipy.spatial import KDTree
+
+    times = points.groupby("flight")["time"]
+    first, last = (points.loc[rows] for rows in (times.idxmin(), times.idxmax()))
+    begins, ends = (_space_time(positions_of(end), end["time"].to_numpy()) for end in (first, last))
+    before = last.iloc[KDTree(ends).query(begins)[1]]
+    seconds, climb = (first[column].to_numpy() - before[column].to_numpy() for column in ("time", "altitude"))
+    miles = distance_nm(positions_of(first), positions_of(before))
+    is_flown = in_reach(miles, seconds) & (3600 * miles >= SLOWEST_KT * seconds) & (np.abs(climb) < _HANDOVER_FT)
+    return pd.Index(first["flight"])[(seconds > 0) & (seconds <= _HANDOVER_S) & is_flown]
+
+
+def _space_time(position: Floats, time: Floats) -> Floats:
+    return np.column_stack([EARTH_RADIUS_NM * position, _USUAL_NM_A_SECOND * time])

@@ -61,6 +61,10 @@ class Chart:
         return segments[size[part[segments["tail"]]] >= min(_FRAGMENT_POINTS, _FRAGMENT_SHARE * size.max())]
 
 
+def longest_route_nm(origin: Floats, destination: Floats) -> Floats:
+    return _LONGEST_DETOUR * distance_nm(origin, destination) + _MARGIN_NM
+
+
 def band_text(lowest: float, highest: float) -> str:
     return f"FL{lowest:g}" if lowest == highest else f"some level from FL{lowest:g} to FL{highest:g}"
 
@@ -72,7 +76,7 @@ def _parts(links: Ints, size: int) -> Ints:
 
 def _on_the_way(position: Floats, origin: Floats, destination: Floats) -> Bools:
     """Whether each point is within an ellipse round some origin and its destination."""
-    reach = (_LONGEST_DETOUR * distance_nm(origin, destination) + _MARGIN_NM) / EARTH_RADIUS_NM
+    reach = longest_route_nm(origin, destination) / EARTH_RADIUS_NM
     outside = np.arange(len(position))
     # The longest flights come first, since they leave the fewest points to be tested.
     for pair in np.argsort(-reach):

@@ -7,7 +7,7 @@ from flmodels.airspace.geometry import along, coordinates, distance_nm, heads_ea
 from flmodels.airspace.vertical import CLIMB_NM_PER_LEVEL, DESCENT_NM_PER_LEVEL, LEAST_CRUISE_SHARE
 from flmodels.core.arrays import Bools, Floats, Ints, unfold
 from flmodels.core.limits import ROWS
-from flmodels.core.wording import count
+from flmodels.core.wording import count, examples
 
 # Round figures for each type. `usual` is the level that it asks for on a long flight.
 FLEET = pd.DataFrame(
@@ -47,6 +47,10 @@ def estimated(flights: pd.DataFrame, origin: Floats, destination: Floats, notes:
         if missing := int(flights[column].isna().sum()):
             basis = "distance and aircraft type" if kind["usual"].notna().any() else "distance"
             notes.append(f"estimated the {what} of {count(missing, 'flight')} from the {basis}")
+    is_guessed = given["aircraft"].notna() & kind["usual"].isna().to_numpy() & flights["rfl"].isna()
+    if len(types := given["aircraft"][is_guessed]):
+        which = f"{count(len(types), 'flight')} ({examples(types.value_counts().index)})"
+        notes.append(f"found no data on the aircraft type of {which}, and took them as jet airliners")
     return flights.assign(rfl=rfl, speed_kt=flights["speed_kt"].fillna(pd.Series(speed, flights.index)))
 
 

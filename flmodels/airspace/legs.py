@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from flmodels.airspace.cleaning import sound_points
+from flmodels.airspace.cleaning import FASTEST_KT, HIGHEST_GROUND_FT, sound_points
 from flmodels.airspace.cruise import HOLE_KT_PER_FT, SLOWEST_KT
 from flmodels.airspace.geometry import distance_nm
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Floats, Ints
 
-USUAL_GAP_MIN = 15.0
+USUAL_GAP_MIN, SHORTEST_LANDING_MIN = 15.0, 5.0
 GAP_IN_STEPS = 5  # some tracks have only a point now and then, so a gap must also be long for its own track
 _OTHER_POINTS, _OTHER_S, _OTHER_NM = 5, 300.0, 20.0  # the least size of a second aircraft's track, and its distance
 
@@ -38,6 +38,20 @@ def leg_starts(tracks: Tracks, gap_min: float, *, at_any_gap: bool) -> Ints:
     pauses = pauses[pauses["flown"].between(flown["min"].to_numpy(), flown["max"].to_numpy(), inclusive="left")]
     each = pauses.groupby("flown")["seconds"]
     return pauses["segment"][each.idxmax()[each.sum() > 60 * gap_min]].to_numpy() + 1
+
+
+def short_landings(tracks: Tracks, known_starts: Ints) -> Bools:
+    """By flight: whether it stops on the ground between two legs, elsewhere than at the known starts."""
+    starts = np.setdiff1d(leg_starts(tracks, SHORTEST_LANDING_MIN, at_any_gap=False), known_starts)
+    starts = starts[tracks.altitude[starts] < HIGHEST_GROUND_FT]
+    return np.bincount(tracks.flight[starts], minlength=tracks.flight_count) > 0
+
+
+def zigzags(tracks: Tracks) -> Bools:
+    """By flight: whether most of its steps are too fast, as where the points of two close aircraft alternate."""
+    segment = tracks.segments
+    fast = np.bincount(tracks.flight[segment[tracks.knots(segment) > FASTEST_KT]], minlength=tracks.flight_count)
+    return fast > np.maximum(np.diff(tracks.starts) / 2, 2 * _OTHER_POINTS)
 
 
 def _runs_backward(tracks: Tracks, segment: Ints) -> Bools:

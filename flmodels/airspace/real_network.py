@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from flmodels.airspace.chart import Chart, band_text
+from flmodels.airspace.chart import Chart, band_text, longest_route_nm
 from flmodels.airspace.geometry import distance_nm, positions_of
 from flmodels.airspace.network import Network
 from flmodels.airspace.schedule import ENDS, complete_schedule, known_airports
@@ -73,11 +73,12 @@ def _band(requested: pd.Series, lowest: float | None, highest: float | None) -> 
 
 def _note_closed_levels(flights: pd.DataFrame, segments: pd.DataFrame, notes: list[str]) -> None:
     levels = flights["rfl"].unique()
-    share = {level: ((segments["base"] <= level) & (level <= segments["top"])).mean() for level in levels}
-    if len(who := flights["flight"][flights["rfl"].map(share) < 0.5]):
+    closed = {level: ((level < segments["base"]) | (segments["top"] < level)).mean() for level in levels}
+    share = flights["rfl"].map(closed).sort_values(ascending=False, kind="stable")
+    if len(who := flights["flight"][share.index[share > 0]]):
         notes.append(
-            f"most of these are closed at the requested level of {count(len(who), 'flight')} ({examples(who)}),"
-            " but every flight may use them; --min-level and --max-level choose other airways"
+            f"up to {share.max():.0%} of these segments are closed at the requested level of"
+            f" {count(len(who), 'flight')} ({examples(who)}), but every flight may use every segment"
         )
 
 
@@ -92,7 +93,9 @@ def _named(chart: Chart, segments: pd.DataFrame, airports: pd.DataFrame, notes: 
     names = pd.Series(numbered(plain, taken=airports["waypoint"]), others.index, others.dtype)
     if len(renamed := names[names != others]):
         which = f"{count(len(renamed), 'waypoint')} ({examples(renamed)})"
-        notes.append(f"gave new names to {which}, since the old ones are shared or hold a space")
+        notes.append(
+            f"gave new names to {which}, since another waypoint or an airport has the old one, or it holds a space"
+        )
     return points.assign(waypoint=names.reindex(points.index).fillna(points["waypoint"]))
 
 
@@ -121,9 +124,10 @@ def _direct_links(flights: pd.DataFrame, network: Network, notes: list[str]) -> 
     """Published airways have gaps, over oceans and where routes are free."""
     is_cut_off = pd.Series(False, flights.index)
     for origin, destinations in flights.groupby("origin")["destination"]:
-        reached = breadth_first_order(network.miles, network.names.get_loc(origin), return_predecessors=False)
-        is_cut_off[destinations.index] = ~np.isin(network.names.get_indexer(destinations), reached)
+        start, ends = network.names.get_loc(origin), network.names.get_indexer(destinations)
+        longest = longest_route_nm(network.position[start], network.position[ends])
+        is_cut_off[destinations.index] = dijkstra(network.miles, indices=start, limit=longest.max())[ends] > longest
     if len(who := flights["flight"][is_cut_off]):
         which = f"{count(len(who), 'flight')} ({examples(who)})"
-        notes.append(f"added a direct link for {which}, since the airways do not lead from origin to destination")
+        notes.append(f"added a direct link for {which}, since the airways give no route, or only a long detour")
     return flights.loc[is_cut_off, list(ENDS)].drop_duplicates().set_axis(["from", "to"], axis=1).assign(one_way=1)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from flmodels.airspace.callsigns import by_track, changed_in_flight, stretches, without_garbled
+from flmodels.airspace.callsigns import by_track, changed_in_flight, going_on, stretches, without_garbled
 from flmodels.airspace.legs import GAP_IN_STEPS, USUAL_GAP_MIN
 from flmodels.core.reading import reading
 from flmodels.core.wording import count, examples
@@ -80,5 +80,10 @@ def _by_callsign(states: pd.DataFrame, notes: list[str]) -> pd.Series:
         notes.append(
             f"took the callsign of {count(len(garbled), 'point')} as garbled ({examples(garbled.unique())}),"
             " since they fill the gaps in another track"
+        )
+    if len(renamed := going_on(states.assign(flight=name))):
+        notes.append(
+            f"began {count(len(renamed), 'flight')} ({examples(renamed)}) in the air, just where another ends;"
+            " the two can conflict with each other, so give them one callsign if they are one flight"
         )
     return name

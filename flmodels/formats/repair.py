@@ -8,7 +8,14 @@ import pandas as pd
 from flmodels.airspace.cleaning import FASTEST_KT, STEEPEST_FT_PER_MIN, stale_points
 from flmodels.airspace.cruise import infer_cruise
 from flmodels.airspace.defaults import HIGHEST_FT, LOWEST_FT
-from flmodels.airspace.legs import USUAL_GAP_MIN, aircraft_of_points, leg_starts
+from flmodels.airspace.legs import (
+    SHORTEST_LANDING_MIN,
+    USUAL_GAP_MIN,
+    aircraft_of_points,
+    leg_starts,
+    short_landings,
+    zigzags,
+)
 from flmodels.airspace.tracks import Tracks
 from flmodels.core.arrays import Bools, Ints
 from flmodels.core.errors import InputError
@@ -77,7 +84,9 @@ def _without_stale(flights: pd.DataFrame, tracks: Tracks, provenance: Provenance
         who = _flights(flights, np.bincount(tracks.flight[stale], minlength=len(flights)) > 0)
         notes.append(f"kept the stale positions of {who}; to leave them out, convert the original file again")
         return tracks
-    _note_left_out(tracks.flight[stale], "stale, since they repeat a position in the air", notes)
+    _note_left_out(
+        flights["flight"].iloc[tracks.flight[stale]], "stale, since they repeat a position in the air", notes
+    )
     return tracks.only(~stale)
 
 
@@ -117,10 +126,15 @@ def _by_aircraft(
         )
         aircraft[aircraft > 0] = -1
     cause = f"at a repeated time, or out of reach at {FASTEST_KT:,.0f} kt and {STEEPEST_FT_PER_MIN:,.0f} ft/min"
-    _note_left_out(tracks.flight[aircraft < 0], cause, notes)
+    _note_left_out(flights["flight"].iloc[tracks.flight[aircraft < 0]], cause, notes)
     sound, aircraft = tracks.only(aircraft >= 0), aircraft[aircraft >= 0]
     if (tracks.seconds(tracks.segments) > 0).any() and not len(sound.segments):
         raise InputError(f"{provenance.source}: no aircraft could fly from any point to another; {_UNITS}")
+    if not provenance.has_addresses and (is_mixed := zigzags(sound.only(aircraft == 0))).any():
+        notes.append(
+            f"the points of {_flights(flights, is_mixed)} zigzag at over {FASTEST_KT:,.0f} kt;"
+            " if they are of two aircraft, give each its own name in the column flight"
+        )
     if not aircraft.any():
         return flights, sound
     notes.append(f"split {_flights(flights, shared)} into aircraft, since one aircraft could not fly all the points")
@@ -133,6 +147,11 @@ def _by_leg(
     gap = reading().split_gap or USUAL_GAP_MIN
     # Listed flights often come from flight plans, which have long segments.
     starts = leg_starts(tracks, gap, at_any_gap=not provenance.is_listed)
+    if not reading().split_gap and (has_landed := short_landings(tracks, starts)).any():
+        notes.append(
+            f"found a landing with a short stop in {_flights(flights, has_landed)};"
+            f" if a new flight begins there, give --split-gap {SHORTEST_LANDING_MIN:g}"
+        )
     if not len(starts):
         return flights, tracks
     who = _flights(flights, np.bincount(tracks.flight[starts], minlength=len(flights)) > 0)
@@ -175,7 +194,7 @@ def _with_levels(flights: pd.DataFrame, tracks: Tracks, notes: list[str]) -> pd.
     if tracked.any() and not len(cruise.segments):
         notes.append(f"no flight at all has a cruise; {_UNITS}")
     if not tracked.all():
-        notes.append(f"found no trajectory, and so detect no conflict, for {_flights(flights, ~tracked)}")
+        notes.append(f"found no trajectory, and so no conflict, for {_flights(flights, ~tracked)}")
     return flights.assign(rfl=flights["rfl"].mask(inferred, cruise.level))
 
 
@@ -183,7 +202,8 @@ def _flights(flights: pd.DataFrame, chosen: Bools) -> str:
     return f"{count(int(chosen.sum()), 'flight')} ({examples(flights['flight'][chosen])})"
 
 
-def _note_left_out(flight: pd.Series | Ints, cause: str, notes: list[str]) -> None:
+def _note_left_out(flight: pd.Series, cause: str, notes: list[str]) -> None:
     """`flight` has an item for each point that is left out."""
-    if len(flight):
-        notes.append(f"left out {count(len(flight), 'point')} of {count(len(pd.unique(flight)), 'flight')}: {cause}")
+    if len(worst := flight.value_counts().index):
+        which = f"{count(len(flight), 'point')} of {count(len(worst), 'flight')}"
+        notes.append(f"left out {which}: {cause} ({'most in ' * (len(worst) > 1)}{examples(worst)})")

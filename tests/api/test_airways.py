@@ -58,7 +58,7 @@ def test_a_day_is_solved_on_the_airways_of_its_region_and_level(awy, tmp_path):
 def test_the_levels_choose_the_layer(awy, flights, band, expected, is_noted):
     routed = fl.network(day_of(*flights), airways=awy, **band)
     assert links(routed) == expected | TERMINAL
-    assert any("closed at the requested level of 1 flight" in note for note in routed.notes) == is_noted
+    assert any("closed at the requested level of" in note for note in routed.notes) == is_noted
 
 
 def test_points_that_share_a_name_are_kept_apart_from_each_other_and_from_an_airport(tmp_path):
@@ -105,6 +105,13 @@ def test_a_one_way_airway_that_leads_nowhere_back_is_made_up_for_with_a_note(tmp
     routed = fl.network(day_of(HIGH, ("EDDM", "EDDH", 360)), airways=chart)
     assert fl.solve(routed, "route-level").plan.to_frame()["route"].tolist() == ["EDDH NOR MID SUD EDDM", "EDDM EDDH"]
     assert any("direct link for 1 flight ('F1')" in note for note in routed.notes)
+
+
+def test_a_flight_takes_no_long_detour_on_airways_that_are_there_for_another_flight(tmp_path):
+    waypoints = WAYPOINTS + "WAW,52,21\n"
+    chart = write_folder(tmp_path / "chart", waypoints=waypoints, airways="from,to\nNOR,WAW\nWAW,SUD\n")
+    routed = fl.network(day_of(HIGH, ("EDDH", "EPWA", 350), ("EDDM", "EPWA", 350)), airways=chart)
+    assert links(routed) == {"NOR-WAW", "SUD-WAW", "EPWA-WAW", "EDDH-EDDM"} | TERMINAL
 
 
 @pytest.mark.parametrize("seed", range(3))

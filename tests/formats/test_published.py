@@ -115,6 +115,11 @@ def test_a_flight_list_is_a_schedule(tmp_path):
     assert list(departures(fl.convert(path, day="2020-02-04"))) == ["00aa03"]
 
 
+def test_a_type_of_aircraft_that_is_not_known_is_named(tmp_path):
+    day = fl.load(written(tmp_path / "flightlist.csv", FLIGHT_LIST.replace("A320", "C172", 1)))
+    assert "found no data on the aircraft type of 1 flight ('C172'), and took them as jet airliners" in day.notes
+
+
 def test_the_weights_of_a_dimacs_graph_are_not_used(tmp_path):
     day = fl.load(written(tmp_path / "a.col", DIMACS + "n 1 5\nn 4 2\n"), colours=2)
     assert_same_tables(day, fl.load(written(tmp_path / "b.col", DIMACS), colours=2))

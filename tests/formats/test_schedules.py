@@ -47,7 +47,7 @@ def test_what_a_schedule_gives_is_kept(tmp_path):
         "C": 25_000,
         "D": 35_000,
     }
-    assert "no trajectory, and so detect no conflict, for 1 flight ('E')" in " ".join(day.notes)
+    assert "no trajectory, and so no conflict, for 1 flight ('E')" in " ".join(day.notes)
 
 
 def test_a_schedule_in_any_container(tmp_path):

@@ -151,6 +151,27 @@ def test_the_gap_between_two_legs_is_not_flown():
     assert conflicts(load(*legs, split_gap=15)) == 0
 
 
+def test_a_short_stop_between_two_legs_gives_a_note():
+    feet = np.minimum(37_000, 1_000 + 1_000 * np.arange(121))
+    legs = leg("ONE", "0a00a1", WEST, EAST, feet=feet[::-1]), leg("ONE", "0a00a1", EAST, WEST, 40, feet.clip(0, 36_000))
+    assert says(load(*legs), "a landing", "'ONE_0a00a1'", "--split-gap 5")
+    assert list(levels(load(*legs, split_gap=5)).values()) == [370, 360]
+
+
+def test_a_new_callsign_in_the_air_gives_a_note_with_or_without_addresses():
+    track = leg("ONE", "0a00a1", WEST, EAST)
+    track.loc[60:, "callsign"] = "UNO"
+    assert says(load(track, ACROSS), "began 1 flight ('UNO_0a00a1')")
+    assert says(load(pd.concat([track, ACROSS]).drop(columns="icao24")), "began 1 flight ('UNO')")
+
+
+@pytest.mark.parametrize("miles", [2, 4.5])
+def test_two_close_aircraft_with_one_callsign_are_named_in_a_note(miles):
+    beside = leg("ONE", "", (51 + miles / 60, 6), (51 + miles / 60, 12), 0.1)
+    day = load(pd.concat([leg("ONE", "", WEST, EAST), beside, ACROSS]).drop(columns="icao24"))
+    assert says(day, "'ONE'", "zigzag") or says(day, "'ONE'", "left out")
+
+
 def test_two_aircraft_with_one_callsign_are_told_apart():
     twin = leg("ONE", "0d00d4", (56, 6), (56, 12), 0.1)
     day = load(*(track.drop(columns="icao24") for track in (leg("ONE", "0a00a1", WEST, EAST), twin, ACROSS)))

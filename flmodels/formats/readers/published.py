@@ -4,6 +4,7 @@ import pandas as pd
 
 from flmodels.airspace.schedule import DAY_S, ENDS, known_airports
 from flmodels.airspace.selection import Wanted
+from flmodels.core.errors import InputError
 from flmodels.core.wording import count, date_text, examples
 from flmodels.formats.sheet import leave_out
 
@@ -21,7 +22,9 @@ def of_the_day(flights: pd.DataFrame, clock: pd.Series, wanted: Wanted | None, n
         return flights
     span = f"from {date_text(dates.min())} to {date_text(dates.max())}"
     if wanted and (day := wanted(flights["departure"]).day) is not None:
-        return leave_out(flights, dates != day, "flight", f"of other dates, in a file that runs {span}", notes)
+        if (dates != day).all():
+            raise InputError(f"no flight leaves on {date_text(day)}; the file runs {span}")
+        return leave_out(flights, dates != day, "flight", "of other dates", notes)
     if dates.nunique() > 2 and not wanted:
         first = date_text(dates.min())
         notes.append(f"read {count(dates.nunique(), 'day')}, {span}; to keep one, use convert with --day {first}")
