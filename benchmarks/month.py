@@ -38,7 +38,8 @@ def write_archive(folder: Path) -> None:
                 "Longitude": (start[:, 1] + 0.35 * step).round(5),
             }
             # The archive has every cell in quotes.
-            csv.write_csv(pa.table(points), stream, csv.WriteOptions(first == 0, quoting_style="all_valid"))
+            options = csv.WriteOptions(include_header=first == 0, quoting_style="all_valid")
+            csv.write_csv(pa.table(points), stream, options)
 
 
 def write_bts(folder: Path) -> None:

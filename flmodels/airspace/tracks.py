@@ -51,6 +51,8 @@ class Tracks:
         return 3600 * miles / np.maximum(self.seconds(segment), 1e-9)
 
     def only(self, points: Bools | Ints) -> "Tracks":
+        if points.dtype == bool and points.all():
+            return self
         flight, rest = self.flight[points], (self.time[points], self.position[points], self.altitude[points])
         return Tracks(flight, *rest, group_starts(flight, self.flight_count), self.row[points])
 

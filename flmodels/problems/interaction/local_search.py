@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from flmodels.core import clock
 from flmodels.core.arrays import Floats
 from flmodels.core.draws import new_state
 from flmodels.core.plan import Plan
@@ -14,8 +15,9 @@ from flmodels.problems.interaction.traffic import traffic_of
 class LocalSearch:
     def __init__(self, data: InteractionData, run: Run, start: Plan | None) -> None:
         self.data, self.run, self.moves = data, run, 0
-        self.best = data.choices(start)
+        self.best, began = data.choices(start), clock.now()
         self.traffic = traffic_of(data.tables, data.domains, self.best, new_state(np.random.default_rng(run.seed or 0)))
+        self.seconds_to_lay = clock.now() - began
         self.best_rank = self.rank()
         self.note()
 

@@ -78,6 +78,14 @@ def test_a_bend_costs_less_than_any_shift_so_a_pair_that_may_bend_adds_nothing_t
     assert result.objective == result.metrics["change_bound"] == 0 < result.metrics["change"] < 1 / 3
 
 
+def test_no_copy_for_another_thread_is_begun_that_would_outlast_the_time_limit(monkeypatch):
+    monkeypatch.setattr(team, "FLIGHTS_A_THREAD", 2)
+    data = problem_of(knot(0, 14)).data()
+    state = LocalSearch(data, run_on(None, threads=3), None)
+    state.seconds_to_lay = state.run.stop.remaining()
+    assert team.Team(state, 14)._making == []
+
+
 def test_threads_keep_the_running_sums_true(monkeypatch):
     monkeypatch.setattr(team, "FLIGHTS_A_THREAD", 2)
     data, followed, follow = problem_of(knot(0, 14)).data(), [], team._follow

@@ -22,7 +22,8 @@ class Team:
     def __init__(self, state: LocalSearch, flights: int) -> None:
         self._state, nominal = state, state.data.tables.nominal
         helpers = min(state.run.settings.thread_count(), _MOST_THREADS, flights // FLIGHTS_A_THREAD) - 1
-        if state.run.settings.moves is not None:
+        # A copy that is still being made at the time limit would keep Python from ending.
+        if state.run.settings.moves is not None or state.run.stop.remaining() < 2 * state.seconds_to_lay:
             helpers = 0
         self._rng = np.random.default_rng([state.run.seed or 0, 1])
         self._pool = ThreadPoolExecutor(max(1, helpers))
