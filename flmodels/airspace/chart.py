@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from flmodels.airspace.geometry import EARTH_RADIUS_NM, distance_nm, positions_of
 from flmodels.core.arrays import Bools, Floats, Ints
@@ -27,6 +24,8 @@ class Chart:
     @classmethod
     def of(cls, source: str, points: pd.DataFrame, segments: pd.DataFrame, *, may_list_airports: bool) -> "Chart":
         """Points with one name and one place become one."""
+        from scipy.spatial import KDTree  # the loader imports this module for every command
+
         if segments.empty:
             raise InputError(f"{source}: there are no airways")
         row = points.groupby(list(points), sort=False).ngroup().to_numpy()
@@ -70,6 +69,9 @@ def band_text(lowest: float, highest: float) -> str:
 
 
 def _parts(links: Ints, size: int) -> Ints:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     graph = coo_array((np.ones(len(links)), tuple(links.T.astype(np.int32))), shape=(size, size))
     return connected_components(graph, directed=False)[1]
 
