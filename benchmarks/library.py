@@ -27,7 +27,7 @@ from flmodels.run.case import Case
 KINDS = ("mip", "cp")
 MOST_TINY_FLIGHTS = 10
 RACE_SECONDS, LEAST_HARD_SECONDS, LONG_SECONDS, AUTO_SECONDS = 10, 60, 180, 15
-MANUAL = Path(__file__).resolve().parents[1] / "docs" / "library.md"
+MANUAL = Path(__file__).resolve().parents[1] / "docs" / "reference" / "library.md"
 TABLE_HEAD = "| entry | grade | flights | parameters | best | bound | goals | fastest | s |"
 
 
