@@ -1,4 +1,4 @@
-"""What the MIP formulations share: all but the rows that keep flights apart."""
+"""The part that the MIP formulations share: everything except the conflict constraints."""
 
 from fractions import Fraction
 from typing import Any
@@ -20,7 +20,7 @@ def assignment_model(data: ColouringData, name: str) -> pyo.ConcreteModel:
         return sum(model.x[i, k] for k in data.levels[i]) == 1
 
     add_costs(model, data)
-    # Without these rows, each level is a model of its own.
+    # Without these constraints, the model splits into one block for each level.
     model.linking = ["one_level", "all_burden", "share"] if data.shares else ["one_level"]
     return model
 
@@ -39,15 +39,15 @@ def model_with_sets(data: ColouringData, name: str) -> pyo.ConcreteModel:
     model.TOLERATED = pyo.Set(
         initialize=[] if data.conflict_free else data.clashes,
         dimen=3,
-        doc="(i, j, k) ∈ T: the clashes that may be left; y is 0 for the others",
+        doc="(i, j, k) ∈ T: the conflicts that may remain; y is 0 for the others",
     )
     return model
 
 
 def add_costs(model: pyo.ConcreteModel, data: ColouringData) -> None:
-    """The conflicts y, the objective, and any limit on shares, for a model that has x."""
+    """Add the conflict variables y, the objective, and any limit on the airlines' shares to a model that has x."""
     c, W = data.cost, data.conflict_weight
-    model.y = pyo.Var(model.TOLERATED, within=pyo.Binary, doc="i and j are left in conflict on level k")
+    model.y = pyo.Var(model.TOLERATED, within=pyo.Binary, doc="i and j remain in conflict on level k")
 
     # Section IV-B: (conflicts, cost) in lexicographic order.
     model.total = pyo.Objective(
@@ -72,7 +72,7 @@ def _limit_shares(model: pyo.ConcreteModel, data: ColouringData, s: Fraction) ->
     model.burden = pyo.Var(
         within=pyo.NonNegativeIntegers,
         bounds=(0, data.most_burden),
-        doc="B ≥ 0: what all flights pay beyond their cheapest",
+        doc="B ≥ 0: the total extra cost of all flights, above their cheapest levels",
     )
     model.all_burden = pyo.Constraint(
         expr=model.burden == sum(map(burden, data.burdens)), doc="B = Σ_{(i,k)∈O} b_ik x_ik"
@@ -80,5 +80,5 @@ def _limit_shares(model: pyo.ConcreteModel, data: ColouringData, s: Fraction) ->
 
     @model.Constraint(model.AIRLINES, doc="Σ_{i∈a} Σ_{k∈K_i} b_ik x_ik ≤ s B")
     def share(model: pyo.ConcreteModel, a: str) -> object:
-        # s is a fraction. In whole numbers, no solver's tolerance lets a plan through.
+        # s is a fraction. With integer coefficients, a solver's tolerance cannot accept a violation.
         return s.denominator * burden(a) <= s.numerator * model.burden

@@ -1,4 +1,4 @@
-"""The clique formulation of list colouring: of flights that all conflict, a level takes at most one."""
+"""The clique formulation of list colouring: each level takes at most one flight of each clique."""
 
 from itertools import combinations
 
@@ -13,8 +13,8 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
     if data.conflict_free:
         model, cliques = assignment_model(data, ""), data.cliques
     else:
-        # n flights of a clique on one level are n(n − 1)/2 conflicts, but its row asks only for n − 1.
-        # So the edge rows stay to count them, and the larger cliques are added for their bound.
+        # n flights of a clique on one level are n(n − 1)/2 conflicts, but its constraint counts only n − 1.
+        # So the edge constraints are kept to count conflicts, and the larger cliques are added to tighten the bound.
         model, cliques = edge.build(data), [(k, flights) for k, flights in data.cliques if len(flights) > 2]
     model.name = "colouring, clique"
     model.CLIQUES = pyo.Set(

@@ -1,4 +1,4 @@
-"""The constraint model of list colouring, as the paper's section III-B states it: a variable for each flight."""
+"""The CP model of list colouring, from section III-B of Allignol et al.: one variable for each flight's level."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def build(data: ColouringData) -> Any:
         model.add(L[i] == k).with_name("takes").only_enforce_if(takes)
         model.add(L[i] != k).with_name("takes").only_enforce_if(~takes)
 
-    # (4): L_i ≠ L_j, unless the pair is left in conflict.
+    # (4): L_i ≠ L_j, unless the pair remains in conflict.
     y = {} if data.conflict_free else {(i, j): model.new_bool_var(f"conflict[{i},{j}]") for i, j in data.pairs}
     for (i, j), levels in data.pairs.items():
         resolved = [] if data.conflict_free else [~y[i, j]]
@@ -40,7 +40,7 @@ def build(data: ColouringData) -> Any:
     model.doc = {
         "level": "(3): L_i ∈ K_i: the level of flight i, ∀ i ∈ F",
         "x": "x_ik: flight i takes level k, ∀ (i, k) ∈ O",
-        "conflict": "y_ij: i and j are left in conflict, ∀ (i, j) ∈ P",
+        "conflict": "y_ij: i and j remain in conflict, ∀ (i, j) ∈ P",
         "objective": "W Σ_{(i,j)∈P} y_ij + Σ_{(i,k)∈O} c_ik x_ik" + plus(data.settled_cost),
         "takes": "x_ik = 1 ⇔ L_i = k, ∀ (i, k) ∈ O",
         "apart": "(4): L_i ≠ L_j, unless y_ij = 1, ∀ (i, j) ∈ D",
@@ -49,7 +49,7 @@ def build(data: ColouringData) -> Any:
     model.notation = {
         **notation.FLIGHTS,
         **notation.DATA,
-        "(i, j) ∈ P": "the pairs that may be left in conflict; y is 0 for the others",
+        "(i, j) ∈ P": "the pairs that may remain in conflict; y is 0 for the others",
         "(i, j) ∈ D": "i and j conflict on every level that they share",
         "(i, j, k) ∈ E′": "i and j conflict on level k, but not on every level that they share",
     }
@@ -69,7 +69,7 @@ def limit_shares(model: Any, data: ColouringData, x: dict[tuple[str, int], Any])
             model.add(limit.denominator * burden[airline] <= limit.numerator * total).with_name("share")
         model.notation |= notation.AIRLINES | notation.SHARES
         model.doc |= {
-            "others": "B ≥ 0: what all flights pay beyond their cheapest",
+            "others": "B ≥ 0: the total extra cost of all flights, above their cheapest levels",
             "all_burden": "B = Σ_{(i,k)∈O} b_ik x_ik",
             "share": "Σ_{i∈a} Σ_{k∈K_i} b_ik x_ik ≤ s B, ∀ a ∈ A",
         }

@@ -1,6 +1,6 @@
-"""List colouring in the constraints that CP-SAT handles best: exactly-one for a flight, and at-most-one for a clique.
+"""List colouring with the constraints that CP-SAT handles best: exactly-one for a flight, and at-most-one for a clique.
 
-From these CP-SAT gets the LP bound of the clique formulation. From the ≠ of `cp` it gets almost none.
+These give CP-SAT the LP bound of the clique formulation. The ≠ constraints of `cp` give it almost no bound.
 """
 
 from itertools import combinations
@@ -39,7 +39,7 @@ def build(data: ColouringData) -> Any:
     model.x, model.y = x, y
     model.doc = {
         "x": "x_ik: flight i takes level k, ∀ (i, k) ∈ O",
-        "y": "y_ijk: i and j are left in conflict on level k, ∀ (i, j, k) ∈ T",
+        "y": "y_ijk: i and j remain in conflict on level k, ∀ (i, j, k) ∈ T",
         "objective": "W Σ_{(i,j,k)∈T} y_ijk + Σ_{(i,k)∈O} c_ik x_ik" + plus(data.settled_cost),
         "one_level": "Σ_{k∈K_i} x_ik = 1, ∀ i ∈ F",
         "apart": "(4): x_ik + x_jk ≤ 1 + y_ijk, ∀ (i, j, k) ∈ T",
@@ -48,7 +48,7 @@ def build(data: ColouringData) -> Any:
     model.notation = {
         **notation.FLIGHTS,
         **notation.DATA,
-        "(i, j, k) ∈ T": "i and j may be left in conflict on level k; y is 0 for the others",
+        "(i, j, k) ∈ T": "i and j may remain in conflict on level k; y is 0 for the others",
         "(Q, k) ∈ C": "flights Q that all conflict on one level k",
     }
     limit_shares(model, data, x)

@@ -39,6 +39,6 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
     model.notation |= {
         "(Q, k) ∈ U": "three or more flights Q that all conflict on level k",
         "(C, k) ∈ V": "flights C whose conflicts on level k form a cycle of odd length",
-        "(i, j) ∈ E_C": "the pairs that follow each other on the cycle C",
+        "(i, j) ∈ E_C": "the pairs of adjacent flights on the cycle C",
     }
     return model

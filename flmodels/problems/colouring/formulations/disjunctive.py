@@ -1,6 +1,6 @@
 """The disjunctive formulation of list colouring: of two flights in conflict, one is above the other.
 
-It is the model that comes to mind first, and its LP bound is the weakest: with a_ij = ½, both rows of a pair hold.
+This is the most direct model, but its LP bound is the weakest: with a_ij = ½, both constraints of a pair hold.
 """
 
 import math
@@ -14,18 +14,18 @@ from flmodels.problems.colouring.formulations.assignment import assignment_model
 def build(data: ColouringData) -> pyo.ConcreteModel:
     K = data.levels
     δ = math.gcd(*(k for _, k in data.cost)) or 1  # two levels differ by at least this
-    # L_i ≠ L_j says too much of a pair that conflicts on only some of the levels that it shares.
+    # L_i ≠ L_j is too strong for a pair that conflicts on only some of its common levels.
     everywhere = {(i, j): levels for (i, j), levels in data.pairs.items() if len(levels) == len({*K[i]} & {*K[j]})}
 
     model = assignment_model(data, "colouring, disjunctive")
-    del model.linking  # L ties the levels together
+    del model.linking  # L links the levels, so there are no blocks
     model.PAIRS = pyo.Set(
         initialize=list(everywhere), dimen=2, doc="(i, j) ∈ D: i and j conflict on every level that they share"
     )
     model.ELSEWHERE = pyo.Set(
         initialize=[(i, j, k) for i, j, k in data.clashes if (i, j) not in everywhere],
         dimen=3,
-        doc="(i, j, k) ∈ E′: the clashes of the other pairs",
+        doc="(i, j, k) ∈ E′: the conflicts of the other pairs",
     )
     model.level = pyo.Var(
         model.FLIGHTS,
@@ -38,7 +38,7 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
     x, y, L, a = model.x, model.y, model.level, model.a
 
     def distance(i: str, j: str) -> object:
-        """δ, or 0 if the pair is left in conflict."""
+        """δ, or 0 if the pair remains in conflict."""
         return δ if data.conflict_free else δ * (1 - sum(y[i, j, k] for k in everywhere[i, j]))
 
     @model.Constraint(model.FLIGHTS, doc="L_i = Σ_{k∈K_i} k x_ik")

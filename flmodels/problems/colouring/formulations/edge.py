@@ -1,4 +1,4 @@
-"""The edge formulation of list colouring: the plainest MIP, with a row for each pair and level."""
+"""The edge formulation of list colouring: the simplest MIP, with a constraint for each pair and level."""
 
 import pyomo.core as pyo
 

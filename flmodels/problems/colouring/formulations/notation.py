@@ -1,13 +1,14 @@
-"""The letters that the formulations share, for `describe`."""
+"""The symbols that the formulations share, for `describe`."""
 
 DATA = {
     "k ∈ K_i": "the levels that flight i may take",
     "c_ik": "the cost of level k for flight i",
-    "W": "the weight of a conflict, so high that conflicts come before cost",
+    "W": "the weight of a conflict, large enough that conflicts are minimised before cost",
 }
 SHARES = {
-    "b_ik": "what flight i pays on level k beyond its cheapest level; a settled flight adds a constant",
-    "s": "the largest share of B that one airline may bear",
+    "b_ik": "the extra cost of flight i on level k, above its cheapest level;"
+    " each flight that the reductions fixed adds a constant",
+    "s": "the maximum share of B that one airline may pay",
 }
 
 # A Pyomo model has these as its sets. A CP-SAT model has no sets.

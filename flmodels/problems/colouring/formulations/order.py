@@ -1,7 +1,7 @@
 """The partial-ordering formulation of list colouring, after Jabrayilov and Mutzel (2018).
 
-It is `edge` in other variables, so it has the same LP bound. But a branch on u_ik splits a flight's levels into the
-high and the low ones, where a branch on x_ik splits off a single level.
+This is `edge` after a change of variables, so it has the same LP bound. The difference is in branching. A branch on
+u_ik splits a flight's levels into high and low ones, while a branch on x_ik separates only one level from the rest.
 """
 
 from itertools import pairwise
@@ -17,7 +17,7 @@ def build(data: ColouringData) -> pyo.ConcreteModel:
 
     model = model_with_sets(data, "colouring, order")
     model.STEPS = pyo.Set(
-        initialize=list(higher), dimen=2, doc="(i, k, l) ∈ S: flight i may take level k, and its next higher one is l"
+        initialize=list(higher), dimen=2, doc="(i, k, l) ∈ S: flight i may take level k, and its next higher level is l"
     )
     model.u = u = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="flight i is on level k or higher")
 

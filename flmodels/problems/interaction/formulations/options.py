@@ -1,4 +1,4 @@
-"""(P1) on a menu: each flight takes one of its options, and two options that interact add their Φ."""
+"""Problem (P1) on a menu of options: each flight takes one option, and each interacting pair adds its Φ."""
 
 import pyomo.core as pyo
 
@@ -19,8 +19,8 @@ def build(data: InteractionData) -> pyo.ConcreteModel:
         "ε": f"a small weight, {CHANGE_WEIGHT:.5f}",
     }
 
-    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="the option is flown")
-    model.y = pyo.Var(model.PAIRS, within=pyo.Binary, doc="both options are flown")
+    model.x = pyo.Var(model.OPTIONS, within=pyo.Binary, doc="the option is chosen")
+    model.y = pyo.Var(model.PAIRS, within=pyo.Binary, doc="both options are chosen")
 
     @model.Constraint(model.FLIGHTS, doc="Σ_o x_fo = 1")
     def one_option(model: pyo.ConcreteModel, f: str) -> object:

@@ -1,4 +1,4 @@
-"""What all the formulations share: everything but the rows that state the budgets."""
+"""The part that all the formulations share: everything except the budget constraints."""
 
 import pyomo.core as pyo
 
@@ -11,9 +11,9 @@ def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     b, L = data.profit, data.levels
 
     model = EditableModel(name)
-    model.in_rounds = data.stated.is_relaxed  # the data left out tiny penalties, so rounds must make up for them
-    model.linking = ["one_level"]  # without these rows, each level is a model of its own
-    # P^l has no (3): a flight may go without the level.
+    model.in_rounds = data.stated.is_relaxed  # tiny penalties were dropped, so rounds must check the true budgets
+    model.linking = ["one_level"]  # without these constraints, there is one block for each level
+    # The one-level problem P^l has no constraint (3): a flight need not take the level.
     model.FLIGHTS = pyo.Set(
         initialize=[i for i in data.flights if i not in data.optional], doc="i ∈ F: flight i, which must have one level"
     )
@@ -35,7 +35,8 @@ def assignment_model(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     def one_level(model: pyo.ConcreteModel, i: str) -> object:
         return sum(model.x[i, k] for k in L[i]) == 1
 
-    # A model gets these for extreme data, where a tolerance let an overspend through, or as the last round of `cuts`.
+    # GROUPS is usually empty. It is filled for extreme data, when a solver's tolerance accepted a violated budget,
+    # and in the last round of `cuts`.
     @model.Constraint(model.GROUPS, doc="Σ_{i∈G} x_ik ≤ |G| − 1")
     def not_all(model: pyo.ConcreteModel, number: int) -> object:
         k, G = data.groups[number]

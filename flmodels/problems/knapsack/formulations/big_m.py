@@ -1,4 +1,4 @@
-"""Klopfenstein and Nace's model (1) to (4), or (5) to (7) for one level, with the M that it suggests.
+"""Klopfenstein and Nace's model (1) to (4), or (5) to (7) for one level, with the M that their paper suggests.
 
 For `robust-share`, only the flights of I_c have penalties in the data, so this is RP^l(I_c).
 """
@@ -16,7 +16,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "knapsack, big-m")
     model.notation |= notation.PENALTIES | {"M_ik": "Σ_{j∈S_ik} p̄_ij"}
-    model.PAYERS = pyo.Set(initialize=list(p), dimen=2, doc="(i, k) ∈ B: the options that may pay for conflicts")
+    model.PAYERS = pyo.Set(initialize=list(p), dimen=2, doc="(i, k) ∈ B: the options that may pay penalties")
     x = model.x
 
     @model.Constraint(model.PAYERS, doc="(2), (6): Σ_{j∈S_ik} p̄_ij x_jk + M_ik x_ik ≤ M_ik + P_ik")

@@ -1,7 +1,7 @@
-"""Extended cover rows in place of the budgets.
+"""Extended cover inequalities in place of the budget constraints.
 
-A cover C is a smallest set of neighbours that flight i cannot bear on level k. E are its other neighbours that are at
-least as bad as the worst of C. So i cannot bear any |C| flights of C ∪ E:
+A cover C is a minimal set of neighbours that exceeds the budget of flight i on level k. E is the set of its other
+neighbours that are at least as costly as every member of C. So any |C| flights of C ∪ E also exceed the budget:
 
     Σ_{j∈C∪E} x_jk + (|E| + 1) x_ik ≤ |C| + |E|
 """
@@ -17,12 +17,12 @@ from flmodels.problems.knapsack.formulations.assignment import assignment_model
 
 def build(data: KnapsackData) -> pyo.ConcreteModel:
     model = assignment_model(data, "knapsack, covers")
-    model.in_rounds = False  # covers count even the tiniest penalty
+    model.in_rounds = False  # covers count even the smallest penalty
     model.COVERS = pyo.Set(
         initialize=[(i, k, n) for n, (i, k, _, _) in enumerate(data.covers)],
         dimen=3,
-        doc="(i, k, C, E) ∈ K: a smallest set C that i cannot bear on level k, and its other neighbours E"
-        " that are as bad as the worst of C",
+        doc="(i, k, C, E) ∈ K: a minimal set C that exceeds the budget of i on level k,"
+        " and the other neighbours E that are at least as costly as every member of C",
     )
 
     def row(model: pyo.ConcreteModel, i: str, k: int, C: tuple[str, ...], E: tuple[str, ...]) -> Any:

@@ -1,8 +1,9 @@
 """Hoeffding's rule as one integer program, which Klopfenstein and Nace's section IV-B only mentions.
 
-With μ = Σ_j m_j x_j, m_j = q_j p̄_j / 2 and λ = ln(1 / ε) / 2, a flight is safe if its worst case fits, or if μ ≤ P
-and λ Σ_j p̄_j² x_j ≤ (P − μ)². In that square, μ² is Σ_j m_j (μ x_j), and the product of μ with a binary is linear.
-The rows on μ count in units of the budget, so P = 1 there. The row for the worst case has the unscaled P.
+With μ = Σ_j m_j x_j, m_j = q_j p̄_j / 2 and λ = ln(1 / ε) / 2, a flight meets the risk limit in two cases: if its worst
+case is within the budget P, or if μ ≤ P and λ Σ_j p̄_j² x_j ≤ (P − μ)². In that square, μ² is Σ_j m_j (μ x_j), and the
+product of μ with a binary can be linearised. The constraints on μ are divided by the budget, so P = 1 there. The
+worst-case constraint uses the unscaled P.
 """
 
 import pyomo.core as pyo
@@ -19,22 +20,26 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "chance, hoeffding")
     model.notation |= notation.PENALTIES | {
-        "q_ij": "the probability that i pays for meeting j",
-        "ε": "the largest risk that a flight may run",
-        "m_ikj": "min(2, q_ij p̄_ij / (2 P_ik)), the mean payment as a share of the budget",
+        "q_ij": "the probability that i pays a penalty for j",
+        "ε": "the maximum probability that a flight exceeds its budget",
+        "m_ikj": "min(2, q_ij p̄_ij / (2 P_ik)), the mean penalty as a share of the budget",
         "v_ikj": "min(2, λ (p̄_ij / P_ik)²), with λ = ln(1 / ε) / 2",
         "U_ik": "Σ_{j∈S_ik} m_ikj",
         "M_ik": "Σ_{j∈S_ik} p̄_ij − P_ik",
         "M′_ik": "(Σ_{j∈S_ik} v_ikj + 2 U_ik − 1)⁺",
     }
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options that could overspend")
+    model.PAYERS = pyo.Set(
+        initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options whose budget could be exceeded"
+    )
     model.HOPEFUL = pyo.Set(
-        initialize=list(m), dimen=2, doc="(i, k) ∈ H: those that Hoeffding's bound could save; h is 0 for the others"
+        initialize=list(m),
+        dimen=2,
+        doc="(i, k) ∈ H: the options for which Hoeffding's bound can help; h is 0 for the others",
     )
     model.PAYMENTS = pyo.Set(
         initialize=[(i, k, j) for i, k in m for j in m[i, k]],
         dimen=3,
-        doc="(i, k, j) ∈ A: i pays for meeting j on level k, and (i, k) ∈ H",
+        doc="(i, k, j) ∈ A: i pays a penalty if j is also on level k, and (i, k) ∈ H",
     )
     model.h = pyo.Var(model.HOPEFUL, within=pyo.Binary, doc="i relies on Hoeffding's bound, not on the worst case")
     model.w = pyo.Var(

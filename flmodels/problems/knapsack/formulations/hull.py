@@ -1,6 +1,6 @@
-"""Balas's convex hull of "flight i is on another level, or its budget holds". It needs no M.
+"""Balas's convex hull of "flight i is on another level, or its budget holds". It needs no big-M.
 
-The budget's row is multiplied by x_ik, and w_ikj stands for the product x_ik x_jk.
+The budget constraint is multiplied by x_ik, and w_ikj stands for the product x_ik x_jk.
 """
 
 import pyomo.core as pyo
@@ -24,7 +24,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
 
 def build_robust(data: KnapsackData) -> pyo.ConcreteModel:
-    """The same for the rows of Bertsimas and Sim's model."""
+    """The same convex hull, for the constraints of Bertsimas and Sim's model."""
     p, P = data.penalty, data.room
     Γ = {(i, k): min(data.gamma[i], len(p[i, k])) for i, k in data.binding}  # at most all of them count
 
@@ -33,12 +33,12 @@ def build_robust(data: KnapsackData) -> pyo.ConcreteModel:
     model.z = pyo.Var(
         model.PAYERS,
         bounds=lambda _, i, k: (0, max(p[i, k].values())),
-        doc="0 ≤ z_ik ≤ max_j p̄_ij: the threshold above which a penalty is among the worst Γ",
+        doc="0 ≤ z_ik ≤ max_j p̄_ij: the threshold above which a penalty is among the Γ largest",
     )
     model.y = pyo.Var(
         model.PAYMENTS,
         bounds=lambda _, i, k, j: (0, p[i, k][j]),
-        doc="0 ≤ y_ikj ≤ p̄_ij: by how much j's penalty exceeds z_ik",
+        doc="0 ≤ y_ikj ≤ p̄_ij: the amount by which the penalty for j exceeds z_ik",
     )
     x, w, y, z = model.x, model.w, model.y, model.z
 
@@ -56,11 +56,13 @@ def build_robust(data: KnapsackData) -> pyo.ConcreteModel:
 def _with_products(data: KnapsackData, name: str) -> pyo.ConcreteModel:
     model = assignment_model(data, name)
     model.notation |= notation.PENALTIES
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options that could overspend")
+    model.PAYERS = pyo.Set(
+        initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options whose budget could be exceeded"
+    )
     model.PAYMENTS = pyo.Set(
         initialize=[(i, k, j) for i, k in data.binding for j in data.penalty[i, k]],
         dimen=3,
-        doc="(i, k, j) ∈ A: i pays for meeting j on level k",
+        doc="(i, k, j) ∈ A: i pays a penalty if j is also on level k",
     )
     model.w = pyo.Var(model.PAYMENTS, bounds=(0, 1), doc="i and j are both on level k")
 

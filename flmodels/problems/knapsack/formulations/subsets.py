@@ -1,4 +1,4 @@
-"""The first robust model of Klopfenstein and Nace's section IV-A: a knapsack row for every Γ neighbours."""
+"""The first robust model of Klopfenstein and Nace's section IV-A: a constraint for each set of Γ neighbours."""
 
 from itertools import combinations
 
@@ -17,7 +17,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "robust, subsets")
     model.notation |= notation.PENALTIES | notation.GAMMA | {"M_ikT": "Σ_{j∈T} p̄_ij − P_ik"}
-    # A subset that fits the budget needs no row.
+    # A subset that is within the budget needs no constraint.
     model.SUBSETS = pyo.Set(
         initialize=[s for s in T if M[s] > 0],
         dimen=3,

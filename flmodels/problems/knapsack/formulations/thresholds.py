@@ -1,11 +1,11 @@
 """The convex hull of the choice of a threshold, after Bertsimas and Sim (2003) and Atamtürk (2006).
 
-In the dual model, z can be taken from 0 and the penalties. So a budget holds if, for one such threshold θ,
+In the dual model, some optimal z is 0 or one of the penalties. So a budget holds if, for one such threshold θ,
 
     Γ θ + Σ_j (p̄_ij − θ)⁺ x_jk ≤ P.
 
-Each θ gets a copy of that row, multiplied by its weight t. The weights need not be binary: where x is whole, the row
-holds for every θ that has some weight.
+Each θ gets a copy of that constraint, multiplied by its weight t. The weights need not be binary: if x is integer, the
+constraint holds for every θ with a positive weight.
 """
 
 import pyomo.core as pyo
@@ -22,14 +22,14 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "robust, thresholds")
     model.notation |= notation.PENALTIES | {
-        "Γ_i": "how many penalties of i count at once",
-        "θ_ikn": "a threshold: 0, or a penalty p̄_ij for which Γ_i p̄_ij fits the budget",
+        "Γ_i": "the number of penalties that the budget of i must cover",
+        "θ_ikn": "a threshold: 0, or a penalty p̄_ij for which Γ_i p̄_ij is within the budget",
     }
-    model.PAYERS = pyo.Set(initialize=list(θ), dimen=2, doc="(i, k) ∈ B: the options that could overspend")
+    model.PAYERS = pyo.Set(initialize=list(θ), dimen=2, doc="(i, k) ∈ B: the options whose budget could be exceeded")
     model.PAYMENTS = pyo.Set(
         initialize=[(i, k, j) for i, k in θ for j in p[i, k]],
         dimen=3,
-        doc="(i, k, j) ∈ A: i pays for meeting j on level k",
+        doc="(i, k, j) ∈ A: i pays a penalty if j is also on level k",
     )
     model.THRESHOLDS = pyo.Set(
         initialize=list(above), dimen=3, doc="(i, k, n) ∈ T: flight i, level k, and the number n of a threshold"
@@ -56,7 +56,7 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
     def product(model: pyo.ConcreteModel, i: str, k: int, n: int, j: str) -> object:
         return w[i, k, n, j] <= t[i, k, n]
 
-    # A neighbour whose penalty is not above θ_n costs nothing there, so t stands in for its w.
+    # A neighbour whose penalty is not above θ_n costs nothing there, so t replaces its w.
     @model.Constraint(model.PAYMENTS, doc="Σ_{n:θ_ikn<p̄_ij} w_iknj + Σ_{n:θ_ikn≥p̄_ij} t_ikn ≥ x_ik + x_jk − 1")
     def meet(model: pyo.ConcreteModel, i: str, k: int, j: str) -> object:
         return sum(w[i, k, n, j] if p[i, k][j] > θ[i, k][n] else t[i, k, n] for n in N[i, k]) >= x[i, k] + x[j, k] - 1

@@ -1,4 +1,4 @@
-"""The model of `big_m.py` with the least M that is valid, and no row for a budget that cannot be broken."""
+"""The model of `big_m.py` with the smallest valid M, and no constraint for a budget that cannot be exceeded."""
 
 import pyomo.core as pyo
 
@@ -13,7 +13,9 @@ def build(data: KnapsackData) -> pyo.ConcreteModel:
 
     model = assignment_model(data, "knapsack, tight")
     model.notation |= notation.PENALTIES | {"M_ik": "Σ_{j∈S_ik} p̄_ij − P_ik"}
-    model.PAYERS = pyo.Set(initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options that could overspend")
+    model.PAYERS = pyo.Set(
+        initialize=data.binding, dimen=2, doc="(i, k) ∈ B: the options whose budget could be exceeded"
+    )
     x = model.x
 
     @model.Constraint(model.PAYERS, doc="(2), (6): Σ_{j∈S_ik} p̄_ij x_jk + M_ik x_ik ≤ M_ik + P_ik")

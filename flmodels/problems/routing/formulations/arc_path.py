@@ -11,8 +11,8 @@ def build(data: RouteLevelData) -> pyo.ConcreteModel:
     c, N = data.cost, data.largest_cluster
 
     model = assignment_model(data, "route-level, arc-path")
-    model.linking = ["one_option", "cluster"]  # without these rows, each level is a model of its own
-    model.R = pyo.Var(bounds=(1, N), doc="(5): 1 ≤ R ≤ N: the most flights in one cell")
+    model.linking = ["one_option", "cluster"]  # without these constraints, there is one block for each level
+    model.R = pyo.Var(bounds=(1, N), doc="(5): 1 ≤ R ≤ N: the maximum number of flights in one cell")
     model.notation |= {"c_fjls": "the cost of the option", "α, β": "the weights of the conflicts and of the cost"}
 
     @model.Constraint(model.CELLS, doc="(1): y_ktl + 1 ≤ R")

@@ -1,7 +1,7 @@
 """The equitable model (6) to (12) on fewer cells, and with smaller constants.
 
-As in `compact.py`, a cell that only one flight can reach goes, and one cell stands for all with the same options.
-(7) and (8) become one row with no y, and each cell has its own N: the number of flights that can reach it.
+As in `compact.py`, a cell that only one flight can reach is removed, and cells with the same options are merged. (7)
+and (8) become one constraint without y. Each cell has its own N: the number of flights that can reach it.
 """
 
 import pyomo.core as pyo
@@ -17,7 +17,7 @@ def build(data: EquitableData) -> pyo.ConcreteModel:
 
     model = options_model(data, f"equitable, compact, {data.count}")
     model.notation["N_ktl"] = "the number of flights that can reach the cell"
-    model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell holds a conflict")
+    model.z = pyo.Var(model.CELLS, within=pyo.Binary, doc="(10): the cell has a conflict")
 
     @model.Constraint(model.CELLS, doc="(7), (8): Σ_{(f,j,l,s)∈O_ktl} x_fjls ≤ 1 + (N_ktl − 1) z_ktl")
     def conflict(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:
