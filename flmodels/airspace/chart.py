@@ -47,7 +47,7 @@ class Chart:
         is_near = _on_the_way(positions_of(self.points), origin, destination)
         near = self.segments[is_near[self.segments["tail"]] & is_near[self.segments["head"]]]
         if near.empty:
-            raise InputError(f"{self.source}: none of its airways is near the way of any flight")
+            raise InputError(f"{self.source}: none of its airways is near the path of any flight")
         segments = near[(near["base"] <= highest) & (near["top"] >= lowest)]
         if segments.empty:
             raise InputError(

@@ -50,7 +50,7 @@ def estimated(flights: pd.DataFrame, origin: Floats, destination: Floats, notes:
     is_guessed = given["aircraft"].notna() & kind["usual"].isna().to_numpy() & flights["rfl"].isna()
     if len(types := given["aircraft"][is_guessed]):
         which = f"{count(len(types), 'flight')} ({examples(types.value_counts().index)})"
-        notes.append(f"found no data on the aircraft type of {which}, and took them as jet airliners")
+        notes.append(f"found no data on the aircraft type of {which}, and treated them as jet airliners")
     return flights.assign(rfl=rfl, speed_kt=flights["speed_kt"].fillna(pd.Series(speed, flights.index)))
 
 

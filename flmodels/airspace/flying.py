@@ -35,7 +35,9 @@ class FlownDay:
         if day.trajectories is None and (plan.routes or (day.conflicts is None and "departure" in day.flights)):
             on_network = names.tolist()
             if unrouted := len(names) - len(plan.routes):
-                self.notes.append(f"has no trajectories, so the first route is flown by {count(unrouted, 'flight')}")
+                self.notes.append(
+                    f"has no trajectories, so the first candidate route is used for {count(unrouted, 'flight')}"
+                )
         self.before = self.after = day
         self._routes = None
         if on_network:
@@ -65,14 +67,14 @@ class FlownDay:
             tables["trajectories"], misread = on_levels(points, flights, self.levels)
             if len(who := flights["flight"][misread]):
                 self.notes.append(
-                    f"on their new levels, the cruise of {count(len(who), 'flight')} ({examples(who)}) is inferred"
-                    " to begin or end elsewhere, so their conflicts can differ from the plan's"
+                    f"on the new levels, the inferred cruise of {count(len(who), 'flight')} ({examples(who)}) begins or"
+                    " ends at another point, so the conflicts can differ from those in the plan's score"
                 )
         if self._routes and (routes := self._routes.route_table(self.notes)) is not None:
             tables["routes"] = routes[routes["flight"].isin(flights["flight"])]
         if "conflicts" in tables and self._routes:
             del tables["conflicts"]
-            self.notes.append("left out conflicts.csv, which does not hold for other routes or times")
+            self.notes.append("left out conflicts.csv, which is not valid for other routes or times")
         return tables
 
 
@@ -103,11 +105,11 @@ def planned_flights(instance: Instance, plan: Plan, partial: bool, notes: list[s
     names = instance.flights["flight"]
     missing = names[~names.isin(list(plan.levels))]
     if not partial:
-        refuse_flights(instance, missing, "is not in the plan (--partial flies only those that are)")
+        refuse_flights(instance, missing, "is not in the plan (give --partial to use only the flights of the plan)")
     strays = sorted({*plan.routes, *plan.delays, *plan.vias} - set(plan.levels))
     refuse_flights(instance, pd.Series(strays), "has a route, a delay or waypoints in the plan, but no level")
     absurd = [flight for flight, delay in plan.delays.items() if not abs(delay) <= _LONGEST_DELAY_S]
-    refuse_flights(instance, pd.Series(absurd), "has a delay that is no number of seconds within a year")
+    refuse_flights(instance, pd.Series(absurd), "has an invalid delay; give a number of seconds, of at most one year")
     if not plan.levels:
         raise InputError(f"{instance.name}: the plan has no flights")
     if missing.empty:

@@ -39,7 +39,9 @@ def extra_fuel_kg(instance: Instance, lists: pd.DataFrame, notes: list[str]) -> 
             f"{instance.name}: fuel needs the column aircraft in flights.csv, with ICAO types such as A320"
         )
     too_high = lists["flight"][100 * lists["level"] > HIGHEST_FT].drop_duplicates()
-    refuse_flights(instance, too_high, f"has a level above {HIGHEST_FT:,.0f} ft, where no fuel can be worked out")
+    refuse_flights(
+        instance, too_high, f"has a level above {HIGHEST_FT:,.0f} ft, where the fuel burn cannot be computed"
+    )
     openap = _openap()
     owner = pd.Index(flights["flight"]).get_indexer(lists["flight"])
     seconds, knots = _cruises(instance, notes)
@@ -84,11 +86,13 @@ def _known_types(given: pd.Series, available: list[str], notes: list[str]) -> np
     unknown = ~similar.isin(known)
     if len(swapped := names[~unknown & (similar != names)]):
         pairs = (f"{name} as {_SIMILAR[name]}" for name in swapped.value_counts().index)
-        notes.append(f"took the fuel of {count(len(swapped), 'flight')} from a similar type ({examples(pairs)})")
+        notes.append(
+            f"computed the fuel of {count(len(swapped), 'flight')} from a similar aircraft type ({examples(pairs)})"
+        )
     if unknown.any():
         notes.append(
-            f"took the fuel of an {_USUAL_TYPE} for {count(int(unknown.sum()), 'flight')} of no type that OpenAP knows"
-            f" ({examples(names[unknown].value_counts().index)})"
+            f"used the fuel of an {_USUAL_TYPE} for {count(int(unknown.sum()), 'flight')} whose aircraft type OpenAP"
+            f" does not know ({examples(names[unknown].value_counts().index)})"
         )
     return similar.where(~unknown, _USUAL_TYPE).to_numpy(str)
 
@@ -106,6 +110,8 @@ def _cruises(instance: Instance, notes: list[str]) -> tuple[Floats, Floats]:
         tracked = flown > 0
         seconds[tracked], knots[tracked] = flown[tracked], 3600 * miles[tracked] / flown[tracked]
     if len(who := flights["flight"][~tracked]):
-        notes.append(f"counted an hour's fuel for {count(len(who), 'flight')} with no cruise known ({examples(who)})")
+        notes.append(
+            f"assumed one hour of fuel for {count(len(who), 'flight')} whose cruise is unknown ({examples(who)})"
+        )
     stated = flights.reindex(columns=["speed_kt"])["speed_kt"].to_numpy(float)
     return seconds, np.where(np.isnan(stated), knots, stated)

@@ -31,8 +31,8 @@ def on_chart(
     lowest, highest = _band(flights["rfl"], lowest, highest)
     segments = chart.needed(origin, destination, lowest, highest)
     notes.append(
-        f"took {len(segments):,} of {count(len(chart.segments), 'segment')}, which are near the flights"
-        f" and open at {band_text(lowest, highest)}"
+        f"kept {len(segments):,} of {count(len(chart.segments), 'segment')},"
+        f" which are near the flights and open at {band_text(lowest, highest)}"
     )
     _note_closed_levels(flights, segments, notes)
 
@@ -52,7 +52,7 @@ def _schedule(day: Instance, chart: Chart, notes: list[str]) -> tuple[pd.DataFra
     """The complete flights, and the waypoints that are their airports."""
     tables = day.tables
     if old := [f"{name}.csv" for name in ("airways", "routes") if name in tables]:
-        notes.append(f"left out its own {' and '.join(old)}")
+        notes.append(f"left out the instance's own {' and '.join(old)}")
     if chart.may_list_airports:
         codes = set(day.flights.filter(ENDS).stack().dropna()) - set(tables.get("waypoints", {}).get("waypoint", ()))
         listed = chart.points.drop_duplicates("waypoint", keep=False)
@@ -94,7 +94,7 @@ def _named(chart: Chart, segments: pd.DataFrame, airports: pd.DataFrame, notes: 
     if len(renamed := names[names != others]):
         which = f"{count(len(renamed), 'waypoint')} ({examples(renamed)})"
         notes.append(
-            f"gave new names to {which}, since another waypoint or an airport has the old one, or it holds a space"
+            f"renamed {which}, since the old name contains a space, or belongs to another waypoint or an airport"
         )
     return points.assign(waypoint=names.reindex(points.index).fillna(points["waypoint"]))
 

@@ -27,7 +27,8 @@ class Rerouting:
         ranked = [flight for flight, name in named.items() if flight not in listed and name.isdecimal() and name != "1"]
         if ranked:
             notes.append(
-                f"took the routes of {count(len(ranked), 'flight')} as ranks under the default routes and overlap"
+                f"read the route numbers of {count(len(ranked), 'flight')} as ranks among the candidate routes,"
+                " with the default values of routes and overlap"
             )
         self.network, routes, paths = candidate_routes(
             instance, self.schedule, self.tables, USUAL_ROUTES if ranked else 1, USUAL_OVERLAP, notes
@@ -60,7 +61,7 @@ class Rerouting:
         whole = [way for way in ways[-1] if way[-1] == ends[1]]
         if not whole:
             cause = (
-                f"has the route {route[:80]!r}, which is neither listed nor a way on the airways between its airports"
+                f"has the route {route[:80]!r}, which is neither listed nor a path on the airways between its airports"
             )
             refuse_flights(self._instance, pd.Series([flight]), cause)
         return np.array(whole[0])

@@ -67,7 +67,11 @@ def candidate_routes(
     order = np.argsort(pd.Index(flights["flight"]).get_indexer(routes["flight"]), kind="stable")
     routes = routes.iloc[order].reset_index(drop=True)
     alike = routes["flight"][routes.duplicated(["flight", "label"])].drop_duplicates()
-    refuse_flights(instance, alike, "has two routes that read the same; take the spaces out of the waypoints' names")
+    refuse_flights(
+        instance,
+        alike,
+        "has two different routes that are written the same; remove the spaces from the waypoints' names",
+    )
     routes["miles"] = path_lengths(network, paths)[routes["path"]]
     extra = routes["miles"] - routes.groupby("flight")["miles"].transform("min")
     # Two mirror-image routes cost the same, whatever the last bits of their lengths.
@@ -120,7 +124,7 @@ def _shortest(
     sizes = np.array([len(each) for each in found], np.int64)
     if len(cut_off := pair[sizes[pair] == 0]):
         origin, destination = network.names[pairs[cut_off[0]]]
-        cause = f"has no way from {origin!r} to {destination!r} on the airways"
+        cause = f"has no path from {origin!r} to {destination!r} on the airways"
         cause += ", of which some are one-way" if (network.miles != network.miles.T).nnz else ""
         refuse_flights(instance, flights["flight"][pair == cut_off[0]], cause)
     new = [path for each in found for path in each]

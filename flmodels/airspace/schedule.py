@@ -68,7 +68,7 @@ def check_departures(source: str, flights: pd.DataFrame, notes: list[str]) -> No
     if 0 < span < _SPREADSHEET_DAYS and (departure % 1 > 0).any():
         raise InputError(
             f"{source}: the departures, from flight {first!r} to flight {last!r}, are within {span:.2g} s,"
-            " so they look like a spreadsheet's days; give ISO 8601, 08:30, or seconds"
+            " so they look like a spreadsheet's day numbers; give ISO 8601, 08:30, or seconds"
         )
     apart = f"flight {last!r} leaves {span / DAY_S:,.0f} days after flight {first!r}"
     if span > _MOST_DAYS * DAY_S:
@@ -116,7 +116,7 @@ def _ends_from_tracks(
     latitude, longitude = coordinates(points[founders])
     ends = pd.DataFrame({"waypoint": made, "latitude": latitude.round(4), "longitude": longitude.round(4)})
     who = flights["flight"][unknown.any(axis=1)]
-    notes.append(f"took the ends of their tracks as airports for {count(len(who), 'flight')} ({examples(who)})")
+    notes.append(f"used the ends of the track as the airports of {count(len(who), 'flight')} ({examples(who)})")
     airports = pd.concat([airports, ends], ignore_index=True) if len(airports) else ends
     return flights.assign(origin=names[:, 0], destination=names[:, 1]), airports
 
@@ -142,5 +142,7 @@ def _times_from_tracks(flights: pd.DataFrame, origin: Floats, tracks: Tracks, no
         if taken := int((flights[column].isna() & tracked).sum()):
             notes.append(f"took the {noun} of {count(taken, 'flight')} from the trajectories")
     if len(who := flights["flight"][flights["speed_kt"].isna() & tracked & ~measured]):
-        notes.append(f"gave {usual:.0f} kt to {count(len(who), 'flight')} whose tracks show no speed ({examples(who)})")
+        notes.append(
+            f"assumed {usual:.0f} kt for {count(len(who), 'flight')} whose tracks show no speed ({examples(who)})"
+        )
     return completed

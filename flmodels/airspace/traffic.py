@@ -41,8 +41,11 @@ def for_other_times(day: Instance, notes: list[str]) -> Instance:
     if day.conflicts is None:
         return day
     if day.trajectories is None:
-        raise InputError(f"{day.name}: conflicts.csv does not hold for other times, and there is no trajectories.csv")
-    notes.append("left out conflicts.csv, which does not hold for other times")
+        raise InputError(
+            f"{day.name}: conflicts.csv is not valid for other times,"
+            " and there is no trajectories.csv to detect conflicts from"
+        )
+    notes.append("left out conflicts.csv, which is not valid for other times")
     return replace(day, _tables={name: table for name, table in day.tables.items() if name != "conflicts"})
 
 

@@ -28,25 +28,27 @@ def build(
 ) -> Any:
     """Build a formulation's model, to read it, to edit it, or to use it with other tools.
 
-    The model remembers its instance, problem and parameters. So `solve`, `relax`, `explain`, `describe` and `export`
-    take it in their place.
+    The model keeps its instance, problem and parameters. You can therefore pass it to `solve`, `relax`, `explain`,
+    `describe` and `export` in place of an instance.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     method : str, default "auto"
-        The name of a formulation. Here "auto" is the problem's first one.
+        The name of a formulation. "auto" means the problem's first formulation.
     reduce : bool, default False
-        Whether to shrink the data before the model is built. The optimum stays the same.
+        Whether to apply reductions before the model is built. They make the data smaller and keep the optimum.
     solver : str, optional
-        The solver for a model that is found in rounds, such as `cuts`. By default it is HiGHS.
+        The solver for a model that is built in rounds, such as "cuts". Each round solves the model and adds violated
+        constraints. The default is HiGHS.
     time_limit : float, default 60
-        Seconds for those rounds. The model of the last round is used.
+        The time limit for those rounds, in seconds. The model of the last round is used.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
@@ -92,27 +94,29 @@ def describe(
     Parameters
     ----------
     instance : Instance, path, DataFrame, graph or model
-        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
-        `build` or written from nothing, which then needs no problem, method or parameters.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance. You can also give a
+        Pyomo or CP-SAT model, either from `build` or your own. A model needs no problem, method or parameters.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     method : str, default "auto"
-        The name of a formulation. Here "auto" is the problem's first one.
+        The name of a formulation. "auto" means the problem's first formulation.
     reduce : bool, default False
-        Whether to shrink the data before the model is built. The optimum stays the same.
+        Whether to apply reductions before the model is built. They make the data smaller and keep the optimum.
     solver : str, optional
-        The solver for a model that is found in rounds, such as `cuts`. By default it is HiGHS.
+        The solver for a model that is built in rounds, such as "cuts". Each round solves the model and adds violated
+        constraints. The default is HiGHS.
     time_limit : float, default 60
-        Seconds for those rounds. The model of the last round is used.
+        The time limit for those rounds, in seconds. The model of the last round is used.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Description
-        It has `str()`, `to_latex()` and `to_dict()`.
+        The description. Use `str()` for text, `to_latex()` for LaTeX, or `to_dict()` for data.
 
     Raises
     ------
@@ -130,9 +134,9 @@ def describe(
     settings = settings_for(request.method, solver=solver, reduce=reduce, time_limit=time_limit)
     model, notes = compiled_model(request, run_for_rounds(settings, _began))
     if model.ranking:
-        notes.append(f"It is solved for these goals in turn: {', '.join(map(str, model.ranking))}.")
+        notes.append(f"It is solved for these goals, in this order: {', '.join(map(str, model.ranking))}.")
     if model.separator is not None:
-        notes.append("Its separate adds further rows while it is solved.")
+        notes.append("Its function separate adds more constraints during the solve.")
     if isinstance(model, CompiledMip) and lists_linking_rows(model):
         notes.append(about_blocks(model))
     return Description(request.title, tuple(notes), model.size(), outline_of(model))

@@ -64,68 +64,71 @@ def compare(
     colours: int | None = None,
     **parameters: Unpack[CompareKeywords],
 ) -> Comparison:
-    """Compare methods: run instances × methods × solvers × seeds × the values in `vary`.
+    """Compare methods, by running every combination of instance, method, solver, seed and value in `vary`.
 
-    Each run has a process of its own. A keyword that is given here comes before the same key of a study file.
+    Each run has its own process. A keyword that you give here overrides the same key in a study file.
 
     Parameters
     ----------
     instances : list of instances, one instance, or path
-        Each is anything that `load` takes, or a set of the library, such as "lib:robust-easy". Or give one TOML study
-        file, whose keys are these keywords.
+        Each item is a source that `load` accepts, or a library set such as "lib:robust-easy". You can instead give one
+        TOML study file, whose keys are the keywords of this function.
     problem : str, optional
-        The name of a problem. By default it is "colouring", or that of the library's entries.
+        The name of a problem. The default is "colouring". For library entries, the default is their problem.
     methods : list of str, optional
-        By default every formulation of the problem is run.
+        The methods to compare. The default is every formulation of the problem.
     solvers : list of str, optional
-        By default each method runs on its own solver.
+        The solvers to compare. By default, each method uses its default solver.
     seeds : list of int, optional
         Each run is repeated with these seeds. By default there is only seed 0.
     vary : dict, optional
-        From a name to a list of its values. The name is a parameter's; `reduce`, `warm_start`, `presolve`, `cuts` or
-        `node_limit`; or a solver's option, as in "option.presolve" or "option.highs:presolve".
+        The settings to vary, as a dictionary from a name to a list of values. The name can be a parameter of the
+        problem, or one of `reduce`, `warm_start`, `presolve`, `cuts` and `node_limit`. It can also be a solver's
+        option, written as "option.presolve" or "option.highs:presolve".
     reduce : bool, optional
-        Whether to shrink the data first. By default only the method `auto` does.
+        Whether to apply reductions, which make the data smaller and keep the optimum. By default, only the method
+        "auto" applies them.
     warm_start : bool or "auto", optional
-        Whether each run starts from a quick search. By default none does.
+        Whether each run starts from the plan of a quick search. By default there is no warm start.
     time_limit : float, optional
-        Seconds for each run. By default it has 60.
+        The time limit for each run, in seconds. The default is 60.
     memory_limit : float, optional
-        Megabytes for each run. By default it has its share of 90% of the machine's.
+        The memory limit for each run, in megabytes. The default is 90% of the machine's memory, divided among the
+        parallel runs.
     threads : int, optional
-        Cores for each run. By default it has one.
+        The number of threads for each run. The default is 1.
     gap : float, optional
         Stop at this relative gap. By default it is 0.
     lp_bound : bool, optional
-        Whether to solve each MIP's LP relaxation too. By default that is done.
+        Whether to also solve the LP relaxation of each MIP. The default is True.
     out : path, optional
-        A folder for the rows and the report. Runs that are already saved there are not repeated.
+        A folder for the results and the report. Runs that are already saved there are not repeated.
     retry : bool, default False
         Whether to repeat the saved runs that failed.
     jobs : int, optional
-        How many runs go at a time. By default it is 1 on this machine, and up to 64 elsewhere.
+        The number of runs in parallel. The default is 1, or up to 64 with a scheduler or an executor.
     scheduler : str, optional
         The address of a Dask scheduler to run on.
     executor : concurrent.futures.Executor, optional
-        Any executor to run on.
+        An executor to which the runs are submitted.
     progress : bool, optional
         Whether to show progress on standard error. By default it is shown only on a terminal.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Comparison
-        It has DataFrames such as `table`, `summary` and `paired_tests`, its `figures`, and any `contradictions`.
+        The results: DataFrames such as `table`, `summary` and `paired_tests`, the `figures`, and any `contradictions`.
 
     Raises
     ------
     InputError
-        If a file or an argument cannot be used. A run that fails is a row with its status, and not an error.
+        If a file or an argument cannot be used. A failed run raises no error: its row in the table shows its status.
     SolverError
-        If the scheduler or the executor goes away.
+        If the scheduler or the executor becomes unavailable.
 
     Examples
     --------
@@ -136,7 +139,8 @@ def compare(
     """
     if worker.inside.is_set():
         raise InputError(
-            "each run imports the module of your method, and that calls compare again; move the call to another file"
+            "each run imports the module of your method, and that module calls compare again;"
+            " move the call to another file"
         )
     keywords: dict[str, Any] = {"problem": problem, "methods": methods, "solvers": solvers, "seeds": seeds}
     keywords |= {"parameters": parameters, "colours": colours, "reduce": reduce, "warm_start": warm_start, "out": out}
@@ -164,7 +168,7 @@ def compare(
     with submitting(executor, scheduler, int(jobs)) as submit:
         ended = {} if store is None else _resumed(store, study, retry, design.lp_bound)
         if ended and shown:
-            print(f"{count(len(ended), 'run')} of {len(runs):,} had ended already", file=sys.stderr)
+            print(f"{count(len(ended), 'run')} of {len(runs):,} had already finished", file=sys.stderr)
 
         def record(run: RunSpec, measured: Measured, plan: Plan | None = None) -> None:
             ended[run.key] = measured if store is None else store.save(run, measured, plan)
@@ -197,12 +201,12 @@ def report(folder: str | os.PathLike[str]) -> Comparison:
     Parameters
     ----------
     folder : path
-        What `compare` was given as `out`.
+        The folder that was given to `compare` as `out`.
 
     Returns
     -------
     Comparison
-        As from `compare`.
+        The results, in the same form as `compare` returns them.
 
     Raises
     ------

@@ -25,18 +25,18 @@ def conflicts(
 ) -> pd.DataFrame:
     """Find every pair of flights that pass closer than 5 NM in cruise, whatever their levels.
 
-    An instance that lists its conflicts gives that list.
+    If the instance has a table of conflicts, that table is returned.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     window : float, default 0
-        Two flights conflict if they pass the same place within so many minutes.
+        Two flights conflict if they pass the same place within this number of minutes.
     out : path, optional
         A CSV file for the pairs.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -44,8 +44,9 @@ def conflicts(
     Returns
     -------
     pandas.DataFrame
-        A row for each pair. `intervals_s` is its C_ij: the intervals of t_a − t_b, in seconds, at which the two are
-        that close. `probability` and the penalties are those that the knapsack problems would use.
+        A row for each pair. The column `intervals_s` has the intervals of the time difference `t_a - t_b`, in seconds,
+        for which the two flights come within 5 NM (the set `C_ij`). The columns for the `probability` and the penalties
+        have the values that the knapsack problems use.
 
     Raises
     ------

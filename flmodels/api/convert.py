@@ -42,7 +42,7 @@ def convert(
     colours: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Instance:
-    """Make an instance from any source, whole or filtered.
+    """Convert traffic data to an instance, with optional filters.
 
     A flight is kept if it requests a level in the given range, and is in the region at some moment from `start` to
     `end`.
@@ -50,28 +50,28 @@ def convert(
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     out : path, optional
         A folder to save the instance in.
     day : str or date, optional
         Only the flights that leave on this date are kept. It is the date in UTC, or at the flight's origin for a BTS
         file and with `local_times`.
     start : str, datetime or float, optional
-        In UTC: a time of day such as "14:30", a date and time, or seconds.
+        The start of the period to keep, in UTC: a time of day such as "14:30", a date and time, or seconds.
     end : str, datetime or float, optional
-        In the same forms as `start`.
+        The end of the period to keep, in the same forms as `start`.
     region : sequence of float, optional
-        South, west, north and east, in degrees.
+        The region to keep: its south, west, north and east limits, in degrees.
     min_level : int, optional
         The lowest requested level that is kept.
     max_level : int, optional
         The highest requested level that is kept.
     clip : bool, default False
-        Whether to cut each track to its first and last moment in that time and region.
+        Whether to cut each track to its first and last moment in the selected period and region.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -137,7 +137,7 @@ def _times(start: Any, end: Any, date: float | None, leaves: pd.Series, notes: l
         raise InputError(f"start {start!r} is after end {end!r}")
     for name, given, clock, seconds in (("start", start, begins, first), ("end", end, ends, last)):
         if clock is not None:
-            notes.append(f"took {name} {given} as {time_text(seconds)}")
+            notes.append(f"read {name} {given} as {time_text(seconds)}")
     return first, last
 
 
@@ -146,7 +146,8 @@ def _only_window(leaves: pd.Series, length: float) -> float:
     days = (leaves[leaves % DAY_S < length] // DAY_S).value_counts()
     if leaves.empty or days.iloc[1:].sum() > _STRAY_SHARE * days.sum():
         raise InputError(
-            "start and end need a date here, as in 2018-01-31T06:00 or with --day, since no one day is plainly meant"
+            "start and end need a date here, as in 2018-01-31T06:00 or with --day,"
+            " since it is not clear which day is meant"
         )
     # With none, flights may still be in the air then.
     return DAY_S * float(days.index[0] if len(days) else round(leaves.median() / DAY_S))

@@ -83,50 +83,50 @@ def experiment(
     Parameters
     ----------
     name : str
-        table-1, table-2, table-3, deviations, jitter or flows, of Allignol, Barnier and Gondran; or interaction, for
-        Tables 3 and 4 of Chaimatanan, Delahaye and Mongeau.
+        The experiment. "table-1", "table-2", "table-3", "deviations", "jitter" and "flows" are from Allignol, Barnier
+        and Gondran. "interaction" gives Tables 3 and 4 of Chaimatanan, Delahaye and Mongeau.
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     methods : list of str, optional
-        By default tabucol is run, or for interaction hybrid and auto.
+        The methods to run. The default is "tabucol". For the experiment "interaction", it is "hybrid" and "auto".
     seeds : int, optional
-        How many seeds, from 0. By default it is 10 for tables 2 and 3, and otherwise 1.
+        The number of seeds, starting from seed 0. By default it is 10 for tables 2 and 3, and otherwise 1.
     denser : list of float, optional
-        Percentages of flights to add. By default they are the paper's.
+        Percentages of flights to add. The default is the values in the paper.
     shifts : list of int, optional
-        Values of `max_shift`. By default they are the paper's.
+        Values of `max_shift`. The default is the values in the paper.
     windows : list of float, optional
-        Values of `window`, in minutes. By default they are the paper's.
+        Values of `window`, in minutes. The default is the values in the paper.
     jitters : list of float, optional
-        Take-off errors, in minutes. By default they are the paper's.
+        Take-off errors, in minutes. The default is the values in the paper.
     uncertainties : list of float, optional
-        Values of `uncertainty`, in minutes. By default they are the paper's.
+        Values of `uncertainty`, in minutes. The default is the values in the paper.
     runs : int, default 1000
-        How many times the day is flown for each jitter.
+        The number of simulation runs for each jitter.
     time_limit : float, default 60
-        Seconds for each run.
+        The time limit for each run, in seconds.
     threads : int, optional
-        How many cores to use. By default all are used.
+        The number of threads. By default, all cores are used.
     out : path, optional
         A folder for the table, its figure and every run.
     progress : bool, optional
         Whether to show progress on standard error. By default it is shown only on a terminal.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Experiment
-        It has the DataFrames `table` and `runs`, and a Matplotlib `figure` or None.
+        The results: the DataFrames `table` and `runs`, and a Matplotlib `figure` or None.
 
     Raises
     ------
     InputError
         If a file or an argument cannot be used. The message gives the cause.
     SolverError
-        If a method fails, or finds no plan in its time.
+        If a method fails, or finds no plan within the time limit.
 
     Examples
     --------

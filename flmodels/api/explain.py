@@ -32,39 +32,40 @@ def explain(
     _began: float | None = None,
     **parameters: Unpack[ModelKeywords],
 ) -> Explanation:
-    """Say why a model has no solution: name a few rows and bounds that have none together.
+    """Explain why a model is infeasible, by finding a small set of constraints and bounds that cannot all hold.
 
-    They are an irreducible infeasible subset: without any one of them, the rest have a solution. If the time ends
-    first, they still have no solution, but some may not be needed.
+    The set is an irreducible infeasible subset (IIS): if any one member is removed, the rest are feasible. If the time
+    limit is reached first, the set is still infeasible, but some members may not be needed.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame, graph or model
-        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
-        `build` or written from nothing, which then needs no problem, method or parameters.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance. You can also give a
+        Pyomo or CP-SAT model, either from `build` or your own. A model needs no problem, method or parameters.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     method : str, default "auto"
-        The name of a formulation. Here "auto" is the problem's first one.
+        The name of a formulation. "auto" means the problem's first formulation.
     reduce : bool, default False
-        Whether to shrink the data before the model is built. The optimum stays the same.
+        Whether to apply reductions before the model is built. They make the data smaller and keep the optimum.
     solver : str, optional
         The name of a solver. By default it is HiGHS, or CP-SAT for a CP-SAT model.
     time_limit : float, default 60
-        Seconds for the whole call, with loading and building.
+        The time limit for the whole call, in seconds. It includes loading the instance and building the model.
     log : bool, default False
         Whether to send the solver's log to standard error.
     progress : bool, optional
         Whether to show progress on standard error. By default it is shown only on a terminal.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Explanation
-        The names of the `rows` and `bounds`. Both are empty if the model has a solution.
+        The names of the constraints (`rows`) and of the `bounds`. Both lists are empty if the model is feasible.
 
     Raises
     ------

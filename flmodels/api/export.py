@@ -45,33 +45,39 @@ def export(
     _files: list[ModelFile] | None = None,
     **parameters: Unpack[ExportKeywords],
 ) -> Path:
-    """Write a formulation as a file for another solver, or several into a folder. A file always minimises.
+    """Write a model file for another solver, or a folder of model files. The objective in a file is always minimised.
 
     `out` is a folder if you give a list of instances, a set of the library, `methods` or `format`. The folder also gets
     `manifest.csv`, with each file's size, LP bound and digest, and `known.solu`, with the library's best-known values.
 
-    A model that has a `separate` is solved first, and the file has the rows that it gave.
+    A model that has a `separate` function is solved first, and the file includes the constraints that this function
+    added.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame, graph, model or list
-        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
-        `build` or written from nothing, which then needs no problem, method or parameters. Or a list of those, or a
-        set such as "lib:robust-easy".
+        An instance, or any source that `load` accepts, such as the name of a bundled instance. You can also give a
+        Pyomo or CP-SAT model, either from `build` or your own. A model needs no problem, method or parameters. To
+        export several models, give a list, or a library set such as "lib:robust-easy".
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     out : path
-        The file: .mps or .lp for a MIP, and .pb or .pbtxt for a CP-SAT model. Add .gz to compress it. Or the folder.
+        The file or folder to write. A file name ends in .mps or .lp for a MIP, and in .pb or .pbtxt for a CP-SAT model.
+        Add .gz to compress the file.
     method : str, default "auto"
-        The name of a formulation. Here "auto" is the problem's first one that suits the kind of file.
+        The name of a formulation. "auto" means the problem's first formulation that can be written in the file's
+        format.
     reduce : bool, default False
-        Whether to shrink the data before the model is built. The optimum stays the same.
+        Whether to apply reductions before the model is built. They make the data smaller and keep the optimum.
     solver : str, optional
-        The solver for a model that is found in rounds, such as `cuts`. By default it is HiGHS.
+        The solver for a model that is built in rounds, such as "cuts". Each round solves the model and adds violated
+        constraints. The default is HiGHS.
     time_limit : float, default 60
-        Seconds for those rounds. The model of the last round is used. In a folder, each LP bound has as long again.
+        The time limit for those rounds, in seconds. The model of the last round is used. When you export into a folder,
+        each LP bound gets the same time limit in addition.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
@@ -155,7 +161,7 @@ def _request(
     if chosen.kind not in kinds:
         what = f"{chosen.name} is a {chosen.kind.upper()} model"
         if in_folder:
-            raise InputError(f"{what}; export it apart, with --format {_SUFFIXES[chosen.kind][0][1:]}")
+            raise InputError(f"{what}; export it separately, with --format {_SUFFIXES[chosen.kind][0][1:]}")
         raise InputError(f"{path}: {what}, and the name {_ENDINGS}")
     if request.dec and chosen.kind != "mip":
         raise InputError(f"a .dec file is for an MPS or LP file, and {chosen.name} is a CP model")

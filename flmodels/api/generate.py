@@ -33,16 +33,16 @@ def generate(
     Parameters
     ----------
     region : str
-        france, france-airspace or europe, where flights are direct; or france-airways or europe-airways, where they
-        follow airways.
+        The region. In "france", "france-airspace" and "europe", flights fly direct. In "france-airways" and
+        "europe-airways", they follow airways.
     flights : int, optional
-        How many flights. By default there are as many as in the papers.
+        The number of flights. By default there are as many as in the papers.
     seed : int, default 0
-        The same seed gives the same day.
+        The random seed. The same seed gives the same day.
     out : path, optional
         A folder to save the instance in.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
 
     Returns
     -------
@@ -80,20 +80,20 @@ def densify(
     force: bool = False,
     **reading: Unpack[ReadingKeywords],
 ) -> Instance:
-    """Add flights to a day. Each is a copy of a random one, 10 to 60 minutes earlier or later.
+    """Add flights to a day. Each new flight is a copy of a random flight, 10 to 60 minutes earlier or later.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     by : float, default 25
-        How many more flights, in per cent.
+        The percentage of flights to add.
     seed : int, default 0
-        The same seed gives the same copies.
+        The random seed. The same seed gives the same copies.
     out : path, optional
         A folder to save the instance in.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.

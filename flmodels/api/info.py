@@ -15,16 +15,16 @@ from flmodels.study.graph_statistics import graph_statistics
 def info(
     instance: Source, *, window: float = 0.0, colours: int | None = None, **reading: Unpack[ReadingKeywords]
 ) -> dict[str, Any]:
-    """Say what an instance holds, how large its conflict graph is, and what the loader changed or left out.
+    """Summarise an instance: its tables, the size of its conflict graph, and what the loader changed or left out.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     window : float, default 0
-        Two flights conflict if they pass the same place within so many minutes.
+        Two flights conflict if they pass the same place within this number of minutes.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -32,7 +32,7 @@ def info(
     Returns
     -------
     dict
-        It has `name`, `credit`, `flights`, `requested_levels`, `tables`, `extent`, `conflict_graph` and `notes`.
+        The keys are `name`, `credit`, `flights`, `requested_levels`, `tables`, `extent`, `conflict_graph` and `notes`.
         `conflict_graph` has `window`, `pairs`, `conflicts_as_requested`, `density`, `degree`, `components` and
         `largest_clique`. It is None if the instance has neither conflicts nor trajectories, or is over a size limit.
 

@@ -20,16 +20,19 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 READING = {one.name: Declared.of(one, always=one.default) for one in fields(Reading)}
 PARAMETERS = built_in().parameters()
 _SEPARATE = (
-    "A function that is given the model, reads the values of its variables, and yields the constraints that they break."
-    " It is called besides the model's own `separate`."
+    "A separation function: it receives the model, reads the values of its variables, and yields violated constraints."
+    " It is called in addition to the model's own `separate`."
 )
 # These are not named in the signatures, since a user's problem may have a parameter of the same name.
 SOLVING = {one.name: Declared.of(one, always=one.default) for one in fields(Tuning)}
 SOLVING["separate"] = Declared("separate", None, None, _SEPARATE, {"always": None})
-_DEC = "Whether to write the blocks that `model.linking` gives too, as a .dec file for GCG beside the MPS or LP file."
+_DEC = (
+    "Whether to also write a .dec file for the solver GCG, beside the MPS or LP file."
+    " It lists the blocks that `model.linking` defines."
+)
 SOLVING["dec"] = Declared("dec", bool, None, _DEC, {"always": False})
 _METHODS = "The formulations to write into a folder, for each instance."
-_FORMAT = 'The ending of the files in a folder, such as "lp" or "mps.gz". By default it is "mps".'
+_FORMAT = 'The format of the files in a folder, such as "lp" or "mps.gz". By default it is "mps".'
 EXPORTING = {
     name: Declared(name, None, None, doc, {"always": None})
     for name, doc in (("methods", _METHODS), ("format", _FORMAT))
@@ -106,7 +109,7 @@ def with_keywords(function: _Function) -> _Function:
 
 
 def _entry(one: Declared, kind: Any) -> str:
-    problems = f" For {', '.join(one.defaults)}." if one.name in PARAMETERS else ""
+    problems = f" Applies to: {', '.join(one.defaults)}." if one.name in PARAMETERS else ""
     text = textwrap.indent(textwrap.fill(one.doc + problems, 110), "    ")
     choices = (one.metavar or "").split("|")
     values = f"{{{', '.join(choices)}}}" if len(choices) > 1 else inspect.formatannotation(kind)

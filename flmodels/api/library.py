@@ -14,8 +14,8 @@ def library(set: str) -> list[dict[str, Any]]: ...
 def library(set: str | None = None) -> dict[str, list[str]] | list[dict[str, Any]]:
     """List the benchmark library's sets, or the entries of one set.
 
-    An entry is an instance with a problem and its parameters. Give "lib:" and its name in place of an instance.
-    `compare` and `export` also take "lib:" and the name of a set.
+    An entry is an instance with a problem and its parameters. To use an entry, give "lib:" followed by its name in
+    place of an instance. `compare` and `export` also take "lib:" and the name of a set.
 
     Parameters
     ----------

@@ -14,7 +14,8 @@ def list() -> dict[str, Any]:
     Returns
     -------
     dict
-        It has `problems`, `solvers` and `instances`, each by name. A solver's `found` says whether it is installed.
+        The keys are `problems`, `solvers` and `instances`. Each value is a dictionary by name. For a solver, `found`
+        says whether it is installed.
 
     Examples
     --------

@@ -19,11 +19,11 @@ def load(source: Source, *, colours: int | None = None, **reading: Unpack[Readin
     Parameters
     ----------
     source : str, path, DataFrame, graph or Instance
-        The name of a bundled day; an instance as a folder, zip or workbook; a DIMACS or NetworkX graph; or one file or
-        DataFrame of traffic. That may be SO6, trajectory points, OpenSky's state vectors, a schedule, or Eurocontrol's
-        R&D archive.
+        The name of a bundled instance; an instance as a folder, zip file or workbook; a DIMACS or NetworkX graph; or
+        one file or DataFrame of traffic. The traffic may be SO6, trajectory points, OpenSky's state vectors, a
+        schedule, or Eurocontrol's R&D archive.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -57,9 +57,9 @@ def load_plan(
     source : path, DataFrame or Plan
         A table with the columns `flight` and `level`, as CSV, a workbook, Parquet or a DataFrame.
     instance : Instance, optional
-        If it is given, a flight that it does not have is refused.
+        If an instance is given, every flight of the plan must be in it.
     decimal : {"point", "comma"}, optional
-        The decimal mark, where the file leaves that open.
+        The decimal mark, if the file is ambiguous.
     encoding : str, optional
         The encoding of text that is not Unicode, such as cp1250.
 

@@ -32,14 +32,15 @@ def network(
     force: bool = False,
     **reading: Unpack[ReadingKeywords],
 ) -> Instance:
-    """Complete an instance as `route-level` does: with a network, and every flight's airports, departure and speed.
+    """Add what the routing problems need to an instance: a network, and each flight's airports, departure and speed.
 
-    The network is taken from `airways`. Without those it is the instance's own, or else is generated.
+    The network is read from `airways`. If that is not given, the instance's own network is used, or one is generated,
+    as the problem "route-level" does.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     out : path, optional
         A folder to save the instance in.
     airways : path or DataFrame, optional
@@ -52,7 +53,7 @@ def network(
     max_level : int, optional
         Airways that begin above this level are left out.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -60,7 +61,7 @@ def network(
     Returns
     -------
     Instance
-        It has the tables `waypoints` and `airways`.
+        The instance, with the tables `waypoints` and `airways`.
 
     Raises
     ------

@@ -56,27 +56,28 @@ def read_solution(
     Parameters
     ----------
     instance : Instance, path, DataFrame, graph or model
-        An instance, or anything that `load` takes, such as the name of a bundled day. Or the model from `build`
-        that was exported.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance. You can also give the
+        model from `build` that you exported.
     solution : path
         The solution file, as the solver wrote it.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     method : str, default "auto"
-        The name of a formulation. Here "auto" is the problem's first one.
+        The name of a formulation. "auto" means the problem's first formulation.
     reduce : bool, default False
-        Whether to shrink the data before the model is built. The optimum stays the same.
+        Whether to apply reductions before the model is built. They make the data smaller and keep the optimum.
     out : path, optional
-        A CSV file for the plan, which is written if it passes.
+        A CSV file for the plan, which is written only if the plan is feasible.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Result
-        As from `check`.
+        The checked plan, in the same form as `check` returns it.
 
     Raises
     ------
@@ -99,7 +100,7 @@ def read_solution(
     request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce, ours=(), choose=choose)
     case, chosen = request.case, request.method
     if case is None:
-        raise InputError("read_solution gives a plan, and a model that is not from build has none")
+        raise InputError("read_solution returns a plan, so it needs an instance or a model from build")
     if chosen.kind != found.kind:
         raise InputError(f"{source}: is the solution of a {found.kind.upper()} model, and {chosen.name} is not one")
     if isinstance(chosen, GivenModel) and chosen.origin:
@@ -149,7 +150,7 @@ def _mip_values(source: Path, found: SolutionFile, model: CompiledMip) -> tuple[
     values = _whole(source, matrix, values)
     warning, own = _disagreement(found, matrix, values), values[: model.width]
     if model.separator is not None and not model.in_rounds and model.separator.broken_by(own, model.payload):
-        warning = warning or "the file's values break a row that the model's separate gives"
+        warning = warning or "the file's values violate a constraint from the model's separate function"
     return own, warning
 
 
@@ -157,7 +158,7 @@ def _whole(source: Path, matrix: Matrix, values: Floats) -> Floats:
     rounded = matrix.rounded(values)
     if fractional := int((np.abs(values - rounded) > _WHOLE).sum()):
         raise InputError(
-            f"{source}: gives fractions to {count(fractional, 'integer variable')}, so it is no plan;"
+            f"{source}: has fractional values for {count(fractional, 'integer variable')}, so it is not a plan;"
             " the solver may have solved only the LP relaxation"
         )
     return rounded
@@ -169,9 +170,12 @@ def _disagreement(found: SolutionFile, matrix: Matrix, values: Floats) -> str | 
     room = _WHOLE * max(1.0, float(np.abs(matrix.cost) @ np.abs(values)) / 10, abs(matrix.offset) / 10)
     if found.objective is not None and abs(found.objective - objective) > room:
         return (
-            f"the file states the objective {found.objective:,.10g}, but its values give {objective:,.10g}"
-            f" in this model; it may be cut short, or else {_SAME_FLAGS}"
+            f"the file states the objective {found.objective:,.10g}, but its values give {objective:,.10g} in this"
+            f" model; the file may be truncated; if it is not, {_SAME_FLAGS}"
         )
     if not matrix.holds(values, were_printed=True):
-        return f"the file's values break a row of this model; it may be cut short, or else {_SAME_FLAGS}"
+        return (
+            "the file's values violate a constraint of this model; the file may be truncated;"
+            f" if it is not, {_SAME_FLAGS}"
+        )
     return None

@@ -17,13 +17,13 @@ def register_problem(name: str, problem: type[Problem], *, summary: str = "", re
     Parameters
     ----------
     name : str
-        The name that the other functions will know it by.
+        The name of the new problem, which you then give to functions such as `solve`.
     problem : type
         A subclass of `Problem`.
     summary : str, optional
-        One line about it, for `list`.
+        A one-line description, which `list` shows.
     replace : bool, default False
-        Whether it may take the place of one with the same name.
+        Whether to replace an earlier registration with the same name.
 
     Raises
     ------
@@ -60,19 +60,19 @@ def register_formulation(
     Parameters
     ----------
     problem : str
-        The name of a problem. `list` has them all.
+        The name of a problem, as shown by `list`.
     name : str
         The name of the new method.
     builder : callable
         A function from the problem's data to a model.
     kind : {"mip", "cp"}, default "mip"
-        Whether the model is Pyomo's or CP-SAT's.
+        "mip" if the builder returns a Pyomo model, or "cp" if it returns a CP-SAT model.
     same_problem : bool, default False
-        Your promise that the model rules out no plan of the problem. Reductions rely on that.
+        Set this to True only if the model excludes no feasible plan of the problem. Reductions require this.
     summary : str, optional
-        One line about it, for `list`.
+        A one-line description, which `list` shows.
     replace : bool, default False
-        Whether it may take the place of one with the same name.
+        Whether to replace an earlier registration with the same name.
 
     Raises
     ------
@@ -103,21 +103,22 @@ def register_heuristic(
     summary: str = "",
     replace: bool = False,
 ) -> None:
-    """Add a heuristic of your own. Its plans are scored and checked like any others.
+    """Add a heuristic of your own. Its plans are scored and checked like those of any other method.
 
     Parameters
     ----------
     problem : str
-        The name of a problem. `list` has them all.
+        The name of a problem, as shown by `list`.
     name : str
         The name of the new method.
     search : callable
-        `search(data, options, start)` returns a Plan, or None if it finds none. `options` has `seed`, `remaining()` in
-        seconds, `progress(text)` and `keep(function)`. `start` is the warm start, or None.
+        `search(data, options, start)` returns a Plan, or None if it finds none. `options` has the attribute `seed` and
+        the methods `remaining()` (the seconds left), `progress(text)` and `keep(function)`. `start` is the warm start,
+        or None.
     summary : str, optional
-        One line about it, for `list`.
+        A one-line description, which `list` shows.
     replace : bool, default False
-        Whether it may take the place of one with the same name.
+        Whether to replace an earlier registration with the same name.
 
     Raises
     ------
@@ -150,18 +151,19 @@ def register_algorithm(
     Parameters
     ----------
     problem : str
-        The name of a problem. `list` has them all.
+        The name of a problem, as shown by `list`.
     name : str
         The name of the new method.
     algorithm : callable
         `algorithm(data, options, start)` returns an `Outcome`. Its arguments are those of a heuristic, and
         `options.report(objective, bound)` adds a point to the trace.
     same_problem : bool, default True
-        Whether its bound holds for every plan of the problem. Then `compare` holds it against the others' plans.
+        Whether the bound is valid for every plan of the problem. If so, `compare` checks the bound against the plans of
+        the other methods.
     summary : str, optional
-        One line about it, for `list`.
+        A one-line description, which `list` shows.
     replace : bool, default False
-        Whether it may take the place of one with the same name.
+        Whether to replace an earlier registration with the same name.
 
     Raises
     ------
@@ -194,9 +196,9 @@ def get_builder(problem: str, method: str) -> Callable[[Any], Any]:
     Parameters
     ----------
     problem : str
-        The name of a problem. `list` has them all.
+        The name of a problem, as shown by `list`.
     method : str
-        The name of a formulation. Here "auto" is the problem's first one.
+        The name of a formulation. "auto" means the problem's first formulation.
 
     Returns
     -------

@@ -32,7 +32,7 @@ from flmodels.study.relaxation import Relaxation, relaxation_of
 _ENDINGS = {
     Status.INFEASIBLE: SEE_EXPLAIN.replace("model", "relaxation"),
     Status.UNKNOWN: "the relaxation was not solved; try a longer time limit",
-    Status.FEASIBLE: "separate was still giving rows when the time ended, so the bound could rise further",
+    Status.FEASIBLE: "separate was still adding constraints at the time limit, so the bound could improve further",
 }
 
 
@@ -51,39 +51,40 @@ def relax(
     _began: float | None = None,
     **parameters: Unpack[ModelKeywords],
 ) -> Relaxation:
-    """Solve a model's LP relaxation, to see its bound, its fractional point and its duals.
+    """Solve a model's LP relaxation, to see its bound, its fractional solution and its duals.
 
-    A model that you give stays integer, and its variables hold the point afterwards. If it has a `separate`, the LP is
-    solved again until that gives no new row.
+    If you give a model, its integer variables stay integer, but they hold the LP solution afterwards. If the model has
+    a `separate` function, the LP is solved again until that function finds no violated constraint.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame, graph or model
-        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
-        `build` or written from nothing, which then needs no problem, method or parameters.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance. You can also give a
+        Pyomo or CP-SAT model, either from `build` or your own. A model needs no problem, method or parameters.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     method : str, default "auto"
-        The name of a formulation. Here "auto" is the problem's first one.
+        The name of a formulation. "auto" means the problem's first formulation.
     reduce : bool, default False
-        Whether to shrink the data before the model is built. The optimum stays the same.
+        Whether to apply reductions before the model is built. They make the data smaller and keep the optimum.
     solver : str, optional
         The name of a solver. By default it is HiGHS, also for a CP-SAT model.
     time_limit : float, default 60
-        Seconds for the whole call, with loading and building.
+        The time limit for the whole call, in seconds. It includes loading the instance and building the model.
     log : bool, default False
         Whether to send the solver's log to standard error.
     out : path, optional
-        A .png, .svg or .pdf file for a picture of the point, for up to 40 flights.
+        A .png, .svg or .pdf file for a picture of the LP solution, for at most 40 flights.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Relaxation
-        Its `bound`; its `values`, `reduced_costs`, `duals` and `slacks` by name; and the table `fractional`.
+        The LP's `bound`, the table `fractional`, and the `values`, `reduced_costs`, `duals` and `slacks` by name.
 
     Raises
     ------
@@ -104,7 +105,7 @@ def relax(
     request = request_of(instance, problem, method, parameters, colours=colours, reduce=reduce)
     tuning = request.tuning
     if solver in profiles() and not profiles()[solver].duals:
-        warn(f"{solver} solves no LP, so highs solves the relaxation")
+        warn(f"{solver} does not solve LPs, so highs solves the relaxation")
         solver, tuning = None, Tuning()
     as_mip = replace(request.method, kind="mip")
     settings = settings_for(as_mip, solver=solver, reduce=reduce, time_limit=time_limit, log=log, tuning=tuning)
@@ -134,7 +135,7 @@ def _linear(model: Compiled, run: Run) -> CompiledMip:
     linear, weakened = cp_as_mip(model)
     if weakened:
         run.warn(
-            f"the relaxation states {examples(weakened, 10)} only in part or not at all, since they are not linear"
+            f"the relaxation includes {examples(weakened, 10)} only in part or not at all, since they are not linear"
         )
     return CompiledMip(linear)
 

@@ -56,56 +56,57 @@ def replan(
     _began: float | None = None,
     **parameters: Unpack[ColouringKeywords],
 ) -> Result:
-    """Mend a colouring plan after cancellations and delays: the fewest conflicts, and then the fewest changes.
+    """Repair a colouring plan after cancellations and delays, with the fewest conflicts and then the fewest changes.
 
     Give the parameters that the plan was made with.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     plan : Plan, path or DataFrame
-        A plan, or anything that `load_plan` takes.
+        A plan, or any source that `load_plan` accepts.
     changes : path or DataFrame, optional
         A table with the columns `flight`, `cancelled` and `delay_min`.
     now : str, datetime or float, optional
-        Flights that have left by then keep their levels. It may be a time of day, such as "14:30".
+        The current time, which may be a time of day such as "14:30". Flights that have departed by this time keep their
+        levels.
     method : str, default "auto"
-        The name of one of the problem's methods. `list` has them all.
+        The name of one of the problem's methods, as shown by `list`.
     solver : str, optional
-        The name of a solver. By default it is the method's own, which is usually HiGHS.
+        The name of a solver. The default depends on the method, and is usually HiGHS.
     time_limit : float, default 60
-        Seconds for the whole call, with loading and building.
+        The time limit for the whole call, in seconds. It includes loading the instance and building the model.
     threads : int, optional
-        How many cores to use. By default all are used.
+        The number of threads. By default, all cores are used.
     seed : int, optional
-        The seed of the search and of the solver.
+        The random seed of the search and of the solver.
     out : path, optional
         A CSV file for the new plan.
     day_out : path, optional
-        A folder for the day as it now is.
+        A folder for the instance with the changes applied.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
     progress : bool, optional
         Whether to show progress on standard error. By default it is shown only on a terminal.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Result
-        Its objective is the number of flights whose level changes.
+        The new plan. The objective is the number of flights whose level changes.
 
     Raises
     ------
     InputError
         If a file or an argument cannot be used. The message gives the cause.
     SolverError
-        If a solver or a method fails, and there is no plan to fall back on.
+        If a solver or a method fails, and no plan has been found.
     Interrupted
-        At Ctrl-C. Its attribute `result` has the best plan so far.
+        If you press Ctrl-C. The exception's attribute `result` has the best plan so far.
 
     Examples
     --------
@@ -120,7 +121,7 @@ def replan(
     settings = settings_for(chosen, solver=solver, time_limit=time_limit, threads=threads, seed=seed)
     given = entry.problem_class.parse_parameters(parameters)
     if parameters.get("flows") or parameters.get("airline_share") is not None:
-        raise InputError("replan decides flight by flight, so it takes no flows or airline_share")
+        raise InputError("replan treats each flight separately, so it does not support flows or airline_share")
     path = None if out is None else table_output(out)
     planned = read_instance(instance, colours)
     if path:
@@ -133,7 +134,7 @@ def replan(
     at = None if now is None else moment(now, _departures(planned))
     departed = [] if at is None else _departures(day).loc[lambda leaves: leaves <= at].index.tolist()
     if at is not None:
-        notes.append(f"by {time_text(at)}, {len(departed):,} of {count(len(day), 'flight')} have left")
+        notes.append(f"by {time_text(at)}, {len(departed):,} of {count(len(day), 'flight')} have departed")
     problem = Case(entry.name, day, parameters).problem_as(Colouring)
     earlier = _earlier_levels(planned, problem, read_plan(plan, planned, strays=True), notes)
     warn_of(day.name, notes)
@@ -201,7 +202,7 @@ def _subproblem(problem: Colouring, lists: pd.DataFrame, start: Plan, kept: Coll
 
 def _refuse_within(path: Path, folder: Path) -> None:
     if path.resolve() == folder or (path.resolve().parent == folder and path.name.lower().split(".")[0] in TABLES):
-        raise InputError(f"{path}: the day is to be written there; give the plan another name")
+        raise InputError(f"{path}: the updated instance will be written there; give the plan another name")
 
 
 def _as_it_is(day: Instance, cancelled: list[str], delays: Mapping[str, float], notes: list[str]) -> Instance:
@@ -219,10 +220,12 @@ def _earlier_levels(planned: Instance, problem: Colouring, plan: Plan, notes: li
     if not known & plan.levels.keys():
         raise InputError(f"{planned.name}: none of its flights is in the earlier plan")
     if gone := [flight for flight in plan.levels if flight not in known]:
-        notes.append(f"left out {count(len(gone), 'flight')} of the plan that it does not have ({examples(gone)})")
+        notes.append(
+            f"left out {count(len(gone), 'flight')} of the plan that the instance does not have ({examples(gone)})"
+        )
     requested = problem.data().plan(problem.data().requested_choice()).levels
     if new := [flight for flight in requested if flight not in plan.levels]:
-        notes.append(f"took the requested level of {count(len(new), 'flight')} that the plan lacks ({examples(new)})")
+        notes.append(f"used the requested level of {count(len(new), 'flight')} that the plan lacks ({examples(new)})")
     return Plan({flight: plan.levels.get(flight, level) for flight, level in requested.items()})
 
 

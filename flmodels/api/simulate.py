@@ -42,7 +42,7 @@ def simulate(
     colours: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Simulation:
-    """Fly a plan of any problem many times, with random errors in the take-off times, and count the conflicts.
+    """Simulate a plan of any problem many times, with random errors in the take-off times, and count the conflicts.
 
     A conflict is two flights on one level that come within 5 NM in cruise. For a 4D plan it is two flights within 5 NM
     and 1,000 ft, anywhere above `floor`.
@@ -50,17 +50,18 @@ def simulate(
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     plan : Plan, path or DataFrame
-        A plan, or anything that `load_plan` takes.
+        A plan, or any source that `load_plan` accepts.
     jitter : float, default 3
-        Each take-off is early or late by up to so many minutes, uniformly.
+        The maximum take-off error, early or late, in minutes. The errors are uniformly distributed.
     runs : int, default 1000
-        How many times the day is flown.
+        The number of simulation runs.
     seed : int, default 0
-        The seed of the take-off errors.
+        The random seed of the take-off errors.
     partial : bool, default False
-        Whether flights that the plan does not have stay on the ground. Otherwise such a plan is refused.
+        Whether to accept a plan for only some flights, and leave out the other flights. If False, such a plan is an
+        error.
     cruise_only : bool, default False
         Whether to count a 4D plan's conflicts in cruise only, as for any other plan.
     floor : int, optional
@@ -68,7 +69,7 @@ def simulate(
     step_s : int, optional
         For a 4D plan: the `step_s` that it was made with. By default it is 20.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -76,7 +77,8 @@ def simulate(
     Returns
     -------
     Simulation
-        It has `conflicts` and `conflicts_before`, what the plan `paid`, and the `counts` of each run.
+        The conflicts with the plan (`conflicts`) and without it (`conflicts_before`), the size of the plan's changes
+        (`paid`), and the number of conflicts in each run (`counts`).
 
     Raises
     ------
@@ -95,11 +97,13 @@ def simulate(
     flown = _flown(day, read_plan(plan, day), partial, floor, step_s)
     tracked, errors = flown.before.trajectories is not None, (float(jitter), int(runs), int(seed))
     if not tracked and day.conflicts is None:
-        raise InputError(f"{day.name}: there is nothing to fly: no trajectories.csv, conflicts.csv or departures")
+        raise InputError(f"{day.name}: there is nothing to simulate: no trajectories.csv, conflicts.csv or departures")
     if not tracked:
-        flown.notes.append("has no trajectories, so jitter has no effect: each listed conflict has its probability")
+        flown.notes.append(
+            "has no trajectories, so jitter has no effect: each listed conflict occurs with its listed probability"
+        )
     elif day.conflicts is not None:
-        flown.notes.append("its tracks are flown, so conflicts.csv is not used")
+        flown.notes.append("conflicts are detected from the tracks, so conflicts.csv is not used")
     warn_of(day.name, flown.notes)
 
     def in_cruise(flights: Instance, levels: Ints) -> Conflicts:
@@ -156,24 +160,25 @@ def apply(
     colours: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Instance:
-    """Make the instance that a plan flies: its levels, routes and times become the requested ones.
+    """Apply a plan to an instance: the plan's levels, routes and times become the requested ones.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     plan : Plan, path or DataFrame
-        A plan, or anything that `load_plan` takes.
+        A plan, or any source that `load_plan` accepts.
     out : path, optional
         A folder to save the instance in.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
     partial : bool, default False
-        Whether flights that the plan does not have stay on the ground. Otherwise such a plan is refused.
+        Whether to accept a plan for only some flights, and leave out the other flights. If False, such a plan is an
+        error.
     step_s : int, optional
         For a 4D plan: the `step_s` that it was made with. By default it is 20.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **reading
         The keywords for reading files: `encoding`, `decimal`, `date_order`, `altitude_unit`, `local_times` and
         `split_gap`.
@@ -181,7 +186,7 @@ def apply(
     Returns
     -------
     Instance
-        The day as planned.
+        A new instance, in which the flights follow the plan.
 
     Raises
     ------

@@ -39,7 +39,7 @@ def solve(
     _began: float | None = None,
     **parameters: Unpack[ModelKeywords],
 ) -> Result:
-    """Find a plan, and a bound on how good a plan can be.
+    """Find a plan, and a bound on the optimal objective.
 
     A named formulation is solved as it is written, unless `reduce` or `warm_start` is given. If you give a model, its
     variables hold the solution afterwards.
@@ -47,29 +47,33 @@ def solve(
     Parameters
     ----------
     instance : Instance, path, DataFrame, graph or model
-        An instance, or anything that `load` takes, such as the name of a bundled day. Or a Pyomo or CP-SAT model, from
-        `build` or written from nothing, which then needs no problem, method or parameters.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance. You can also give a
+        Pyomo or CP-SAT model, either from `build` or your own. A model needs no problem, method or parameters.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     method : str, default "auto"
-        The name of one of the problem's methods. `list` has them all. "lagrangian" and "branch-and-price" also take a
-        model that names its linking rows in `model.linking`, or any such formulation, as in "lagrangian:edge".
+        The name of one of the problem's methods, as shown by `list`. "lagrangian" and "branch-and-price" can decompose
+        any model that lists its linking constraints in `model.linking`. To choose the formulation, write for example
+        "lagrangian:edge".
     solver : str, optional
-        The name of a solver. By default it is the method's own, which is usually HiGHS.
+        The name of a solver. The default depends on the method, and is usually HiGHS.
     time_limit : float, default 60
-        Seconds for the whole call, with loading and building.
+        The time limit for the whole call, in seconds. It includes loading the instance and building the model.
     gap : float, default 0
         Stop at this relative gap, such as 0.01.
     threads : int, optional
-        How many cores to use. By default all are used.
+        The number of threads. By default, all cores are used.
     seed : int, optional
-        The seed of the search and of the solver.
+        The random seed of the search and of the solver.
     moves : int, optional
-        End a search after so many moves, and not by the clock. A seed then gives the same plan every time.
+        Stop a search after this number of moves, instead of after a fixed time. A seed then gives the same plan every
+        time.
     warm_start : Plan, path, DataFrame or "auto", optional
         A plan to start from. "auto" finds one by a quick search.
     reduce : bool, optional
-        Whether to shrink the data first. By default only the method `auto` does.
+        Whether to apply reductions, which make the data smaller and keep the optimum. By default, only the method
+        "auto" applies them.
     log : bool, default False
         Whether to send the solver's log to standard error.
     progress : bool, optional
@@ -77,23 +81,24 @@ def solve(
     out : path, optional
         A CSV file for the plan.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Result
-        The plan with its status, objective and bound. Running out of time is a status, and not an error.
+        The plan with its status, objective and bound. Reaching the time limit raises no error: the status shows what
+        was found.
 
     Raises
     ------
     InputError
         If a file or an argument cannot be used. The message gives the cause.
     SolverError
-        If a solver or a method fails, and there is no plan to fall back on.
+        If a solver or a method fails, and no plan has been found.
     Interrupted
-        At Ctrl-C. Its attribute `result` has the best plan so far.
+        If you press Ctrl-C. The exception's attribute `result` has the best plan so far.
 
     Examples
     --------
@@ -135,25 +140,26 @@ def check(
     _began: float | None = None,
     **parameters: Unpack[ProblemKeywords],
 ) -> Result:
-    """Score a plan, with no solver. Give the parameters that the plan was made with.
+    """Check and score a plan, without a solver. Give the parameters that the plan was made with.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     plan : Plan, path or DataFrame
-        A plan, or anything that `load_plan` takes.
+        A plan, or any source that `load_plan` accepts.
     problem : str, optional
-        The name of a problem. `list` has them all. By default it is "colouring", or a library entry's own.
+        The name of a problem, as shown by `list`. The default is "colouring". For a library entry, the default is the
+        entry's problem.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Result
-        Its status is `feasible`, or `infeasible` for the reasons in `faults`.
+        The plan's score. The status is `feasible` or `infeasible`, and `faults` lists the violations.
 
     Raises
     ------

@@ -55,45 +55,45 @@ def sweep(
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     problem : {"robust", "chance"}, default "robust"
-        The first sweeps `gamma`, and the second `epsilon`.
+        The problem. The sweep varies `gamma` for "robust", and `epsilon` for "chance".
     values : list of float, optional
-        By default they go from 0 to 5, or from 0.01 to 0.25.
+        The values to try. By default, `gamma` goes from 0 to 5, and `epsilon` from 0.01 to 0.25.
     method : str, default "auto"
-        The name of one of the problem's methods. `list` has them all.
+        The name of one of the problem's methods, as shown by `list`.
     solver : str, optional
-        The name of a solver. By default it is the method's own, which is usually HiGHS.
+        The name of a solver. The default depends on the method, and is usually HiGHS.
     time_limit : float, default 60
-        Seconds for each value.
+        The time limit for each value, in seconds.
     threads : int, optional
-        How many cores to use. By default all are used.
+        The number of threads. By default, all cores are used.
     seed : int, optional
-        The seed of the search and of the solver.
+        The random seed of the search and of the solver.
     runs : int, default 100000
-        How many scenarios each plan is simulated on.
+        The number of scenarios in the simulation of each plan.
     out : path, optional
         A folder for sweep.csv and sweep.png.
     progress : bool, optional
         Whether to show progress on standard error. By default it is shown only on a terminal.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     Sweep
-        It has the DataFrame `table`, the Matplotlib `figure`, and `results` by value.
+        The DataFrame `table`, the Matplotlib `figure`, and the `results` for each value.
 
     Raises
     ------
     InputError
         If a file or an argument cannot be used. The message gives the cause.
     SolverError
-        If a solver or a method fails, and there is no plan to fall back on.
+        If a solver or a method fails, and no plan has been found.
     Interrupted
-        At Ctrl-C. Its attribute `result` has the best plan so far.
+        If you press Ctrl-C. The exception's attribute `result` has the best plan so far.
 
     Examples
     --------
@@ -109,7 +109,7 @@ def sweep(
     given: dict[str, Any] = {**parameters_for(instance, entry), **parameters}
     tuning = Tuning(**take_ours(given, TUNING, entry.problem_class))
     if name in parameters:
-        raise InputError(f"{name} is what is swept; give it as values")
+        raise InputError(f"{name} is the parameter that the sweep varies; give its values in values")
     if isinstance(values, str) or not isinstance(values, Iterable | None):
         raise InputError(f"values must be a list of numbers, not {values!r}")
     values = list(usual if values is None else values)

@@ -48,51 +48,52 @@ def yardstick(
     colours: int | None = None,
     **parameters: Unpack[ProblemKeywords],
 ) -> SideBySide:
-    """Set plans of different problems side by side, by flying them all with the same take-off errors.
+    """Compare the plans of different problems, by simulating them all with the same take-off errors.
 
-    A parameter goes to each problem that has it. `window` and `uncertainty` are twice the jitter, unless they are
-    given.
+    Each parameter is passed to every problem that accepts it. `window` and `uncertainty` are twice the jitter, unless
+    they are given.
 
     Parameters
     ----------
     instance : Instance, path, DataFrame or graph
-        An instance, or anything that `load` takes, such as the name of a bundled day.
+        An instance, or any source that `load` accepts, such as the name of a bundled instance.
     plans : list of paths, or dict, optional
-        Plans to fly: files, or a dictionary from names to plans.
+        The plans to simulate: files, or a dictionary from names to plans.
     problems : list of str, optional
         Problems to solve first. With no plans and no problems, every problem is solved.
     jitter : float, default 3
-        Each take-off is early or late by up to so many minutes, uniformly.
+        The maximum take-off error, early or late, in minutes. The errors are uniformly distributed.
     runs : int, default 1000
-        How many times the day is flown.
+        The number of simulation runs.
     seed : int, default 0
-        The seed of the searches and of the take-off errors.
+        The random seed of the searches and of the take-off errors.
     on_airways : bool, default False
-        Whether to put every flight on its first route, so that all problems plan for the same tracks.
+        Whether to put every flight on its first candidate route, so that all problems plan for the same tracks.
     time_limit : float, default 60
-        Seconds for each problem.
+        The time limit for each problem, in seconds.
     threads : int, optional
-        How many cores to use. By default all are used.
+        The number of threads. By default, all cores are used.
     out : path, optional
         A folder for the table, its figure and the plans.
     progress : bool, optional
         Whether to show progress on standard error. By default it is shown only on a terminal.
     colours : int, optional
-        The number of levels, for a DIMACS or NetworkX graph.
+        The number of levels (colours), for a DIMACS or NetworkX graph.
     **parameters
         The problem's parameters, such as `max_shift`, and the keywords for reading files, such as `encoding`.
 
     Returns
     -------
     SideBySide
-        It has the DataFrame `table`, the Matplotlib `figure`, and `plans` by name.
+        The DataFrame `table`, the Matplotlib `figure`, and the `plans` by name.
 
     Raises
     ------
     InputError
-        If a file or an argument cannot be used. A problem that cannot be solved is a row with the reason.
+        If a file or an argument cannot be used. A problem that cannot be solved raises no error: its row in the table
+        gives the reason.
     Interrupted
-        At Ctrl-C. Its attribute `result` has the best plan so far.
+        If you press Ctrl-C. The exception's attribute `result` has the best plan so far.
 
     Examples
     --------
@@ -145,7 +146,10 @@ def yardstick(
             write_table(table_of(rows), folder / "yardstick.csv")
     table = table_of(rows)
     if table["flown_on"].nunique() > 1:
-        warn("some plans fly the airways and some do not, so compare what each removes, or give --on-airways")
+        warn(
+            "some plans follow the airways and some do not;"
+            " compare the share of conflicts that each plan removes, or give --on-airways"
+        )
     figure = figure_of(day.name, table)
     if folder:
         write_table(table, folder / "yardstick.csv")
@@ -180,9 +184,11 @@ def _by_problem(problems: list[str], given: Mapping[str, Any], usual: Mapping[st
         taken[name] = {key: value for key, value in {**usual, **given}.items() if key in own}
         problem.parse_parameters(taken[name])
     if unused := sorted(set(given).difference(["step_s"], *taken.values())):
-        raise InputError(f"{unused[0]} is a parameter of no problem that is solved here")
+        raise InputError(f"{unused[0]} is not a parameter of any problem that is solved here")
     if "level" in given:
-        raise InputError("level plans only a part of the day, so its plans cannot be set beside others")
+        raise InputError(
+            "with the parameter level, a plan covers only some flights, so it cannot be compared with other plans"
+        )
     return taken
 
 

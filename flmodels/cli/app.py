@@ -16,7 +16,7 @@ from flmodels.cli import instances, models, plans, studies
 from flmodels.cli.command import INTERRUPTED
 
 app = typer.Typer(
-    help="Give each flight of a day a cruise level, so that conflicts vanish at the least cost.",
+    help="Assign a cruise level to each flight of a day, to remove conflicts at minimum cost.",
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,

@@ -56,7 +56,9 @@ class Command:
             print(f"error: {harmless(str(error))}", file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
         except MemoryError:
-            print("error: the memory ran out; try a part of the day, which convert can write", file=sys.stderr)
+            print(
+                "error: out of memory; use convert to select a part of the instance, and try that part", file=sys.stderr
+            )
             raise typer.Exit(1) from None
         except (KeyboardInterrupt, SystemError, ImportError) as error:
             # Compiled code turns a Ctrl-C that it did not expect into an error of its own.

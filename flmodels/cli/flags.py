@@ -50,10 +50,15 @@ def switch(name: str, help: str, **more: Any) -> Flag:
 
 
 INSTANCE = argument(
-    "instance", "INSTANCE", "A bundled name, lib:NAME, a folder, zip or workbook, or a file of traffic."
+    "instance",
+    "INSTANCE",
+    "The instance: the name of a bundled instance, lib:NAME for a library entry, a folder, a zip file, a workbook,"
+    " or a traffic file.",
 )
-PLAN = argument("plan", "PLAN.csv", "A plan, as solve writes it.")
-PROBLEM = Flag("problem", "NAME", "The problem. See 'flmodels list'.  [default: colouring, or a lib: entry's own]")
+PLAN = argument("plan", "PLAN.csv", "A plan file, as written by solve.")
+PROBLEM = Flag(
+    "problem", "NAME", "The problem. See 'flmodels list'.  [default: colouring, or the problem of a library entry]"
+)
 METHOD = Flag(
     "method",
     "NAME",
@@ -61,36 +66,60 @@ METHOD = Flag(
     default="auto",
 )
 PLAN_OUT = Flag("out", "PLAN.csv", "Where to write the plan.")
-FORCE = switch("force", "Replace another instance in that folder.")
+FORCE = switch("force", "Replace an instance that is already in the output folder.")
 INSTANCE_OUT = Flag("out", "DIR", "The instance folder to write.", default=REQUIRED), FORCE
-JSON = switch("json", "Print one JSON object.", is_passed=False)
-COLOURS = Flag("colours", "K", "Levels for a DIMACS graph.", int, group=READING, spellings=("--colours", "--colors"))
-JITTER = Flag("jitter", "MIN", "Each take-off is early or late by up to so many minutes.", float, 3)
-RUNS = Flag("runs", "N", "How many times the day is flown.", int, 1_000)
-SOLVER = Flag("solver", "NAME", "The solver.  [default: highs or cpsat, by the method]", group=SOLVING)
-TIME_LIMIT = Flag("time_limit", "SEC", "For the whole command.", float, 60, SOLVING)
+JSON = switch("json", "Print the result as JSON.", is_passed=False)
+COLOURS = Flag(
+    "colours",
+    "K",
+    "The number of levels (colours), for a DIMACS graph.",
+    int,
+    group=READING,
+    spellings=("--colours", "--colors"),
+)
+JITTER = Flag("jitter", "MIN", "The maximum take-off error, early or late, in minutes.", float, 3)
+RUNS = Flag("runs", "N", "The number of simulation runs.", int, 1_000)
+SOLVER = Flag("solver", "NAME", "The solver.  [default: highs or cpsat, depending on the method]", group=SOLVING)
+TIME_LIMIT = Flag("time_limit", "SEC", "The time limit for the whole command, in seconds.", float, 60, SOLVING)
 GAP = Flag("gap", "SHARE", "Stop at this relative gap, such as 0.01.  [default: 0]", float, group=SOLVING)
-THREADS = Flag("threads", "N", "How many cores to use.  [default: all]", int, group=SOLVING)
-SEED = Flag("seed", "N", "For the search and the solver.", int, group=SOLVING)
+THREADS = Flag("threads", "N", "The number of threads.  [default: all]", int, group=SOLVING)
+SEED = Flag("seed", "N", "The random seed of the search and the solver.", int, group=SOLVING)
 REDUCE = switch(
-    "reduce", "Shrink the data first.  [default: only for auto]", group=SOLVING, spellings=("--reduce/--no-reduce",)
+    "reduce",
+    "Apply reductions, which make the data smaller and keep the optimum.  [default: only for auto]",
+    group=SOLVING,
+    spellings=("--reduce/--no-reduce",),
 )
 LOG = switch("log", "Show the solver's log, on standard error.", group=SOLVING)
 OPTION = Flag(
     "solver_options",
     "NAME=VALUE",
-    "Set one of the solver's own options. SOLVER:NAME is for that solver alone.",
+    "Set one of the solver's own options. With SOLVER:NAME=VALUE, it applies only to that solver.",
     list[str],
     group=SOLVING,
     spellings=("--option",),
     read=parameter_values,
 )
 PRESOLVE = switch(
-    "presolve", "The solver's presolve.  [default: on]", group=SOLVING, spellings=("--presolve/--no-presolve",)
+    "presolve",
+    "Turn the solver's presolve on or off.  [default: on]",
+    group=SOLVING,
+    spellings=("--presolve/--no-presolve",),
 )
 TUNING = (
     OPTION,
     PRESOLVE,
-    switch("cuts", "The solver's cutting planes.  [default: on]", group=SOLVING, spellings=("--cuts/--no-cuts",)),
-    Flag("node_limit", "N", "Stop after so many nodes. With 1, only the root is solved.", int, group=SOLVING),
+    switch(
+        "cuts",
+        "Turn the solver's cutting planes on or off.  [default: on]",
+        group=SOLVING,
+        spellings=("--cuts/--no-cuts",),
+    ),
+    Flag(
+        "node_limit",
+        "N",
+        "Stop after N branch-and-bound nodes. With 1, only the root node is solved.",
+        int,
+        group=SOLVING,
+    ),
 )

@@ -17,8 +17,10 @@ def _show_pairs(pairs: Any, given: Given) -> None:
     printing.show(given, {"pairs": len(pairs), "window": given["window"], "out": out}, text)
 
 
-_SEED = Flag("seed", "S", "For the random choices.", int, 0)
-_WINDOW = Flag("window", "MIN", "Flights conflict if they pass within so many minutes.", float, 0.0)
+_SEED = Flag("seed", "S", "The random seed.", int, 0)
+_WINDOW = Flag(
+    "window", "MIN", "Two flights conflict if they pass the same place within this number of minutes.", float, 0.0
+)
 COMMANDS = (
     Command(
         "list",
@@ -29,7 +31,7 @@ COMMANDS = (
     Command(
         "library robust-easy",
         "List the benchmark library's sets, or the entries of one set.",
-        [argument("set", "SET", "Such as robust-easy, or the name of one entry.", default=None)],
+        [argument("set", "SET", "The name of a set, such as robust-easy, or of one entry.", default=None)],
         lambda found, given: printing.show(given, found, printing.library(found)),
     ),
     Command(
@@ -40,17 +42,32 @@ COMMANDS = (
     ),
     Command(
         "convert france --start 06:00 --end 09:00 --out morning",
-        "Write any source as an instance folder, whole or filtered.",
+        "Convert traffic data to an instance folder, with optional filters.",
         [
             flags.INSTANCE,
             *flags.INSTANCE_OUT,
             Flag("day", "DATE", "Keep the flights that leave on this date, such as 2024-01-31."),
-            Flag("start", "TIME", "In UTC: 06:00, or a date and time.", spellings=("--start", "--from")),
-            Flag("end", "TIME", "As --start.", spellings=("--end", "--to")),
-            Flag("region", "S,W,N,E", "South, west, north and east, in degrees.", read=numbers),
-            Flag("min_level", "FL", "The lowest requested level.", read=flight_level),
-            Flag("max_level", "FL", "The highest requested level.", read=flight_level),
-            switch("clip", "Cut the tracks to that time and region."),
+            Flag(
+                "start",
+                "TIME",
+                "The start of the period to keep, in UTC: a time such as 06:00, or a date and time.",
+                spellings=("--start", "--from"),
+            ),
+            Flag(
+                "end",
+                "TIME",
+                "The end of the period to keep, in the same form as --start.",
+                spellings=("--end", "--to"),
+            ),
+            Flag(
+                "region",
+                "S,W,N,E",
+                "The region to keep: its south, west, north and east limits, in degrees.",
+                read=numbers,
+            ),
+            Flag("min_level", "FL", "Keep the flights that request this level or a higher one.", read=flight_level),
+            Flag("max_level", "FL", "Keep the flights that request this level or a lower one.", read=flight_level),
+            switch("clip", "Cut each track to the selected period and region."),
             flags.COLOURS,
             *reading_flags(),
         ],
@@ -62,18 +79,18 @@ COMMANDS = (
         [
             argument("region", "REGION", "france, france-airspace, europe, france-airways or europe-airways."),
             *flags.INSTANCE_OUT,
-            Flag("flights", "N", "How many flights.  [default: as in the papers]", int),
+            Flag("flights", "N", "The number of flights.  [default: as in the papers]", int),
             _SEED,
         ],
         printing.show_instance,
     ),
     Command(
         "densify france --by 25 --out denser",
-        "Write a denser day, with copies of its flights at other times.",
+        "Write a denser instance, by copying flights to other times.",
         [
             flags.INSTANCE,
             *flags.INSTANCE_OUT,
-            Flag("by", "PERCENT", "How many more flights.", float, 25),
+            Flag("by", "PERCENT", "The percentage of flights to add.", float, 25),
             _SEED,
             *reading_flags(),
         ],
@@ -81,7 +98,7 @@ COMMANDS = (
     ),
     Command(
         "network crossing --out routed",
-        "Write an instance with a network: real airways, or generated ones.",
+        "Add a network of real or generated airways to an instance.",
         [
             flags.INSTANCE,
             *flags.INSTANCE_OUT,
@@ -95,7 +112,7 @@ COMMANDS = (
     ),
     Command(
         "conflicts crossing --window 3 --out conflicts.csv",
-        "Find every pair that meets in cruise, at any level.",
+        "Find the pairs of flights that conflict if they share a level.",
         [
             flags.INSTANCE,
             Flag("out", "FILE", "The conflicts.csv to write."),

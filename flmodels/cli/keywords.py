@@ -19,7 +19,13 @@ from flmodels.problems import built_in, registry
 
 _READERS: dict[str, tuple[Any, Any]] = {"FL": (str, flight_level), "A,B,...": (list[str], names)}  # by metavar
 _YOURS = "Your own methods and problems"
-PLUGIN = Flag("plugin", "FILE.py", "Run this file first, for what it registers.", list[str], group=_YOURS)
+PLUGIN = Flag(
+    "plugin",
+    "FILE.py",
+    "Run this Python file first, so that it can register problems and methods.",
+    list[str],
+    group=_YOURS,
+)
 _PARAM = Flag(
     "param", "NAME=VALUE", "Set a parameter that has no flag.", list[str], group=_YOURS, read=parameter_values
 )
@@ -68,7 +74,7 @@ def with_users_own(function: Callable[..., Any], given: Mapping[str, Any], probl
     elif taken := sorted(
         extra.keys() & (inspect.signature(function).parameters.keys() - PARAMETERS.keys() - SOLVING.keys())
     ):
-        raise InputError(f"--param is for a problem's parameters, and {taken[0]} is none")
+        raise InputError(f"--param is for a problem's parameters, and {taken[0]} is not one of them")
     return keywords | extra
 
 

@@ -57,27 +57,35 @@ def _show_explanation(explanation: "fl.Explanation", given: Given) -> None:
 
 _MODEL = (
     flags.PROBLEM,
-    flags.METHOD.but("The formulation. See 'flmodels list'. Here auto is the first one."),
-    flags.REDUCE.but("Shrink the data first.", default=False),
+    flags.METHOD.but("The formulation. See 'flmodels list'. auto means the problem's first formulation."),
+    flags.REDUCE.but("Apply reductions, which make the data smaller and keep the optimum.", default=False),
 )
-_ROUNDS = flags.SOLVER.but("For the rounds of cuts.  [default: highs]"), flags.TIME_LIMIT.but("For the rounds of cuts.")
+_ROUNDS = (
+    flags.SOLVER.but("The solver for a model that is built in rounds, such as cuts.  [default: highs]"),
+    flags.TIME_LIMIT.but("The time limit for those rounds, in seconds."),
+)
 _FILES = (
-    flags.INSTANCE.but("One instance. For a folder, also several, or lib:SET.", type=list[str], read=one_or_several),
+    flags.INSTANCE.but(
+        "One instance. To export into a folder, you can also give several instances, or lib:SET.",
+        type=list[str],
+        read=one_or_several,
+    ),
     Flag(
         "out",
         "FILE|DIR",
-        ".mps or .lp; .pb or .pbtxt for CP-SAT. Add .gz to compress it. Or a folder.",
+        "The file or folder to write. A file ends in .mps or .lp for a MIP, or in .pb or .pbtxt for CP-SAT."
+        " Add .gz to compress it.",
         default=REQUIRED,
     ),
     Flag("methods", "A,B,...", "Write these formulations into a folder."),
-    Flag("format", "ENDING", "Write into a folder, as mps, lp, mps.gz and so on.  [default: mps]"),
+    Flag("format", "ENDING", "Write into a folder, in this file format, such as mps, lp or mps.gz.  [default: mps]"),
 )
-_DEC = switch("dec", "Write the blocks too, as a .dec file of the same name, for GCG.")
-_SOLUTION = argument("solution", "SOLUTION", "As the solver wrote it.")
+_DEC = switch("dec", "Also write the block structure for the solver GCG, as a .dec file of the same name.")
+_SOLUTION = argument("solution", "SOLUTION", "The solution file, as the solver wrote it.")
 COMMANDS = (
     Command(
         "export budgets --problem robust --method dual --out dual.mps",
-        "Write a formulation for another solver, or a folder of them.",
+        "Write a model file for another solver, or a folder of model files.",
         [*_FILES, _DEC, *_MODEL, *_ROUNDS, *problem_flags()],
         _show_export,
         problem_given,
@@ -85,11 +93,11 @@ COMMANDS = (
     ),
     Command(
         "read-solution budgets dual.sol --problem robust --method dual",
-        "Check another solver's solution, under the flags of its export.",
+        "Check another solver's solution. Give the same flags as for export.",
         [
             flags.INSTANCE,
             _SOLUTION,
-            flags.PLAN_OUT.but("Where to write the plan, if it passes."),
+            flags.PLAN_OUT.but("Where to write the plan, if it is feasible."),
             *_MODEL,
             *problem_flags(),
         ],
@@ -105,11 +113,11 @@ COMMANDS = (
     ),
     Command(
         "relax wheel --method edge --out point.png",
-        "Solve a formulation's LP relaxation, and show what is fractional.",
+        "Solve a formulation's LP relaxation, and show its fractional values.",
         [
             flags.INSTANCE,
             *_MODEL,
-            Flag("out", "FILE", "A .png, .svg or .pdf picture of the point, for up to 40 flights."),
+            Flag("out", "FILE", "Draw the LP solution in this .png, .svg or .pdf file, for at most 40 flights."),
             flags.SOLVER.but("The solver.  [default: highs]"),
             flags.TIME_LIMIT,
             flags.OPTION,
@@ -122,7 +130,7 @@ COMMANDS = (
     ),
     Command(
         "explain budgets --problem knapsack --method tight --max-shift 0",
-        "Name the rows and bounds that leave a formulation with no solution.",
+        "List the constraints and bounds that make a formulation infeasible.",
         [flags.INSTANCE, *_MODEL, flags.SOLVER, flags.TIME_LIMIT, *flags.TUNING, flags.LOG, *problem_flags()],
         _show_explanation,
         problem_given,

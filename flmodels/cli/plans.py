@@ -38,20 +38,25 @@ def _other_advice(result: "fl.Result") -> str:
 
 
 _SOLVING = flags.METHOD, flags.SOLVER, flags.TIME_LIMIT, flags.THREADS, flags.SEED
-_PARTIAL = switch("partial", "Fly only the flights that the plan has.")
-_STEP = Flag("step_s", "SEC", "For a 4D plan: what it was made with.  [default: 20]", int)
+_PARTIAL = switch("partial", "Allow a plan for only some flights, and leave out the other flights.")
+_STEP = Flag("step_s", "SEC", "For a 4D plan: the value of --step-s that it was made with.  [default: 20]", int)
 COMMANDS = (
     Command(
         "solve crossing --method clique --out plan.csv",
-        "Find a plan, and a bound on how good it can be.",
+        "Find a plan, and a bound on the optimal objective.",
         [
             flags.INSTANCE,
             flags.PROBLEM,
             *_SOLVING,
             flags.PLAN_OUT,
             flags.GAP,
-            Flag("moves", "N", "End a search after so many moves, so that it can be repeated.", int, group=SOLVING),
-            Flag("warm_start", "PLAN.csv|auto", "Start from a plan, or from a quick search.", group=SOLVING),
+            Flag("moves", "N", "Stop a search after N moves, so that its result is reproducible.", int, group=SOLVING),
+            Flag(
+                "warm_start",
+                "PLAN.csv|auto",
+                "Start from this plan. With auto, start from the plan of a quick search.",
+                group=SOLVING,
+            ),
             flags.REDUCE,
             *flags.TUNING,
             flags.LOG,
@@ -63,14 +68,23 @@ COMMANDS = (
     ),
     Command(
         "replan crossing plan.csv --window 3 --out new.csv",
-        "Mend a colouring plan after cancellations and delays, with the fewest changes.",
+        "Repair a colouring plan after cancellations and delays, with the fewest changes.",
         [
             flags.INSTANCE,
             flags.PLAN,
-            argument("changes", "CHANGES.csv", "With the columns flight, cancelled and delay_min.", default=None),
-            Flag("now", "TIME", "Flights that have left by then keep their levels: 14:30, or ISO 8601."),
+            argument(
+                "changes",
+                "CHANGES.csv",
+                "A table of changes, with the columns flight, cancelled and delay_min.",
+                default=None,
+            ),
+            Flag(
+                "now",
+                "TIME",
+                "The current time, as 14:30 or in ISO 8601. Flights that have departed keep their levels.",
+            ),
             flags.PLAN_OUT.but("Where to write the new plan."),
-            Flag("day_out", "DIR", "Where to write the day as it now is."),
+            Flag("day_out", "DIR", "Where to write the instance with the changes applied."),
             flags.FORCE,
             *_SOLVING,
             *problem_flags("colouring", but=("flows", "airline_share")),
@@ -81,7 +95,7 @@ COMMANDS = (
     ),
     Command(
         "check crossing plan.csv",
-        "Score a plan, under the flags that it was made with.",
+        "Check and score a plan. Give the flags that it was made with.",
         [flags.INSTANCE, flags.PLAN, flags.PROBLEM, *problem_flags()],
         printing.show_check,
         problem_given,
@@ -92,25 +106,25 @@ COMMANDS = (
         [
             flags.INSTANCE,
             argument("plan", "PLAN.csv", flags.PLAN.help, default=None),
-            Flag("out", "FILE", "A .png, .svg or .pdf file.", default=REQUIRED),
-            Flag("problem", "NAME", "The problem.  [default: colouring, or as the plan's columns show]"),
-            Flag("view", "NAME", "all, map, graph, levels, day or profile.", default="all"),
+            Flag("out", "FILE", "The picture to write: a .png, .svg or .pdf file.", default=REQUIRED),
+            Flag("problem", "NAME", "The problem.  [default: colouring, or inferred from the plan's columns]"),
+            Flag("view", "NAME", "What to draw: all, map, graph, levels, day or profile.", default="all"),
             *problem_flags(),
         ],
         printing.show_file,
     ),
     Command(
         "simulate crossing plan.csv --jitter 2",
-        "Fly any plan with random take-off errors, and count the conflicts.",
+        "Simulate a plan with random take-off errors, and count the conflicts.",
         [
             flags.INSTANCE,
             flags.PLAN,
             flags.JITTER,
             flags.RUNS,
-            Flag("seed", "N", "For the take-off errors.", int, 0),
+            Flag("seed", "N", "The random seed of the take-off errors.", int, 0),
             _PARTIAL,
             switch("cruise_only", "Count a 4D plan's conflicts in cruise only."),
-            Flag("floor", "FL", "For a 4D plan: what flies lower does not count.  [default: 100]", read=flight_level),
+            Flag("floor", "FL", "For a 4D plan: ignore conflicts below this level.  [default: 100]", read=flight_level),
             _STEP,
             flags.COLOURS,
             *reading_flags(),
@@ -119,7 +133,7 @@ COMMANDS = (
     ),
     Command(
         "apply crossing plan.csv --out planned",
-        "Write the instance as a plan flies it.",
+        "Apply a plan to an instance, and write the new instance.",
         [flags.INSTANCE, flags.PLAN, *flags.INSTANCE_OUT, _PARTIAL, _STEP, flags.COLOURS, *reading_flags()],
         printing.show_instance,
     ),

@@ -24,7 +24,7 @@ def show_whole(answer: Any, given: Given) -> None:
 def show_interrupted(result: "fl.Result", given: Given) -> None:
     show_whole(result, given)
     if result.plan is None:
-        print("there was no plan yet, so none is written", file=sys.stderr)
+        print("no plan had been found yet, so no plan is written", file=sys.stderr)
 
 
 def show_check(result: "fl.Result", given: Given) -> None:

@@ -8,7 +8,7 @@ LARGEST_SEED = 2_000_000_000  # that every solver accepts
 
 
 class FlmodelsError(Exception):
-    """The base of all the errors that flmodels raises on purpose. Its text is meant for the user.
+    """The base class of the errors that flmodels raises. The message is written for the user.
 
     Examples
     --------
@@ -21,14 +21,8 @@ class FlmodelsError(Exception):
 class InputError(FlmodelsError, ValueError):
     """A file, table or argument cannot be used. It is also a ValueError.
 
-    Examples
-    --------
-    >>> import flmodels as fl
-    >>> try:
-    ...     fl.solve("wheel", max_shift=-1)
-    ... except fl.InputError as error:
-    ...     print(error)
-    max_shift must be a whole number from 0 to 100, not -1
+    Examples -------- >>> import flmodels as fl >>> try: ...     fl.solve("wheel", max_shift=-1) ... except
+    fl.InputError as error: ...     print(error) max_shift must be an integer from 0 to 100, not -1
     """
 
 
@@ -57,7 +51,7 @@ def require_number(name: str, value: object, least: float, most: float = math.in
         number = float(value)
         if math.isfinite(number) and least <= number <= most and (not whole or number.is_integer()):
             return
-    kind = "a whole number" if whole else "a number"
+    kind = "an integer" if whole else "a number"
     span = f"of {least:,} or more" if most == math.inf else f"from {least:,} to {most:,}"
     raise InputError(f"{name} must be {kind} {span}, not {value!r}")
 

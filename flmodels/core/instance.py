@@ -15,8 +15,8 @@ from flmodels.core.wording import count, examples
 class Instance:
     """One day of traffic: validated, immutable, and the same whatever file it came from.
 
-    Make one with `load`, `generate`, `from_frames` or `from_networkx`. Each table is handed out as a copy. Times are
-    seconds, since 1970 UTC if the source had dates.
+    Make one with `load`, `generate`, `from_frames` or `from_networkx`. Each table is returned as a copy. Times are in
+    seconds. If the source had dates, they count from 1 January 1970, UTC.
 
     Attributes
     ----------
@@ -30,10 +30,14 @@ class Instance:
         The files that it was read from.
     flights : pandas.DataFrame
         A row for each flight, with its requested level `rfl`.
-    levels, conflicts, trajectories : pandas.DataFrame or None
-        Those tables, or None where the instance has none.
+    levels : pandas.DataFrame or None
+        The levels that each flight may take, or None if the instance does not list them.
+    conflicts : pandas.DataFrame or None
+        The pairs of flights in conflict, or None if the instance does not list them.
+    trajectories : pandas.DataFrame or None
+        The points of the flights' tracks, or None if the instance has none.
     tables : dict
-        All its tables, by name.
+        All tables of the instance, by name.
 
     Examples
     --------

@@ -16,7 +16,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"(?m)^ *from (flmodels[\w.]*) import (\([^)]*|.*)")
 _FEW_NUMBERS = 5_000  # in all the arrays of a call
-COMPILING = "compiling loops, which is done once after installing; the time limit does not count this"
+COMPILING = (
+    "compiling the search code, which happens only once after installation; this does not count towards the time limit"
+)
 
 _making = threading.RLock()
 _in_python = threading.local()

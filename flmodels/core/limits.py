@@ -28,7 +28,7 @@ class Limit:
     def require(self, size: float, where: object, advice: str = "") -> None:
         """`size` may be only as much as has been counted so far."""
         if size > self.most:
-            remedy = f"{advice}, or raise" if advice else "to go on, raise"
+            remedy = f"{advice}, or raise" if advice else "to continue, raise"
             raise InputError(
                 f"{where}: over the limit of {self.most:,} {self.noun}; {remedy} all limits with {_SCALE}=2"
             )
@@ -43,7 +43,7 @@ PIECES = Limit("pieces of cruise", 60_000_000)
 SAMPLES = Limit("points of 4D trajectories", 30_000_000)
 EXPANSION = Limit("entries", 100_000_000)  # about 8 GB while they are sorted
 OPTIONS = Limit("options", 20_000_000)
-CLASHES = Limit("clashes between two options", 100_000_000)
+CLASHES = Limit("conflicts between two options", 100_000_000)
 PATTERNS = Limit("patterns", 500_000)
 PRODUCTS = Limit("variables for products", 1_000_000)
 MODEL_ENTRIES = Limit("entries in a model", 50_000_000)

@@ -12,25 +12,29 @@ from flmodels.core.status import Status
 
 @dataclass(frozen=True, kw_only=True)
 class ModelResult:
-    """The figures of a model as it was written. A `Result` has them as `model`.
+    """The solver's results for the model itself, as opposed to the plan's score. This is `Result.model`.
 
     Attributes
     ----------
     status : Status
         Whether the model was solved to its own optimum.
     objective : float or None
-        The model's objective at its best solution. With ranked goals it is the first goal, and in a problem's own
-        stages it is the goal that the Result gives.
+        The model's objective at its best solution. If the model ranks several goals, this is the first goal. If the
+        problem is solved in stages, it is the goal that `Result.objective` reports.
     bound : float or None
-        No solution of the model is better than this.
+        The proven bound: no solution of the model has a better objective.
     root_bound : float or None
         The solver's bound after its presolve and cuts, before it branches.
     nodes : int or None
-        How many nodes the solver searched, in all rounds and stages.
-    rows, columns, nonzeros : int or None
-        The size of the model, before any presolve. A CP-SAT model has no `nonzeros`.
+        The number of nodes that the solver searched, in all rounds and stages.
+    rows : int or None
+        The number of constraints, before any presolve.
+    columns : int or None
+        The number of variables, before any presolve.
+    nonzeros : int or None
+        The number of non-zero coefficients, before any presolve. It is None for a CP-SAT model.
     separated : int
-        How many of those rows `separate` gave.
+        The number of rows that `separate` added. They are included in `rows`.
     goals : dict
         The value of each ranked goal.
     trace : tuple
@@ -60,7 +64,7 @@ class ModelResult:
     values: Mapping[str, pd.Series] = field(default_factory=ByName, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """Give the object that `--json` prints under the key `model`.
+        """Return the dictionary that `--json` prints under the key `model`.
 
         Returns
         -------

@@ -8,17 +8,18 @@ from flmodels.core.plan import Plan
 
 @dataclass(frozen=True)
 class Outcome:
-    """What an algorithm found and proved. See `register_algorithm`.
+    """The plan and bound that your algorithm returns. See `register_algorithm`.
 
     Parameters
     ----------
     plan : Plan or None
-        The best plan that it found. It is scored and checked like any other.
+        The best plan that the algorithm found. It is scored and checked like any other plan.
     bound : float, mapping or None, optional
-        No plan is better than this, on the objective that the problem's models have. For a problem that is solved in
-        stages, it maps the name of each goal to a bound for the plans that are no worse in the earlier goals.
+        A bound on the objective of the problem's models: no plan is better. For a problem that is solved in stages,
+        give a dictionary from each goal's name to its bound. That bound applies to the plans that are no worse in the
+        earlier goals.
     infeasible : bool, default False
-        Whether it proved that no plan exists.
+        Whether the algorithm proved that no plan exists.
 
     Examples
     --------

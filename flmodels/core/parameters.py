@@ -27,13 +27,20 @@ class Parameters:
     Parameters
     ----------
     max_shift : int, default 3
-        How many steps a flight may be from its requested level.
+        The maximum number of steps between a flight's level and its requested level.
     level_step : {10, 20}, default 10
         The size of a step, in flight levels.
     """
 
-    max_shift: int = parameter(3, "N", "How many steps a flight may be from its requested level.", 0, 100)
-    level_step: int = parameter(10, "10|20", "The size of a step, in flight levels. 20 keeps the semicircular rule.")
+    max_shift: int = parameter(
+        3, "N", "The maximum number of steps between a flight's level and its requested level.", 0, 100
+    )
+    level_step: int = parameter(
+        10,
+        "10|20",
+        "The size of a step, in flight levels."
+        " With 20, a flight keeps to the odd or even levels of its direction (the semicircular rule).",
+    )
 
     def __post_init__(self) -> None:
         for one in declarations(type(self)):

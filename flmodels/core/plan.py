@@ -18,23 +18,23 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """What each flight is given. A plan is immutable, and its parameters are also its attributes.
+    """A solution: each flight's level, and optionally its route, delay and waypoints. A plan is immutable.
 
     Parameters
     ----------
     levels : mapping
-        From each flight to its level.
+        The level of each flight, by the flight's name. This and the other parameters are also attributes.
     routes : mapping, optional
-        From flights to their routes, where the problem chooses those.
+        The route of each flight, if the problem chooses routes.
     delays : mapping, optional
-        From flights to their delays, in seconds.
+        The delay of each flight, in seconds.
     vias : mapping, optional
-        From flights to their virtual waypoints, such as "0.25:0.02 0.5:-0.01".
+        The virtual waypoints of each flight, such as "0.25:0.02 0.5:-0.01".
 
     Raises
     ------
     InputError
-        If a level is not a whole number of 0 or more.
+        If a level is not an integer of 0 or more.
 
     Examples
     --------
@@ -59,12 +59,12 @@ class Plan:
             object.__setattr__(self, name, MappingProxyType(values))
 
     def to_frame(self) -> pd.DataFrame:
-        """Give the plan as its file holds it.
+        """Return the plan as a table, with the same columns as a plan file.
 
         Returns
         -------
         pandas.DataFrame
-            It has `flight`, `level`, and whichever other columns the plan uses.
+            The columns are `flight` and `level`, and also `route`, `delay_s` and `via` if the plan uses them.
         """
         frame = pd.DataFrame({"flight": list(self.levels), "level": list(self.levels.values())})
         for column, name in OPTIONAL_COLUMNS.items():

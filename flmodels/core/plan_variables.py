@@ -34,13 +34,13 @@ def options_taken(values: Values, *shape: str) -> dict[Any, Any]:
             if flight in taken:
                 raise InputError(
                     f"the solution gives {flight!r} more than one level or option: {taken[flight]} and {option};"
-                    " the model needs a row that allows each flight only one"
+                    " the model needs a constraint that allows each flight only one"
                 )
             taken[flight] = option
         elif value > _NOT_ZERO:
             partly[index[0]] = f"x{list(index)} is {value:.4g}"
     if split := [text for flight, text in partly.items() if flight not in taken]:
         raise InputError(
-            f"the solution is no plan, since {split[0]}; make x binary, or use relax for the LP relaxation"
+            f"the solution is not a plan, since {split[0]}; make x binary, or use relax for the LP relaxation"
         )
     return taken

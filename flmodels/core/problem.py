@@ -20,22 +20,23 @@ Data = TypeVar("Data", default=Any)
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """A plan as its problem judges it. The plan passes when there are no `faults`.
+    """The evaluation of a plan by its problem. The plan is feasible if there are no `faults`.
 
     Parameters
     ----------
     objective : float or None
-        The plan's objective, or None where faults leave it undefined.
+        The plan's objective, or None if the faults make it undefined.
     metrics : dict, optional
-        Other figures, by name.
+        Other measures of the plan, by name.
     faults : tuple of str, optional
-        Why the plan fails.
+        The reasons why the plan is infeasible.
     penalty : float, default 0
-        What the models' objective adds to `objective`, for the goals that rank above it.
+        The weighted value of the goals that rank above the objective. The models' objective is `objective` plus
+        `penalty`.
     relaxed : bool, default False
         Whether the plan's only faults are those that a relaxed problem allows, such as budgets that must be raised.
     remarks : tuple of str, optional
-        What the user should be told of a plan that passes.
+        Messages for the user about a feasible plan.
 
     Examples
     --------
@@ -55,8 +56,8 @@ class Score:
 class Problem(ABC, Generic[Data]):
     """A problem on one instance: its parameters, its data, and the score of any plan.
 
-    Derive from it, write `score`, and call `register_problem`. The other methods have defaults. For a type checker,
-    `Problem[MyData]` says what `data` returns.
+    To add a problem, write a subclass with a method `score`, and call `register_problem`. The other methods have
+    defaults. For a type checker, `Problem[MyData]` says what `data` returns.
 
     Parameters
     ----------
@@ -74,13 +75,13 @@ class Problem(ABC, Generic[Data]):
     ranked : bool
         Whether other goals rank above the objective. See `Score.penalty`.
     in_rounds : bool
-        Whether the problem has `cut_off`.
+        Whether the problem implements `cut_off`, so that its models are solved in rounds.
     keeps_frozen : bool
-        Whether it reads the flights' column `frozen`.
+        Whether the problem respects the column `frozen` of the flights.
     sampled : bool
-        Whether it judges plans by simulation, so that nothing is proven.
+        Whether the problem evaluates plans by simulation, so that optimality cannot be proven.
     notes : tuple of str
-        What it had to assume about the instance, for the user.
+        Messages for the user about what the problem assumed of the instance.
 
     Examples
     --------
@@ -112,12 +113,12 @@ class Problem(ABC, Generic[Data]):
         Parameters
         ----------
         given : mapping
-            From names to values.
+            The values of the parameters, by name.
 
         Returns
         -------
         Problem.Parameters
-            Those, with the defaults of the others.
+            The given parameters, with defaults for the others.
 
         Raises
         ------
@@ -132,7 +133,7 @@ class Problem(ABC, Generic[Data]):
 
     @abstractmethod
     def score(self, plan: Plan) -> Score:
-        """Judge any plan, with no help from a builder or a solver.
+        """Evaluate any plan, without using a builder or a solver.
 
         Parameters
         ----------
@@ -146,7 +147,7 @@ class Problem(ABC, Generic[Data]):
         """
 
     def data(self) -> Data:
-        """Make what the builders and heuristics are given.
+        """Make the data that are passed to the builders and heuristics.
 
         Returns
         -------
@@ -161,9 +162,9 @@ class Problem(ABC, Generic[Data]):
         Parameters
         ----------
         data : Data
-            What `data` returned, perhaps reduced or cut.
+            The result of the method `data`, possibly changed by `reduce` or `cut_off`.
         values : mapping
-            From the name of a family of variables, to its values by index.
+            For each variable's name, such as "x", the values by index.
 
         Returns
         -------
@@ -183,14 +184,14 @@ class Problem(ABC, Generic[Data]):
         Parameters
         ----------
         data : Data
-            What `data` returned, perhaps reduced or cut.
+            The result of the method `data`, possibly changed by `reduce` or `cut_off`.
         plan : Plan
             A plan.
 
         Returns
         -------
         mapping
-            From the name of a family of variables, to its values by index. An index that is left out is 0.
+            For each variable's name, such as "x", the values by index. An index that is left out is 0.
         """
         return {"x": dict.fromkeys(plan.levels.items(), 1.0)}
 
@@ -200,31 +201,31 @@ class Problem(ABC, Generic[Data]):
         Parameters
         ----------
         data : Data
-            What `data` returned, perhaps reduced or cut.
+            The result of the method `data`, possibly changed by `reduce` or `cut_off`.
         start : Plan or None
-            A plan that is known to pass.
+            A plan that is known to be feasible.
 
         Returns
         -------
         Data
-            By default they are unchanged.
+            The reduced data. By default, the data are returned unchanged.
         """
         return data
 
     def cut_off(self, data: Data, plan: Plan) -> Data | None:
-        """Rule out a model's plan that fails its check, so that a further round can be solved.
+        """Cut off an infeasible plan that a model gave, so that the model can be solved again in another round.
 
         Parameters
         ----------
         data : Data
-            What `data` returned, perhaps reduced or cut.
+            The result of the method `data`, possibly changed by `reduce` or `cut_off`.
         plan : Plan
             A plan.
 
         Returns
         -------
         Data or None
-            The data of that round, or None if the plan passes.
+            The data for the next round, or None if the plan is feasible.
         """
         return None
 
@@ -234,12 +235,13 @@ class Problem(ABC, Generic[Data]):
         Parameters
         ----------
         options : object
-            What a heuristic is given. It has `seed`, and `remaining()` in seconds.
+            The same object that a heuristic receives. It has `seed`, and `remaining()` for the seconds left.
 
         Returns
         -------
         list of str
-            A few flights that have no plan even on their own, if such can be found.
+            A few flights that have no feasible plan even without the other flights. The list is empty if none are
+            found.
         """
         return []
 
@@ -249,52 +251,52 @@ class Problem(ABC, Generic[Data]):
         Parameters
         ----------
         options : object
-            What a heuristic is given. It has `seed`, and `remaining()` in seconds.
+            The same object that a heuristic receives. It has `seed`, and `remaining()` for the seconds left.
 
         Returns
         -------
         Plan or None
-            None if there is no such search, or it finds none.
+            The plan, or None if the problem has no such search or the search finds no plan.
         """
         return None
 
     def model_entries(self, data: Data) -> int:
-        """Estimate the size of a model, so that one that is too large is refused before it is built.
+        """Estimate the size of a model, so that a model that is too large is rejected before it is built.
 
         Parameters
         ----------
         data : Data
-            What `data` returned, perhaps reduced or cut.
+            The result of the method `data`, possibly changed by `reduce` or `cut_off`.
 
         Returns
         -------
         int
-            About how many coefficients it has.
+            The approximate number of non-zero coefficients.
         """
         return 0
 
     def stages(self) -> tuple[Stage, ...]:
-        """List the goals that a MIP is solved for in turn, in place of its one objective.
+        """List the goals that a MIP optimises one after another, in place of a single objective.
 
         Returns
         -------
         tuple
-            Usually there are none.
+            The goals, in order. By default there are none.
         """
         return ()
 
     def models_choose_from(self) -> str | None:
-        """Name the plans that the builders are given, if those are not all. Their bounds hold for no others.
+        """Name the subset of plans that the models choose from, if any. Their bounds are valid only for that subset.
 
         Returns
         -------
         str or None
-            Such as "the menu".
+            A name for messages, such as "the menu", or None if the models cover all plans.
         """
         return None
 
     def higher_bounds(self, bound: float, score: Score) -> dict[str, Any]:
-        """Say what a bound means for the goals that rank above the objective.
+        """Derive bounds on the goals that rank above the objective, from a bound on the models' objective.
 
         Parameters
         ----------
@@ -306,37 +308,37 @@ class Problem(ABC, Generic[Data]):
         Returns
         -------
         dict
-            Further metrics, for a plan that is not optimal.
+            Extra metrics to report, for a plan that is not proven optimal.
         """
         return {}
 
     def ideal(self) -> float | None:
-        """Give an objective that no plan can beat.
+        """Return a trivial bound: an objective value that no plan can improve on.
 
         Returns
         -------
         float or None
-            None unless one is plain without solving.
+            The bound, or None if none is known without solving.
         """
         return None
 
     def objective_step(self) -> float | None:
-        """Give a number of which every plan's objective is a multiple. Bounds are rounded to it.
+        """Return a step such that every plan's objective is a multiple of it. Bounds are rounded to this step.
 
         Returns
         -------
         float or None
-            None if there is no such number.
+            The step, or None if there is none.
         """
         return None
 
     def objective_notes(self) -> list[str]:
-        """Say what the reader of an exported file must know about its objective.
+        """Return comments that explain the objective in an exported file.
 
         Returns
         -------
         list of str
-            Lines for the head of the file.
+            The lines for the top of the file.
         """
         return []
 
@@ -365,7 +367,7 @@ class Problem(ABC, Generic[Data]):
         return None
 
     def _relaxed_warning(self, score: Score) -> str:
-        return "the plan fails its check, and passes only in a relaxed problem"
+        return "the plan fails its check; it is feasible only for a relaxed problem"
 
     def _zero_gap_warning(self) -> str:
-        return "the gap is 0 only among plans that are as good in the higher goals; a better one is not ruled out"
+        return "the gap is 0 only among plans that are equally good in the higher-ranked goals; a better plan may exist"

@@ -30,11 +30,18 @@ class ReadingKeywords(TypedDict, total=False):
 class Reading:
     encoding: str | None = parameter(None, "NAME", "The encoding of text that is not Unicode, such as cp1250.")
     decimal: str | None = parameter(None, "point|comma", "The decimal mark, for numbers such as 1.500 and 1,500.")
-    date_order: str | None = parameter(None, "dmy|mdy|ymd", "The order in dates such as 01/02/2018.")
-    altitude_unit: str | None = parameter(None, "feet|metres|levels", "The unit of altitudes, whatever a header says.")
-    local_times: bool = parameter(False, "", "Departures are in the local time of their origins.")
+    date_order: str | None = parameter(
+        None, "dmy|mdy|ymd", "The order of day, month and year in dates such as 01/02/2018."
+    )
+    altitude_unit: str | None = parameter(
+        None, "feet|metres|levels", "The unit of altitudes. It overrides a unit in the file's header."
+    )
+    local_times: bool = parameter(False, "", "Read each departure in the local time of its origin airport.")
     split_gap: float | None = parameter(
-        None, "MIN", "A longer gap or stop in a track, in minutes, starts a new flight. For state vectors it is 15."
+        None,
+        "MIN",
+        "Start a new flight after a gap or stop in a track that is longer than this number of minutes."
+        " For state vectors, the default is 15.",
     )
 
     def __post_init__(self) -> None:

@@ -17,8 +17,8 @@ Kind = Literal["mip", "cp", "heuristic", "strategy", "algorithm", "decomposition
 
 LAGRANGIAN, BRANCH_AND_PRICE = "lagrangian", "branch-and-price"
 DECOMPOSITIONS = {
-    LAGRANGIAN: "with prices on the rows that tie the levels, and each level solved alone",
-    BRANCH_AND_PRICE: "with a column for each set of flights on a level, and branching",
+    LAGRANGIAN: "with Lagrangian relaxation of the linking constraints, and a subproblem for each level",
+    BRANCH_AND_PRICE: "with column generation and branching; a column is a set of flights on one level",
 }
 
 
@@ -142,7 +142,10 @@ class ProblemEntry:
         if name == "auto" and name not in choices:
             return self.methods[choices[0]]
         if own := self.method(name).decomposes:
-            raise InputError(f"method {name!r} is a way to solve the model {own}; name that model here")
+            raise InputError(
+                f"method {name!r} is an algorithm that solves the formulation {own};"
+                " give the name of that formulation here"
+            )
         if self.method(name).kind not in kinds:
             raise InputError(f"method {name!r} is not a {wanted} model; choose from: {', '.join(choices)}")
         return self.method(name)

@@ -12,38 +12,44 @@ from flmodels.core.wording import aligned, count
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """A plan with its status and figures, as `solve` and `check` return it.
+    """A plan with its status, objective and bound, as `solve` and `check` return it.
 
     Attributes
     ----------
     problem : str or None
-        The problem's name. A model that was written from nothing has no problem, and no plan.
-    method, solver : str or None
-        What ran. A checked plan has neither.
+        The problem's name. It is None for your own model that is not from `build`. Such a result also has no plan.
+    method : str or None
+        The method that ran. It is None in the result of `check`.
+    solver : str or None
+        The solver that ran, if any. It is None in the result of `check`.
     status : Status
         How the run ended.
     plan : Plan or None
         The best plan, if there is one.
     objective : float or None
-        From scoring the plan, and never from the solver. Where there is no problem, it is the model's.
+        The plan's objective, computed by scoring the plan and not taken from the solver. If there is no problem, it is
+        the model's objective.
     bound : float or None
-        No plan is better than this.
+        The proven bound: no plan has a better objective.
     gap : float or None
-        |objective − bound| / |objective|.
+        The relative gap, `abs(objective - bound) / abs(objective)`.
     metrics : dict
-        The problem's other figures for the plan.
+        The problem's other measures of the plan, such as the number of conflicts.
     model : ModelResult or None
-        The figures of the model as it was written. It is None for a method that has no single model.
+        The solver's results for the model itself. It is None for a method that has no single model.
     library : dict or None
-        For an entry of the library, with its own parameters: its `name`, `best`, `bound` and `goals`; whether this
-        `plan` is "better", "equal" or "worse"; and by how much the objective and the bound fall short of the
-        library's, as `distance` and `bound_distance`. `contradictions` lists the claims that do not agree.
+        A comparison with the best known values, if the instance is a library entry with its own parameters. `name`,
+        `best`, `bound` and `goals` are those of the entry. `plan` says whether this plan is "better", "equal" or
+        "worse". `distance` and `bound_distance` say how much worse the objective and the bound are than the library's.
+        `contradictions` lists the claims on which the result and the library disagree.
     seconds : dict
-        The time spent on `load`, `build` and `solve`.
-    parameters, versions : dict
-        What it takes to repeat the run.
+        The time in seconds spent on `load`, `build` and `solve`.
+    parameters : dict
+        The parameters and settings that are needed to repeat the run.
+    versions : dict
+        The versions of the software that was used.
     faults : tuple of str
-        Why a checked plan fails.
+        The reasons why a checked plan is infeasible.
     messages : tuple of str
         The warnings of the run.
 
@@ -74,16 +80,17 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """|objective − bound| / |objective|, or None where that is unknown."""
+        """The relative gap, `abs(objective - bound) / abs(objective)`, or None if it is unknown."""
         return relative_gap(self.status, self.objective, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
-        """Give the object that `--json` prints.
+        """Return the dictionary that `--json` prints.
 
         Returns
         -------
         dict
-            The attributes, without `plan`, `faults` and `messages`. It has `library` only where that is known.
+            The attributes, without `plan`, `faults` and `messages`. The key `library` is present only if that attribute
+            is not None.
         """
         figures = {name: getattr(self, name) for name in ("problem", "method", "solver")}
         figures |= {"status": self.status.value, "objective": self.objective, "bound": self.bound, "gap": self.gap}
@@ -130,7 +137,8 @@ class Interrupted(KeyboardInterrupt):
     Parameters
     ----------
     result : Result
-        It is kept as an attribute. It has the best plan so far, if any, which was written if a file was asked for.
+        The result at the time of the interruption, kept as an attribute. It has the best plan so far, if there is one.
+        That plan has also been written to the output file, if you gave one.
 
     Examples
     --------
@@ -160,7 +168,10 @@ def _against_library(library: dict[str, Any]) -> list[tuple[str, str, str]]:
     rows.append(("best known bound", "", _figure(library["bound"])))
     if library["plan"]:
         rows.append(("against the best known", "", library["plan"]))
-    distances = {"distance to it": library["distance"], "distance to its bound": library["bound_distance"]}
+    distances = {
+        "distance to best known": library["distance"],
+        "distance to best known bound": library["bound_distance"],
+    }
     return rows + [(name, "", _figure(value)) for name, value in distances.items() if value is not None]
 
 

@@ -9,20 +9,20 @@ TOLERANCE = 1e-6
 
 
 class Status(StrEnum):
-    """How a run ended. Each member equals its text.
+    """How a run ended. Each member is equal to its name in lower case, such as "optimal".
 
     Attributes
     ----------
     OPTIMAL : Status
         A bound proves that no plan is better.
     FEASIBLE : Status
-        There is a plan that passes its check, but no proof.
+        There is a feasible plan, but it is not proven optimal.
     INFEASIBLE : Status
-        No plan exists. From `check`, it means that the given plan fails.
+        No plan exists. From `check`, it means that the given plan is infeasible.
     UNKNOWN : Status
-        No plan was found in time.
+        No plan was found within the limits.
     RELAXED : Status
-        The plan passes only in a relaxed problem, such as one with budgets raised.
+        The plan is feasible only for a relaxed problem, such as one with larger budgets.
 
     Examples
     --------

@@ -25,18 +25,18 @@ class Tuning:
         None,
         None,
         'Options under the solver\'s own names, such as {"mip_rel_gap": 0.1}. A name such as "highs:presolve" is for'
-        " that solver alone.",
+        " that solver only.",
     )
     presolve: bool = parameter(True, "", "Whether the solver may simplify the model before it searches.")
     cuts: bool = parameter(True, "", "Whether the solver may add cutting planes of its own.")
     node_limit: int | None = parameter(
-        None, "N", "Stop each solve after so many nodes. With 1, only the root is solved."
+        None, "N", "Stop each solve after this number of branch-and-bound nodes. With 1, only the root node is solved."
     )
 
     def __post_init__(self) -> None:
         options = self.solver_options
         if options is not None and not (isinstance(options, Mapping) and all(isinstance(n, str) for n in options)):
-            raise InputError(f"solver_options must map the names of options to values, not be {options!r}")
+            raise InputError(f"solver_options must be a dictionary from option names to values, not {options!r}")
         object.__setattr__(self, "solver_options", dict(options) if options else None)
         for name in ("presolve", "cuts"):
             if (switch := as_switch(getattr(self, name))) is None:

@@ -123,7 +123,9 @@ class Best:
             # The bound itself is passed on: what is close enough here may not be for a part of the objective.
             status = Status.OPTIMAL if self.is_optimal else Status.FEASIBLE
             if status == Status.FEASIBLE and bound > self.objective:
-                self.run.refute(f"{self.profile.name} claimed a proof that a checked solution refutes; it was dropped")
+                self.run.refute(
+                    f"{self.profile.name} reported a proof that a checked solution contradicts; the proof was discarded"
+                )
                 bound = -math.inf
         has_root = self.root_bound is not None and math.isfinite(bound)
         return Solution(

@@ -78,7 +78,7 @@ def call_solver(
     except SolverError as error:
         if best.values is None or str(error) in (UNBOUNDED, UNBOUNDED_OR_INFEASIBLE):
             raise SolverError(f"{profile.name} failed: {error}") from None
-        run.warn(f"{profile.name} failed, so the best plan up to then is kept: {error}")
+        run.warn(f"{profile.name} failed, so the best plan found so far is kept: {error}")
     if too_wide_at is not None and len(model.separator or ()) > known:
         # So there is a further round. It has those rows from the start, and can narrow them.
         best.cut_off = too_wide_at

@@ -113,6 +113,10 @@ def usable_profile(name: str | None, kind: str = "mip") -> Profile:
     profile = profiles()[name]
     if kind not in profile.models or not profile.is_present():
         able = [other.name for other in profiles().values() if kind in other.models and other.is_present()]
-        cause = f"is not installed ({profile.install})" if kind in profile.models else f"takes no {kind.upper()} model"
+        cause = (
+            f"is not installed ({profile.install})"
+            if kind in profile.models
+            else f"cannot solve a {kind.upper()} model"
+        )
         raise InputError(f"solver {name} {cause}; choose from: {', '.join(able)}")
     return profile

@@ -23,7 +23,7 @@ from flmodels.dispatch.workers.job import UNBOUNDED
 _LARGEST_SAFE_BOUND = 1e6  # on a variable; beyond it, presolve has been seen to cut off optima
 _TO_FIND_A_SOLUTION = 2 / 3  # of the time, where the proof needs a search of its own
 _MANY_COLUMNS = 5_000
-START_REFUSED = "the warm start breaks a constraint of the model, and was not used"
+START_REFUSED = "the warm start violates a constraint of the model, and was not used"
 
 
 def solve_model(
@@ -45,7 +45,10 @@ def solve_model(
         if not _take_start(best, start):
             run.warn(START_REFUSED)
         if not profile.warm_start and run.settings.warm_start is not None:
-            run.warn(f"{profile.name} takes no warm start; the start is kept only as the fallback")
+            run.warn(
+                f"{profile.name} does not support a warm start;"
+                " the start is returned only if no better solution is found"
+            )
     if best.matrix is None:
         call_solver(best, run, None, start=best.values)
     elif not best.is_optimal:
@@ -58,7 +61,8 @@ def warn_of_settings(profile: Profile, run: Run) -> None:
         run.warn(f"{profile.name} has no option for {name}, so that setting has no effect on it")
     if unsafe := profile.unsafe_options(run.settings):
         run.warn(
-            f"with the option {unsafe[0]} as it is set, {profile.name} can give a false bound, so its own are not used"
+            f"with this value of the option {unsafe[0]}, {profile.name} can report a wrong bound,"
+            " so its bounds are not used"
         )
 
 
@@ -89,7 +93,7 @@ def _solve_matrix(best: Best, matrix: Matrix) -> None:
     if refused is not None and not best.is_optimal:
         broken = matrix.broken(matrix.constraints, refused)
         row = best.model.row_name(int(broken[0])) if len(broken) else "an SOS"
-        run.warn(f"{profile.name} gave a solution that breaks {row} once it is rounded, so it was not used")
+        run.warn(f"{profile.name} gave a solution that violates {row} after rounding, so it was not used")
 
 
 def _too_wide(best: Best, prepared: Prepared) -> str:
@@ -97,7 +101,7 @@ def _too_wide(best: Best, prepared: Prepared) -> str:
     sizes = np.abs(rows.terms(row)[1]) if row < len(rows) else None
     span = "" if sizes is None else f", from {sizes.min():.3g} to {sizes.max():.3g}"
     return (
-        f"{name} cannot be trusted with a proof, since the coefficients of {best.model.row_name(row)} span too wide a"
+        f"a proof by {name} would not be reliable, since the coefficients of {best.model.row_name(row)} span too wide a"
         f" range{span}; use a smaller big-M, give its variables tight bounds, or change their units"
     )
 

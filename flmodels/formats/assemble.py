@@ -66,7 +66,7 @@ def from_frames(*, name: str = "instance", credit: str = "", **tables: pd.DataFr
     Raises
     ------
     InputError
-        If a table is unknown, or has faults. The message gives each fault's row and cause.
+        If a table is unknown, or has errors. The message gives the row and cause of each error.
 
     Examples
     --------
@@ -169,7 +169,10 @@ def _check_points(tables: Mapping[str, pd.DataFrame], source: str, feet: float |
     if "departure" in flights:
         lead = points.groupby("flight")["time"].min() - flights.set_index("flight")["departure"]
         if (lead.abs() > 366 * DAY_S).any():
-            notes.append("some departures are years from their trajectories; give dates in both, or in neither")
+            notes.append(
+                "some departures are more than a year from the times of their trajectories;"
+                " give dates in both tables, or in neither"
+            )
 
 
 def in_order(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

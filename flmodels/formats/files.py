@@ -20,7 +20,7 @@ _CHUNK_BYTES = 1 << 22
 _DAMAGE = (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
 _UNPACK = "unpack it, or pack it with gzip or zip"
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx with none",
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx without a password",
     b"\xfd7zXZ": f"packed with xz; {_UNPACK}",
     b"BZh91AY": f"packed with bzip2; {_UNPACK}",
     b"\x28\xb5\x2f\xfd": f"packed with zstd; {_UNPACK}",
@@ -121,7 +121,7 @@ class File:
                 raise InputError(f"{self.label}: it has a password; unpack it first")
             # Python unpacks the other methods with no bound on the memory.
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError(f"{self.label}: it is packed by another method than Deflate; unpack it first")
+                raise InputError(f"{self.label}: it is compressed by a method other than Deflate; unpack it first")
             try:
                 return archive.open(entry)
             except (NotImplementedError, ValueError) as error:
@@ -141,7 +141,7 @@ class File:
         try:
             yield
         except _DAMAGE as error:
-            raise InputError(f"{self.label}: the packed file is damaged or cut short ({error})") from None
+            raise InputError(f"{self.label}: the packed file is damaged or truncated ({error})") from None
         except OSError as error:
             raise InputError(f"{self.label}: cannot be read: {error.strerror or error}") from None
 

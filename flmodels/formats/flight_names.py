@@ -51,7 +51,9 @@ def _by_address(states: pd.DataFrame, notes: list[str], at_gaps: bool) -> pd.Ser
     within = leg if at_gaps else stretch
     callsign = without_garbled(states, within, stretch)
     if len(garbled := states["callsign"][callsign.isna()].dropna()):
-        notes.append(f"took the callsign of {count(len(garbled), 'point')} as garbled ({examples(garbled.unique())})")
+        notes.append(
+            f"treated the callsign of {count(len(garbled), 'point')} as corrupted ({examples(garbled.unique())})"
+        )
     callsign = callsign.groupby(within).ffill().groupby(within).bfill()
 
     flight = [address, callsign.fillna("")]
@@ -59,16 +61,16 @@ def _by_address(states: pd.DataFrame, notes: list[str], at_gaps: bool) -> pd.Ser
     if (mixed := spelling.groupby(flight).transform("nunique") > 1).any():
         spelling = spelling.mask(mixed, address)
         which = examples(address[mixed].unique())
-        notes.append(f"took the addresses that differ in letter case or leading zeros as one ({which})")
+        notes.append(f"merged the aircraft addresses that differ only in letter case or leading zeros ({which})")
     name = (callsign + "_" + spelling).fillna(spelling)
     if at_gaps:
         turn = leg.groupby(name).rank(method="dense").astype(int)
         name = name.mask(turn > 1, name + "_" + turn.astype("str"))
         made = f"{address.nunique():,} aircraft into {count(name.nunique(), 'flight')}"
-        notes.append(f"split the states of {made}, by callsign and at gaps of over {gap:g} minutes")
+        notes.append(f"split the state vectors of {made}, by callsign and at gaps of over {gap:g} minutes")
     if len(renamed := name[changed_in_flight(states.assign(callsign=callsign), stretch)].unique()):
         notes.append(
-            f"began {count(len(renamed), 'flight')} ({examples(renamed)}) where a callsign changes in the air;"
+            f"started {count(len(renamed), 'new flight')} ({examples(renamed)}) where a callsign changes in the air;"
             " the two parts can conflict with each other, so remove the column callsign if they are one flight"
         )
     return name
@@ -78,12 +80,12 @@ def _by_callsign(states: pd.DataFrame, notes: list[str]) -> pd.Series:
     name = by_track(states.assign(flight=states["callsign"]))
     if len(garbled := states["callsign"][name != states["callsign"]]):
         notes.append(
-            f"took the callsign of {count(len(garbled), 'point')} as garbled ({examples(garbled.unique())}),"
+            f"treated the callsign of {count(len(garbled), 'point')} as corrupted ({examples(garbled.unique())}),"
             " since they fill the gaps in another track"
         )
     if len(renamed := going_on(states.assign(flight=name))):
         notes.append(
-            f"began {count(len(renamed), 'flight')} ({examples(renamed)}) in the air, just where another ends;"
-            " the two can conflict with each other, so give them one callsign if they are one flight"
+            f"found {count(len(renamed), 'flight')} ({examples(renamed)}) starting in the air, exactly where another"
+            " ends; the two can conflict with each other, so give them one callsign if they are one flight"
         )
     return name

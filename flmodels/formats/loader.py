@@ -94,7 +94,7 @@ def _locate(source: str) -> Path:
     if source in catalogue():
         return catalogue()[source]
     if source in entries() or source in sets():
-        raise InputError(f"{source}: no such file or folder; for the library's, write {PREFIX}{source}")
+        raise InputError(f"{source}: no such file or folder; for the library entry, write {PREFIX}{source}")
     raise InputError(f"{source}: no such file, folder or bundled instance ({', '.join(catalogue())})")
 
 
@@ -138,9 +138,11 @@ def _read_file(file: File, beside: Sequence[File], asked: _Asked) -> Draft:
     elif suffix == ".so6" or looks_like_so6(text.start):
         return Draft(_stem(file), read_so6(text, notes), notes=notes, in_feet=True)
     elif looks_like_awy(text.start):
-        raise InputError(f"{file.label}: this holds airways, and no flights; give it to network, as --airways")
+        raise InputError(
+            f"{file.label}: this file has airways, but no flights; give it to the command network, as --airways"
+        )
     elif file.name == ABOUT:
-        raise InputError(f"{file.label}: this describes an instance; give its folder")
+        raise InputError(f"{file.label}: this file only describes an instance; give the folder that contains it")
     else:
         names, read = find_header(text, _OF_ANY_TABLE)[2], partial(read_delimited, text, _OF_ANY_TABLE)
     header = Sheet(pd.DataFrame(columns=names), file.label)
@@ -189,7 +191,7 @@ def _read_workbook(file: File, beside: Sequence[File], wanted: Wanted | None) ->
             return Draft(_stem(file), dict.fromkeys(tables, sheet))
         sheets = {table: book.sheet(title, KNOWN[table], MOST_ROWS[table]) for table, title in tables.items()}
     others = [title for title in book.titles if title not in tables.values()]
-    ignored = f"ignored the sheets {examples(others, 9)}: a table's sheet is called {', '.join(TABLES)}"
+    ignored = f"ignored the sheets {examples(others, 9)}: only sheets with these names are read: {', '.join(TABLES)}"
     return Draft(_stem(file), sheets, notes=[ignored] * bool(others))
 
 
@@ -224,8 +226,8 @@ def _table_in(sheet: Sheet) -> str:
             raise InputError(f"{sheet.source}: a schedule needs a column departure; it has {examples(sheet.cells, 12)}")
         return "flights"
     raise InputError(
-        f"{sheet.source}: not SO6, a DIMACS graph, trajectory points, which need the columns"
-        f" {', '.join(TABLES['trajectories'])}, or a schedule, which needs origin, destination, departure;"
+        f"{sheet.source}: the format is not recognised: it is not SO6, a DIMACS graph, trajectory points (with the"
+        f" columns {', '.join(TABLES['trajectories'])}) or a schedule (with origin, destination, departure);"
         " if it is one table of an instance, give its folder"
     )
 

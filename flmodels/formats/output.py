@@ -69,7 +69,7 @@ def output_folder(out: str | os.PathLike[str], names: Sequence[str], inputs: Seq
     folder = Path(os.path.expanduser(out))
     with explained_failure(folder):
         if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in {Path(name).suffix for name in names}):
-            raise InputError(f"{folder}: names a file; {names[0]} and what goes with it are saved in a folder")
+            raise InputError(f"{folder}: names a file; give a folder, for {names[0]} and the related files")
         folder.mkdir(parents=True, exist_ok=True)
     for name in names:
         checked_output(folder / name, inputs)

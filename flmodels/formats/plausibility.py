@@ -25,7 +25,7 @@ def ignored_files(names: Iterable[str], present: Collection[str]) -> Iterator[st
     files = {name.lower().partition(".")[0]: name for name in names if not name.startswith((".", "~"))}
     for stem, name in files.items():
         for table in get_close_matches(stem, sorted(TABLES.keys() - set(present)), n=1, cutoff=0.8):
-            yield f"ignored {name!r}; is it meant as {table}.csv?"
+            yield f"ignored {name!r}; did you mean {table}.csv?"
 
 
 def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[str]:
@@ -34,7 +34,7 @@ def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[str]:
         for name, column in misses.items():
             both = (name, table) == ("penalty", "conflicts")
             meant = "'penalty_a' and 'penalty_b'" if both else repr(column)
-            yield f"ignored the column {name!r} of {table}; is it meant as {meant}?"
+            yield f"ignored the column {name!r} of {table}; did you mean {meant}?"
         # In these tables an absent column has a default, which would change the answer unseen.
         others = [name for name in sheet.cells.columns if name and name not in {*TABLES[table], *misses, *_FOR_READING}]
         if others and table in ("flights", "levels", "conflicts") and sheet is not sheets.get("trajectories"):
@@ -49,10 +49,10 @@ def odd_values(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     listed = tables.get("levels", pd.DataFrame(columns=["flight", "level"]))
     names = flights["flight"]
     odd = {
-        "whose names differ only in letter case are kept apart": (
+        "whose names differ only in letter case are treated as different flights": (
             names.str.normalize("NFKC").str.casefold().duplicated(keep=False)
         ),
-        "with an rfl between two levels cannot move, and can conflict only on that very rfl": (
+        "with an rfl between two levels cannot move, and can conflict only on exactly that rfl": (
             (flights["rfl"] % 10 != 0) & ~names.isin(listed["flight"])
         ),
         "with an rfl above the ceiling may still take it": flights["rfl"] > flights["ceiling"],

@@ -106,8 +106,8 @@ def _in_feet(flights: pd.DataFrame, tracks: Tracks, provenance: Provenance, note
     if not mended.any():
         return tracks
     notes.append(
-        f"took the altitudes of {_flights(flights, mended)} as metres, since they are too low for such a speed;"
-        " --altitude-unit feet keeps them"
+        f"read the altitudes of {_flights(flights, mended)} as metres, since in feet they are too low for the speed;"
+        " give --altitude-unit feet to keep them as feet"
     )
     feet = np.where(mended[tracks.flight], np.rint(tracks.altitude * FEET_A_METRE), tracks.altitude)
     return replace(tracks, altitude=feet).only(feet <= HIGHEST_FT)
@@ -125,7 +125,7 @@ def _by_aircraft(
             " if they are two aircraft, give each its own name in the column flight"
         )
         aircraft[aircraft > 0] = -1
-    cause = f"at a repeated time, or out of reach at {FASTEST_KT:,.0f} kt and {STEEPEST_FT_PER_MIN:,.0f} ft/min"
+    cause = f"at a repeated time, or not reachable at {FASTEST_KT:,.0f} kt and {STEEPEST_FT_PER_MIN:,.0f} ft/min"
     _note_left_out(flights["flight"].iloc[tracks.flight[aircraft < 0]], cause, notes)
     sound, aircraft = tracks.only(aircraft >= 0), aircraft[aircraft >= 0]
     if (tracks.seconds(tracks.segments) > 0).any() and not len(sound.segments):
@@ -137,7 +137,9 @@ def _by_aircraft(
         )
     if not aircraft.any():
         return flights, sound
-    notes.append(f"split {_flights(flights, shared)} into aircraft, since one aircraft could not fly all the points")
+    notes.append(
+        f"split {_flights(flights, shared)} into several aircraft, since one aircraft could not fly all the points"
+    )
     return _split(flights, sound, aircraft)
 
 
@@ -184,7 +186,7 @@ def _with_levels(flights: pd.DataFrame, tracks: Tracks, notes: list[str]) -> pd.
     never_level = tracked & (np.bincount(tracks.flight[cruise.segments], minlength=len(flights)) == 0)
     if len(cruise.holes):
         notes.append(
-            f"took {count(len(cruise.holes), 'segment')} of over an hour, too slow to be flown, as holes in the record"
+            f"treated {count(len(cruise.holes), 'segment')} of over an hour, too slow for an aircraft, as missing data"
         )
     if inferred.any():
         notes.append(f"inferred the requested level of {count(int(inferred.sum()), 'flight')}")

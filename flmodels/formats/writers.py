@@ -37,14 +37,14 @@ def save(item: Instance | Plan, out: str | os.PathLike[str], *, force: bool = Fa
     item : Instance or Plan
         What to write.
     out : path
-        The folder or the file. Other files in a folder stay.
+        The folder or the file. Other files in the folder are kept.
     force : bool, default False
-        Whether to replace another instance that is already in that folder.
+        Whether to replace an instance that is already in the output folder.
 
     Returns
     -------
     pathlib.Path
-        What was written.
+        The folder or file that was written.
 
     Raises
     ------
@@ -60,7 +60,7 @@ def save(item: Instance | Plan, out: str | os.PathLike[str], *, force: bool = Fa
     if isinstance(item, Plan):
         return write_table(item.to_frame(), table_output(out))
     if not isinstance(item, Instance):
-        raise InputError(f"can save an Instance or a Plan, not {type(item).__name__}")
+        raise InputError(f"only an Instance or a Plan can be saved, not {type(item).__name__}")
     folder = checked_folder(out)
     with explained_failure(folder):
         folder.resolve().parent.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,6 @@ def refuse_tiny_spread(instance: str, what: str, widest: float, noise: float = 0
     """`widest` is the most that any one flight's options differ by."""
     if noise < widest < _LEAST_SPREAD:
         raise InputError(
-            f"{instance}: no flight's {what} differ by {_LEAST_SPREAD} or more, which is too little"
-            f" for solvers to tell plans apart; give the {what} in a smaller unit"
+            f"{instance}: no flight's {what} differ by {_LEAST_SPREAD} or more,"
+            f" which is too little for solvers to distinguish plans; give the {what} in a smaller unit"
         )

@@ -22,7 +22,7 @@ def checked_outcome(outcome: Any, problem: Problem, method: Method, run: Run, st
         raise InputError(f"{name} must give a Plan or None as its plan, not {type(outcome.plan).__name__}")
     plan = outcome.plan if outcome.plan is not None or not method.same_problem else start
     if outcome.infeasible and plan is not None:
-        run.refute(f"{name} says that no plan exists, but there is one; its claims were dropped")
+        run.refute(f"{name} reports that no plan exists, but there is one; its claims were discarded")
         return Findings(plan)
     goals, bound = [stage.name for stage in problem.stages()], outcome.bound
     if bound is not None and (

@@ -25,8 +25,8 @@ def run_bare_model(
 ) -> Result:
     if has_out or settings.warm_start is not None:
         raise InputError(
-            f"{'out' if has_out else 'warm_start'} is for a plan, and a model that is not from build has none;"
-            " register a builder to solve your model for a day"
+            f"{'out' if has_out else 'warm_start'} needs a plan, but only a model from build has one;"
+            " to solve your model on an instance, register its builder"
         )
     met: deque[Floats] = deque(maxlen=1)
     with progress_display(settings.time_limit, False if settings.log else progress) as show:
@@ -36,7 +36,7 @@ def run_bare_model(
             if (model := compiled_in_time(method, None, run)) is not None:
                 solution = cancellation.guard(lambda: solve_as_written(model, run, decomposition=method.decomposition))
                 if solution is None:
-                    run.warn_of_time("the solve was halted, since it ran on past the time limit")
+                    run.warn_of_time("the solve was stopped, since it ran past the time limit")
                     solution = (
                         Solution(Status.FEASIBLE, met[-1], history.trace[-1][1])
                         if met and history.trace

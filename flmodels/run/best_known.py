@@ -98,4 +98,4 @@ def _false_claim(result: Result, goals: list[Goal], known: list[Goal], maximise:
         claim = f"claims the bound {goal.bound:,.12g} for {goal.name}, but the library's plan has {value:,.12g}"
     else:
         return []
-    return [f"contradiction: {result.method} {claim}. That claim was dropped"]
+    return [f"contradiction: {result.method} {claim}. That claim was discarded"]

@@ -60,7 +60,7 @@ def compiled_in_time(method: Method, data: Any, run: Run) -> Compiled | None:
     model = within(run.stop, lambda: compile_model(method.kind, method.function(data), method.separate))
     run.history.build_seconds += clock.now() - began
     if model is None:
-        run.warn_of_time(f"the time limit came while the {method.name} model was being built")
+        run.warn_of_time(f"the time limit was reached while the {method.name} model was being built")
     for warning in model.warnings if model else ():
         run.warn(warning)
     if method.decomposition and not method.is_built_in and isinstance(model, CompiledMip) and is_one_block(model):
@@ -122,10 +122,10 @@ def _with_rows_of_round(problem: Problem, data: Any, model: Compiled, run: Run) 
     groups = problem._not_all(data)
     if groups is None or not isinstance(model, CompiledMip) or "x" not in model.family_names:
         raise InputError(
-            "the problem cuts off this model's plan, and a given model cannot be built again for a further round;"
-            " register its builder, or give it a separate"
+            "this model's plan is infeasible for the problem, and a model that is given directly cannot be rebuilt for"
+            " another round; register its builder, or give it a separate function"
         )
-    run.warn("a solution of the model fails the problem's check, so rows were added that forbid it")
+    run.warn("a solution of the model fails the problem's check, so constraints were added to cut it off")
     x = model.model.x
     rows = model.linear.rows_of((sum(x[index] for index in group) <= len(group) - 1 for group in groups), "not_all")
     return model.having(model.payload.with_rows(model.payload.constraints + rows))

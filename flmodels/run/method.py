@@ -58,7 +58,7 @@ def run_method(
             loaded = load() if measuring else cancellation.guard(load)
             history.loaded = clock.now()
             if loaded is None:
-                run.warn("the time limit came while the instance was being loaded")
+                run.warn("the time limit was reached while the instance was being loaded")
                 return unscored_result(case, method, run)
             problem, data = loaded
             if measuring:
@@ -70,7 +70,7 @@ def run_method(
         score = partial(scored_result, case, method, run)
         if (result := score() if measuring else cancellation.guard_scoring(score)) is None:
             if history.outcome.plan is not None:
-                run.warn("the plan is kept, but there was no time or memory to score it; check does that")
+                run.warn("the plan is kept, but there was no time or memory to score it; run check to score it")
             result = unscored_result(case, method, run)
         if out and result.plan is not None:
             write_table(result.plan.to_frame(), out)
@@ -120,9 +120,9 @@ def _explained(problem: Problem, outcome: Findings[Plan], run: Run) -> Findings[
     """Why no plan exists, and what would give one."""
     run = run.using(solver=run.settings.solver or "highs")
     if outcome.infeasible_flights is None:
-        run.progress("searching for flights that rule out every plan")
+        run.progress("searching for a set of flights that makes the problem infeasible")
         outcome = replace(outcome, infeasible_flights=problem.infeasible_flights(run))
-    run.progress("searching for the least change that gives a plan")
+    run.progress("searching for the smallest change that makes the problem feasible")
     # The proof stands, whatever becomes of this search.
     with suppress(SolverError):
         if way_out := problem._way_out(run):
@@ -141,7 +141,7 @@ def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancel
     try:
         if (outcome := cancellation.guard(solve_and_explain)) is not None:
             return outcome
-        run.warn_of_time(f"{method.name} was halted, since it ran on past the time limit")
+        run.warn_of_time(f"{method.name} was stopped, since it ran past the time limit")
     except KeyboardInterrupt:
         cancellation.interrupt()
     except SolverError as error:
@@ -158,5 +158,5 @@ def _solve_guarded(problem: Problem, data: Any, method: Method, run: Run, cancel
     if failure and plan is None:
         raise SolverError(failure)
     if failure:
-        run.warn(f"{failure.rstrip('.')}; the best plan up to then is kept")
+        run.warn(f"{failure.rstrip('.')}; the best plan found so far is kept")
     return Findings(plan)

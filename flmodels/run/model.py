@@ -60,7 +60,7 @@ def compiled_within(request: Request, run: Run, *, in_rounds: bool) -> Compiled 
     """For a command that goes on to solve. It is None if the time ends first."""
     found = within(run.stop, lambda: compiled_model(request, run.for_share(1 / 2), in_rounds=in_rounds))
     if found is None:
-        run.warn("the time limit came while the model was being built")
+        run.warn("the time limit was reached while the model was being built")
     return None if found is None else found[0]
 
 

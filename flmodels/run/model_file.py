@@ -110,7 +110,10 @@ def write_mip(
         with whole_file(dec_beside(path)) as stream:
             blocks = write_dec(stream, matrix, names, is_linking, [f"The blocks of {path.name}"])
         if blocks < 2:
-            warn(f"{dec_beside(path).name} has {count(blocks, 'block')}, so it decomposes nothing; see model.linking")
+            warn(
+                f"{dec_beside(path).name} has {count(blocks, 'block')}, so the model is not decomposed;"
+                " see model.linking"
+            )
     return matrix
 
 

@@ -104,11 +104,11 @@ def compared_with_score(
     else:
         if found.repriced and found.bound is not None:
             run.warn(
-                f"the model's objective prices {found.repriced} otherwise than the problem does. It agrees with this"
-                " plan's score, but the status and the bound are for the model, and the problem may have a better plan"
+                f"the model's objective has other coefficients for {found.repriced} than the problem's. The two agree"
+                " on this plan, but the status and the bound are for the model, and the problem may have a better plan"
             )
         return found
-    solved = "The model's own figures are under model"
+    solved = "The model's own results are in result.model"
     if model.status == Status.OPTIMAL:
         solved = f"The model is solved to its own optimum, {model.objective:,.12g}"
     # A model that was promised to be of the same problem is at fault, if its own plan beats its optimum.
@@ -125,7 +125,7 @@ def _difference(found: Findings[Plan], problem: Problem, score: Score) -> tuple[
         is_beaten = (modelled < scored) == problem.maximise
         if _differ(modelled, scored) and not (is_beaten and found.has_slack):
             name = "objective" if goal is None else f"goal {goal}"
-            figures = f"it is {modelled:,.12g} at this plan, which scores {scored:,.12g}"
+            figures = f"for this plan it is {modelled:,.12g}, but the plan's score is {scored:,.12g}"
             return f"the model's {name} is not the problem's: {figures}", is_beaten
     return None
 

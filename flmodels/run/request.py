@@ -69,7 +69,7 @@ def request_of(
         if problem in DECOMPOSITIONS and differs["problem"]:
             raise InputError(f'{problem} is a method, and not a problem; write method="{problem}"')
         if late := [*(name for name in differs if differs[name]), *parameters, *reading().given()]:
-            but = f". To solve it by blocks, give {' or '.join(DECOMPOSITIONS)}" if late[0] == "method" else ""
+            but = f". To solve it by decomposition, give {' or '.join(DECOMPOSITIONS)}" if late[0] == "method" else ""
             raise InputError(f"{late[0]} cannot be given with a model, which is built already; give it to build{but}")
     else:
         entry = registry().problem(problem_for(source, problem))

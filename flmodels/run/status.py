@@ -8,7 +8,10 @@ from flmodels.core.status import Status, meets
 from flmodels.core.wording import examples
 
 _MOST_NAMED = 30
-_BEATEN = "the method's bound is beaten by its own plan, so it is no bound on the problem's objective, and was dropped"
+_BEATEN = (
+    "the method's plan is better than its own bound,"
+    " so the bound is not valid for the problem's objective and was discarded"
+)
 
 
 def status_and_bound(problem: Problem, outcome: Findings[Plan], score: Score, run: Run) -> tuple[Status, float | None]:
@@ -20,7 +23,10 @@ def status_and_bound(problem: Problem, outcome: Findings[Plan], score: Score, ru
         return Status.RELAXED, None
     if problem.sampled:
         if outcome.bound is not None:
-            run.warn(f"no plan that passes on these samples beats {outcome.bound:,.12g}, but samples prove nothing")
+            run.warn(
+                f"the bound {outcome.bound:,.12g} holds only for these samples;"
+                " the true risk may differ, so optimality is not proven"
+            )
         return Status.FEASIBLE, None
     if problem.stages():
         return _in_stages(problem, outcome, score, run)
@@ -51,8 +57,8 @@ def _without_plan(problem: Problem, outcome: Findings[Plan], run: Run) -> tuple[
         return Status.UNKNOWN, None if problem.ranked or problem.sampled else outcome.bound
     if flights := outcome.infeasible_flights:
         run.warn(
-            f"no plan exists{' on these samples' if problem.sampled else ''}: these {len(flights):,} flights"
-            f" alone have no plan, whatever the others do: {examples(flights, _MOST_NAMED)}"
+            f"no plan exists{' on these samples' if problem.sampled else ''}: these {len(flights):,} flights have no"
+            f" feasible plan, even without the other flights: {examples(flights, _MOST_NAMED)}"
         )
     return Status.INFEASIBLE, None
 
@@ -75,9 +81,9 @@ def _in_stages(problem: Problem, outcome: Findings[Plan], score: Score, run: Run
             )
         bound = least if stage.is_objective else bound
     if open_stages and outcome.stage_bounds:
-        run.warn(f"not proven to be the least: {', '.join(open_stages)}")
+        run.warn(f"not proven to be minimal: {', '.join(open_stages)}")
     if outcome.only_for and outcome.stage_bounds:
-        proven = "" if open_stages else f"the plan is proven the best on {outcome.only_for}; "
+        proven = "" if open_stages else f"the plan is proven optimal for {outcome.only_for}; "
         run.warn(f"{proven}the bounds hold for {outcome.only_for} only")
     for_all = not outcome.only_for or score.objective == problem.ideal()
     return Status.OPTIMAL if for_all and not open_stages else Status.FEASIBLE, bound

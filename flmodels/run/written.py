@@ -17,7 +17,7 @@ from flmodels.dispatch.model.compiled import Compiled
 from flmodels.dispatch.model.mip import CompiledMip
 from flmodels.dispatch.solution import Solution
 
-SEE_EXPLAIN = "the model has no solution; explain names the rows and bounds that conflict"
+SEE_EXPLAIN = "the model is infeasible; explain lists the constraints and bounds that cause this"
 
 
 def solve_as_written(

@@ -12,16 +12,16 @@ from flmodels.study.typesetting.formulation import Formulation
 
 @dataclass(frozen=True, repr=False)
 class Description:
-    """What `describe` returns. `str()` gives it as text.
+    """A model's sets, variables and constraints, as `describe` returns them. `str()` gives them as text.
 
     Attributes
     ----------
     title : str
         The problem, the formulation and the instance.
     notes : tuple of str
-        What the reader of the model must know.
+        Remarks on the model, such as its parameters and how it is solved.
     size : dict
-        Its `rows`, `columns` and `nonzeros`.
+        The model's numbers of `rows`, `columns` and `nonzeros`.
     """
 
     title: str
@@ -30,7 +30,13 @@ class Description:
     _outline: Outline
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the dictionary that `--json` prints.
+
+        Returns
+        -------
+        dict
+            The title, notes and size, the key `maximise`, and the `sets`, `variables`, `objective` and `constraints`.
+        """
         model = self._outline
         return {
             "title": self.title,
@@ -44,7 +50,13 @@ class Description:
         }
 
     def to_latex(self) -> str:
-        """An `align` block and a table of notation, for a document that loads amsmath, amssymb and booktabs."""
+        """Return the formulation as LaTeX.
+
+        Returns
+        -------
+        str
+            An `align` block and a table of notation, for a document that loads amsmath, amssymb and booktabs.
+        """
         return output.for_paper(Formulation(self._outline), [self.title, *self._remarks()])
 
     def __str__(self) -> str:

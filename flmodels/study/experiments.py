@@ -33,18 +33,18 @@ _SPREAD = {name: Column(name.replace("at_", "±").replace("±0", "as requested")
 
 @dataclass(frozen=True, repr=False)
 class Experiment:
-    """What `experiment` returns.
+    """The results of a paper's experiment, as `experiment` returns them.
 
     Attributes
     ----------
     name : str
         The experiment's name.
     table : pandas.DataFrame
-        What is printed.
+        The summary table, which is also printed.
     runs : pandas.DataFrame
         A row for each run.
     figure : matplotlib.figure.Figure or None
-        None for the paper's tables.
+        The experiment's figure, or None if the experiment gives only a table.
     """
 
     name: str
@@ -182,6 +182,6 @@ def timed_run(case: Case, method: Method, settings: Settings) -> tuple[Plan, flo
     history = History()
     result = run_method(case, method, settings, history, measuring=True)
     if result.plan is None:
-        raise SolverError(f"{method.name} found no plan in the time limit; give it longer, or use auto")
+        raise SolverError(f"{method.name} found no plan in the time limit; give a longer time limit, or use auto")
     row = {"method": method.name, "seed": settings.seed, "status": result.status.value, **history.score.metrics}
     return result.plan, result.bound, row, history

@@ -12,20 +12,20 @@ _MOST_SHOWN = 50
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Explanation:
-    """Why a model has no solution. `str()` shows each row and bound.
+    """The constraints and bounds that make a model infeasible, as `explain` returns them. `str()` shows each one.
 
     Attributes
     ----------
     title : str
-        Which model it is.
+        A title that identifies the model.
     status : Status
-        `infeasible`; `feasible` if the model has a solution; or `unknown` if that was not decided in time.
+        The model's status: `infeasible`, `feasible`, or `unknown` if this was not decided within the time limit.
     rows : list of str
         The names of constraints, such as "budget[A,350]".
     bounds : list of str
         The names of the variables whose bounds or fixed values are needed. A binary's 0 and 1 are not listed.
     irreducible : bool
-        Whether each of them was shown to be needed.
+        Whether every listed constraint and bound was shown to be needed for the infeasibility.
 
     Examples
     --------
@@ -43,7 +43,7 @@ class Explanation:
     _texts: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """Give the object that `--json` prints.
+        """Return the dictionary that `--json` prints.
 
         Returns
         -------
@@ -64,16 +64,18 @@ class Explanation:
 
     def _verdict(self) -> str:
         if self.status == Status.FEASIBLE:
-            return "The model has a solution, so there is nothing to explain."
+            return "The model is feasible, so there is nothing to explain."
         if self.status == Status.UNKNOWN:
-            return "It was not decided whether the model has a solution; try a longer time limit."
-        members = f"{count(len(self.rows), 'row')} and {count(len(self.bounds), 'bound')} have no solution together."
+            return "It is not known whether the model is feasible; try a longer time limit."
+        members = (
+            f"{count(len(self.rows), 'constraint')} and {count(len(self.bounds), 'bound')} are infeasible together."
+        )
         if self.irreducible:
-            return f"{members} Without any one of them, there is one."
-        return f"{members} Some may not be needed; a longer time limit can leave fewer."
+            return f"{members} If any one of them is removed, the rest are feasible."
+        return f"{members} Some may not be needed; a longer time limit can give a smaller set."
 
     def _members(self) -> list[tuple[str, str, str]]:
-        kinds = ["row"] * len(self.rows) + ["bound"] * len(self.bounds)
+        kinds = ["constraint"] * len(self.rows) + ["bound"] * len(self.bounds)
         members = list(zip(kinds, self.rows + self.bounds, self._texts, strict=True))
         more = len(members) - _MOST_SHOWN
         return members[:_MOST_SHOWN] + [("", "…", f"and {more:,} more")] * (more > 0)

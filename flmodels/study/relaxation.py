@@ -29,30 +29,39 @@ _COLUMNS = ["name", "variable", "index", "value"]
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Relaxation:
-    """A solved LP relaxation. `str()` shows its bound and what is fractional.
+    """A solved LP relaxation. `str()` shows its bound and its fractional variables.
 
     `values`, `reduced_costs`, `duals` and `slacks` each map a component's name to a pandas Series by index. They are
-    empty if the LP has no solution. A component with no index has a Series of one, whose `item()` is the number.
+    empty if the LP has no solution. For a component without an index, the Series has one element, which `item()`
+    returns.
 
     Attributes
     ----------
     title : str
-        Which model it is.
+        A title that identifies the model.
     solver : str
-        What solved it.
+        The name of the solver.
     status : Status
-        `optimal`, `infeasible` or `unknown`; or `feasible` if the time ended while `separate` still gave rows.
+        The LP's status: `optimal`, `infeasible` or `unknown`. It is `feasible` if the time limit was reached while
+        `separate` was still adding constraints.
     bound : float or None
         The LP's optimum, in the sense and scale of the model's objective.
-    values, reduced_costs : mapping
-        For the variables. A reduced cost is the objective's change for a unit more of the variable.
-    duals, slacks : mapping
-        For the constraints. A dual is the objective's change for a unit more on the row's bound, as Pyomo has the
-        row: lower ≤ body ≤ upper. A slack is the distance to the nearer bound. The rows of `separate` are "separated".
+    values : mapping
+        The value of each variable.
+    reduced_costs : mapping
+        The reduced cost of each variable. This is the change in the objective when the variable increases by 1.
+    duals : mapping
+        The dual value of each constraint. This is the change in the objective when the bound of the constraint
+        increases by 1, with the constraint in Pyomo's form `lower <= body <= upper`. The constraints that `separate`
+        added have the name "separated", here and in `slacks`.
+    slacks : mapping
+        The slack of each constraint, which is the distance from its body to the nearer bound.
     fractional : pandas.DataFrame
-        The integer variables that are not whole, with the columns `name`, `variable`, `index` and `value`.
-    rows, columns : int or None
-        The size of the LP.
+        The integer variables that have fractional values, with the columns `name`, `variable`, `index` and `value`.
+    rows : int or None
+        The number of constraints of the LP.
+    columns : int or None
+        The number of variables of the LP.
     figure : matplotlib.figure.Figure
         A picture of the values of `x`, for up to 40 flights.
     messages : tuple of str
@@ -88,12 +97,12 @@ class Relaxation:
         return point_figure(self.values.get("x"), self._pairs, f"{self.title}: LP bound {self._bound_text()}")
 
     def to_dict(self) -> dict[str, Any]:
-        """Give the object that `--json` prints.
+        """Return the dictionary that `--json` prints.
 
         Returns
         -------
         dict
-            It has `title`, `solver`, `status`, `bound`, `rows`, `columns`, and `fractional` as a count.
+            The keys are `title`, `solver`, `status`, `bound`, `rows`, `columns`, and `fractional` as a count.
         """
         figures = {name: getattr(self, name) for name in ("title", "solver", "status", "bound", "rows", "columns")}
         return figures | {"status": self.status.value, "fractional": len(self.fractional)}

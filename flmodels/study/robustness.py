@@ -21,22 +21,22 @@ from flmodels.study.tables import Column, Table
 _RISKS = ("promised_risk", "simulated_risk", "simulated_low", "simulated_high")
 COLUMNS = ("status", "profit", "bound", "moved", "budgets_raised", *_RISKS)
 _SYMBOLS = {"gamma": "Γ", "epsilon": "ε"}
-_MEANINGS = {"gamma": "the conflicts that a budget must cover", "epsilon": "the risk that a flight may run"}
+_MEANINGS = {"gamma": "the conflicts that a budget must cover", "epsilon": "the maximum risk of exceeding a budget"}
 _PROMISED, _SIMULATED = BEFORE_AND_AFTER
 
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """What `sweep` returns.
+    """The plans and risks for several values of Γ or ε, as `sweep` returns them.
 
     Attributes
     ----------
     table : pandas.DataFrame
         A row for each value of Γ or ε.
     figure : matplotlib.figure.Figure
-        The flights moved, against the risk.
+        A plot of the number of moved flights against the risk.
     results : dict
-        From each value to its `Result`.
+        The `Result` for each value.
     """
 
     table: pd.DataFrame
@@ -114,7 +114,7 @@ def price_figure(title: str, table: pd.DataFrame, runs: int) -> Figure:
     # Linear below one in `runs`, so that a risk of 0 has a place.
     smallest = 10.0 ** -np.ceil(np.log10(max(runs, 10)))
     risk.set_xscale("symlog", linthresh=smallest, linscale=0.5)
-    risk.set(xlabel="risk that the most exposed flight overspends", xlim=(-smallest / 4, 9))
+    risk.set(xlabel="highest risk that a flight exceeds its budget", xlim=(-smallest / 4, 9))
     for axes in (price, risk):
         axes.grid(color="0.92")
         axes.set_axisbelow(True)

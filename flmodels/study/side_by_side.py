@@ -15,7 +15,7 @@ from flmodels.study.drawing import Picture, Styles, add_legend, as_image, label_
 from flmodels.study.simulated import Simulation
 from flmodels.study.tables import Column, Table
 
-_PAID = {"levels": "levels paid, in 1,000 ft", "miles": "extra NM flown", "minutes": "minutes of delay"}
+_PAID = {"levels": "level changes, in 1,000 ft", "miles": "extra NM flown", "minutes": "minutes of delay"}
 _HOLLOW = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 1.5, "markersize": 7}
 _FIGURES = (
     "on_time",
@@ -46,7 +46,7 @@ _SHOWN = {
 
 @dataclass(frozen=True, repr=False)
 class SideBySide:
-    """What `yardstick` returns.
+    """The simulated results of several plans, as `yardstick` returns them.
 
     Attributes
     ----------
@@ -96,7 +96,7 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 def figure_of(title: str, table: pd.DataFrame) -> Figure:
     flown = table[table["mean"].notna()]
     figure = Picture(figsize=(12, 4.2), layout="constrained")
-    figure.suptitle(f"{label_of(title)}: conflicts left, against what is paid", parse_math=False)
+    figure.suptitle(f"{label_of(title)}: remaining conflicts against the cost of the plan", parse_math=False)
     panels, styles = figure.subplots(1, len(_PAID), sharey=True), Styles(flown["plan"])
     handles = {name: Line2D([], [], **styles.line(name) | _HOLLOW) for name in flown["plan"]}
     for axes, (paid, meaning) in zip(panels, _PAID.items(), strict=True):

@@ -16,15 +16,37 @@ from flmodels.problems.knapsack.risk import worst_risk_interval
 
 @dataclass(frozen=True)
 class Estimate:
-    """Conflicts in a run. `low` and `high` are the ends of a 95% interval."""
+    """Statistics of the number of conflicts in a simulation run.
+
+    Attributes
+    ----------
+    mean : float
+        The mean over the runs.
+    low : float or None
+        The lower end of a 95% confidence interval for the mean.
+    high : float or None
+        The upper end of that interval.
+    expected : float
+        The exact expected value, computed from the probability of each pair's conflict.
+    most : int
+        The largest number of conflicts in one run.
+    on_time : int or None
+        The number of conflicts without take-off errors, if it is known.
+    clear : float
+        The share of runs with no conflict.
+    clear_low : float
+        The lower end of a 95% confidence interval for `clear`.
+    clear_high : float
+        The upper end of that interval.
+    """
 
     mean: float
     low: float | None
     high: float | None
-    expected: float  # exact, from each pair's probability
+    expected: float
     most: int
     on_time: int | None
-    clear: float  # the share of runs with no conflict
+    clear: float
     clear_low: float
     clear_high: float
 
@@ -52,24 +74,30 @@ def _mean_interval(counts: Ints) -> tuple[float | None, float | None]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation:
-    """What `simulate` returns.
+    """The conflicts of a plan under random take-off errors, as `simulate` returns them.
 
     Attributes
     ----------
     instance : str
         The name of the day.
-    flights, runs, seed : int
-        How many flights were flown, how often, and with which seed.
+    flights : int
+        The number of simulated flights.
+    runs : int
+        The number of simulation runs.
+    seed : int
+        The random seed.
     flown_on : str
-        "trajectories", "whole trajectories", "airways" or "listed conflicts".
+        What the simulation used: "trajectories", "whole trajectories", "airways" or "listed conflicts".
     jitter : float or None
-        In minutes. It is None for a day with no tracks.
-    conflicts, conflicts_before : Estimate
-        The conflicts in a run, under the plan and without it: `mean`, `low`, `high`, `expected` and more.
+        The maximum take-off error, in minutes. It is None for an instance without tracks.
+    conflicts : Estimate
+        Statistics of the number of conflicts in a run with the plan, such as `mean`, `low`, `high` and `expected`.
+    conflicts_before : Estimate
+        The same statistics without the plan.
     paid : dict
-        What the plan changes, such as `levels`.
+        The total size of the plan's changes, by kind, such as `levels`.
     counts : numpy.ndarray
-        The conflicts under the plan, in each run.
+        The number of conflicts with the plan, in each run.
     """
 
     instance: str
@@ -84,7 +112,13 @@ class Simulation:
     counts: Ints = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the dictionary that `--json` prints.
+
+        Returns
+        -------
+        dict
+            The attributes, without `counts`.
+        """
         return {name: value for name, value in asdict(self).items() if name != "counts"}
 
     def __repr__(self) -> str:

@@ -137,14 +137,14 @@ def test_every_flight_has_a_way_on_random_airways(seed):
     ("content", "keywords", "cause"),
     [
         ("I\n1100 Version\n\nNOR ED 11 RIV ED 3 N 2 245 660 UT1\n99\n", {}, "version 1100 has no positions"),
-        (AWY.removesuffix("99\n"), {}, "cut short"),
+        (AWY.removesuffix("99\n"), {}, "truncated"),
         (AWY.replace("51.200000 013.000000 2", "91.200000 013.000000 2"), {}, "line 7: to_latitude 91.2 is out of"),
         (AWY.replace("OST 51.200000 013.000000 2 245 660 UT4", "OST"), {}, "line 7: 4 fields"),
         (AWY, {"min_level": 0, "max_level": 30}, "none of its airways in this region is open"),
         (AWY, {"min_level": 300, "max_level": 200}, "max_level"),
         (AWY, {"waypoints": "waypoints.csv"}, "its own waypoints"),
         ("\n".join(AWY.splitlines()[-2:]), {}, "none of its airways is near"),
-        (AIRWAYS, {}, "needs a table of --waypoints"),
+        (AIRWAYS, {}, "for a table of airways, also give --waypoints"),
         (
             AIRWAYS,
             {"waypoints": pd.DataFrame({"name": ["NOR"], "lat": 53, "lon": 10})},
@@ -158,7 +158,7 @@ def test_airways_that_cannot_be_used_are_refused_with_the_cause(tmp_path, conten
 
 
 def test_airways_and_an_instance_are_not_taken_for_each_other(awy):
-    with pytest.raises(fl.InputError, match="give it to network, as --airways"):
+    with pytest.raises(fl.InputError, match="give it to the command network, as --airways"):
         fl.load(awy)
     with pytest.raises(fl.InputError, match="give airways too"):
         fl.network("crossing", min_level=200)

@@ -84,7 +84,7 @@ def test_the_command_writes_its_files(tmp_path, name, figure):
         ("table-3", "wheel", {}, "need trajectories.csv"),
         ("table-3", "crossing", {"window": 2}, "use windows"),
         ("table-2", "crossing", {"jitters": [1]}, "takes no jitters"),
-        ("table-2", "crossing", {"shifts": [1.5]}, "whole number"),
+        ("table-2", "crossing", {"shifts": [1.5]}, "must be an integer"),
     ],
 )
 def test_bad_input(name, instance, given, cause):

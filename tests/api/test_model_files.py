@@ -127,7 +127,7 @@ def test_a_solution_comes_back_as_the_best_plan(tmp_path, caplog, writer, solver
         result = fl.read_solution(**arguments, solution=tmp_path / "found.sol", out=tmp_path / "plan.csv")
         assert (result.status, result.objective) == ("feasible", pytest.approx(best, abs=1e-6))
         assert fl.load_plan(tmp_path / "plan.csv") == result.plan
-    assert "cut short" not in caplog.text
+    assert "truncated" not in caplog.text
 
 
 @pytest.mark.parametrize("reader", [solver_param("cbc"), solver_param("glpk")])
@@ -186,7 +186,7 @@ def test_files_of_names_and_values(tmp_path, text, encoding):
         ("# nothing", "holds no values"),
         ("\x1a", "holds no values"),
         ("Columns\n\nIndex", "not a name and a value"),
-        (XML[:-30], "damaged or cut short"),
+        (XML[:-30], "damaged or truncated"),
         ("s mip 3 2 o 1\nj 1 0\nj 2 1", "has 2 values, and the model 112 columns"),
     ],
 )
@@ -212,7 +212,7 @@ def test_a_solution_that_breaks_an_added_constraint_is_named(tmp_path, own_regis
 
     fl.register_formulation("colouring", "hub-stays", hub_stays)
     (tmp_path / "found").write_text(PLAN)
-    assert "break a row" in fl.read_solution("wheel", tmp_path / "found", method="hub-stays").messages[0]
+    assert "violate a constraint" in fl.read_solution("wheel", tmp_path / "found", method="hub-stays").messages[0]
 
 
 def solved_by_cpsat(path):

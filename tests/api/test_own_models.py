@@ -87,7 +87,7 @@ def test_a_given_model_whose_plan_overspends_gets_the_rows_that_forbid_it():
     model.budget.deactivate()
     result = fl.solve(model)
     assert (result.status, result.objective) == ("optimal", fl.solve("budgets", "knapsack").objective)
-    assert "rows were added" in result.messages[0]
+    assert "constraints were added" in result.messages[0]
 
 
 def test_a_model_from_nothing(tmp_path):
@@ -99,7 +99,7 @@ def test_a_model_from_nothing(tmp_path):
     assert (printed["rows"], printed["columns"], printed["trace"][-1][1]) == (2, 4, 8)
     assert str(result).startswith("model on highs")
     assert read_with_highs(fl.export(model, out=tmp_path / "model.lp")) == pytest.approx(-8)
-    with pytest.raises(fl.InputError, match="warm_start is for a plan"):
+    with pytest.raises(fl.InputError, match="warm_start needs a plan"):
         fl.solve(model, warm_start="auto")
     model.counted.deactivate()
     model.profit.expr += model.count
@@ -204,7 +204,7 @@ def test_an_objective_of_ones_own_shows_no_false_gap(change, own):
     result = fl.solve(model)
     assert (result.status, result.objective, result.bound, result.gap) == ("feasible", 5, None, None)
     assert (result.model.status, result.model.objective, result.model.bound) == ("optimal", own, own)
-    assert f"not the problem's: it is {own} at this plan" in result.messages[0]
+    assert f"not the problem's: for this plan it is {own}," in result.messages[0]
     assert "model's own optimum" in str(result)
 
 
@@ -452,7 +452,7 @@ def test_a_price_that_the_plan_avoids_is_reported():
     model = fl.build("wheel", method="edge")
     model.total.expr += 10 * sum(model.x[i, 350] for i in "ABCDE")
     result = fl.solve(model)
-    assert (result.objective, "prices the levels of 'A' otherwise" in result.messages[0]) == (6, True)
+    assert (result.objective, "other coefficients for the levels of 'A'" in result.messages[0]) == (6, True)
 
 
 @pytest.mark.quick_on("highs", "cbc")
@@ -473,7 +473,7 @@ def test_slips_with_a_model():
         fl.compare(model)
     fl.relax(model)
     model.x["A", 350].fix()
-    assert "x[A,350] is fixed at 0.5, and must be whole" in str(fl.explain(model))
+    assert "x[A,350] is fixed at 0.5, and must be integer" in str(fl.explain(model))
     model.x.domain = pyo.UnitInterval
     with pytest.raises(fl.InputError, match=r"is 0\.5; make x binary, or use relax"):
         fl.solve(model)

@@ -106,10 +106,10 @@ def test_a_newer_instance_may_have_other_flights():
         ({"changes": changes(flight=list("ABC"), cancelled=True)}, "every flight is cancelled"),
         ({"now": "1030"}, "time of day or seconds"),
         ({"now": "10.30"}, "time of day or seconds"),
-        ({"out": "same", "day_out": "same"}, "the day is to be written there"),
+        ({"out": "same", "day_out": "same"}, "the updated instance will be written there"),
         ({"now": "noon"}, "now must be"),
         ({"now": "2018-01-01T10:00Z"}, "more than a day away"),
-        ({"flows": True}, "takes no flows"),
+        ({"flows": True}, "does not support flows"),
         ({"plan": fl.Plan({"A": 390})}, "flags that it was made with"),
         ({"plan": fl.Plan({"X": 350})}, "none of its flights"),
     ],
@@ -123,5 +123,5 @@ def test_bad_input(given, cause, tmp_path, monkeypatch):
 
 def test_listed_conflicts_cannot_follow_a_delay():
     plan = fl.solve("wheel").plan
-    with pytest.raises(fl.InputError, match="does not hold for other times"):
+    with pytest.raises(fl.InputError, match="is not valid for other times"):
         fl.replan("wheel", plan, changes(flight=[next(iter(plan.levels))], delay_s=60))

@@ -112,7 +112,7 @@ def test_an_export_has_the_rows(tmp_path):
         (lambda m: [m.x["A", 350] + 1], "must yield constraints"),
         (lambda m: m.add_component("more", pyo.Constraint(expr=m.x["A", 350] <= 0)), "yield it instead"),
         (lambda m: [m.x["A", 350] * m.x["B", 350] <= 0], "separated.*product"),
-        (lambda m: [m.x["A", 350] < 1], "separated has a row that cannot be used"),
+        (lambda m: [m.x["A", 350] < 1], "separated has a constraint that cannot be used"),
         (lambda m: [m.x["A", 350].value > 1], "not their values"),
         ("rows", "must be a function"),
     ],

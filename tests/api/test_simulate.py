@@ -156,7 +156,7 @@ def test_a_real_day_keeps_its_conflicts_but_for_the_flights_that_a_note_counts()
     applied = fl.apply(day, fl.Plan(dict(zip(day.flights["flight"], levels, strict=True))))
     assert len(applied.trajectories) == len(day.trajectories)
     noted = set(day.flights["flight"][on_levels(day.trajectories, day.flights, levels)[1]])
-    assert f"the cruise of {len(noted)} flights" in applied.notes[0]
+    assert f"the inferred cruise of {len(noted)} flights" in applied.notes[0]
     assert len(noted) < 0.02 * len(day)
     before, after = (set(map(tuple, fl.conflicts(d, window=3).iloc[:, :2].to_numpy())) for d in (day, applied))
     assert all(noted.intersection(pair) for pair in before ^ after)
@@ -165,10 +165,10 @@ def test_a_real_day_keeps_its_conflicts_but_for_the_flights_that_a_note_counts()
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"routes": {"E1": "WEST EAST"}}, "neither listed nor a way on the airways"),
+        ({"routes": {"E1": "WEST EAST"}}, "neither listed nor a path on the airways"),
         ({"routes": {"E1": "WEST HUB NORTH"}}, "between its airports"),
-        ({"vias": {"E1": "0.5:0.1"}, "routes": {"E1": "1"}}, "in a plan with virtual waypoints"),
-        ({"delays": {"E1": float("nan")}}, "no number of seconds"),
+        ({"vias": {"E1": "0.5:0.1"}, "routes": {"E1": "1"}}, "which a plan with virtual waypoints cannot have"),
+        ({"delays": {"E1": float("nan")}}, "has an invalid delay"),
         ({"delays": {"Z": 60}}, "but no level"),
     ],
 )

@@ -161,7 +161,7 @@ def test_a_heuristic_that_never_looks_at_the_clock_is_halted(monkeypatch, own_re
     else:
         monkeypatch.setattr(cancellation, "OVERRUN_S", 1.5)
         result = fl.solve("wheel", method="stubborn", time_limit=0)
-        assert "was halted" in result.messages[0]
+        assert "was stopped, since" in result.messages[0]
     assert (result.status, result.plan, result.bound) == ("feasible", plan, None)
 
 
@@ -207,7 +207,7 @@ def test_a_solver_that_is_killed_leaves_its_last_plan(monkeypatch, hard):
     monkeypatch.setattr(History, "reached", lambda _, found, bound: found and os.kill(workers[-1].pid, signal.SIGKILL))
     result = fl.solve(hard, method="edge", time_limit=FOREVER)
     assert result.status == "feasible"
-    assert "killed, as the system does when memory runs out" in result.messages[-1]
+    assert "killed, probably by the operating system because memory ran out" in result.messages[-1]
 
 
 @pytest.mark.parametrize("error", [fl.SolverError("it crashed"), MemoryError()])
@@ -220,7 +220,7 @@ def test_auto_keeps_its_plan_when_the_solver_fails(monkeypatch, problem, error):
         monkeypatch.setattr(caller, "solve_model", fail)
     result = fl.solve(SMALL[problem], problem, reduce=False)
     assert (result.status, result.bound) == ("feasible", None)
-    assert result.messages[-1].endswith("the best plan up to then is kept")
+    assert result.messages[-1].endswith("the best plan found so far is kept")
 
 
 def test_a_build_that_fills_the_memory_is_stopped(monkeypatch, own_registry):
@@ -228,7 +228,7 @@ def test_a_build_that_fills_the_memory_is_stopped(monkeypatch, own_registry):
     fl.register_formulation("colouring", "endless", lambda data: never_end(), same_problem=True)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=0))
     assert fl.solve("wheel", method="endless", warm_start=start).plan == start
-    for command, message in (("solve", "endless ran out of memory"), ("describe", "the memory ran out")):
+    for command, message in (("solve", "endless ran out of memory"), ("describe", "error: out of memory")):
         done = run(f"{command} wheel --method endless")
         assert (done.exit_code, message in done.stderr) == (1, True)
 

@@ -191,7 +191,7 @@ def test_ranked_goals_are_decomposed_in_turn():
 def test_each_round_is_in_the_trace_and_the_log_and_a_node_limit_ends_the_tree(capsys):
     case = max((c for c in map(Blocks, SEEDS) if c.optimum), key=lambda c: abs(c.optimum - c.dantzig_wolfe_bound()))
     result = fl.solve(case.model(), method="branch-and-price", node_limit=1, log=True)
-    rounds = re.findall(r"(?m)^round \d+, depth 0: its bound", capsys.readouterr().err)
+    rounds = re.findall(r"(?m)^round \d+, depth 0: node bound", capsys.readouterr().err)
     bounds = [case.sense * bound for *_, bound in result.model.trace]
     assert len(bounds) >= len(rounds) > 2
     assert bounds[: len(rounds)] == sorted(bounds[: len(rounds)])
@@ -212,7 +212,7 @@ def test_linking_rows_are_named_or_given(tmp_path, linking):
 @pytest.mark.parametrize(
     ("linking", "cause"),
     [
-        (None, "names no linking rows"),
+        (None, "names no linking constraints"),
         (["onec"], "'onec'.*'once'"),
         (["x"], "'x'.*'once', 'room'"),
         (["once["], "once"),
@@ -269,11 +269,11 @@ def test_a_variable_that_only_separate_bounds():
 
 def test_the_user_is_told_of_the_blocks_and_of_why_the_prices_stop():
     model = machines()
-    assert "Without its linking rows ('once'), the model has 2 blocks." in str(fl.describe(model))
+    assert "Without its linking constraints ('once'), the model has 2 blocks." in str(fl.describe(model))
     model.linking = []
     assert "one block" in fl.solve(model, method="lagrangian").messages[0]
     messages = [fl.solve(Blocks(seed).model(), method="lagrangian").messages for seed in range(4)]
-    assert any("the prices have converged, and a gap is left" in text for own in messages for text in own)
+    assert any("the Lagrange multipliers have converged, and a gap remains" in text for own in messages for text in own)
 
 
 def test_what_cannot_be_decomposed_is_refused(tmp_path):
@@ -281,15 +281,15 @@ def test_what_cannot_be_decomposed_is_refused(tmp_path):
     free.a, free.b = pyo.Var(), pyo.Var()
     free.tie = pyo.Constraint(expr=free.a == free.b + free.x[0, 0])
     free.linking.append("tie")
-    with pytest.raises(fl.InputError, match="a is in a linking row and has no finite bounds"):
+    with pytest.raises(fl.InputError, match="a is in a linking constraint and has no finite bounds"):
         fl.solve(free, method="lagrangian")
     with pytest.raises(fl.InputError, match="needs a Pyomo model"):
         fl.solve(fl.build("wheel", method="cp"), method="lagrangian")
-    with pytest.raises(fl.InputError, match="names no linking rows"):
+    with pytest.raises(fl.InputError, match="names no linking constraints"):
         fl.solve("wheel", method="branch-and-price:order")
     with pytest.raises(fl.InputError, match="give lagrangian or branch-and-price"):
         fl.solve(machines(), method="branch_and_price")
-    with pytest.raises(fl.InputError, match="a way to solve the model clique"):
+    with pytest.raises(fl.InputError, match="an algorithm that solves the formulation clique"):
         fl.explain("wheel", method="lagrangian")
     with pytest.raises(fl.InputError, match="is for an MPS or LP file"):
         fl.export("wheel", method="cp", out=tmp_path / "m.pb", dec=True)

@@ -168,7 +168,7 @@ def test_a_loosened_tolerance_gives_no_proof_that_it_does_not_support(solver, op
         assert result.bound is None or result.bound >= optimum, options
         assert result.objective is None or result.objective <= optimum, options
         messages += result.messages
-    assert any("can give a false bound" in one for one in messages) or solver == "cpsat"
+    assert any("can report a wrong bound" in one for one in messages) or solver == "cpsat"
 
 
 def test_a_tighter_tolerance_keeps_the_proof():

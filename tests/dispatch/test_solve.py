@@ -111,7 +111,7 @@ def test_cpsat_claims_nothing_where_it_caps_a_domain():
     given = run_on("cpsat")
     solution = solve_model(CompiledMip(model), given)
     assert (solution.status, solution.bound) == ("feasible", None)
-    assert "proves nothing" in given.history.messages[0]
+    assert "is not a proof" in given.history.messages[0]
 
 
 @pytest.mark.slow
@@ -163,7 +163,7 @@ def test_a_start_that_breaks_the_model_is_reported(solver):
     model, given = CompiledMip(knapsack()), run_on(solver)
     solution = solve_model(model, given, model.start_vector({"x": {0: 1, 1: 1, 2: 1}}))
     assert (solution.status, solution.objective) == ("optimal", 8)
-    assert "the warm start breaks a constraint" in given.history.messages[0]
+    assert "the warm start violates a constraint" in given.history.messages[0]
 
 
 def test_an_option_that_a_solver_lacks_is_reported():

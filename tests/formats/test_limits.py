@@ -110,7 +110,7 @@ def test_what_a_problem_derives_is_limited_too(at_most, limit, instance, problem
 
 def test_a_dense_graph_on_many_levels_is_refused_before_its_clashes_are_listed():
     day = fl.load(nx.complete_graph(460), colours=999)
-    with pytest.raises(fl.InputError, match="over the limit of 100,000,000 clashes"):
+    with pytest.raises(fl.InputError, match="over the limit of 100,000,000 conflicts between two options"):
         fl.solve(day)
 
 

@@ -91,9 +91,9 @@ def test_bts_in_the_hours_in_which_the_clocks_change():
     [
         (lambda table: table.drop(columns="CRSDepTime"), "with the field CRSDepTime"),
         (lambda table: table.drop(columns=["FlightDate", "Year"]), "with the field FlightDate"),
-        (lambda table: table.assign(CRSDepTime=975), "no time of day"),
-        (lambda table: table.assign(DayofMonth=32), "no date"),
-        (lambda table: table.drop(columns="Year").assign(FlightDate=44_991), "no date"),
+        (lambda table: table.assign(CRSDepTime=975), "is not a time of day"),
+        (lambda table: table.assign(DayofMonth=32), "not a valid flight date"),
+        (lambda table: table.drop(columns="Year").assign(FlightDate=44_991), "not a valid flight date"),
         (lambda table: table.drop(columns="Year").assign(FlightDate="3/6/2023"), "--date-order"),
     ],
 )
@@ -117,13 +117,13 @@ def test_a_flight_list_is_a_schedule(tmp_path):
 
 def test_a_type_of_aircraft_that_is_not_known_is_named(tmp_path):
     day = fl.load(written(tmp_path / "flightlist.csv", FLIGHT_LIST.replace("A320", "C172", 1)))
-    assert "found no data on the aircraft type of 1 flight ('C172'), and took them as jet airliners" in day.notes
+    assert "found no data on the aircraft type of 1 flight ('C172'), and treated them as jet airliners" in day.notes
 
 
 def test_the_weights_of_a_dimacs_graph_are_not_used(tmp_path):
     day = fl.load(written(tmp_path / "a.col", DIMACS + "n 1 5\nn 4 2\n"), colours=2)
     assert_same_tables(day, fl.load(written(tmp_path / "b.col", DIMACS), colours=2))
-    assert "did not use the weights" in day.notes[0]
+    assert "ignored the vertex weights" in day.notes[0]
 
 
 @pytest.fixture(params=["plain", "spaced", "parquet", "points"])

@@ -103,11 +103,11 @@ def test_dimacs(tmp_path):
     ("text", "colours", "message"),
     [
         ("p edge 2 1\ne 1 2\n", None, "give --colours K"),
-        ("p edge 2 1\ne 1 2\n", 0, "colours must be a whole number"),
+        ("p edge 2 1\ne 1 2\n", 0, "colours must be an integer"),
         ("p edge 2 1\ne 1 3\n", 2, "line 2: edge .* has an unknown vertex"),
         ("e 1 2\n", 2, "line 1: expected 'p edge"),
         ("p edge 2 1\ne 1 two\n", 2, "line 2: expected 'e VERTEX VERTEX'"),
-        ("p edge 3 3\ne 1 2\n", 2, "cut short"),
+        ("p edge 3 3\ne 1 2\n", 2, "truncated"),
     ],
 )
 def test_bad_dimacs(tmp_path, text, colours, message):

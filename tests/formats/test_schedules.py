@@ -85,12 +85,12 @@ def test_a_missing_speed_is_estimated_on_a_network_too():
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("JFK,QQQQ,2018-01-31 08:00", "line 2: destination 'QQQQ' is no known ICAO or IATA code"),
+        ("JFK,QQQQ,2018-01-31 08:00", "line 2: destination 'QQQQ' is not a known ICAO or IATA code"),
         ("QQQQ,JFK,2018-01-31 08:00", "line 2: origin 'QQQQ' .* time zone is unknown"),
-        ("JFK,LAX,2018-11-04 01:30", "comes twice or never"),
-        ("JFK,LAX,2018-03-11 02:30", "comes twice or never"),
+        ("JFK,LAX,2018-11-04 01:30", "is ambiguous or does not exist"),
+        ("JFK,LAX,2018-03-11 02:30", "is ambiguous or does not exist"),
         ("JFK,LAX,08:30", "has no date, which a local time needs"),
-        ("JFK,LAX,43101.35\nLAX,JFK,43110.6", "a spreadsheet's days"),
+        ("JFK,LAX,43101.35\nLAX,JFK,43110.6", "a spreadsheet's day numbers"),
         ("\n".join(f"JFK,LAX,{at}" for at in (645, 835, 1115, 1405, 2155)), "look like times of day"),
         ("JFK,QQQQ,2018-01-31 08:00\nJFK,LAX,soon", "(?s)2 faults.*'QQQQ'.*'soon'"),
         ("JFK,LAX,18-01-31 08:30", "--date-order dmy or ymd"),

@@ -48,7 +48,7 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("flights", "flight,rfl\n\nA,350\nB,high\n", r"flights.csv, line 4: rfl 'high' is not a number"),
         ("flights", 'flight,rfl,remark\nA,350,"two\nlines"\nB,-5,\n', r"line 4: rfl -5 is out of range"),
         ("flights", "flight,rfl\nA,10668\nB,350\n", r"line 2: rfl 10668 is out of range"),
-        ("flights", "flight,rfl\nA,350.5\nB,350\n", r"line 2: rfl 350.5 is not a whole number"),
+        ("flights", "flight,rfl\nA,350.5\nB,350\n", r"line 2: rfl 350.5 is not an integer"),
         ("flights", "flight,rfl\nA,350\nB,\n", r"line 3: flight 'B' has no rfl"),
         ("flights", "flight,rfl\nA,350\nB,350\nA,360\n", r"line 4: flight 'A' is listed twice"),
         ("flights", "flight,rfl\nA,350\n,350\n", r"line 3: flight is empty"),
@@ -62,7 +62,7 @@ def test_files_as_people_save_them(tmp_path, saved):
             r"line 2: departure .* --date-order dmy or mdy",
         ),
         ("conflicts", "flight_a,flight_b\nA,B\nA,Z\n", r"conflicts.csv, line 3: unknown flight 'Z'"),
-        ("flights", "flight,rfl,departure\nA,350,43131.33\nB,350,43131.5\n", r"line 2: .* a spreadsheet's days"),
+        ("flights", "flight,rfl,departure\nA,350,43131.33\nB,350,43131.5\n", r"line 2: .* a spreadsheet's day numbers"),
         ("flights", "flight,rfl,budget,gamma\nA,350,1,5,\nB,350,2,\n", r"line 2: one field too many"),
         ("conflicts", "flight_a,flight_b\nA,A\n", r"line 2: flight 'A' conflicts with itself"),
         ("conflicts", "flight_a,flight_b,probability\nA,B,1.5\n", r"line 2: probability 1.5 is out of range"),
@@ -88,8 +88,8 @@ def test_bad_tables_are_refused_with_file_line_and_cause(tmp_path, table, text, 
     ("content", "message"),
     [
         (FLIGHTS.replace("é", "Łódź").encode("cp1250"), "line 5: .* --encoding"),
-        (gzip.compress(FLIGHTS.encode(), mtime=0)[:-9], "damaged or cut short"),
-        (b"PK\x03\x04...", "damaged or cut short"),
+        (gzip.compress(FLIGHTS.encode(), mtime=0)[:-9], "damaged or truncated"),
+        (b"PK\x03\x04...", "damaged or truncated"),
         (b"\xd0\xcf\x11\xe0...", "an old .xls workbook"),
     ],
 )
@@ -109,7 +109,14 @@ def test_a_table_both_plain_and_gzipped_is_refused(tmp_path):
 def test_likely_slips_are_noted(tmp_path):
     flights = "flight,rfl,ceiling,budgt\nAF1,350,300,1\naf1,350,,1\nB,355,,1\n"
     write_folder(tmp_path, flights=flights, level="", conflicts="flight_a,flight_b,level\nAF1,B,35\n")
-    causes = ["as levels.csv?", "as 'budget'?", "letter case", "between two levels", "above the ceiling", "take ('35')"]
+    causes = [
+        "mean levels.csv?",
+        "mean 'budget'?",
+        "letter case",
+        "between two levels",
+        "above the ceiling",
+        "take ('35')",
+    ]
     for cause, note in zip(causes, fl.load(tmp_path).notes, strict=True):
         assert cause in note
 

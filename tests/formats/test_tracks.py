@@ -104,7 +104,7 @@ def test_garbling_changes_no_conflict(seed, columns):
         is_hit = rng.random(len(track)) < rng.uniform(0.02, 0.3)
         garbled.append(track.assign(callsign=track["callsign"].mask(is_hit, track["callsign"] + "#")))
     day, clean = load(*garbled), load(*tracks)
-    assert (levels(day), pairs(day), says(day, "garbled")) == (levels(clean), pairs(clean), True)
+    assert (levels(day), pairs(day), says(day, "corrupted")) == (levels(clean), pairs(clean), True)
 
 
 @pytest.mark.parametrize("columns", [[], ["icao24"]], ids=["addresses", "callsigns"])
@@ -161,8 +161,8 @@ def test_a_short_stop_between_two_legs_gives_a_note():
 def test_a_new_callsign_in_the_air_gives_a_note_with_or_without_addresses():
     track = leg("ONE", "0a00a1", WEST, EAST)
     track.loc[60:, "callsign"] = "UNO"
-    assert says(load(track, ACROSS), "began 1 flight ('UNO_0a00a1')")
-    assert says(load(pd.concat([track, ACROSS]).drop(columns="icao24")), "began 1 flight ('UNO')")
+    assert says(load(track, ACROSS), "started 1 new flight ('UNO_0a00a1')")
+    assert says(load(pd.concat([track, ACROSS]).drop(columns="icao24")), "found 1 flight ('UNO') starting in the air")
 
 
 @pytest.mark.parametrize("miles", [2, 4.5])

@@ -74,7 +74,7 @@ def test_a_study_has_its_figures_and_files(tmp_path):
     table = pd.read_csv(tmp_path / "study/results.csv").set_index("method")
     assert (done.exit_code, json.loads(done.stdout)["contradictions"]) == (0, [])
     assert list(table["status"]) == ["optimal", "optimal", "skipped", "optimal"]
-    assert (table["reason"]["cp"], list(table["reduce"])) == ("solver highs takes no CP model", [0, 0, 0, 1])
+    assert (table["reason"]["cp"], list(table["reduce"])) == ("solver highs cannot solve a CP model", [0, 0, 0, 1])
     for method, lp_bound in (("edge", 0), ("clique", 2)):
         own = table.loc[method]
         figures = relaxed_by_highs(fl.export("crowded", method=method, out="model.mps"))
@@ -239,7 +239,7 @@ def test_an_executor_that_goes_away_ends_the_study():
             future.set_running_or_notify_cancel()
             return future
 
-    with pytest.raises(fl.SolverError, match="the same command resumes"):
+    with pytest.raises(fl.SolverError, match="the same command again to resume"):
         fl.compare("wheel", executor=Cancelling(), out="study")
     assert fl.report("study").missing == 7
     with pytest.raises(fl.InputError, match="holds a study of colouring"):
@@ -260,7 +260,7 @@ def test_a_proof_on_samples_counts_as_solved():
 
 def test_files_that_are_not_a_studys_stay(tmp_path):
     (tmp_path / "results.csv").write_text("mine")
-    with pytest.raises(fl.InputError, match=r"has a results\.csv that is from no study"):
+    with pytest.raises(fl.InputError, match=r"has a results\.csv that does not belong to a study"):
         fl.compare("wheel", out=tmp_path)
     assert (tmp_path / "results.csv").read_text() == "mine"
 

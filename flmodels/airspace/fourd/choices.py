@@ -30,11 +30,13 @@ def waypoints_of(flight: str, via: str) -> list[tuple[float, float]]:
     in_order = (np.diff([0, *(along for along, _ in waypoints), 1]) > 0).all()
     if not (all(matches) and in_order and all(abs(left) <= 1 for _, left in waypoints)):
         raise InputError(
-            f"flight {flight!r} has the via {via[:80]!r}; write each waypoint as ALONG:LEFT in shares of the length,"
-            " with ALONG rising between 0 and 1 and LEFT from -1 to 1, such as 0.25:0.02 0.5:-0.01"
+            f"flight {flight!r} has the via {via[:80]!r}; write each waypoint as ALONG:LEFT in fractions of the route's"
+            " length, with ALONG increasing between 0 and 1 and LEFT from -1 to 1, such as 0.25:0.02 0.5:-0.01"
         )
     if len(waypoints) > MOST_WAYPOINTS:
-        raise InputError(f"flight {flight!r} has {len(waypoints)} virtual waypoints, and {MOST_WAYPOINTS} is the most")
+        raise InputError(
+            f"flight {flight!r} has {len(waypoints)} virtual waypoints, but the maximum is {MOST_WAYPOINTS}"
+        )
     return waypoints
 
 

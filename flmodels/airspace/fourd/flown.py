@@ -28,7 +28,9 @@ class FlownIn4D:
 
     def __init__(self, instance: Instance, plan: Plan, step_s: int, *, partial: bool = False) -> None:
         self.notes: list[str] = []
-        refuse_flights(instance, pd.Series(sorted(plan.routes)), "has a route, in a plan with virtual waypoints")
+        refuse_flights(
+            instance, pd.Series(sorted(plan.routes)), "has a route, which a plan with virtual waypoints cannot have"
+        )
         self._plan, day = plan, planned_flights(instance, plan, partial, self.notes)
         self.before = with_tracks(day, self.notes)
         names = day.flights["flight"]
@@ -53,7 +55,7 @@ class FlownIn4D:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         if self.before.conflicts is not None:
-            self.notes.append("left out conflicts.csv, which does not hold for other tracks or times")
+            self.notes.append("left out conflicts.csv, which is not valid for other tracks or times")
         return self.after.tables
 
     def conflicts(self, floor: int, jitter_min: float, runs: int, seed: int, *, planned: bool) -> Conflicts:

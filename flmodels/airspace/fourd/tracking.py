@@ -30,12 +30,13 @@ def with_tracks(day: Instance, notes: list[str]) -> Instance:
         scheduled, on_airways = without_flights(day, others), {"airways", "routes"} & day.tables.keys()
         parts.append(_on_airways(scheduled, notes) if on_airways else _direct(scheduled, notes))
         way = "on the first route" if on_airways else "direct"
-        notes.append(f"flew {count(len(scheduled), 'flight')} with only a schedule {way}")
+        notes.append(f"generated tracks ({way}) for {count(len(scheduled), 'flight')} with only a schedule")
     if (points := pd.concat(parts, ignore_index=True)).empty:
-        raise InputError(f"{day.name}: there is nothing to fly, since every flight ends where it begins")
+        raise InputError(f"{day.name}: no track can be generated, since every flight ends where it begins")
     if len(bare := names[~names.isin(points["flight"])]):
         notes.append(
-            f"{count(len(bare), 'flight')} with no track and no way to fly can meet no other ({examples(bare)})"
+            f"{count(len(bare), 'flight')} with no track and no route to fly cannot be in any conflict"
+            f" ({examples(bare)})"
         )
     return replace(day, _tables={**day.tables, "trajectories": points})
 

@@ -62,7 +62,7 @@ def _filtered(members: list[int], status_of: Callable[[list[int]], Status], run:
     needed: list[int] = []
     size, is_shown = len(members) // 2, True
     while members and not run.stop():
-        run.progress(f"{len(needed) + len(members):,} rows or bounds are left")
+        run.progress(f"{len(needed) + len(members):,} constraints or bounds remain")
         size = min(max(1, size), len(members))
         status = status_of(needed + members[size:])
         if status == Status.INFEASIBLE:
@@ -168,7 +168,7 @@ class _Parts:
         if lower > upper:
             variable = self._model.linear.variables[column]
             given = f"is fixed at {variable.value:.10g}" if variable.fixed else f"has the bounds {variable.bounds}"
-            return name, f"{name} {given}" + ", and must be whole" * variable.is_integer()
+            return name, f"{name} {given}" + ", and must be integer" * variable.is_integer()
         return name, f"{name} = {lower:.10g}" if lower == upper else f"{name} {' and '.join(sides)}"
 
 

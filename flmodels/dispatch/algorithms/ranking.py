@@ -43,8 +43,8 @@ def weighted(model: CompiledMip) -> tuple[Matrix, str]:
             )
         if not spread < _LARGEST_WEIGHTED:
             raise InputError(
-                f"a file has one objective, and the goals after {stage.name!r} vary too much to be outweighed;"
-                f" bound their variables, or {_REMEDY}"
+                f"a file has one objective, and the goals after {stage.name!r} have too wide a range for a weighted"
+                f" sum; bound their variables, or {_REMEDY}"
             )
         weight = stage.factor * ((np.floor(spread) + 1) / stage.step if terms and stage.step else 1)
         cost, offset = cost + weight * own, offset + weight * constant

@@ -31,7 +31,7 @@ def solve_separating(model: Solvable, run: Run, start: Floats | None = None) -> 
     if model.separator is None:
         return solve_model(model, run, start)
     best = checked_start(model, start, run)
-    run.progress("separating on the relaxation")
+    run.progress("separating cuts on the LP relaxation")
     bound = separate_on_relaxation(model, run)
 
     # Without callbacks, one long round could leave no time to repair its solution.

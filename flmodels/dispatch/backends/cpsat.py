@@ -73,7 +73,10 @@ def _solve_mip(job: Job, matrix: Matrix, report: Report) -> Answer:
     def translate(found: Answer) -> Answer:
         values = None if found.values is None else _polished(matrix, found.values * form.grid)
         if form.capped:
-            message = f"cpsat had to cap an unbounded variable at {CAP:,.0f}, so it proves nothing; give it bounds"
+            message = (
+                f"cpsat had to limit an unbounded variable to {CAP:,.0f}, so its result is not a proof;"
+                " give the variable bounds"
+            )
             return Answer(values, messages=[message])
         bound = None if found.bound is None else found.bound / form.cost_scale
         return Answer(values, bound=bound, infeasible=found.infeasible)
@@ -153,7 +156,7 @@ def _search(
     solver.best_bound_callback = lambda bound: report(translate(Answer(bound=bound)))
     ended = solver.solve(model, Reporter())
     if ended == cp_model.MODEL_INVALID:
-        raise SolverError(f"it refused the model: {solver.solution_info()[:300]}")
+        raise SolverError(f"it rejected the model: {solver.solution_info()[:300]}")
     if ended in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         last = solution(solver.response_proto)
     else:

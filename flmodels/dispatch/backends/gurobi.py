@@ -13,7 +13,11 @@ from flmodels.dispatch.backends.options import as_type, refused_value, unknown_o
 from flmodels.dispatch.workers.job import UNBOUNDED, UNBOUNDED_OR_INFEASIBLE, Answer, Job, Report
 
 _RELATIONS = GRB.EQUAL, GRB.LESS_EQUAL, GRB.GREATER_EQUAL
-_FAULTS = {GRB.UNBOUNDED: UNBOUNDED, GRB.INF_OR_UNBD: UNBOUNDED_OR_INFEASIBLE, GRB.NUMERIC: "it met numerical trouble"}
+_FAULTS = {
+    GRB.UNBOUNDED: UNBOUNDED,
+    GRB.INF_OR_UNBD: UNBOUNDED_OR_INFEASIBLE,
+    GRB.NUMERIC: "it had numerical difficulties",
+}
 
 
 def check_options(job: Job, report: Report) -> Answer:
@@ -25,7 +29,7 @@ def check_options(job: Job, report: Report) -> Answer:
             _, kind, _, least, most, _ = model.getParamInfo(name)
             options[name] = as_type(name, value, kind)
             if kind is not str and not least <= options[name] <= most:
-                raise refused_value(name, value, f"it is from {least:g} to {most:g}")
+                raise refused_value(name, value, f"it must be from {least:g} to {most:g}")
     return Answer(options=options)
 
 

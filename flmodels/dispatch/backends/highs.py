@@ -51,7 +51,7 @@ def _loaded(job: Job) -> Any:
         *(rows.indptr, rows.indices, rows.data, matrix.integer.astype(np.int32)),
     )
     if loaded == highspy.HighsStatus.kError:
-        raise SolverError("it refused the model")
+        raise SolverError("it rejected the model")
     if job.start is not None:
         highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
     for name, value in job.timed_options().items():

@@ -25,12 +25,12 @@ def as_type(name: str, value: Any, kind: type) -> Any:
         return "on" if value else "off"
     if kind is bool:
         if switch is None:
-            raise refused_value(name, value, "it is true or false")
+            raise refused_value(name, value, "it must be true or false")
         return switch
     try:
         number = float(value if switch is None else switch) if kind in (int, float) else None
     except (TypeError, ValueError):
-        raise refused_value(name, value, "it is a number") from None
+        raise refused_value(name, value, "it must be a number") from None
     if kind is int and number is not None and not number.is_integer():
-        raise refused_value(name, value, "it is a whole number")
+        raise refused_value(name, value, "it must be an integer")
     return kind(value if number is None or type(value) is int else number)

@@ -14,10 +14,10 @@ from flmodels.dispatch.model.mip import CompiledMip
 
 NO_BLOCK = -1
 ONE_BLOCK = (
-    "the model is one block even without its linking rows, so nothing is decomposed;"
+    "the model is one block even without its linking constraints, so nothing is decomposed;"
     " model.linking must name every constraint that has variables of two blocks"
 )
-_REMEDY = "set model.linking to a list with the names of the constraints that tie its blocks together"
+_REMEDY = "set model.linking to a list with the names of the constraints that link its blocks"
 
 
 def linking_rows(model: CompiledMip) -> Bools:
@@ -41,7 +41,7 @@ def lists_linking_rows(model: CompiledMip) -> bool:
 def about_blocks(model: CompiledMip) -> str:
     names = examples([part.name for part in _linking_constraints(model.model)], 10)
     blocks = int(_block_of_columns(model).max(initial=NO_BLOCK)) + 1
-    return f"Without its linking rows ({names or 'none'}), the model has {count(blocks, 'block')}."
+    return f"Without its linking constraints ({names or 'none'}), the model has {count(blocks, 'block')}."
 
 
 def is_one_block(model: CompiledMip) -> bool:
@@ -55,7 +55,9 @@ def _block_of_columns(model: CompiledMip) -> Ints:
 def _linking_constraints(model: Any) -> list[Any]:
     given = getattr(model, "linking", None)
     if given is None:
-        raise InputError(f"the model names no linking rows, so it has no blocks; use another formulation, or {_REMEDY}")
+        raise InputError(
+            f"the model names no linking constraints, so it has no blocks; use another formulation, or {_REMEDY}"
+        )
     if isinstance(given, str) or _is_constraint(given):
         given = [given]
     if not isinstance(given, list | tuple | set | frozenset | pyo.Set):
@@ -65,8 +67,8 @@ def _linking_constraints(model: Any) -> list[Any]:
         if not _is_constraint(found) or found.model() is not model.model():
             known = [part.name for part in model.component_objects(pyo.Constraint)]
             raise InputError(
-                f"model.linking has {str(name)!r}, which is none of the model's constraints: {examples(known, 20)}."
-                " Name a single row as in budget[A,350]"
+                f"model.linking has {str(name)!r}, which is not one of the model's constraints: {examples(known, 20)}."
+                " Name a single constraint as in budget[A,350]"
             )
     return constraints
 

@@ -31,7 +31,7 @@ def compile_model(kind: str, model: Any, separate: Callable[[Any], Any] | None =
     if kind != "cp":
         return CompiledMip(model, separate)
     if separate is not None:
-        raise InputError("separate needs a Pyomo model, which the solver cpsat takes too")
+        raise InputError("separate needs a Pyomo model, which the solver cpsat also accepts")
     from flmodels.dispatch.model.cp import CompiledCp
 
     return CompiledCp(model)

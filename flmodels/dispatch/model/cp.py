@@ -28,7 +28,7 @@ class CompiledCp(Compiled):
             raise InputError(f"the CP model is invalid: {fault[:300]}")
         if function_on(model, "separate") or (getattr(model, "ranking", None) and hasattr(model, "goals")):
             raise InputError(
-                "separate and ranking need a Pyomo model, which the solver cpsat takes too;"
+                "separate and ranking need a Pyomo model, which the solver cpsat also accepts;"
                 " in a CP-SAT model, state every constraint and one objective"
             )
         self.model, proto = model, model.proto

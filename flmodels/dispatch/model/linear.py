@@ -135,7 +135,7 @@ class LinearModel:
             try:
                 constraints.add(relation)
             except MISTAKES as error:
-                raise InputError(f"{name} has a row that cannot be used: {cause_of(error)}") from None
+                raise InputError(f"{name} has a constraint that cannot be used: {cause_of(error)}") from None
         terms = Terms(self._products)
         read = [(constraints, *terms.add_rows(constraints))]
         return self._declared(read, terms, self._columns_in_rows(read, terms)).rows

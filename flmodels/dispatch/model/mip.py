@@ -99,7 +99,7 @@ class CompiledMip(Compiled):
     def row_name(self, row: int) -> str:
         if row < len(self.linear.matrix.row_lower):
             return name_at(self.linear.row_families, row)
-        return "a row that was added for separate, an SOS or an earlier goal"
+        return "a constraint that was added for separate, an SOS or an earlier goal"
 
     def expressions_at(self, families: Mapping[str, Mapping[Any, float]]) -> Rows:
         """The rows that give these values to the families that are not variables."""

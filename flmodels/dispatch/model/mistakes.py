@@ -42,10 +42,10 @@ def cause_of(error: Exception) -> str:
 def refuse_other_components(model: Any) -> None:
     """A disjunction, for example, would otherwise be left out unseen."""
     if not model.is_constructed():
-        raise InputError("the model is abstract; give what its create_instance() returns")
+        raise InputError("the model is abstract; call its create_instance() and give the result")
     for part in _other_components(model):
         kind = part.ctype.__name__
-        remedy = "state it with linear rows"
+        remedy = "rewrite it with linear constraints"
         if kind in _TRANSFORMATIONS:
             remedy = f'first call pyo.TransformationFactory("{_TRANSFORMATIONS[kind]}").apply_to(model)'
         raise InputError(f"the model is not a linear program: {part.name} is a {kind}; {remedy}")

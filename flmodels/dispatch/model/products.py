@@ -16,7 +16,7 @@ from pyomo.repn import generate_standard_repn
 from flmodels.dispatch.model.domains import domain_of
 
 _HIGHEST_POWER = 8
-_REMEDY = "state it with pyo.Piecewise or with binaries"
+_REMEDY = "rewrite it with pyo.Piecewise or with binary variables"
 
 
 class Products:
@@ -80,7 +80,10 @@ class Products:
 
     def _new_product(self, b: Any, v: Any) -> Any:
         if self.is_closed:
-            raise ValueError(f"it has a product, {b.name}*{v.name}, that the model's rows lack; give it a variable")
+            raise ValueError(
+                f"it has a product, {b.name}*{v.name}, that is in none of the model's constraints;"
+                " add a variable for this product"
+            )
         L, U, is_integer = domain_of(v)
         if not math.isfinite(U - L):
             raise ValueError(f"its product {b.name}*{v.name} needs finite bounds on {v.name}")

@@ -68,8 +68,8 @@ def _rows_from(function: Callable[[Any], Any], block: Any) -> list[Any]:
     for row in rows:
         if isinstance(row, bool | np.bool_):
             raise InputError(
-                "separate yielded False, so it compared two numbers; write the row with variables, not their values."
-                " To say that there is no solution, yield pyo.Constraint.Infeasible"
+                "separate yielded False, so it compared two numbers; write the constraint with variables,"
+                " not their values. To say that there is no solution, yield pyo.Constraint.Infeasible"
             )
         if not isinstance(row, RelationalExpression):
             raise InputError(

@@ -35,7 +35,7 @@ def sets_as_binaries(matrix: Matrix) -> Matrix:
     for one in filter(_windows, matrix.sets):
         if not np.isfinite([lower[one.columns], upper[one.columns]]).all():
             raise InputError(
-                f"{one.name} has a variable with no finite bound, so it cannot be stated with binaries;"
+                f"{one.name} has a variable with no finite bound, so it cannot be rewritten with binary variables;"
                 " give its variables bounds, or solve it with scip"
             )
         binaries = range(width, width + _windows(one))

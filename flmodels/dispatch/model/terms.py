@@ -120,4 +120,4 @@ def _not_linear(name: str, error: Exception) -> InputError:
 
 
 def not_finite(name: str) -> InputError:
-    return InputError(f"{name} has a coefficient or a side that is not a finite number")
+    return InputError(f"{name} has a coefficient or a right-hand side that is not a finite number")

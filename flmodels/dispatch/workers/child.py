@@ -192,7 +192,7 @@ def how_it_ended(code: int, last_words: str) -> str:
     if re.search(r"(?i)bad_alloc|MemoryError|(out of|no|insufficient) memory|cannot allocate", last_words):
         cause = OUT_OF_MEMORY
     elif code == -9:
-        cause = "it was killed, as the system does when memory runs out"
+        cause = "it was killed, probably by the operating system because memory ran out"
     else:
         cause = f"it crashed ({signal.strsignal(-code)})" if code < 0 else f"it ended with code {code}"
     return f"{cause}. {last_words}".strip()

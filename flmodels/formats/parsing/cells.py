@@ -88,7 +88,9 @@ def _names(sheet: Sheet, column: str, cells: pd.Series) -> pd.Series:
     codes, distinct = pd.factorize(cells)
     names = [name(value) for value in distinct.tolist()]
     if unfit := [code for code, text in enumerate(names) if text and _UNFIT.search(text)]:
-        sheet.report(np.isin(codes, unfit), cells, f"{column} {{}} holds a character that no text file can")
+        sheet.report(
+            np.isin(codes, unfit), cells, f"{column} {{}} contains a character that cannot be written to a text file"
+        )
         names = [None if code in unfit else text for code, text in enumerate(names)]
     return pd.Series(pd.array([*names, None], NAMES).take(codes), cells.index)
 
@@ -169,13 +171,13 @@ def _in_our_units(rule: Column, values: pd.Series, feet: pd.Series | float) -> p
 def _checked(sheet: Sheet, name: str, rule: Column, values: pd.Series) -> pd.Series:
     if rule.kind in ("time", "departure"):
         bad = values.abs() > _LATEST_S
-        sheet.report(bad, values, f"{name} {{}} is too large for seconds; milliseconds are not read")
+        sheet.report(bad, values, f"{name} {{}} is too large for seconds; milliseconds are not supported")
         return values.mask(bad)
     unit = " (a flight level, such as 350, or 35000 in feet)" if rule.kind == "level" else ""
     bad = (values < rule.least) | (values > rule.most)
     sheet.report(bad, values, f"{name} {{}} is out of range: {rule.least:,.0f} to {rule.most:,.0f}{unit}")
     values = values.mask(bad)
     if rule.kind in ("count", "level", "flag"):
-        sheet.report(values % 1 > 0, values, f"{name} {{}} is not a whole number{unit}")
+        sheet.report(values % 1 > 0, values, f"{name} {{}} is not an integer{unit}")
         values = values.mask(values % 1 > 0)
     return values

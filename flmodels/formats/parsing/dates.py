@@ -66,7 +66,7 @@ def read_dates(sheet: Sheet, name: str, texts: pd.Series) -> pd.Series:
         sheet.report(np.isin(codes, rest[[_is_year_last(day) for day in days]]), texts, cause)
     values = pd.Series(np.append(seconds, np.nan)[codes], texts.index)
     as_given = f" in the order {reading().date_order}" if reading().date_order else ""
-    cause = f"{name} {{}} is no date and time{as_given}; give ISO 8601, {_EXAMPLE}, or plain seconds"
+    cause = f"{name} {{}} is not a date and time{as_given}; give ISO 8601, {_EXAMPLE}, or plain seconds"
     sheet.report(values.isna() & texts.notna() & ~open_cells, texts, cause)
     return values
 
@@ -137,7 +137,9 @@ def with_dates(sheet: Sheet, name: str) -> Sheet:
     times = texts_of(cells.dt.total_seconds().map(clock_text, na_action="ignore") if cells.dtype.kind == "m" else cells)
     days = texts_of(sheet.cells["date"]).str.replace(r"[ T]0?0:00(:00(\.0+)?)?$", "", regex=True)
     if (numeric := times.str.fullmatch(r"\d{1,6}(\.0)?")).any():
-        sheet.report(numeric, times, f"{name} {{}} stands beside a date, so write it as a time of day, such as 08:30")
+        sheet.report(
+            numeric, times, f"{name} {{}} has its date in another column, so write it as a time of day, such as 08:30"
+        )
     dated = is_clock(times) & (days != "")
     joined = times.mask(dated, days + " " + times)
     return sheet.with_cells(sheet.cells.assign(**{name: joined})) if dated.any() else sheet

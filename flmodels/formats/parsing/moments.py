@@ -22,7 +22,10 @@ def moment(now: Any, departures: pd.Series) -> float:
         return _on_the_day(clock, departures)
     at = stated_time(now, "now")
     if not departures.min() - DAY_S <= at <= departures.max() + DAY_S:
-        raise InputError(f"now {now!r} is more than a day away from every departure; give {_FORMS}, as the flights do")
+        raise InputError(
+            f"now {now!r} is more than a day away from every departure;"
+            f" give {_FORMS}, in the same form as the departures"
+        )
     return at
 
 

@@ -51,7 +51,7 @@ class Text:
     def lines(self) -> Iterator[io.TextIOWrapper]:
         """With every kind of line ending as a newline."""
         if self.has_long_line:
-            raise InputError(f"{self.file.label}: it has a line of over a million characters, so it is no table")
+            raise InputError(f"{self.file.label}: it has a line of over a million characters, so it is not a table")
         with self.file.open() as stream:
             yield io.TextIOWrapper(stream, self.encoding)
 
@@ -72,8 +72,8 @@ def survey(file: File) -> Text:
     if marked or given:
         raise InputError(f"{file.label}, line {found}: this is not {encoding} text; save the file as UTF-8")
     raise InputError(
-        f"{file.label}, line {found}: the text is neither UTF-8 nor plainly Western; name its encoding,"
-        " such as --encoding cp1250, mac_roman or shift_jis"
+        f"{file.label}, line {found}: the text is not UTF-8, and does not look like Western European text;"
+        " give its encoding, such as --encoding cp1250, mac_roman or shift_jis"
     )
 
 
@@ -85,13 +85,13 @@ def _decoded(file: File, encoding: str, is_guess: bool) -> Text | int:
         for chunk in file.chunks():
             part = decoder.decode(chunk)
             if "\0" in part:
-                raise InputError(f"{file.label}: holds binary data, and no text")
+                raise InputError(f"{file.label}: contains binary data, not text")
             if is_guess and not part.isascii():
                 if odd := _FOREIGN.search(part):
                     return lines + part.count("\n", 0, odd.start())
                 word = re.findall(r"\w{0,30}[^\0-\x7f]\w{0,30}", part)[0]
                 notes = notes or [
-                    f"read {file.place.name} as Windows-1252, which gives {word!r}; --encoding names another"
+                    f"read {file.place.name} as Windows-1252, which gives {word!r}; if that is wrong, give --encoding"
                 ]
             has_long_line |= len(part) > _START_CHARACTERS and "\n" not in part
             lines += part.count("\n")

@@ -38,8 +38,8 @@ def refuse_wrong_unit(points: pd.DataFrame, source: str) -> None:
     """For altitudes that were converted. Leaving out all that is too high would keep just the climbs."""
     if (points["altitude"] > HIGHEST_FT).sum() > 0.2 * points["altitude"].count():
         raise InputError(
-            f"{source}: in the unit that is named, many altitudes are above {HIGHEST_FT:,.0f} ft; are they feet?"
-            " If so, give --altitude-unit feet"
+            f"{source}: in the stated unit, many altitudes are above {HIGHEST_FT:,.0f} ft;"
+            " are they feet? If so, give --altitude-unit feet"
         )
 
 

@@ -70,7 +70,7 @@ def read_chart(airways: Table, waypoints: Table | None, notes: list[str]) -> Cha
         return _read_awy(text)
     if waypoints is None:
         what = airways if isinstance(airways, Path) else "the airways"
-        raise InputError(f"{what}: this is no awy.dat, and a table of airways needs a table of --waypoints")
+        raise InputError(f"{what}: this is not an awy.dat file; for a table of airways, also give --waypoints")
     links = _sheet(airways, "airways", _AIRWAY, _AIRWAY_SPELLINGS)
     places = _sheet(waypoints, "waypoints", _WAYPOINT, _WAYPOINT_SPELLINGS)
     notes += [*links.notes, *places.notes]
@@ -101,7 +101,10 @@ def _joined(segments: pd.DataFrame, points: pd.DataFrame, source: str, notes: li
     if len(ways) == len(segments):
         return ways
     shared = examples(sharing.index[sharing > 1])
-    notes.append(f"joined the nearest two where several waypoints have the name of an airway's end ({shared})")
+    notes.append(
+        "where several waypoints have the name of an airway's end,"
+        f" joined the two that are nearest to each other ({shared})"
+    )
     position = positions_of(points)
     miles = pd.Series(distance_nm(position[ways["tail"]], position[ways["head"]]), ways.index)
     return ways.loc[miles.mask(ways["tail"] == ways["head"], np.inf).groupby(ways["line"]).idxmin()]
@@ -129,7 +132,7 @@ def _read_awy(text: Text) -> Chart:
                     # The rest of a line is the names of its airways.
                     yield number, line.split()[: len(_AWY)]
         if version:
-            raise InputError(f"{label}: its last line is not 99; is it cut short?")
+            raise InputError(f"{label}: its last line is not 99; is the file truncated?")
 
     lines = convert(sheet_of(Sheet(pd.DataFrame(), label), list(_AWY), rows(), _AWY, "a segment"), _AWY)
     ends = [lines[[f"{end}_{name}" for name in _WAYPOINT]].set_axis(list(_WAYPOINT), axis=1) for end in ("from", "to")]

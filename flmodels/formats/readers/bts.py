@@ -66,9 +66,9 @@ def read_bts(sheet: Sheet, wanted: Wanted | None, notes: list[str]) -> dict[str,
     departure, is_doubtful = from_local_clock(rows["clock"], zones_of(rows["origin"]))
     rows = rows.assign(departure=departure, is_doubtful=is_doubtful)
     rows = of_the_day(rows, rows["clock"], wanted, notes)
-    notes.append("took the scheduled departures, in the local time of their origins")
+    notes.append("used the scheduled departures, in the local time of their origins")
     if doubtful := int(rows["is_doubtful"].sum()):
-        notes.append(f"took the earlier time for {count(doubtful, 'departure')} in the hour in which the clocks change")
+        notes.append(f"used the earlier time for {count(doubtful, 'departure')} in the hour in which the clocks change")
 
     flights = rows[[*ENDS, "departure"]].assign(airline=rows.get("carrier"))
     label = rows["origin"] + "-" + rows["destination"]
@@ -90,7 +90,7 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
     times = texts_of(given).str.replace(r"^(\d\d?):(\d\d)(:00)?$", r"\1\2", regex=True)
     rows = convert(sheet.with_cells(sheet.cells.assign(crs_dep_time=times)), _RULES).assign(date=_dates(sheet))
     hours, minutes = divmod(rows["crs_dep_time"], 100)
-    sheet.report(minutes > 59, given, "the scheduled departure {} is no time of day; write 8:30 as 0830")
+    sheet.report(minutes > 59, given, "the scheduled departure {} is not a time of day; write 8:30 as 0830")
     raise_faults([sheet])
     # 2400 is the midnight that ends the date.
     return rows.assign(clock=rows["date"] + 3600 * hours + 60 * minutes)
@@ -110,5 +110,5 @@ def _dates(sheet: Sheet) -> pd.Series:
     else:
         raise InputError(f"{sheet.source}: has no dates; download it again, with the field FlightDate")
     is_date = pd.to_datetime(dates, unit="s").dt.year >= _FIRST_YEAR
-    sheet.report(~is_date, shown, "{} gives no date of a flight; write a date as 2024-01-31")
+    sheet.report(~is_date, shown, "{} is not a valid flight date; write a date as 2024-01-31")
     return dates // DAY_S * DAY_S

@@ -66,9 +66,9 @@ def read_archive(
     else:
         choice = sorted((o for name, o in same.items() if "_points" in name), key=lambda o: "_filed_" not in o.name)
         if len(choice) > 1:
-            notes.append(f"read {choice[0].place.name}; to fly {choice[1].place.name} instead, give that file")
+            notes.append(f"read {choice[0].place.name}; to use {choice[1].place.name} instead, give that file")
         if not choice and (unread := [other.place.name for other in others if "_points" in other.name]):
-            notes.append(f"ignored {examples(unread)}, whose names end otherwise")
+            notes.append(f"ignored {examples(unread)}, whose names do not end in the same period as this file's")
         flights = own(None)
         points = partial(read_sheet, choice[0], ARCHIVE_COLUMNS, ROWS) if choice else None
         is_actual = bool(choice) and "_actual_" in choice[0].name

@@ -38,5 +38,5 @@ def read_flight_list(sheet: Sheet, wanted: Wanted | None, notes: list[str]) -> d
     rows = of_the_day(rows, rows["departure"], wanted, notes)
     label = (parts["callsign"] + "_" + address).fillna(parts["callsign"]).fillna(address)[rows.index]
     names = numbered(label.fillna(rows["origin"] + "-" + rows["destination"]))
-    notes.append("took the time at which each flight was first seen as its departure")
+    notes.append("used the time at which each flight was first seen as its departure")
     return {"flights": sheet.with_cells(rows.drop(columns="icao24", errors="ignore").assign(flight=names))}

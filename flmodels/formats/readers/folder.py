@@ -47,7 +47,7 @@ def read_about(source: Path | File) -> dict[str, Any]:
         raise InputError(f"{label}: {error}") from None
     version = about.get("format_version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
-        raise InputError(f"{label}: format_version must be a whole number from 1, not {version!r}")
+        raise InputError(f"{label}: format_version must be an integer of 1 or more, not {version!r}")
     if version > FORMAT_VERSION:
         raise InputError(f"{label}: format_version {version} needs a newer flmodels; this one reads {FORMAT_VERSION}")
     return about
@@ -79,7 +79,7 @@ def _cook(recipe: Any, path: str) -> dict[str, Sheet]:
     from flmodels.airspace.generator import generate_tables
 
     if not isinstance(recipe, dict) or set(recipe) != {"region", "flights", "seed"}:
-        raise InputError(f"{path}: a recipe has exactly a region, flights and a seed")
+        raise InputError(f"{path}: a recipe must have exactly the keys region, flights and seed")
     try:
         tables = generate_tables(**recipe)
     except (InputError, TypeError) as error:

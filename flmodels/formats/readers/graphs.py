@@ -59,11 +59,11 @@ def read_dimacs(text: Text, colours: int | None, notes: list[str]) -> dict[str, 
         raise InputError(f"{path}: no line 'p edge VERTICES EDGES'")
     # Some published files count each edge from both of its ends.
     if len(edges) < declared and 2 * len(edges) != declared:
-        raise InputError(f"{path}: declares {count(declared, 'edge')} but has {len(edges):,}; is it cut short?")
+        raise InputError(f"{path}: declares {count(declared, 'edge')} but has {len(edges):,}; is the file truncated?")
     if len(edges) != declared:
         notes.append(f"the file declares {count(declared, 'edge')} and lists {len(edges):,}")
     if weights:
-        notes.append(f"did not use the weights of the vertices, in {count(weights, 'line')} of the kind n")
+        notes.append(f"ignored the vertex weights, in {count(weights, 'line')} starting with n")
     flights = pd.DataFrame({"flight": np.arange(1, vertices + 1)})
     return _sheets(path, flights, pd.DataFrame(edges, columns=["flight_a", "flight_b"]), colours, notes)
 
@@ -76,8 +76,8 @@ def from_networkx(graph: Any, *, colours: int | None = None, name: str | None = 
     graph : networkx.Graph
         The attributes of its nodes and edges are read as columns of the tables `flights` and `conflicts`.
     colours : int, optional
-        With this, each node requests the lowest of so many levels and may take any. Without it, each node needs an
-        attribute `rfl`.
+        The number of levels. If it is given, each node requests the lowest level and may take any level. Otherwise,
+        each node needs an attribute `rfl`, its requested flight level.
     name : str, optional
         The name of the instance.
 

@@ -58,7 +58,7 @@ def in_flight_columns(sheet: Sheet, notes: list[str], *, alone: bool) -> Sheet:
         ends = read_columns(sheet, dict.fromkeys(ENDS, NAME)).reindex(columns=list(ENDS)).astype("str").fillna("")
         pair = ends["origin"].str.upper() + "-" + ends["destination"].str.upper()
         names = pair + "-" + (pair.groupby(pair).cumcount() + 1).astype("str")
-        notes.append("named the flights by their airports, and their turn in the file")
+        notes.append("named the flights after their airports and their order in the file")
         sheet = sheet.with_cells(sheet.cells.assign(flight=names))
     return sheet
 
@@ -74,7 +74,7 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     _check_clock(sheet, texts, flights["departure"], notes, is_flown=not tracked and is_schedule(flights))
     if not reading().local_times:
         if zoneless.any() and not tracked:
-            notes.append("took the departures as UTC; if they are local, give --local-times")
+            notes.append("assumed that the departures are in UTC; if they are local, give --local-times")
         return flights
     if not zoneless.any():
         notes.append("--local-times has no effect, since the departures are known to be in UTC, or name their zones")
@@ -83,13 +83,18 @@ def in_utc(sheet: Sheet, flights: pd.DataFrame, notes: list[str], *, tracked: bo
     zone = zones_of(origin)
     undated = zoneless & is_clock(texts)
     sheet.report(undated, texts, "departure {} has no date, which a local time needs; add a column date")
-    cause = "origin {} is no known ICAO or IATA code, so its time zone is unknown; write the offset, as in 08:30+01:00"
+    cause = (
+        "origin {} is not a known ICAO or IATA code, so its time zone is unknown; write the offset, as in 08:30+01:00"
+    )
     sheet.report(zoneless & zone.isna(), origin.fillna(""), cause)
     local = zoneless & zone.notna() & ~undated
     departure, is_doubtful = from_local_clock(flights["departure"], zone.where(local))
-    cause = "departure {} comes twice or never, as the clocks change that night; write its offset, as in 02:30+01:00"
+    cause = (
+        "departure {} is ambiguous or does not exist, because the clocks change that night;"
+        " write its offset, as in 02:30+01:00"
+    )
     sheet.report(is_doubtful, texts, cause)
-    notes.append(f"took the departures of {count(int(local.sum()), 'flight')} as local to their origins")
+    notes.append(f"read the departures of {count(int(local.sum()), 'flight')} in the local time of their origins")
     return flights.assign(departure=departure)
 
 
@@ -100,7 +105,9 @@ def _check_clock(sheet: Sheet, texts: pd.Series, departure: pd.Series, notes: li
         return
     first, span = np.arange(len(departure)) == 0, departure.max() - departure.min()
     if departure.between(*_SPREADSHEET_DATES).all() and 0 < span < 366 and (departure % 1 > 0).mean() >= 0.5:
-        cause = "departure {} and the others look like a spreadsheet's days; format them as dates, and save again"
+        cause = (
+            "departure {} and the others look like a spreadsheet's day numbers; format them as dates, and save again"
+        )
         sheet.report(first, texts, cause)
     if not is_flown:
         return
@@ -110,7 +117,7 @@ def _check_clock(sheet: Sheet, texts: pd.Series, departure: pd.Series, notes: li
         # Seconds would hardly be so uneven, and yet all be times of day.
         if departure[(departure % 20 > 0) & (departure % 30 > 0)].nunique() >= 5:
             sheet.report(first, texts, "departure {} and the others look like times of day; write 830 as 08:30")
-        notes.append("took the departures as seconds; if they are times of day, write 830 as 08:30")
+        notes.append("read the departures as seconds; if they are times of day, write 830 as 08:30")
 
 
 def report_schedule(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -123,7 +130,7 @@ def report_schedule(sheet: Sheet, tables: Mapping[str, pd.DataFrame]) -> None:
     listed = tables["waypoints"].get("waypoint", ()) if "waypoints" in tables else ()
     for end in ENDS:
         codes = flights[end][lacking & ~flights[end].isin(listed)].dropna()
-        cause = f"{end} {{}} is no known ICAO or IATA code; give its position in waypoints.csv"
+        cause = f"{end} {{}} is not a known ICAO or IATA code; give its position in waypoints.csv"
         sheet.report(~codes.isin(list(known_airports(codes.unique()))), codes, cause)
 
 
@@ -153,5 +160,5 @@ def complete(sheet: Sheet, tables: Mapping[str, pd.DataFrame], notes: list[str])
     if _is_to_fly(tables):
         check_departures(sheet.source, some, notes)
         completed["trajectories"] = great_circle_points(some, origin, destination)
-        notes.append("flew each flight on the great circle between its airports")
+        notes.append("generated a great-circle track for each flight between its airports")
     return completed

@@ -109,7 +109,9 @@ def _mend_dates(points: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             # Points alternate between begin and end; lines that are merely out of order need no word.
             others += last % 2 == 0 and time[last + 1] < time[last]
     if mended:
-        notes.append(f"moved the date on for {count(len(mended), 'flight')} that crossed midnight without it")
+        notes.append(
+            f"advanced the date for {count(len(mended), 'flight')} that crossed midnight with no change of date"
+        )
     if others:
-        notes.append(f"put in order of time the points of {count(int(others), 'segment')} that ended before they began")
+        notes.append(f"sorted by time the points of {count(int(others), 'segment')} that ended before they began")
     return points.assign(time=time)

@@ -119,13 +119,15 @@ def _cplex(path: Path, text: str) -> Iterator[_Entry]:
     try:
         variables = list(ElementTree.fromstring(text).iter("variable"))
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: its XML is damaged or cut short: {error}") from None
+        raise InputError(f"{path}: its XML is damaged or truncated: {error}") from None
     return ((0, variable.get("name", ""), variable.get("value", "")) for variable in variables)
 
 
 def _value(path: Path, entry: _Entry) -> float:
     if not re.fullmatch(_NUMBER, entry[2]) or not math.isfinite(float(entry[2])):
-        raise InputError(f"{_where(path, entry)}: {entry[2][:60]!r} is not a number, so this is no solver's solution")
+        raise InputError(
+            f"{_where(path, entry)}: {entry[2][:60]!r} is not a number, so this is not a solver's solution file"
+        )
     return float(entry[2])
 
 

@@ -8,22 +8,40 @@ _AUTO = f"{__name__}.auto.portfolio:solve"
 
 
 def register(known: Registry) -> None:
-    summary = "annealing and exact parts, with bounds from cuts and growing lists"
-    clique = Method("clique", "mip", f"{_MODELS}.clique:build", "a row for each clique and level")
+    summary = "simulated annealing and exact subproblems, with bounds from cuts and relaxations"
+    clique = Method("clique", "mip", f"{_MODELS}.clique:build", "a constraint for each clique and level")
     methods = by_name(
         Method("auto", "strategy", _AUTO, summary, counts_moves=True),
         clique,
-        Method("edge", "mip", f"{_MODELS}.edge:build", "a row for each pair and level"),
-        Method("cp", "cp", f"{_MODELS}.cp:build", "a variable for each flight, a ≠ for each pair"),
+        Method("edge", "mip", f"{_MODELS}.edge:build", "a constraint for each pair and level"),
+        Method("cp", "cp", f"{_MODELS}.cp:build", "a level variable for each flight, and a ≠ constraint for each pair"),
         *giving_way(
-            Method("disjunctive", "mip", f"{_MODELS}.disjunctive:build", "an integer level, and who is above"),
-            Method("order", "mip", f"{_MODELS}.order:build", "a binary for each level or higher"),
+            Method(
+                "disjunctive",
+                "mip",
+                f"{_MODELS}.disjunctive:build",
+                "integer levels, and big-M constraints that order each pair",
+            ),
+            Method(
+                "order",
+                "mip",
+                f"{_MODELS}.order:build",
+                "partial ordering: a binary says that a flight is on a level or higher",
+            ),
             Method("cycles", "mip", f"{_MODELS}.cycles:build", "edge, with cliques and odd cycles as cutting planes"),
-            Method("cp-cliques", "cp", f"{_MODELS}.cp_cliques:build", "an at-most-one for each clique and level"),
+            Method(
+                "cp-cliques", "cp", f"{_MODELS}.cp_cliques:build", "an at-most-one constraint for each clique and level"
+            ),
         ),
         *by_level(clique),
-        Method("tabucol", "heuristic", f"{_HEURISTICS}.tabucol:search", "the paper's search", counts_moves=True),
+        Method(
+            "tabucol",
+            "heuristic",
+            f"{_HEURISTICS}.tabucol:search",
+            "the tabu search of Allignol, Barnier and Gondran",
+            counts_moves=True,
+        ),
     )
-    summary = "fewest conflicts, then least cost"
+    summary = "minimise the number of conflicts, then the cost"
     target = f"{__name__}.problem:Colouring"
     known.add(ProblemEntry("colouring", target, summary, methods, parameters.Parameters, ("coloring",), ("conflicts",)))

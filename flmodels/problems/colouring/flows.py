@@ -27,7 +27,9 @@ class Flows:
         joint = joint.groupby(["flight", "level"], sort=False)["cost"].agg(cost="sum", members="size").reset_index()
         joint = joint[joint["members"] == joint["flight"].map(leader.value_counts())]
         stuck = leader.drop_duplicates()
-        refuse_flights(instance, stuck[~stuck.isin(joint["flight"])], "leads a flow whose flights share no level")
+        refuse_flights(
+            instance, stuck[~stuck.isin(joint["flight"])], "is in a flow whose flights have no allowed level in common"
+        )
         return cls(leader, joint.drop(columns="members").reset_index(drop=True), _pairs(instance, leader, joint, notes))
 
 
@@ -38,14 +40,16 @@ def _leaders(instance: Instance, notes: list[str]) -> pd.Series:
             raise InputError(f"{instance.name}: flows need the column {end} in flights.csv")
     leader = flights.groupby([*ENDS, "rfl"])["flight"].transform("first")
     if len(who := flights["flight"][leader.isna()]):
-        notes.append(f"made a flow of each of {count(len(who), 'flight')} that lack an airport ({examples(who)})")
+        notes.append(
+            f"made a separate flow for each of {count(len(who), 'flight')} with a missing airport ({examples(who)})"
+        )
     return leader.fillna(flights["flight"]).set_axis(flights["flight"])
 
 
 def _pairs(instance: Instance, leader: pd.Series, lists: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if instance.conflicts is not None or instance.trajectories is None:
         listed = conflict_table(instance, 0).filter(["flight_a", "flight_b", "level"])
-        notes.append("two flows meet only where conflicts.csv lists two of their flights")
+        notes.append("two flows conflict only where conflicts.csv lists two of their flights")
         pairs = listed.assign(**{end: listed[end].map(leader) for end in ("flight_a", "flight_b")})
         return pairs[pairs["flight_a"] != pairs["flight_b"]]
     number, names = pd.factorize(leader)

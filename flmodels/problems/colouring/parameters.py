@@ -8,11 +8,15 @@ from flmodels.core.parameters import parameter
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(common.Parameters):
-    window: float = parameter(0.0, "MIN", "Flights conflict if they pass within so many minutes.", 0)
-    cost: str = parameter("levels", "levels|fuel|fuel-change", "What a change of level costs.")
-    flows: bool = parameter(False, "", "Give one level all day to each city pair and requested level.")
+    window: float = parameter(
+        0.0, "MIN", "Two flights conflict if they pass the same place within this number of minutes.", 0
+    )
+    cost: str = parameter("levels", "levels|fuel|fuel-change", "How the cost of a level change is measured.")
+    flows: bool = parameter(
+        False, "", "Give the same level to all flights that have the same origin, destination and requested level."
+    )
     airline_share: float | None = parameter(
-        None, "SHARE", "The most of the cost that one airline may bear, such as 0.1.", 0, 1
+        None, "SHARE", "The maximum share of the total cost that one airline may pay, such as 0.1.", 0, 1
     )
 
 

@@ -96,4 +96,4 @@ class Colouring(Problem[ColouringData]):
         return [f"objective = {self._conflict_weight:.0f} * {conflicts} + cost"]
 
     def _zero_gap_warning(self) -> str:
-        return "the gap is 0 only among plans with as many conflicts; one with fewer is not ruled out"
+        return "the gap is 0 only among plans with the same number of conflicts; a plan with fewer may exist"

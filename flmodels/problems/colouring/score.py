@@ -47,7 +47,10 @@ def score_plan(tables: Tables, plan: Plan, conflict_weight: float) -> Score:
         metrics["largest_share"] = float(largest) if priced else None
         if priced and largest > tables.airline_share:
             limit = float(tables.airline_share)
-            faults += (f"airline {borne.idxmax()!r} bears {float(largest):.6g} of the cost, and may bear {limit:g}",)
+            faults += (
+                f"airline {borne.idxmax()!r} pays a share of {float(largest):.6g} of the cost,"
+                f" but the limit is {limit:g}",
+            )
     return Score(objective=metrics["cost"], metrics=metrics, faults=faults, penalty=conflict_weight * ranked)
 
 

@@ -51,8 +51,8 @@ def _in_fuel(instance: Instance, lists: pd.DataFrame, signed: bool, notes: list[
         notes.append("the cost is fuel, so the costs in levels.csv are not used")
     if signed and (savers := lists["flight"][fuel < 0].nunique()):
         notes.append(
-            f"by OpenAP, another level saves fuel for {count(savers, 'flight')}, which may move with no conflict;"
-            " --cost fuel-change charges a change either way"
+            f"according to OpenAP, another level saves fuel for {count(savers, 'flight')}, which may therefore move"
+            " without any conflict; --cost fuel-change counts both more and less fuel as a cost"
         )
     return lists.assign(fuel_kg=fuel, cost=fuel if signed else np.abs(fuel))
 
@@ -72,7 +72,7 @@ def _burdens(instance: Instance, lists: pd.DataFrame, share: Fraction, notes: li
         )
     elif airlines * share < 1:
         notes.append(
-            f"{count(airlines, 'airline')} cannot share any cost at {float(share):g} each,"
+            f"{count(airlines, 'airline')} with a share of at most {float(share):g} each cannot cover any extra cost,"
             " so every flight keeps its cheapest level"
         )
     units = np.rint(lists["cost"] * 10**places).astype(np.int64)

@@ -8,11 +8,19 @@ _AUTO = f"{__name__}.auto.search:solve"
 
 
 def register(known: Registry) -> None:
-    ours, theirs = "first fit, then annealing that undoes change", "the paper's annealing with local search"
+    ours, theirs = (
+        "first fit, then simulated annealing to reduce the changes",
+        "the simulated annealing with local search of Chaimatanan et al.",
+    )
     methods = by_name(
         Method("auto", "strategy", _AUTO, ours, needs_solver=False, counts_moves=True),
-        Method("options", "mip", f"{_MODELS}.options:build", "the exact choice from a menu of alternatives"),
+        Method(
+            "options",
+            "mip",
+            f"{_MODELS}.options:build",
+            "an optimal choice from a fixed list of options for each flight",
+        ),
         Method("hybrid", "heuristic", f"{_HEURISTICS}.hybrid:search", theirs, counts_moves=True),
     )
-    summary = "departure times, levels and bends for the least interaction, then the least change"
+    summary = "choose departure times, levels and waypoints to minimise interaction, then change"
     known.add(ProblemEntry("interaction", f"{__name__}.problem:Interaction", summary, methods, parameters.Parameters))

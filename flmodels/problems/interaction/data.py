@@ -89,8 +89,9 @@ class InteractionData:
         same = (self.menu.choices == self.choices(plan)).all(axis=2)
         if len(off := self.tables.flights["flight"][~same.any(axis=0)]):
             raise InputError(
-                f"a model can start only from a plan on its menu, and this has {count(len(off), 'flight')} off it"
-                f" ({examples(off)}); give the warm start auto, or the same menu and menu_seed"
+                "a warm start must use only the options on the model's menu, but this plan has"
+                f" {count(len(off), 'flight')} outside the menu ({examples(off)});"
+                " give the warm start auto, or the same menu and menu_seed"
             )
         taken = dict(zip(self._names, same.argmax(axis=0).tolist(), strict=True))
         both = [(f, o, g, p) for f, o, g, p in self.interaction if taken[f] == o and taken[g] == p]

@@ -41,7 +41,10 @@ class LocalSearch:
     def finish(self) -> None:
         self.run.history.iterations = self.moves
         if self.run.stop() and self.best_rank[0] > self.data.unavoidable * (1 + 1e-6):
-            self.run.warn_of_time("the time limit came with interaction left; try a longer one, or wider limits")
+            self.run.warn_of_time(
+                "the time limit was reached and some interaction remains;"
+                " try a longer time limit, or allow larger changes"
+            )
 
     def plan(self) -> Plan:
         return self.data.plan(self.best)

@@ -42,7 +42,7 @@ def score_plan(tables: Tables, plan: Plan) -> Score:
     ]
     metrics |= {"interaction": total, "pairs": len(pairs), **_changes(choices, extensions)}
     needs = {
-        "the plan a column delay_s, if only of 0": metrics["moved"] and not is_4d(plan),
+        "the plan a column delay_s, even if every value is 0": metrics["moved"] and not is_4d(plan),
         f"them --step-s {tables.nominal.step:g} too": tables.nominal.step != USUAL_STEP_S,
     }
     remarks = (*(f"{_TO_FLY}, give {what}" for what, needed in needs.items() if needed), *_remarks(remaining))
@@ -81,11 +81,13 @@ def _faults(tables: Tables, plan: Plan) -> tuple[str, ...]:
     breaches = {
         "with a route, which this problem does not choose": sorted(plan.routes),
         "with a delay or waypoint, but not in the instance": sorted({*plan.delays, *plan.vias} - set(names)),
-        "frozen, but delayed or bent": names[flights["frozen"] & (bent | (delays != 0))],
+        "frozen, but delayed or given waypoints": names[flights["frozen"] & (bent | (delays != 0))],
         "shifted in time beyond max_advance or max_delay": names[~within & ~flights["frozen"]],
-        f"shifted by no multiple of {step:g} s": names[within & (delays % step != 0)],
-        "bent, though the limits allow no bend": names[bent & ~flights["frozen"] & (flights["max_extension"] == 0)],
-        "with waypoints that are not each in a box of their own": [
+        f"with a time shift that is not a multiple of {step:g} s": names[within & (delays % step != 0)],
+        "with waypoints, although the parameters allow none": names[
+            bent & ~flights["frozen"] & (flights["max_extension"] == 0)
+        ],
+        "with waypoints that do not each lie in a separate allowed box": [
             flight for flight, waypoints in vias.items() if not _in_boxes(waypoints, tables.parameters)
         ],
     }

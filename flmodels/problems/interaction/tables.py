@@ -35,7 +35,7 @@ class Tables:
     def of(cls, instance: Instance, parameters: Parameters, notes: list[str]) -> "Tables":
         day = with_tracks(instance, notes)
         if day.conflicts is not None:
-            notes.append("its tracks are flown, so conflicts.csv is not used")
+            notes.append("conflicts are detected from the tracks, so conflicts.csv is not used")
         usual = {name: getattr(parameters, name) for name in ("max_delay", "max_advance", "max_shift", "max_extension")}
         limits = day.flights.reindex(columns=[*usual, "frozen"]).fillna({**usual, "frozen": 0})
         frozen = limits.pop("frozen") > 0
@@ -65,8 +65,9 @@ def _note_other_levels(flights: pd.DataFrame, nominal: Nominal, notes: list[str]
     highest, asked = np.maximum.reduceat(points[:, ALTITUDE], starts), 100 * flights["rfl"][tracked]
     if len(who := flights["flight"][tracked][(asked - highest > _NEAR_FT) | (lowest - asked > _NEAR_FT)]):
         notes.append(
-            f"the track does not cruise at the rfl for {count(len(who), 'flight')} ({examples(who)});"
-            " a plan moves such a track by its level less the rfl, so it does not fly at that level"
+            f"the track does not cruise at the rfl for {count(len(who), 'flight')} ({examples(who)}); a plan shifts"
+            " such a track vertically by the planned level minus the rfl,"
+            " so the flight does not cruise at the planned level"
         )
 
 

@@ -181,7 +181,10 @@ class KnapsackData:
     def moments(self) -> dict[Option, Moments]:
         """For the options that Hoeffding's bound could save. With ε = 0 or no budget, only the worst case will do."""
         if self.graph.rule.kind != HOEFFDING:
-            raise InputError("the hoeffding formulation states the estimate 'hoeffding'; for a sampled one use cuts")
+            raise InputError(
+                "the hoeffding formulation supports only the estimate 'hoeffding';"
+                " for a sampled estimate, use the method cuts"
+            )
         hopeful = [o for o in self.binding if self.epsilon and self.budget[o]]
         return {o: Moments.of(self.penalty[o], self.probability[o], self.budget[o], self.epsilon) for o in hopeful}
 

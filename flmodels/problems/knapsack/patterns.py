@@ -49,7 +49,7 @@ def _refuse_uncounted(counts: dict[int, int], budgets: int) -> NoReturn:
     total = sum(counts.values())
     counted = f"at least {total:,} patterns in the first {len(counts):,} of its {budgets:,} budgets"
     PATTERNS.require(total, f"the patterns model has {counted}", _REMEDY)
-    raise InputError(f"the patterns model takes too long to list: it has {counted}; {_REMEDY}")
+    raise InputError(f"the patterns model takes too long to enumerate: it has {counted}; {_REMEDY}")
 
 
 @compiled

@@ -45,7 +45,9 @@ class Knapsack(Problem[KnapsackData]):
                 "window": parameters.window != declared.DEFAULT_WINDOW and not flown,
                 "penalty": parameters.penalty != "angle",
             }
-            self.notes += tuple(f"it lists its conflicts, so {name} has no effect" for name in idle if idle[name])
+            self.notes += tuple(
+                f"the instance lists its conflicts, so {name} has no effect" for name in idle if idle[name]
+            )
         if instance.levels is not None and "cost" in instance.levels and "profit" not in instance.levels:
             self.notes += ("levels.csv has a cost but no profit, so the requested level earns 1 and the others 0",)
 
@@ -56,7 +58,7 @@ class Knapsack(Problem[KnapsackData]):
         """Each flight's own value of a parameter, where flights.csv gives one."""
         own = self.instance.flights.set_index("flight").reindex(index=tables.flights.index, columns=[name])[name]
         if given := int(own.notna().sum()):
-            self.notes += (f"the {name} in flights.csv holds for {count(given, 'flight')}, whatever the parameter",)
+            self.notes += (f"the {name} in flights.csv overrides the parameter for {count(given, 'flight')}",)
         return replace(
             tables, flights=tables.flights.assign(**{name: own.fillna(float(getattr(self.parameters, name)))})
         )
@@ -109,7 +111,11 @@ class Knapsack(Problem[KnapsackData]):
     def _way_out(self, options: Run) -> tuple[dict[str, Any], str] | None:
         if (found := least_raise(self.tables, self._graph, options)) is None:
             return None
-        less = f"that is the least raise, in steps of {found.step:g}" if found.is_least else "less may be enough"
+        less = (
+            f"that is the smallest increase, in steps of {found.step:g}"
+            if found.is_least
+            else "a smaller increase may be enough"
+        )
         message = (
             f"a plan exists with {count(len(found.flights), 'budget')} raised by {found.amount:g}:"
             f" {examples(found.flights, _MOST_NAMED)}; {less}"
@@ -129,7 +135,9 @@ class Knapsack(Problem[KnapsackData]):
         raised = score.metrics["raised_by"]
         whose = ", ".join(f"{flight!r} by {more:,}" for flight, more in islice(raised.items(), _MOST_NAMED))
         rest = ", ...; the metric raised_by has them all" if len(raised) > _MOST_NAMED else ""
-        return f"the plan fails its check, and fits only with {count(len(raised), 'budget')} raised: {whose}{rest}"
+        return (
+            f"the plan fails its check; it is feasible only with {count(len(raised), 'budget')} raised: {whose}{rest}"
+        )
 
 
 class Robust(Knapsack):
@@ -153,7 +161,7 @@ class RobustShare(Knapsack):
         if unknown := sorted(set(protect) - set(self.instance.flights["flight"])):
             raise InputError(f"protect names unknown flights: {examples(unknown)}")
         if self.parameters.share != self.Parameters.share or "share" in self.instance.flights:
-            self.notes += ("protect names the flights whose budgets hold, so share has no effect",)
+            self.notes += ("protect names the flights whose budgets are enforced, so share has no effect",)
         return replace(
             tables, flights=tables.flights.assign(share=np.where(tables.flights.index.isin(protect), 1.0, 0.0))
         )
@@ -168,9 +176,9 @@ class Chance(Knapsack):
         given = self.parameters
         self.sampled = given.estimate != "hoeffding"
         if self.sampled and given.epsilon * given.samples < 10:
-            self.notes += (f"{count(int(given.samples), 'sample')} cannot show well that a risk is below epsilon",)
+            self.notes += (f"{count(int(given.samples), 'sample')} cannot show reliably that a risk is below epsilon",)
         if not self.sampled and (given.samples, given.sample_seed) != (self.Parameters.samples, 0):
-            self.notes += ("the estimate hoeffding draws nothing, so samples and sample_seed have no effect",)
+            self.notes += ("the estimate hoeffding uses no samples, so samples and sample_seed have no effect",)
         chance = RiskEstimate(given.epsilon, given.estimate, int(given.samples), int(given.sample_seed), given.window)
         tables = Tables.of(self.instance, given, intervals=given.estimate == "departures")
         if given.estimate == "departures" and self.instance.conflicts is not None:
@@ -182,6 +190,6 @@ class Chance(Knapsack):
         meeting = detected_pairs(self.instance, window).itertuples(index=False, name=None)
         if unlisted := set(meeting) - set(zip(tables.payments["payer"], tables.payments["other"], strict=True)):
             self.notes += (
-                f"departures counts only the pairs in conflicts.csv, which lacks {count(len(unlisted), 'pair')}"
-                f" that can meet within the window of {window:g} minutes",
+                "the estimate departures counts only the pairs in conflicts.csv,"
+                f" which lacks {count(len(unlisted), 'pair')} that can meet within the window of {window:g} minutes",
             )

@@ -12,7 +12,7 @@ def subset_sizes(data: KnapsackData) -> dict[tuple[str, int], int]:
     """The size of each option's subsets. It refuses a model that cannot be built."""
     for i, gamma in data.gamma.items():
         if not gamma.is_integer():
-            raise InputError(f"subsets needs a whole gamma, not {gamma} as for flight {i!r}; use dual or cuts")
+            raise InputError(f"subsets needs an integer gamma, but flight {i!r} has {gamma}; use dual or cuts")
     size = {(i, k): min(int(data.gamma[i]), len(data.penalty[i, k])) for i, k in data.binding}
     counts = {option: math.comb(len(data.penalty[option]), members) for option, members in size.items()}
     subsets, members = sum(counts.values()), sum(counts[option] * size[option] for option in size)

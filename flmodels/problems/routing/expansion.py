@@ -40,7 +40,7 @@ def expand(day: RoutedDay, levels: pd.DataFrame, period: float, widen: int, slot
     options = trips.merge(levels, on="flight")
     trip, passage = _passages(day)
     entries = np.bincount(trip, minlength=len(owner))[options["trip"]].sum() + len(options)
-    advice = "ask for fewer routes, levels or slots, or for less widening"
+    advice = "give fewer routes, levels or slots, or a smaller widen"
     EXPANSION.require(int(entries) * (slots + 1) * (2 * widen + 1), "the time expansion", advice)
     options = options.merge(pd.DataFrame({"slot": np.arange(slots + 1)}), how="cross")
     options["cost"] += options["fare"] + options["slot"]

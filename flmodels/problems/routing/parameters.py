@@ -15,10 +15,14 @@ class Routing(common.Parameters):
     max_shift: int = 1
     level_step: int = 20
     period: float = parameter(5.0, "MIN", "The length of a period, in minutes.", 0.01, 1_440)
-    routes: int = parameter(USUAL_ROUTES, "K", "The candidate routes for each city pair.", 1, 100)
-    overlap: float = parameter(USUAL_OVERLAP, "SHARE", "The most that two candidate routes share.", 0, 1)
-    widen: int = parameter(0, "N", "The periods that a flight also occupies on each side.", 0, 100)
-    slots: int = parameter(0, "N", "How many periods a flight may leave late.", 0, 100)
+    routes: int = parameter(USUAL_ROUTES, "K", "The number of candidate routes for each city pair.", 1, 100)
+    overlap: float = parameter(
+        USUAL_OVERLAP, "SHARE", "The maximum overlap between two candidate routes, as a share.", 0, 1
+    )
+    widen: int = parameter(
+        0, "N", "The number of extra periods that a flight occupies, both before and after its own.", 0, 100
+    )
+    slots: int = parameter(0, "N", "The maximum departure delay, in periods.", 0, 100)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +43,7 @@ class RouteLevel(Routing):
         for name, weight in (("alpha", self.alpha), ("beta", self.beta)):
             if weight and weight < _LEAST_WEIGHT:
                 raise InputError(
-                    f"{name} is below {_LEAST_WEIGHT:g}, which solvers cannot tell from 0;"
+                    f"{name} is below {_LEAST_WEIGHT:g}, which solvers cannot distinguish from 0;"
                     " to rank the goals, give neither alpha nor beta"
                 )
 
@@ -47,7 +51,10 @@ class RouteLevel(Routing):
 @dataclass(frozen=True, kw_only=True)
 class Equitable(Routing):
     count: str = parameter(
-        "flown", "flown|printed", "Count the conflicts that a flight meets, or use the paper's row (9)."
+        "flown",
+        "flown|printed",
+        "How a route's conflicts are counted: 'flown' counts those that the flight meets,"
+        " and 'printed' uses constraint (9) as printed in the paper.",
     )
 
 

@@ -55,7 +55,7 @@ class Scorer:
             "in the plan but not in the instance": sorted({*plan.levels, *plan.routes, *plan.delays} - set(names)),
             "on a level that is not allowed": names[present & ~names.isin(on_level.index)],
             "with no route": names[present & lost & unnamed],
-            "on a route that is neither listed nor a candidate under these routes and overlap": names[
+            "on a route that is neither listed nor a candidate for these values of routes and overlap": names[
                 present & lost & ~unnamed
             ],
             f"with a delay that is not {allowed}": names[~on_slot],

@@ -57,7 +57,7 @@ def cactus(times: pd.DataFrame, styles: Styles, time_limit: float) -> Figure:
 
 def lp_strength(table: pd.DataFrame) -> Figure | None:
     closed = table["gap_closed"].notna().any()
-    column, meaning = ("gap_closed", "gap that the LP bound closes") if closed else ("lp_gap", "LP gap")
+    column, meaning = ("gap_closed", "gap closed by the LP bound") if closed else ("lp_gap", "LP gap")
     if (table := table[table[column].notna()]).empty:
         return None
     cases, names = pd.Index(table["case"].unique()), list(table["formulation"].unique())

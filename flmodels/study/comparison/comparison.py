@@ -26,13 +26,13 @@ from flmodels.study.tables import Column, Table, records_of
 
 REPORT = "report.html"
 RESTRICTED = (
-    "These models may rule plans out, so the difference is no error."
-    " If one is meant to be exact, register it with same_problem=True."
+    "These models may exclude feasible plans, so the difference is not an error."
+    " If a model is meant to be exact, register it with same_problem=True."
 )
 RECORDS = "These runs beat the library. The manual's page on the library says how to submit them."
 OWN_OBJECTIVES = (
-    "These models have an objective of their own."
-    " A run counts as solved when its model is, and has no bound for the problem."
+    "These models have an objective that differs from the problem's."
+    " A run counts as solved when its model is solved, but it gives no bound for the problem."
 )
 
 
@@ -119,30 +119,30 @@ class Analysis:
 
 
 class Comparison:
-    """What `compare` and `report` return.
+    """The results of a study, as `compare` and `report` return them.
 
     Attributes
     ----------
     table : pandas.DataFrame
         A row for each run.
     summary : pandas.DataFrame
-        A row for each method and solver.
+        A row for each method and solver: the number of solved runs, the mean time and other totals.
     lp_bounds : pandas.DataFrame
-        A row for each model.
+        A row for each model: its size and its LP bound.
     root_bounds : pandas.DataFrame
         A row for each model and solver: its size after presolve, and its bound after the root node.
     integrals : pandas.DataFrame
         A row for each method and solver: its mean primal and primal-dual integrals.
     spread : pandas.DataFrame
-        A row for each instance, method and solver that ran with several seeds: how far those runs differ.
+        A row for each instance, method and solver that ran with several seeds: how much those runs differ.
     paired_tests : pandas.DataFrame
-        A row for each two rows of `summary` and each measure: Wilcoxon's signed-rank test of whether they differ.
+        A row for each pair of rows of `summary` and each measure: Wilcoxon's signed-rank test of whether they differ.
     figures : dict
         The Matplotlib figures, by name.
     contradictions : tuple of str
-        The claims that a checked plan refutes.
+        The reported optima, bounds and proofs of infeasibility that a checked plan contradicts.
     missing : int
-        How many runs have not ended.
+        The number of runs that have not finished.
     folder : pathlib.Path or None
         Where the study is saved.
     """
@@ -158,11 +158,17 @@ class Comparison:
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        """The Matplotlib figures `profile`, `cactus` and `lp_strength`, of those that have anything to show."""
+        """The Matplotlib figures `profile`, `cactus` and `lp_strength`. A figure with nothing to show is left out."""
         return self._analysis.figures()
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the dictionary that `--json` prints.
+
+        Returns
+        -------
+        dict
+            The tables as lists of rows, and the keys `contradictions`, `remarks`, `missing` and `out`.
+        """
         tables = {"summary": self.summary, "lp_bounds": self.lp_bounds, "rows": self.table}
         tables |= {name: getattr(self, name) for name in ("root_bounds", "integrals", "spread", "paired_tests")}
         return {
@@ -201,7 +207,11 @@ class Comparison:
         }
 
     def _ending(self) -> list[str]:
-        lines = [f"{count(self.missing, 'run')} still to go; compare resumes the study"] if self.missing else []
+        lines = (
+            [f"{count(self.missing, 'run')} not finished; run the same compare again to resume the study"]
+            if self.missing
+            else []
+        )
         return [*lines, f"wrote {self.folder / REPORT}"] if self.folder else lines
 
 

@@ -61,11 +61,14 @@ def design_of(instances: Any, keywords: Mapping[str, Any]) -> Design:
     given |= {name: _as_table(name, given.get(name, {})) for name in _TABLES}
     for source in sources:
         if isinstance(source, str | os.PathLike) and Path(source, INDEX).exists() and not instance_files(Path(source)):
-            raise InputError(f"{source}: is a study; the command that began it resumes it, and report opens it")
+            raise InputError(
+                f"{source}: is the folder of a study;"
+                " to resume it, repeat the command that started it, or use report to open it"
+            )
     if not any(map(_is_study_file, sources)):
         given["instances"] = sources
     elif len(sources) > 1:
-        raise InputError("give one study file, or instances; a study file lists its own")
+        raise InputError("give one study file, or instances; a study file lists its own instances")
     else:
         filed = _read_study(Path(sources[0]).expanduser())
         # A keyword's options are added to those of the file.
@@ -110,7 +113,7 @@ def _as_list(name: str, values: Any) -> list[Any]:
 
 def _as_table(name: str, table: Any) -> dict[str, Any]:
     if not isinstance(table, Mapping):
-        raise InputError(f"{name} must map names to values, not be {table!r}")
+        raise InputError(f"{name} must be a dictionary from names to values, not {table!r}")
     if name == "vary" and isinstance(options := table.get(OPTION[:-1]), Mapping):
         others = {key: values for key, values in table.items() if key != OPTION[:-1]}
         table = others | {OPTION + key: values for key, values in _options(options).items()}
@@ -123,7 +126,7 @@ def _as_table(name: str, table: Any) -> dict[str, Any]:
 def _options(table: Any, prefix: str = "") -> dict[str, Any]:
     """TOML reads a dotted name as tables within tables. A table that is named after a solver is for that one alone."""
     if not isinstance(table, Mapping):
-        raise InputError(f"solver_options must map names to values, not be {table!r}")
+        raise InputError(f"solver_options must be a dictionary from names to values, not {table!r}")
     flat: dict[str, Any] = {}
     for key, value in table.items():
         mark = ":" if key in profiles() and not prefix else "."
@@ -137,14 +140,16 @@ def _read_study(path: Path) -> dict[str, Any]:
         study = _as_table("a study", tomllib.loads(text))
         known = [key.name for key in fields(Design)]
         if unknown := [name for name in study if name not in known]:
-            raise InputError(f"{unknown_choice('key', unknown[0], known)}; a problem's own go under [parameters]")
+            raise InputError(
+                f"{unknown_choice('key', unknown[0], known)}; a problem's parameters go under [parameters]"
+            )
         study |= {name: _as_table(name, study[name]) for name in _TABLES if name in study}
         study |= {"solver_options": _options(study["solver_options"])} if "solver_options" in study else {}
         for table in _TABLES:
             # A user's problem may have a parameter that is named like a switch.
             switches = ("reduce", "warm_start", *TUNING) if table == "vary" else TUNING
             if stray := [name for name in study.get(table, ()) if name in known and name not in switches]:
-                raise InputError(f"{stray[0]} stands under [{table}]; move it above the first heading")
+                raise InputError(f"{stray[0]} is under [{table}]; move it above the first heading")
         names = _as_list("instances", study.get("instances", []))
         if not all(isinstance(name, str) for name in (*names, study.get("out", ""), study.get("problem", ""))):
             raise InputError("instances, out and problem must be text, in quotes")
@@ -165,4 +170,4 @@ def _beside(study: Path, name: str) -> list[Path] | list[str]:
         return [catalogue()[name]]
     if matches := sorted(glob.glob(pattern, root_dir=study.parent)):
         return [study.parent / match for match in matches]
-    raise InputError(f"{name!r} is no bundled instance, and no file or folder beside the study file")
+    raise InputError(f"{name!r} is neither a bundled instance, nor a file or folder beside the study file")

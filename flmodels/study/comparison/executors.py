@@ -19,7 +19,7 @@ from flmodels.study.comparison.records import LOST, Measured
 Submit = Callable[[Task], Future[Any]]
 
 _CONNECTING_S = 15
-_GONE = "the scheduler or executor has gone away; the same command resumes the study"
+_GONE = "the scheduler or executor is no longer available; run the same command again to resume the study"
 
 
 @contextmanager

@@ -38,7 +38,7 @@ class Store:
             if (other := self.study().runs[0].problem) != study.runs[0].problem:
                 raise InputError(f"{folder}: holds a study of {other}; choose another folder")
         elif taken := [name for name in outputs if (folder / name).exists()]:
-            raise InputError(f"{folder}: has a {taken[0]} that is from no study; choose another folder")
+            raise InputError(f"{folder}: has a {taken[0]} that does not belong to a study; choose another folder")
         with explained_failure(folder):
             for part in ("runs", "plans"):
                 (folder / part).mkdir(exist_ok=True)
@@ -52,7 +52,9 @@ class Store:
             index = _read(path)
             return Study([RunSpec(**run) for run in index["runs"]], list(index["varied"]), list(index["notes"]))
         except (KeyError, TypeError, json.JSONDecodeError) as error:
-            raise InputError(f"{path}: is damaged, or from no study ({error}); choose another folder") from None
+            raise InputError(
+                f"{path}: is damaged, or does not belong to a study ({error}); choose another folder"
+            ) from None
 
     def saved(self, runs: Iterable[RunSpec]) -> dict[str, Measured]:
         found = {}

@@ -85,7 +85,7 @@ def test_check_fails_just_the_plans_that_break_the_share():
     plans = random.Random(0).sample(list(day.case.plans()), 12)
     faults = [fl.check(day.instance, fl.Plan(plan), **day.parameters).faults for plan in plans]
     assert [not own for own in faults] == [day.keeps(plan) for plan in plans]
-    assert any("bears" in own[0] for own in faults if own)
+    assert any("pays a share of" in own[0] for own in faults if own)
 
 
 def test_the_search_alone_keeps_a_tight_share_on_a_generated_day(monkeypatch):
@@ -105,7 +105,7 @@ def test_the_search_alone_keeps_a_tight_share_on_a_generated_day(monkeypatch):
     [
         ("wheel", {"airline_share": 0.5}, "column airline"),
         ("wheel", {"airline_share": 30}, "from 0 to 1"),
-        ("france", {"airline_share": 0.5, "method": "tabucol"}, "tabucol cannot keep"),
+        ("france", {"airline_share": 0.5, "method": "tabucol"}, "tabucol does not support"),
         ("wheel", {"flows": True}, "column origin"),
         ("wheel", {"cost": "fuel"}, "column aircraft"),
     ],
@@ -212,7 +212,7 @@ def test_fuel_moves_flights_to_save_and_fuel_change_moves_only_the_lighter():
 def test_a_type_that_openap_lacks_is_named():
     messages = " ".join(fl.solve(crossing_pair(["DH8D", "*"]), cost="fuel").messages)
     assert "DH8D as AT76" in messages
-    assert "no type that OpenAP knows ('*')" in messages
+    assert "whose aircraft type OpenAP does not know ('*')" in messages
 
 
 def test_fuel_without_openap_says_what_to_install(monkeypatch):

@@ -39,7 +39,7 @@ def test_bad_instances_are_refused():
     day = fl.load("crossing")
     for column, cause in (
         ({"max_delay": -5}, "out of range"),
-        ({"max_shift": 0.5}, "whole"),
+        ({"max_shift": 0.5}, "not an integer"),
         ({"frozen": "x"}, "true"),
     ):
         with pytest.raises(fl.InputError, match=cause):
@@ -55,15 +55,15 @@ def test_bad_instances_are_refused():
     [
         ({"levels": {"EAST": 380}}, "on a level that is not allowed"),
         ({"levels": {"HIGH": 370}}, "on a level that is not allowed"),
-        ({"delays": {"HIGH": 20}}, "frozen, but delayed or bent"),
-        ({"vias": {"HIGH": "0.5:0.01"}}, "frozen, but delayed or bent"),
+        ({"delays": {"HIGH": 20}}, "frozen, but delayed or given waypoints"),
+        ({"vias": {"HIGH": "0.5:0.01"}}, "frozen, but delayed or given waypoints"),
         ({"delays": {"EAST": 3_620}}, "beyond max_advance or max_delay"),
         ({"delays": {"EAST": float("nan")}}, "beyond max_advance or max_delay"),
-        ({"delays": {"EAST": 30}}, "no multiple of 20 s"),
-        ({"vias": {"EAST": "0.38:0.01"}}, "each in a box"),
-        ({"vias": {"EAST": "0.05:0.01"}}, "each in a box"),
-        ({"vias": {"EAST": "0.5:0.11"}}, "each in a box"),
-        ({"vias": {"EAST": "0.45:0.01 0.55:0.01"}}, "each in a box"),
+        ({"delays": {"EAST": 30}}, "not a multiple of 20 s"),
+        ({"vias": {"EAST": "0.38:0.01"}}, "each lie in a separate allowed box"),
+        ({"vias": {"EAST": "0.05:0.01"}}, "each lie in a separate allowed box"),
+        ({"vias": {"EAST": "0.5:0.11"}}, "each lie in a separate allowed box"),
+        ({"vias": {"EAST": "0.45:0.01 0.55:0.01"}}, "each lie in a separate allowed box"),
         ({"vias": {"EAST": "0.35:0.1 0.4:-0.1 0.65:0.1"}}, "beyond max_extension"),
         ({"routes": {"EAST": "1"}}, "with a route"),
     ],
@@ -102,7 +102,10 @@ def test_the_means_are_of_absolute_changes_over_the_modified_flights():
 
 def test_a_schedule_is_flown_direct_or_on_its_airways(tmp_path):
     flights = "flight,rfl,origin,destination,departure,speed_kt\nA,300,LFPG,LFMN,0,450\nB,300,LFMN,LFPG,0,450\n"
-    for day, note in ((write_folder(tmp_path / "day", flights=flights), "great circle"), ("junction", "first route")):
+    for day, note in (
+        (write_folder(tmp_path / "day", flights=flights), "great-circle track"),
+        ("junction", "first route"),
+    ):
         result = fl.solve(day, "interaction", moves=100)
         assert result.objective == 0 < result.metrics["interaction_before"]
         assert note in " ".join([*result.messages, *fl.load(day).notes])
@@ -117,7 +120,7 @@ def test_scheduled_flights_are_flown_beside_tracked_ones():
     day = fl.from_frames(**tables)
     result = fl.check(day, as_requested(day), "interaction")
     assert result.metrics["remaining_pairs"][0][:2] == ["S1", "S2"]
-    assert "1 flight with no track and no way to fly can meet no other ('S3')" in result.messages
+    assert "1 flight with no track and no route to fly cannot be in any conflict ('S3')" in result.messages
 
 
 def test_what_would_mislead_gets_a_note():
@@ -189,7 +192,7 @@ def test_an_exported_model_is_solved_elsewhere_and_read_back(tmp_path):
     )
     assert read.objective == 0
     assert "this menu of options only" in path.read_text()
-    with pytest.raises(fl.InputError, match="only from a plan on its menu"):
+    with pytest.raises(fl.InputError, match="must use only the options on the model's menu"):
         fl.solve("crossing", "interaction", method="options", warm_start=read.plan, menu_seed=1)
 
 

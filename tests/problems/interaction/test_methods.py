@@ -91,7 +91,7 @@ def test_options_agrees_with_enumeration(seed, solver, limits):
     assert (result.bound, result.metrics["bound_holds_for"]) == (pytest.approx(best[0]), "the menu")
     # A plan off the menu may do better, unless there is nothing left to gain.
     assert result.status == ("feasible" if best[0] else "optimal")
-    assert "proven the best on the menu" in " ".join(result.messages)
+    assert "proven optimal for the menu" in " ".join(result.messages)
 
 
 @pytest.mark.slow
@@ -142,7 +142,7 @@ def test_flights_that_are_held_to_another_level_give_a_bound():
 def test_a_run_with_no_time_says_so(method):
     result = fl.solve("crossing", "interaction", method=method, time_limit=0, warm_start="auto")
     assert result.messages[0] == "no warm start was found"
-    assert "the time limit came" in result.messages[1]
+    assert "the time limit was reached" in result.messages[1]
 
 
 def test_a_bound_of_none_proves_no_trace():

@@ -163,7 +163,7 @@ def test_the_least_raise_gives_a_plan_and_one_step_less_gives_none(problem):
     for tiny in stuck:
         result = tiny.solve(problem)
         amount, flights = result.metrics["least_raise"], result.metrics["flights_to_raise"]
-        step = float(result.messages[-1].rpartition("that is the least raise, in steps of ")[2])
+        step = float(result.messages[-1].rpartition("that is the smallest increase, in steps of ")[2])
         assert has_plan(tiny, dict.fromkeys(flights, amount))
         assert not has_plan(tiny, dict.fromkeys(tiny.rfl, amount - step))
 

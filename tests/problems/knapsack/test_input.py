@@ -17,7 +17,7 @@ PAIR = [("A", 350, 1), ("B", 350, 1)]
     [
         ("robust", {"gamma": -1}, "gamma must be"),
         ("robust", {"gamma": math.nan}, "gamma must be"),
-        ("robust", {"gamma": 1.5, "method": "subsets"}, "needs a whole gamma"),
+        ("robust", {"gamma": 1.5, "method": "subsets"}, "needs an integer gamma"),
         ("robust-share", {"share": 1.1}, "share must be"),
         ("robust-share", {"protect": ["A", "Q"]}, "unknown flights: 'Q'"),
         ("robust-share", {"protect": "A"}, "list of flights"),
@@ -25,7 +25,7 @@ PAIR = [("A", 350, 1), ("B", 350, 1)]
         ("chance", {"epsilon": 5}, "epsilon must be"),
         ("chance", {"estimate": "guess"}, "hoeffding, draws, departures"),
         ("chance", {"estimate": "draws", "samples": 0}, "samples must be"),
-        ("chance", {"estimate": "draws", "method": "hoeffding"}, "use cuts"),
+        ("chance", {"estimate": "draws", "method": "hoeffding"}, "use the method cuts"),
         ("chance", {"estimate": "departures"}, "needs trajectories"),
         ("knapsack", {"level": 360}, "no flight requests level 360; they request 350"),
         ("knapsack", {"penalty": "square"}, "angle, unit"),

@@ -51,11 +51,11 @@ def test_a_value_with_no_plan_is_a_row(method, status, caplog):
     ("given", "message"),
     [
         ({"problem": "knapsack"}, "robust and chance"),
-        ({"gamma": 2}, "give it as values"),
+        ({"gamma": 2}, "give its values in values"),
         ({"values": [1, -1]}, "gamma must be"),
         ({"values": []}, "empty"),
         ({"values": 2}, "list of numbers"),
-        ({"out": "price.png"}, "saved in a folder"),
+        ({"out": "price.png"}, "give a folder, for sweep.csv"),
         ({"runs": 0}, "runs must be"),
     ],
 )

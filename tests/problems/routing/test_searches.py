@@ -70,7 +70,7 @@ def test_bounds_from_parts_are_valid_and_often_tight(monkeypatch, goal):
         optimum = tiny(seed).optimum(goal)
         assert result.bound <= optimum[goal.objective] + 1e-6
         assert result.status == "feasible" or goal.of(tiny(seed).score_plan(result.plan)) == pytest.approx(optimum)
-        assert not any("beaten" in message for message in result.messages)
+        assert not any("better than its own bound" in message for message in result.messages)
         tight += 0 < optimum[goal.objective] <= result.bound + 1e-6
     assert tight >= 2
 
@@ -132,7 +132,7 @@ def test_a_plan_is_optimal_only_when_every_stage_is_proven():
         ), run.history.messages
 
     assert judged() == ("optimal", 0, [])
-    assert judged(cost=11) == ("feasible", 0, [f"not proven to be the least: cost {proven['cost']:.12g} (at least 11)"])
+    assert judged(cost=11) == ("feasible", 0, [f"not proven to be minimal: cost {proven['cost']:.12g} (at least 11)"])
     assert judged(max_cluster=0)[:2] == ("feasible", 0)
     assert judged(cost=12)[:2] == ("feasible", None)
 

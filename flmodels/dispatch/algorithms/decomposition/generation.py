@@ -170,7 +170,7 @@ class Generation:
         if is_unbounded.any():
             name = name_at(self._model.linear.column_families, int(is_unbounded.argmax()))
             raise InputError(
-                f"{name} is in a linking row and has no finite bounds, so a price on that row could make it infinite;"
+                f"{name} is in a linking constraint and has no finite bounds, so a subproblem could be unbounded;"
                 " give it a lower and an upper bound"
             )
 

@@ -37,7 +37,7 @@ def solve_by_blocks(model: CompiledMip, run: Run, start: Floats | None = None, *
     """Without `branching`, it ends with the Lagrangian bound."""
     matrix, is_linking = model.matrix, linking_rows(model)
     if matrix.sets:
-        raise InputError(f"a model with an SOS cannot be solved by blocks; state {matrix.sets[0].name} with binaries")
+        raise InputError(f"a model with an SOS cannot be decomposed; model {matrix.sets[0].name} with binary variables")
     # The rows that were added to the model, such as the limits of earlier goals, may have any variables.
     is_linking = np.pad(is_linking, (0, len(matrix.row_lower) - len(is_linking)), constant_values=True)
     profile = usable_profile(run.settings.solver)
@@ -90,8 +90,10 @@ class _Tree:
             else:
                 self._closed = min(self._closed, node.bound)
             if not (branching or best.is_unbeaten_by(node.bound) or self._is_done(node.bound)):
-                ending = "have converged" if node.has_converged else "raise the bound only slowly now"
-                self._run.warn(f"the prices {ending}, and a gap is left; branch-and-price goes on from there")
+                ending = "have converged" if node.has_converged else "now improve the bound only slowly"
+                self._run.warn(
+                    f"the Lagrange multipliers {ending}, and a gap remains; use branch-and-price to close it"
+                )
         bound = self._bound(math.inf)
         best.bound, best.infeasible = min(bound, self._solved), bound == math.inf
         if self._solved == math.inf and not best.infeasible:
@@ -121,7 +123,7 @@ class _Tree:
             best.report(f"round {self._rounds}", best.objective, self._bound(node.bound))
             if run.settings.log:
                 figures = (best.text_of(figure, 10) for figure in (own_bound, self._bound(node.bound), best.objective))
-                line = "round {}, depth {}: its bound {}, best bound {}, objective {}"
+                line = "round {}, depth {}: node bound {}, best bound {}, objective {}"
                 print(line.format(self._rounds, len(node.branches), *figures), file=sys.stderr)
             if self._rounds >= self._next_repair:
                 self._repair(node)

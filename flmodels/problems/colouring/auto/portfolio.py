@@ -154,7 +154,9 @@ class _Portfolio(Portfolio):
         """One thread anneals for the given moves. Nothing that depends on the clock then touches the plan."""
         self.search.rounds(self.stop.unhurried(), self.run.settings.moves)
         if self.stop():
-            self.run.warn_of_time("the time limit came before the moves were made, so the plan cannot be repeated")
+            self.run.warn_of_time(
+                "the time limit was reached before all moves were made, so the plan is not reproducible"
+            )
         self._raise_conflict_bound(self.stop.share(0.5))
         self._raise_cost_bound(self.stop)
 

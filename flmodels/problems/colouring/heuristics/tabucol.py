@@ -10,14 +10,14 @@ from flmodels.problems.colouring.data import ColouringData
 from flmodels.problems.colouring.heuristics.tabu_moves import advance, begin
 
 PATIENCE = 1_000_000  # moves with no gain, as in section V
-CUT_SHORT = "the time limit stopped tabucol before its own rule did"
+CUT_SHORT = "tabucol reached the time limit before its own stopping criterion"
 
 _MOVES_BETWEEN_CHECKS = 10_000
 
 
 def search(data: ColouringData, run: Run, start: Plan | None) -> Plan:
     if data.shares:
-        raise InputError("tabucol cannot keep to airline_share; use auto or a formulation")
+        raise InputError("tabucol does not support airline_share; use auto or a formulation")
     walk = begin(data.graph, data.choice(start) if start else data.requested_choice())
     state, most = new_state(np.random.default_rng(run.seed or 0)), run.settings.moves
     counts = walk.counts[0]

@@ -49,7 +49,7 @@ def solve(data: KnapsackData, run: Run, start: Plan | None) -> Findings[Plan]:
     whole = KnapsackSearch(graph, run.seed, None if start is None else data.choice(start))
     run.keep(lambda: data.plan(whole.best) if whole.passes else None)
     if not whole.find_first(run):
-        run.progress("searching for flights that rule out every plan")
+        run.progress("searching for a set of flights that makes the problem infeasible")
         (deciding := _Deciding(whole, run)).solve()
         if deciding.group:
             return Findings(None, infeasible=True, infeasible_flights=deciding.group)

@@ -31,7 +31,10 @@ def _best(graph: BudgetGraph, fixed: Bools, run: Run) -> Bools:
     search.improve(_SWEEPS, run.stop.share(1 / 4).or_when(lambda: exact.is_done))
     exact.solve(run.for_subproblems(gap=0.0))
     if not exact.is_done and exact.bound - search.profit > 1e-3:
-        run.warn_of_time("the time limit left a level unproven, so this may not be the plan of ApproxFLA")
+        run.warn_of_time(
+            "the time limit was reached before one level was solved to optimality,"
+            " so this may not be the plan of ApproxFLA"
+        )
     return part.level[search.best] != OFF
 
 

@@ -40,7 +40,7 @@ def search(data: KnapsackData, run: Run, start: Plan | None) -> Plan:
         placement.offer_levels(requested, graph.profit if (graph.profit[requested] > 0).all() else reward, "step 0")
     while placement.open.any():
         if placement.must_end():
-            run.warn_of_time("the time limit came first, so the last flights were not placed as by ApproxFLA")
+            run.warn_of_time("the time limit was reached, so the last flights were not placed by the rule of ApproxFLA")
             return cut_short()
         placement.offer_levels(np.ones(len(reward), bool), reward, "step 1")
         placement.place_all_that_fit()

@@ -27,7 +27,7 @@ def search(data: RouteLevelData, run: Run, start: Plan | None) -> Plan:
     run.keep(lambda: start or data.plan(data.occupancy.starts[:-1]))
     choice = _assign(data, run, keeps=start is None) if data.occupancy.flight_count else data.occupancy.option
     if start is not None:
-        run.warn("by-level takes no warm start; the start is kept only as the fallback")
+        run.warn("by-level does not use a warm start; the start is returned only if no better plan is found")
         choice = min(choice, data.choice(start), key=data.rank)
     return data.plan(choice)
 
@@ -35,7 +35,7 @@ def search(data: RouteLevelData, run: Run, start: Plan | None) -> Plan:
 def _assign(data: RouteLevelData, run: Run, *, keeps: bool) -> Ints:
     occupancy, prices = data.occupancy, goal_prices(data)
     level = data.expansion.options["level"].to_numpy()[occupancy.option]
-    run.progress("choosing routes by a flow")
+    run.progress("choosing routes with a flow model")
     # Where conflicts are free, any large price puts the flow on the cheapest routes.
     left = np.flatnonzero(on_chosen_routes(data, prices[1] / (prices[0] or 1e-9), run.stop.share(0.25)))
     left = left[np.lexsort((level[left], occupancy.flight[left]))]
@@ -46,7 +46,7 @@ def _assign(data: RouteLevelData, run: Run, *, keeps: bool) -> Ints:
         copy = np.cumsum((np.diff(occupancy.flight[left], prepend=-1) != 0) | (np.diff(level[left], prepend=-1) != 0))
         copies = replace(occupancy.with_options(left), flight=copy - 1)
         spare = copies.flight_count - occupancy.flight_count
-        run.progress(f"{spare:,} levels still to be given up")
+        run.progress(f"{spare:,} candidate levels still to be removed")
         levels = RoutingSearch(
             replace(data, occupancy=copies), run.seed, np.flatnonzero(flown[left]) if flown.any() else None
         )
