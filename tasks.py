@@ -9,12 +9,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 PYTEST = ["pytest", "--numprocesses", "2", "--dist", "worksteal"]
+SPHINX = ["sphinx-build", "--fail-on-warning", "--quiet", "--doctree-dir", "build/doctrees", "docs", "site"]
 TASKS = {
     "demo": [["flmodels", "solve", "france", "--out", "plan.csv"]],
     "test": [[*PYTEST, "-m", "not slow"]],
     "test-slow": [[*PYTEST, "-m", "slow"]],
     "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],
-    "docs": [["mkdocs", "build"]],
+    "docs": [SPHINX],
+    "test-site": [SPHINX, ["pytest", "tests/site"]],
 }
 
 
@@ -35,7 +37,7 @@ def set_up(environment: Path) -> None:
     print(f"installing into {environment.name}; this takes a few minutes", file=sys.stderr)
     venv.create(environment, with_pip=True, symlinks=sys.platform != "win32")
     options = ["--quiet", "--no-compile", "--prefer-binary"]
-    run(environment, "python", "-m", "pip", "install", *options, "--editable", ".[test]")
+    run(environment, "python", "-m", "pip", "install", *options, "--editable", ".[test,docs]")
     mark.touch()
 
 

@@ -19,7 +19,7 @@ ONE_SWITCH: dict[str, dict[str, Any]] = {
     "SCIP, no cuts": {"solver": "scip", "cuts": False},
     "SCIP, no presolve": {"solver": "scip", "presolve": False},
 }
-# In flights moved, to one decimal. docs/benchmarks.md says why 107.4 is missed.
+# In flights moved, to one decimal. docs/benchmarks/formulations.md says why 107.4 is missed.
 LP_TARGETS = {
     ("france-light", "knapsack"): {"big-m": 16.4, "tight": 23.3, "hull": 47.7, "covers": 60.1, "patterns": 70.2},
     ("france-heavy", "knapsack"): {"tight": 33.4, "hull": 76.3, "patterns": 107.4},

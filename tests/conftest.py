@@ -1,3 +1,5 @@
+import os
+import shutil
 import signal
 
 import pytest
@@ -41,3 +43,21 @@ def loaded_once(monkeypatch):
         return _LOADED[key]
 
     monkeypatch.setattr(case, "load_problem", remembered)
+
+
+@pytest.fixture
+def browser(tmp_path):
+    from selenium import webdriver
+
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("chromium and chromedriver are not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    as_root = ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    for flag in (*flags.split(), "disable-sync", "disable-dev-shm-usage", f"user-data-dir={tmp_path}", *as_root):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+        yield opened

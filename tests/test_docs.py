@@ -11,11 +11,13 @@ import yaml
 from typer.testing import CliRunner
 
 import flmodels as fl
+from course import marking
 from flmodels.cli.app import app
 from tests.support import ROOT, SMALL
 
-# The benchmarks take hours.
-PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/*.md")) if page.stem != "benchmarks")]
+# The benchmarks take hours, and the folder `lessons` is a copy that the site's build makes.
+MANUAL = [page for page in sorted(ROOT.glob("docs/**/*.md")) if not {"benchmarks", "lessons"} & set(page.parts[-3:])]
+PAGES = [ROOT / "README.md", *MANUAL, *sorted(ROOT.glob("notebooks/projects/*.md"))]
 BLOCK = re.compile(r"(?s)(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```(?:\n\n```text\n(.*?)```)?")
 NEEDS_SETTING_UP = {"pip", "tasks.py", "jupyter", "dask"}
 # Each page's problems, and how many equations its paper numbers.
@@ -29,6 +31,10 @@ PAPERS = {
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def repeatable(text):
@@ -50,11 +56,13 @@ def run_commands(block):
             subprocess.run([program, *arguments], check=True, capture_output=True)
 
 
-@pytest.mark.quick_on("export.md")
+@pytest.mark.quick_on("how-to/export.md")
 @pytest.mark.usefixtures("own_registry")
-@pytest.mark.parametrize("page", [page for page in PAGES if "```" in text_of(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text_of(page))], ids=name_of)
 def test_a_pages_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(marking, "CHECKS", dict(marking.CHECKS))  # a tutorial adds one
+    session = {"__name__": "__main__"}
     for file, language, code, output in BLOCK.findall(text_of(page)):
         if language == "sh":
             run_commands(code)
@@ -64,14 +72,15 @@ def test_a_pages_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatc
             tomllib.loads(code)
         else:
             capsys.readouterr()
-            exec(code, {"__name__": "__main__"})
+            # A tutorial is one session. Elsewhere, each example must run by itself.
+            exec(code, session if page.parent.name == "tutorials" else dict(session))
             assert repeatable(capsys.readouterr().out) == repeatable(output)
     for picture in re.findall(r"pictures/([\w.-]+)\)", text_of(page)):
         assert (tmp_path / picture).is_file()
 
 
-def test_the_first_example_of_the_workbench_is_short():
-    code = BLOCK.search(text_of(ROOT / "docs" / "workbench.md"))[3]
+def test_the_example_that_adds_a_cut_is_short():
+    code = BLOCK.search(text_of(ROOT / "docs" / "how-to" / "relax.md"))[3]
     assert len(code.splitlines()) < 40
 
 
@@ -101,7 +110,9 @@ def models_of(problem):
 @pytest.mark.parametrize("page", PAPERS)
 def test_the_table_of_equations_has_every_equation_and_every_constraint(page):
     problems, equations = PAPERS[page]
-    section = text_of(ROOT / "docs" / f"{page}.md").split("## Equations in the code")[1].split("\n## ")[0]
+    section = (
+        text_of(ROOT / "docs" / "background" / f"{page}.md").split("## Equations in the code")[1].split("\n## ")[0]
+    )
     rows = [line.split(" | ") for line in section.splitlines() if line.startswith("| ")][2:]
     assert {int(n) for paper, *_ in rows for n in re.findall(r"\((\d+)\)", paper)} == set(range(1, equations + 1))
 
@@ -117,14 +128,28 @@ def test_the_table_of_equations_has_every_equation_and_every_constraint(page):
         assert listed[file] <= set(re.findall(r"(?:def|class) (\w+)", text_of(ROOT / "flmodels" / file))), file
 
 
-def test_the_manual_names_every_command_and_every_public_name():
-    commands = re.findall(r"(?m)^  ([a-z][a-z-]+) ", CliRunner().invoke(app, ["--help"]).output.split("Commands:")[1])
-    assert len(commands) > 20
-    assert [name for name in commands if f"| `{name}" not in text_of(ROOT / "docs" / "commands.md")] == []
-    assert [name for name in fl.__all__ if not re.search(rf"[`.]{name}\b", text_of(ROOT / "docs" / "python.md"))] == []
+def test_each_builder_has_one_page_and_each_problem_sets_its_formulations_side_by_side():
+    builders = set()
+    for problem, about in fl.list()["problems"].items():
+        assert f"```{{side-by-side}} {problem}\n" in text_of(ROOT / "docs" / "problems" / f"{problem}.md")
+        formulations = [method for method, own in about["methods"].items() if own["kind"] in ("mip", "cp")]
+        builders |= {fl.get_builder(problem, method) for method in formulations}
+    shown = []
+    for page in ROOT.glob("docs/formulations/*.md"):
+        directives = re.findall(r"```\{(\w+)\} (\S+) (\S+)", text_of(page))
+        assert [name for name, *_ in directives] == ["model", "builder", "strength"], page.name
+        assert {f"{problem}-{method}" for _, problem, method in directives} == {page.stem}
+        assert "\n## Source\n" in text_of(page)
+        shown.append(fl.get_builder(*directives[0][1:]))
+    assert (len(shown), set(shown)) == (len(builders), builders)
+
+
+def test_the_api_reference_has_every_public_name():
+    reference = "".join(map(text_of, ROOT.glob("docs/reference/api/*.md")))
+    assert set(fl.__all__) - set(re.findall(r"(?m):: flmodels\.(\w+)(?:\(\))?$", reference)) == set()
 
 
 def test_the_citation_and_the_wheels_name_have_this_version():
     assert yaml.safe_load(text_of(ROOT / "CITATION.cff"))["version"] == fl.__version__
-    for page in ("docs/course.md", "notebooks/README.md"):
+    for page in ("docs/tutorials/teach.md", "notebooks/README.md"):
         assert f"flmodels-{fl.__version__}-py3" in text_of(ROOT / page)

@@ -1,4 +1,4 @@
-"""Infer each flight's requested level and its cruise from its trajectory. docs/files.md states the rules."""
+"""Infer each flight's requested level and its cruise from its trajectory. docs/reference/files.md states the rules."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What a detected encounter may cost, and how likely it is. docs/knapsack.md derives both."""
+"""What a detected encounter may cost, and how likely it is. docs/reference/budgets.md derives both."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""What another cruise level does to a flight's fuel, by OpenAP. docs/colouring.md states the assumptions."""
+"""What another cruise level does to a flight's fuel, by OpenAP. docs/problems/colouring.md has the assumptions."""
 
 import warnings
 from typing import Any

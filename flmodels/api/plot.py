@@ -23,7 +23,7 @@ from flmodels.problems.interaction.problem import Interaction
 from flmodels.problems.knapsack.problem import Knapsack
 from flmodels.problems.routing.problem import Routing
 from flmodels.run.case import Case
-from flmodels.study import conflict_graph, congestion, trajectories
+from flmodels.study import budgets, conflict_graph, congestion, trajectories
 from flmodels.study.drawing import write_figure
 
 if TYPE_CHECKING:
@@ -52,8 +52,8 @@ def plot(
     problem : str, optional
         By default it follows from the plan's columns: colouring, route-level or interaction.
     view : str, default "all"
-        `all` shows what suits the day. A plan of levels also has `map`, `graph` and `levels`; a plan with routes has
-        `map` and `day`; and a 4D plan has `map`, `profile` and `day`.
+        `all` shows what suits the day. A plan of levels also has `map`, `graph` and `levels`, and in a problem with
+        budgets `budgets`. A plan with routes has `map` and `day`. A 4D plan has `map`, `profile` and `day`.
     out : path, optional
         A .png, .svg or .pdf file.
     colours : int, optional
@@ -113,7 +113,11 @@ def _of_levels(problem: Colouring | Knapsack, plan: Plan | None, view: str) -> "
     day = replace(day, _tables={name: table[table["flight"].isin(among)] for name, table in tables.items()})
     pairs = problem.tables.payments.rename(columns={"payer": "flight_a", "other": "flight_b"})
     pairs = pairs[pairs["flight_a"].isin(among) & pairs["flight_b"].isin(among)]
-    return conflict_graph.levels_figure(day, pairs, plan, view)
+
+    def draw_budgets(axes: Any, shown: Plan) -> None:
+        budgets.draw_budgets(axes, problem.tables, shown)
+
+    return conflict_graph.levels_figure(day, pairs, plan, view, draw_budgets)
 
 
 def _of_routes(problem: Routing[Any], plan: Plan | None, view: str) -> "Figure":
@@ -140,7 +144,7 @@ def _refuse(faults: tuple[str, ...]) -> None:
 
 _DRAWINGS: dict[type, tuple[tuple[str, ...], Callable[[Any, Plan | None, str], "Figure"]]] = {
     Colouring: (conflict_graph.VIEWS, _of_levels),
-    Knapsack: (conflict_graph.VIEWS, _of_levels),
+    Knapsack: (conflict_graph.BUDGET_VIEWS, _of_levels),
     Routing: (congestion.VIEWS, _of_routes),
     Interaction: (trajectories.VIEWS, _of_trajectories),
 }

@@ -62,7 +62,7 @@ def listing(found: dict[str, Any]) -> str:
     for name, problem in found["problems"].items():
         lines.append(f"  {name}: {problem['summary']}")
         methods = problem["methods"].items()
-        lines += _aligned(((method, f"{about['kind']:<9}  {about['summary']}") for method, about in methods), "    ")
+        lines += _aligned(((method, f"{about['kind']:<13}  {about['summary']}") for method, about in methods), "    ")
     solvers = (
         (name, "found" if solver["found"] else f"not found: {solver['install']}")
         for name, solver in found["solvers"].items()

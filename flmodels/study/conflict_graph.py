@@ -1,6 +1,6 @@
 """Draw a plan of levels: the tracks, the conflict graph and the load of each level, before and after."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -22,6 +22,7 @@ from flmodels.core.wording import count
 from flmodels.study import drawing
 
 VIEWS = ("all", "map", "graph", "levels")
+BUDGET_VIEWS = (*VIEWS, "budgets")
 
 _NO_LEVEL = -1
 _MOST_NAMED = 12  # flights
@@ -41,7 +42,13 @@ class _Levelled:
         return cls(level, level != requested, np.unique(ends[met], axis=0))
 
 
-def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: str) -> drawing.Picture:
+def levels_figure(
+    day: Instance,
+    pairs: pd.DataFrame,
+    plan: Plan | None,
+    view: str,
+    draw_budgets: Callable[[Any, Plan], None] | None = None,
+) -> drawing.Picture:
     """`pairs` are those that conflict if they share a level. A flight that the plan leaves out has none."""
     names, requested = pd.Index(day.flights["flight"]), day.flights["rfl"].to_numpy(np.int64)
     ends = np.sort(pair_ends(names, pairs).T)
@@ -53,7 +60,8 @@ def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: s
 
     rows = {name: ([f"{name} {caption}" for caption in days], 4.2) for name in ("map", "graph")}
     rows["levels"] = (["levels"] * len(days), 2.8)
-    figure, axes = drawing.panels({name: rows[name] for name in _views(day, view)}, "all")
+    rows["budgets"] = ([f"budgets {caption}" for caption in days], 3.4)
+    figure, axes = drawing.panels({name: rows[name] for name in _views(day, view, bool(draw_budgets))}, "all")
     figure.suptitle(f"{day.name}: {count(len(day), 'flight')}", parse_math=False)
     headings = {caption: f"{caption}: {count(len(own.shared), 'conflict')}" for caption, own in days.items()}
     for name, draw in (("map", _draw_maps), ("graph", partial(_draw_graphs, ends=ends))):
@@ -61,18 +69,27 @@ def levels_figure(day: Instance, pairs: pd.DataFrame, plan: Plan | None, view: s
             draw(dict(zip(shown, days.values(), strict=True)), day)
             for panel, heading in zip(shown, headings.values(), strict=True):
                 panel.set_title(heading)
+    for key, (caption, level) in zip(rows["budgets"][0], levels.items(), strict=True):
+        if draw_budgets and key in axes:
+            chosen = {name: int(own) for name, own in zip(names, level, strict=True) if own != _NO_LEVEL}
+            axes[key].sharey(axes[rows["budgets"][0][0]])
+            draw_budgets(axes[key], Plan(chosen))
+            axes[key].set_title(f"budgets, {caption}")
     if "levels" in axes:
         _draw_loads(axes["levels"], dict(zip(headings.values(), levels.values(), strict=True)))
     return figure
 
 
-def _views(day: Instance, view: str) -> list[str]:
+def _views(day: Instance, view: str, has_budgets: bool) -> list[str]:
     has_tracks, is_small = day.trajectories is not None and len(day.trajectories) > 0, len(day) <= drawing.FEW
     if view == "map" and not has_tracks:
         raise InputError(f"{day.name}: a map needs trajectories; choose the view graph or levels")
-    if view == "graph" and not is_small:
-        raise InputError(f"{day.name}: a graph is drawn for up to {drawing.FEW} flights; choose the view map or levels")
-    return [view] if view != "all" else [*["map"] * has_tracks, "graph" if is_small else "levels"]
+    if view in ("graph", "budgets") and not is_small:
+        raise InputError(
+            f"{day.name}: the view {view} is drawn for up to {drawing.FEW} flights; choose the view map or levels"
+        )
+    suitable = ["graph", *["budgets"] * has_budgets] if is_small else ["levels"]
+    return [view] if view != "all" else [*["map"] * has_tracks, *suitable]
 
 
 def _draw_maps(days: Mapping[Any, _Levelled], day: Instance) -> None:

@@ -48,7 +48,7 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     # A link round the back of the world would be a streak across the map.
     shown = np.ptp(place[links][..., 0], axis=1) < 180
     widths = (0.6 if few else 0.15) + (3 if few else 1.5) * flights / max(1, flights.max(initial=0))
-    greys = np.where(flights > 0, "0.55", "0.85")
+    greys = np.where(flights > 0, "0.55", "0.75" if few else "0.85")
     axes.add_collection(LineCollection(place[links[shown]], colors=greys[shown], linewidths=widths[shown], zorder=1))
     axes.plot([], [], color="0.55", label="flown; wider for more flights")
     axes.scatter(
@@ -57,6 +57,7 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     if few:
         for name, at in zip(network.names, place, strict=True):
             drawing.name_at(axes, drawing.label_of(name), at, np.where(at < np.median(place, axis=0), -1, 1), 9)
+        _name_crossings(axes, day, meridian)
         drawing.make_room(axes)
 
     tally = points["area"].value_counts()
@@ -68,6 +69,16 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     axes.scatter([], [], s=largest, label=f"an area with {count(busiest, 'conflict point')}", **style)
     drawing.legend_below(axes)
     drawing.map_axes(axes, middle)
+
+
+def _name_crossings(axes: Any, day: RoutedDay, meridian: float) -> None:
+    """The conflict areas that are not waypoints."""
+    crossings = day.areas[~day.areas["name"].isin(day.network.names)]
+    if 0 < len(crossings) <= drawing.FEW:
+        place = np.column_stack([drawing.east_of(meridian, crossings["longitude"].to_numpy()), crossings["latitude"]])
+        axes.scatter(*place.T, s=24, marker="x", color="0.15", linewidths=1, label="airways cross", zorder=3)
+        for name, at in zip(crossings["name"], place, strict=True):
+            drawing.name_at(axes, name, at, (1, 1))
 
 
 def _draw_day(axes: Any, period: float, points: Mapping[str, pd.DataFrame]) -> None:

@@ -239,4 +239,4 @@ def test_the_command_prints_what_the_function_gives():
 def test_the_manual_has_the_table_of_the_data(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     table = runpy.run_path(str(ROOT / "benchmarks" / "library.py"))["table"]()
-    assert (ROOT / "docs" / "library.md").read_text(encoding="utf-8").endswith(table)
+    assert (ROOT / "docs" / "reference" / "library.md").read_text(encoding="utf-8").endswith(table)

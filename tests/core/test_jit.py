@@ -56,7 +56,9 @@ def test_an_option_that_numba_lacks_is_left_out():
     assert jit.known_options(_nrt=False, no_such_option=True) == {"_nrt": False}
 
 
-def test_the_clock_stands_still_while_one_of_our_loops_is_compiled_and_a_terminal_is_told(monkeypatch, capsys):
+def test_the_clock_stands_still_while_one_of_our_loops_is_compiled_and_a_terminal_is_told(
+    monkeypatch, capsys, tmp_path
+):
     from numba.extending import overload
 
     moments = []
@@ -75,6 +77,7 @@ def test_the_clock_stands_still_while_one_of_our_loops_is_compiled_and_a_termina
 
     monkeypatch.setattr(sys, "__stderr__", SimpleNamespace(isatty=lambda: True))
     monkeypatch.setattr(loop, "__module__", "flmodels.made_up")
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))  # or it finds what an earlier run compiled
     jit.compiled(loop)()
     assert len(set(moments)) == 1
     assert clock.now() > moments[0]

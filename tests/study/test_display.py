@@ -95,11 +95,39 @@ def test_any_small_graph_is_drawn_with_its_flights_apart(graph, tmp_path):
     assert len({tuple(place.round(2)) for place in axes.collections[-1].get_offsets()}) == len(graph)
 
 
+def filled_bars(axes):
+    return [bar for bar in axes.patches if bar.get_fill()]
+
+
+def test_the_view_of_budgets_shows_what_each_flight_pays():
+    plan = fl.Plan(dict.fromkeys("ABCDEFG", 350) | {"A": 360, "E": 340})
+    before, after = fl.plot("budgets", plan, "robust", gamma=2, view="budgets").axes
+    # The two largest penalties of each flight, from conflicts.csv. A and E have no neighbour in the plan.
+    assert [bar.get_height() for bar in filled_bars(before)] == [3.5, 3.5, 3, 2.5, 2.5, 3.5, 2.5]
+    assert [bar.get_height() for bar in filled_bars(after)] == [2.5, 2, 2, 2.5, 2.5]
+    over = filled_bars(before)[0].get_facecolor()
+    assert [bar.get_facecolor() == over for bar in filled_bars(before)] == [1, 1, 0, 0, 0, 1, 0]
+    assert [text.get_text() for text in before.texts[:2]] == ["B: 2", "C: 1.5"]
+    assert before.get_ylim() == after.get_ylim()
+    assert before.get_ylim()[1] > 6.5
+    assert len(fl.plot("budgets", plan, "robust").axes) == 4
+
+
+def test_the_view_of_budgets_shows_risks_and_is_only_for_small_days_with_budgets():
+    (axes,) = fl.plot("budgets", problem="chance", view="budgets").axes
+    # For A, Hoeffding's bound is exp(−2 (3 − 0.6)² / 8.25).
+    assert axes.texts[0].get_text() == "risk 25%"
+    with pytest.raises(fl.InputError, match="up to 40 flights"):
+        fl.plot("lib:knapsack-france-200", view="budgets")
+    with pytest.raises(fl.InputError, match="all, map, graph, levels"):
+        fl.plot("wheel", view="budgets")
+
+
 def test_a_plan_for_one_level_is_drawn_and_one_that_fails_is_not():
     budgets = fl.load("budgets")
     day = fl.from_frames(flights=budgets.flights.assign(rfl=[340] + [350] * 6), conflicts=budgets.conflicts)
     result = fl.solve(day, "knapsack", method="tight", level=350)
-    before, after = fl.plot(day, result.plan, "knapsack", level=350).axes
+    before, after = fl.plot(day, result.plan, "knapsack", level=350, view="graph").axes
     assert before.get_title() == "as requested: 12 conflicts"
     assert [text.get_text() for text in after.texts].count("–") == result.metrics["moved"]
     with pytest.raises(fl.InputError, match="fails its check"):

@@ -1,9 +1,7 @@
-import os
 import shutil
 
 import pandas as pd
 import pytest
-from selenium import webdriver
 from selenium.webdriver.common.by import By
 
 from flmodels.study.comparison.publishing import publish
@@ -40,22 +38,6 @@ def test_a_study_with_little_to_show_has_a_report(tmp_path, rows):
     publish(tmp_path, analysed(*rows))
     assert "Every run" in (tmp_path / "report.html").read_text()
     assert len(pd.read_csv(tmp_path / "results.csv")) == len(rows)
-
-
-@pytest.fixture
-def browser(tmp_path):
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("chromium and chromedriver are not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    as_root = ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in (*flags.split(), "disable-sync", "disable-dev-shm-usage", f"user-data-dir={tmp_path}", *as_root):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-        yield opened
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Between a plan and the array of its flights' choices. docs/interaction.md has the form of `via`."""
+"""Between a plan and the array of its flights' choices. docs/background/interaction.md has the form of `via`."""
 
 import re
 

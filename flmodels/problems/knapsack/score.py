@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +16,11 @@ from flmodels.problems.faults import level_faults
 from flmodels.problems.knapsack.risk import risk_by_budget, running_sum, worst_risk_interval
 from flmodels.problems.knapsack.tables import Tables, most_that_fits
 
+Facing = tuple[str, int, float, pd.DataFrame]  # a flight, its level, its budget, and the payments that it faces
+
 
 @dataclass(frozen=True)
-class _Account:
+class Account:
     """What a flight is charged, or the risk that it runs, and the least whole raise with which its budget holds."""
 
     flight: str
@@ -39,21 +41,23 @@ def score_plan(tables: Tables, plan: Plan) -> Score:
     if faults:
         return Score(objective=None, metrics=metrics, faults=faults)
 
-    accounts = list(_risks(tables, plan) if chance else _charges(tables, plan))
-    overspent = [account for account in accounts if account.raised]
+    at_risk = list(accounts(tables, exposed(tables, plan)))
+    overspent = [account for account in at_risk if account.raised]
     metrics["budgets_raised"] = len(overspent)
     if overspent:
         metrics["raised_by"] = {account.flight: account.raised for account in overspent}
         first = overspent[0]
-        fares = f"runs a risk of {first.figure:.6g} with" if chance else f"is charged {first.figure:.12g} against"
+        fares = (
+            f"has a risk of {first.figure:.6g} of exceeding" if chance else f"is charged {first.figure:.12g} against"
+        )
         faults = (
             f"{count(len(overspent), 'flight')} over budget: {examples(metrics['raised_by'])}",
             f"{first.flight!r} on level {first.level} {fares} a budget of {first.budget:.12g}",
         )
     if chance:
-        worst = metrics["worst_risk"] = max((account.figure for account in accounts), default=0.0)
+        worst = metrics["worst_risk"] = max((account.figure for account in at_risk), default=0.0)
         if chance.estimate != "hoeffding":
-            interval = worst_risk_interval(worst, chance.samples, len(accounts))
+            interval = worst_risk_interval(worst, chance.samples, len(at_risk))
             metrics["worst_risk_low"], metrics["worst_risk_high"] = interval
     profit = math.fsum(_taken(tables, plan)["profit"])
     return Score(
@@ -61,13 +65,27 @@ def score_plan(tables: Tables, plan: Plan) -> Score:
     )
 
 
-def exposed(tables: Tables, plan: Plan) -> Iterator[tuple[str, int, float, pd.DataFrame]]:
+def accounts(tables: Tables, facing: Iterable[Facing]) -> Iterator[Account]:
+    return _risks(tables, facing) if tables.chance else _charges(tables, facing)
+
+
+def payments_by_flight(tables: Tables, plan: Plan) -> Iterator[Facing]:
+    """Each flight that has a neighbour on its level."""
+    return _by_flight(_faced(tables, _taken(tables, plan)))
+
+
+def exposed(tables: Tables, plan: Plan) -> Iterator[Facing]:
     """Each flight that could overspend at worst, with its level, its budget and the payments that it faces."""
     faced = _faced(tables, _taken(tables, plan))
     nearly = faced.groupby("payer")["penalty"].transform("sum") * (1 + 1e-12) > most_that_fits(faced["budget"])
-    for (flight, level, budget), payments in faced[nearly].groupby(["payer", "on", "budget"]):
+    for flight, level, budget, payments in _by_flight(faced[nearly]):
         if running_sum(payments["penalty"].to_numpy()) > most_that_fits(budget):
-            yield flight, int(level), budget, payments
+            yield flight, level, budget, payments
+
+
+def _by_flight(faced: pd.DataFrame) -> Iterator[Facing]:
+    for (flight, level, budget), payments in faced.groupby(["payer", "on", "budget"]):
+        yield flight, int(level), budget, payments
 
 
 def _taken(tables: Tables, plan: Plan) -> pd.DataFrame:
@@ -85,24 +103,24 @@ def _faced(tables: Tables, options: pd.DataFrame) -> pd.DataFrame:
     return faced.sort_values(["penalty", "probability"], ascending=False)
 
 
-def _charges(tables: Tables, plan: Plan) -> Iterator[_Account]:
+def _charges(tables: Tables, facing: Iterable[Facing]) -> Iterator[Account]:
     gammas, shares = tables.flights["gamma"].to_dict(), tables.flights["share"].to_dict()
     possible = None
-    for flight, level, budget, faced in exposed(tables, plan):
+    for flight, level, budget, faced in facing:
         charge = running_sum(faced["penalty"].to_numpy() * np.clip(gammas[flight] - np.arange(len(faced)), 0, 1))
         if shares[flight] < 1:
             if possible is None:
                 possible = _faced(tables, tables.lists).groupby(["payer", "on"])["penalty"]
             charge = min(charge, shares[flight] * running_sum(possible.get_group((flight, level)).to_numpy()))
-        yield _Account(flight, level, budget, charge, max(0, math.ceil(charge - most_that_fits(budget))))
+        yield Account(flight, level, budget, charge, max(0, math.ceil(charge - most_that_fits(budget))))
 
 
-def _risks(tables: Tables, plan: Plan) -> Iterator[_Account]:
+def _risks(tables: Tables, facing: Iterable[Facing]) -> Iterator[Account]:
     assert tables.chance
-    for flight, level, budget, faced in exposed(tables, plan):
+    for flight, level, budget, faced in facing:
         risk = risk_by_budget(flight, faced, tables.chance)
         raised = _least_raise(risk, budget, faced["penalty"].sum(), tables.chance.epsilon)
-        yield _Account(flight, level, budget, risk(budget), raised)
+        yield Account(flight, level, budget, risk(budget), raised)
 
 
 def _least_raise(risk: Callable[[float], float], budget: float, worst: float, epsilon: float) -> int:

@@ -140,7 +140,9 @@ def test_the_figure_shows_every_conflict_point():
     before, after, day = figure.axes
     assert [int(axes.get_title().split()[2]) for axes in (before, after)] == points
     assert [stairs.get_data().values.sum() for stairs in day.patches] == points
-    discs = before.collections[2]
+    crossings, discs = before.collections[2:4]
+    assert len(crossings.get_offsets()) == 3
+    assert {"X1", "X2", "X3", "HUB"} <= {text.get_text() for text in before.texts}
     assert discs.get_offsets()[discs.get_sizes().argmax()].tolist() == pytest.approx([2, 46])
     assert [len(fl.plot("junction", view=view).axes) for view in ("all", "map", "day")] == [2, 1, 1]
 

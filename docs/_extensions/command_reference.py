@@ -1,0 +1,65 @@
+"""The directive `commands`: each command's help, as sections of a page."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import typer
+from sphinx.application import Sphinx
+
+from flmodels.cli.app import app as flmodels_app
+from markdown_directive import MarkdownDirective, plain, table
+
+Flags = tuple[tuple[str, str], ...]  # each as it is typed, and its help
+
+_LEAST_SHARING = 3  # a group of flags that so many commands have is listed once
+
+
+class Commands(MarkdownDirective):
+    def markdown(self) -> Iterator[str]:
+        commands = typer.main.get_command(flmodels_app).commands
+        groups = {name: _groups_of(command) for name, command in commands.items()}
+        uses = Counter(group for own in groups.values() for group in own.items())
+        shared: dict[str, Flags] = {}
+        for (title, flags), times in uses.most_common():
+            if times >= _LEAST_SHARING and title not in ("Arguments", "Options", "Solving"):
+                shared.setdefault(title, flags)
+
+        summaries = [(f"{{ref}}`{name} <command-{name}>`", plain(command.help)) for name, command in commands.items()]
+        yield table(("command", "what it does"), summaries)
+        for name, command in commands.items():
+            yield f"(command-{name})=\n## `{name}`"
+            yield plain(command.help)
+            yield f"```sh\nflmodels {command.epilog}\n```"
+            common = [title for title, flags in groups[name].items() if shared.get(title) == flags]
+            for title, flags in groups[name].items():
+                if title not in common:
+                    yield _flag_table(title, flags)
+            if common:
+                yield "It also takes these groups of flags:"
+                yield "\n".join(f"- {{ref}}`{_label(title)}`" for title in common)
+        yield "## Flags that several commands share"
+        for title, flags in shared.items():
+            yield f"({_label(title)})=\n### {title}"
+            yield _flag_table("flag", flags)
+
+
+def _groups_of(command: Any) -> dict[str, Flags]:
+    context, groups = typer.Context(command), dict[str, Flags]()
+    for parameter in command.params:
+        if record := parameter.get_help_record(context):
+            title = getattr(parameter, "rich_help_panel", None) or "Options"
+            groups[title] = (*groups.get(title, ()), record)
+    return groups
+
+
+def _flag_table(title: str, flags: Flags) -> str:
+    return table((title, "meaning"), [(f"`{typed.removesuffix(' <str>')}`", plain(text)) for typed, text in flags])
+
+
+def _label(title: str) -> str:
+    return "flags-" + "-".join(title.lower().replace(",", "").split())
+
+
+def setup(app: Sphinx) -> None:
+    app.add_directive("commands", Commands)

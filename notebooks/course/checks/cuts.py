@@ -1,0 +1,78 @@
+"""The checks of lesson 8."""
+
+from collections.abc import Callable, Collection, Iterable
+from itertools import combinations
+from typing import Any
+
+import networkx as nx
+
+from course.checks.reference import Inequality, at_most_one, flights_of, graph_of, levels_of, lp_solution
+from course.days import random_lists
+from course.marking import exercise, require, require_near, several, unseen
+
+Separation = Callable[[dict[str, float], nx.Graph], Any]
+
+
+@exercise("chvatal-gomory")
+def _chvatal_gomory(cut_of: Callable[..., tuple[list[int], int]]) -> None:
+    for given, coefficients, limit in (
+        (([[2, 2]], [7], [0.5]), [1, 1], 3),
+        (([[1, 1, 0], [0, 1, 1], [1, 0, 1]], [1, 1, 1], [0.5, 0.5, 0.5]), [1, 1, 1], 1),
+        (([[5, -2], [1, 4]], [8, 3], [0.5, 0.1]), [2, -1], 4),
+    ):
+        own, own_limit = several(cut_of(*given), "coefficients", "limit")
+        require(isinstance(own, Iterable) and list(own) == coefficients, f"for {given}, {own} are not the coefficients")
+        require_near(own_limit, limit, f"as the limit for {given}")
+
+
+def _clique_inequality(flights: list[str], graph: nx.Graph) -> Inequality:
+    require(all(graph.has_edge(*pair) for pair in combinations(flights, 2)), f"{flights} is not a clique")
+    return dict.fromkeys(flights, 1), 1
+
+
+def _cycle_inequality(flights: list[str], graph: nx.Graph) -> Inequality:
+    steps = nx.utils.pairwise(flights, cyclic=True)
+    require(len(flights) % 2 and all(graph.has_edge(*step) for step in steps), f"{flights} is not an odd cycle")
+    return {i: flights.count(i) for i in flights}, len(flights) // 2
+
+
+def _require_exact(
+    separate: Separation,
+    inequality: Callable[[list[str], nx.Graph], Inequality],
+    family: Callable[[nx.Graph], Iterable[list[str]]],
+    days: Iterable[Any],
+) -> None:
+    """Run the cutting-plane loop. Whenever it finds nothing, no member of the whole family may be violated."""
+
+    def violation(cut: Inequality, value: dict[str, float]) -> float:
+        return sum(weight * value[i] for i, weight in cut[0].items()) - cut[1]
+
+    for case, (cost, conflicts) in days:
+        graph, cuts, known = graph_of(flights_of(cost), conflicts), at_most_one(conflicts), 0
+        members = {tuple(flights): inequality(flights, graph) for flights in family(graph)}
+        while len(cuts) > known:
+            (_, x), known = lp_solution(cost, cuts), len(cuts)
+            for k in levels_of(cost):
+                value = {i: x[i, k] for i in graph}
+                point = f"{case}, for the values { {i: round(own, 3) for i, own in value.items() if own > 1e-9} }"
+                if (found := separate(dict(value), graph.copy())) is None:
+                    missed = next((list(own) for own, cut in members.items() if violation(cut, value) > 1e-4), None)
+                    require(not missed, f"{point}, you return None, but the inequality of {missed} is violated")
+                    continue
+                require(isinstance(found, Collection) and found, f"return a list of flights or None, not {found!r}")
+                cuts.append(inequality(list(found), graph))
+                require(violation(cuts[-1], value) > 5e-7, f"{point}, the inequality of {found} is not violated")
+
+
+@exercise("separate-cliques")
+def _separate_cliques(separate: Separation) -> None:
+    days = unseen(random_lists, (101, 102), flights=14, levels=5)
+    _require_exact(separate, _clique_inequality, nx.find_cliques, days)
+
+
+@exercise("separate-cycles")
+def _separate_cycles(separate: Separation) -> None:
+    def odd_cycles(graph: nx.Graph) -> Iterable[list[str]]:
+        return (cycle for cycle in nx.chordless_cycles(graph) if len(cycle) % 2)
+
+    _require_exact(separate, _cycle_inequality, odd_cycles, unseen(random_lists, flights=16, levels=4, density=0.4))
