@@ -14,6 +14,7 @@ _SOLVER = {name: one for name, one in keywords.SOLVING.items() if name != "dec"}
 _GROUPS = {"solver": _SOLVER, "problem": keywords.PARAMETERS, "reading": keywords.READING}
 _SHARED = {name: group for group, declared in _GROUPS.items() for name in declared}
 _SECTION = re.compile(r"(?ms)^Other Parameters\n-+\n(.*?)\n(?=Raises\n)")
+_REST = re.compile(r"(?m)^\*\*(\w+).*\n(?: {4}.*\n)+")
 _ENTRY = re.compile(r"(?m)^(\w+) : .*\n(?: {4}.*\n)+")
 
 
@@ -40,7 +41,7 @@ def _short_signature(app: Sphinx, what: str, name: str, function: Any, *_: Any) 
         return None
     parameters = inspect.signature(function).parameters.values()
     own = [one for one in parameters if one.name not in shared and one.kind != one.VAR_KEYWORD]
-    rest = inspect.Parameter("keywords", inspect.Parameter.VAR_KEYWORD)
+    rest = inspect.Parameter(_REST.search(function.__doc__)[1], inspect.Parameter.VAR_KEYWORD)
     return str(inspect.Signature([*(one.replace(annotation=one.empty) for one in own), rest])), None
 
 
@@ -52,9 +53,10 @@ def _short_docstring(app: Sphinx, what: str, name: str, function: Any, options: 
 
     def shortened(section: re.Match[str]) -> str:
         kept = "".join(entry[0] for entry in _ENTRY.finditer(section[1]) if entry[1] not in shared)
-        return f"Other Parameters\n----------------\n{kept}**keywords\n    See {links}.\n\n"
+        return f"Other Parameters\n----------------\n{kept}\n" if kept else ""
 
-    lines[:] = _SECTION.sub(shortened, "\n".join(lines)).split("\n")
+    linked = _REST.sub(lambda rest: f"{rest[0]}    See {links}.\n", "\n".join(lines))
+    lines[:] = _SECTION.sub(shortened, linked).split("\n")
 
 
 def setup(app: Sphinx) -> None:

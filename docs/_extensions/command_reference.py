@@ -1,4 +1,4 @@
-"""The directive `commands`: each command's help, as sections of a page."""
+"""The directives `command-list` and `commands`, which show the commands' help."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,22 +12,27 @@ from markdown_directive import MarkdownDirective, plain, table
 
 Flags = tuple[tuple[str, str], ...]  # each as it is typed, and its help
 
+_COMMANDS = typer.main.get_command(flmodels_app).commands
+_OWN = "Arguments and flags"
 _LEAST_SHARING = 3  # a group of flags that so many commands have is listed once
+
+
+class CommandList(MarkdownDirective):
+    def markdown(self) -> Iterator[str]:
+        rows = [(f"{{ref}}`{name} <command-{name}>`", plain(command.help)) for name, command in _COMMANDS.items()]
+        yield table(("command", "what it does"), rows)
 
 
 class Commands(MarkdownDirective):
     def markdown(self) -> Iterator[str]:
-        commands = typer.main.get_command(flmodels_app).commands
-        groups = {name: _groups_of(command) for name, command in commands.items()}
+        groups = {name: _groups_of(command) for name, command in _COMMANDS.items()}
         uses = Counter(group for own in groups.values() for group in own.items())
         shared: dict[str, Flags] = {}
         for (title, flags), times in uses.most_common():
-            if times >= _LEAST_SHARING and title not in ("Arguments", "Options", "Solving"):
+            if times >= _LEAST_SHARING and title != _OWN:
                 shared.setdefault(title, flags)
 
-        summaries = [(f"{{ref}}`{name} <command-{name}>`", plain(command.help)) for name, command in commands.items()]
-        yield table(("command", "what it does"), summaries)
-        for name, command in commands.items():
+        for name, command in _COMMANDS.items():
             yield f"(command-{name})=\n## `{name}`"
             yield plain(command.help)
             yield f"```sh\nflmodels {command.epilog}\n```"
@@ -48,7 +53,8 @@ def _groups_of(command: Any) -> dict[str, Flags]:
     context, groups = typer.Context(command), dict[str, Flags]()
     for parameter in command.params:
         if record := parameter.get_help_record(context):
-            title = getattr(parameter, "rich_help_panel", None) or "Options"
+            panel = getattr(parameter, "rich_help_panel", None) or "Options"
+            title = _OWN if panel in ("Arguments", "Options", "Solving") else panel
             groups[title] = (*groups.get(title, ()), record)
     return groups
 
@@ -62,4 +68,5 @@ def _label(title: str) -> str:
 
 
 def setup(app: Sphinx) -> None:
+    app.add_directive("command-list", CommandList)
     app.add_directive("commands", Commands)

@@ -33,6 +33,7 @@ _DAYS = {
     "chance": ("budgets", "lib:chance-airspace-60"),
     "interaction": ("crossing", "lib:interaction-france-30"),
 }
+_WIDTH = 36.0  # em, for a formula and its quantifier
 _ROOT = Path(fl.__file__).parents[1]
 
 
@@ -60,7 +61,7 @@ class Builder(MarkdownDirective):
         yield f"The builder is in `{_path(own)}`. [Its argument `data`](/python.md) holds the problem's data."
         yield f"```python\n{inspect.getsource(own)}```"
         for module in used:
-            yield f"````{{dropdown}} It uses `{_path(module)}`\n```python\n{inspect.getsource(module)}```\n````"
+            yield f":::{{dropdown}} It uses `{_path(module)}`\n```python\n{inspect.getsource(module)}```\n:::"
 
 
 class Strength(MarkdownDirective):
@@ -126,7 +127,8 @@ def _constraints(problem: str, links: dict[str, str]) -> Iterator[str]:
     for method, formulation in formulations.items():
         is_mip = _formulations(problem)[method] == "mip"
         yield f"**{links[method]}**: {plain(summaries[method]['summary'])}."
-        yield _equations(formulation, [row for row in formulation.rows if not (is_mip and row in common)])
+        own = [row for row in formulation.rows if not (is_mip and row in common)]
+        yield _equations(formulation, own) if own else "It has only the constraints that all formulations have."
 
 
 def _formulations(problem: str) -> dict[str, str]:
@@ -146,7 +148,7 @@ def _equations(formulation: Formulation, rows: list[Row]) -> str:
     part.rows = rows
     has_objective = rows[0] == formulation.rows[0]
     lines = []
-    for line in lines_of(part):
+    for line in lines_of(part, _WIDTH):
         name = line.comment.split(" ")[0].replace("_", r"\_")
         label = rf"\quad\color{{gray}}\small\mathtt{{{name}}}" * bool(name)
         lines.append(f"{line.start * has_objective}& {line.formula} && {line.quantifier} && {label}")

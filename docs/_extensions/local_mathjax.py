@@ -13,7 +13,10 @@ _SCRIPT = "tex-svg-full.js"
 
 def _use_own_copy(app: Sphinx, config: Config) -> None:
     config.mathjax_path = _SCRIPT
-    config.mathjax3_config = {"svg": {"scale": 0.95}, "options": {"enableMenu": False}}
+    config.mathjax3_config = {
+        "svg": {"scale": 0.95, "displayAlign": "left", "displayIndent": "1em"},
+        "options": {"enableMenu": False},
+    }
 
 
 def _copy(app: Sphinx) -> None:

@@ -20,7 +20,7 @@ TYPESET = """
 const done = arguments[0];
 window.MathJax ? MathJax.startup.promise.then(() => done()) : done();
 """
-# An error of MathJax, a missing picture, a page that is wider than the window, or LaTeX that stays text.
+# An error of MathJax, a missing picture, a page that is wider than the window, or markup that stays text.
 FAULTS = """
 const article = document.querySelector("article");
 const faults = [...article.querySelectorAll("[data-mjx-error], mjx-container [fill=red]")].map(one => one.outerHTML);
@@ -28,7 +28,7 @@ faults.push(...[...article.querySelectorAll("img")].filter(one => !one.naturalWi
 if (document.documentElement.scrollWidth > window.innerWidth) faults.push("wider than the window");
 const prose = article.cloneNode(true);
 prose.querySelectorAll("pre, code, mjx-container, style").forEach(one => one.remove());
-return [...faults, ...(prose.textContent.match(/.{0,30}(\\\\[a-z([]|\\$\\S|_\\{).{0,30}/g) || [])];
+return [...faults, ...(prose.textContent.match(/.{0,30}(\\\\[a-z([]|\\$\\S|_\\{|:::|``).{0,30}/g) || [])];
 """
 
 
@@ -38,25 +38,27 @@ def opened(browser, page):
     return browser
 
 
+def printed_by(lesson, stream):
+    page = (SITE / "course" / "lessons" / f"{lesson.stem}.html").read_text(encoding="utf-8")
+    return "".join(re.findall(rf'(?s)<div class="output {stream} .*?<pre><span></span>(.*?)</pre>', page))
+
+
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_runs_as_it_is_handed_out(lesson):
-    notebook = nbformat.read(ROOT / "build" / "lessons" / "course" / "lessons" / lesson.name, 4)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    printed = "".join(output.get("text", "") for output in outputs)
+    printed = printed_by(lesson, "stream") + printed_by(lesson, "stderr")
     assert re.findall(r"Exercise (\S+) is not answered yet", printed) == exercises_of(lesson)
     assert not re.search(r"Warning|DIFFERS", printed)
     assert all(ours == built_in for ours, built_in in re.findall(r"(\d+) flights stay, .* finds (\d+)", printed))
-    warnings = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    assert max(Counter(warnings.splitlines()).values(), default=1) == 1
-    shown = [output.data for output in outputs if "data" in output]
+    assert max(Counter(printed_by(lesson, "stderr").splitlines()).values(), default=1) == 1
+    notebook = nbformat.read(ROOT / "build" / "lessons" / "course" / "lessons" / lesson.name, 4)
+    shown = [output.data for cell in notebook.cells for output in cell.get("outputs", []) if "data" in output]
     assert sum("image/png" in data for data in shown) >= 2
     assert [data for data in shown if data.keys() == {"text/plain"} or "CONTRADICTIONS" in str(data)] == []
 
 
 def test_the_tree_of_the_lesson_on_branching_is_the_one_that_its_text_describes():
-    page = (SITE / "course" / "lessons" / "06-branch-and-bound.html").read_text(encoding="utf-8")
     nodes = [("8", "fractional"), ("13", "integer"), ("10.5", "fractional"), ("11", "integer"), ("12", "fractional")]
-    assert re.findall(r": bound ([\d.]+), (\w+)", page) == nodes
+    assert re.findall(r": bound ([\d.]+), (\w+)", printed_by(LESSONS[5], "stream")) == nodes
 
 
 def test_no_page_loads_from_the_network_or_names_a_folder_of_this_computer():

@@ -40,13 +40,13 @@ class Line:
         return f"{self.start}& {self.formula}" + f" && {self.quantifier}" * bool(self.quantifier)
 
 
-def lines_of(formulation: Formulation) -> list[Line]:
+def lines_of(formulation: Formulation, page: float = _PAGE) -> list[Line]:
     """Each row has one number, on its last line."""
     rows = formulation.rows
-    room = _PAGE - max(min(width(row.quantifier), _WIDEST_QUANTIFIER) for row in rows)
+    room = page - max(min(width(row.quantifier), _WIDEST_QUANTIFIER) for row in rows)
     broken = [_broken(row, room) for row in rows]
     # The quantifiers stand in one column, to the right of the widest line.
-    beside = _PAGE - max(width(line) for own in broken for line in own)
+    beside = page - max(width(line) for own in broken for line in own)
     starts = {0: (r"\max" if formulation.maximise else r"\min") + r"\quad ", 1: r"\text{s.t.}\quad "}
     lines = []
     for place, (row, own) in enumerate(zip(rows, broken, strict=True)):
