@@ -27,7 +27,7 @@ const faults = [...article.querySelectorAll("[data-mjx-error], mjx-container [fi
 faults.push(...[...article.querySelectorAll("img")].filter(one => !one.naturalWidth).map(one => one.src));
 if (document.documentElement.scrollWidth > window.innerWidth) faults.push("wider than the window");
 const prose = article.cloneNode(true);
-prose.querySelectorAll("pre, code, mjx-container, style").forEach(one => one.remove());
+prose.querySelectorAll("pre, code, mjx-container, style, .mathjax_ignore").forEach(one => one.remove());
 return [...faults, ...(prose.textContent.match(/.{0,30}(\\\\[a-z([]|\\$\\S|_\\{|:::|``).{0,30}/g) || [])];
 """
 
