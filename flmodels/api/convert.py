@@ -113,7 +113,9 @@ def convert(
     is_timed = any(given is not None for given in (day, start, end))
     whole = load_for_saving(instance, out, colours, wanted=wanted if is_timed else None)
     selection = wanted(departures(whole))
-    part = selected(whole, replace(selection, is_local=True) if whole.credit == bts.CREDIT else selection, clip, notes)
+    if bts.CREDIT in whole.credit:  # `network` adds to the credit
+        selection = replace(selection, is_local=True)
+    part = selected(whole, selection, clip, notes)
     warn_of(whole.name, notes)
     if clip:
         part = replace(from_frames(name=whole.name, credit=whole.credit, **part.tables), sources=whole.sources)

@@ -68,6 +68,14 @@ def test_a_day_of_bts_is_the_date_at_the_origin(bts, date):
         assert list(departures(fl.convert(source, day=date))) == ["QX7_BOS_20230306", "QY82_SEA_20230306"]
 
 
+def test_a_day_of_bts_on_real_airways_is_still_the_date_at_the_origin(bts, tmp_path):
+    (tmp_path / "airways.csv").write_text("from,to\nWEST,EAST\n")
+    (tmp_path / "waypoints.csv").write_text("waypoint,latitude,longitude\nWEST,41,-104\nEAST,42,-73\n")
+    day = fl.network(bts, airways=tmp_path / "airways.csv", waypoints=tmp_path / "waypoints.csv")
+    assert "airways.csv" in day.credit
+    assert list(departures(fl.convert(day, day="2023-03-06"))) == ["QX7_BOS_20230306", "QY82_SEA_20230306"]
+
+
 def test_a_day_that_the_file_lacks_is_refused_with_its_dates(bts):
     with pytest.raises(fl.InputError, match="from 2023-03-06 to 2023-03-13"):
         fl.convert(bts, day="2023-04-01")

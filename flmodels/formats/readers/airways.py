@@ -15,6 +15,7 @@ from flmodels.core.errors import InputError
 from flmodels.core.limits import PAIRS
 from flmodels.core.wording import count, examples
 from flmodels.formats.files import File, files_in
+from flmodels.formats.keys import report_unknown
 from flmodels.formats.parsing.cells import convert, read_columns
 from flmodels.formats.parsing.rows import Row, sheet_of
 from flmodels.formats.parsing.text import Text, survey
@@ -75,9 +76,8 @@ def read_chart(airways: Table, waypoints: Table | None, notes: list[str]) -> Cha
     places = _sheet(waypoints, "waypoints", _WAYPOINT, _WAYPOINT_SPELLINGS)
     notes += [*links.notes, *places.notes]
     segments, points = read_columns(links, _AIRWAY), read_columns(places, _WAYPOINT)
-    for end in segments.filter(["from", "to"]) if "waypoint" in points and not places.lost_rows else ():
-        names = segments[end].dropna()
-        links.report(~names.isin(points["waypoint"]), names, "unknown waypoint {}")
+    for end in segments.filter(["from", "to"]):
+        report_unknown(links, segments[end], places, points, "waypoint")
     segments = segments.reindex(columns=list(_AIRWAY))
     links.report(segments["base"] > segments["top"], segments["base"], "base {} is above the top")
     raise_faults([links, places])

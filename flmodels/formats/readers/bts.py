@@ -85,7 +85,10 @@ def read_bts(sheet: Sheet, wanted: Wanted | None, notes: list[str]) -> dict[str,
 def _rows(sheet: Sheet) -> pd.DataFrame:
     """Typed, and with the `date` and the `clock` of each scheduled departure, in seconds as if they were UTC."""
     if "crs_dep_time" not in sheet.cells:
-        raise InputError(f"{sheet.source}: has no scheduled departures; download it again, with the field CRSDepTime")
+        raise InputError(
+            f"{sheet.source}: looks like a BTS file with no scheduled departures; download it again, with the field"
+            " CRSDepTime. If it is your own schedule, name the column of departure times 'departure'"
+        )
     given = sheet.column("crs_dep_time")
     times = texts_of(given).str.replace(r"^(\d\d?):(\d\d)(:00)?$", r"\1\2", regex=True)
     rows = convert(sheet.with_cells(sheet.cells.assign(crs_dep_time=times)), _RULES).assign(date=_dates(sheet))
