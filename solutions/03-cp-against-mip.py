@@ -7,8 +7,8 @@ from course import mark
 mark("plan-by-hand", {"A": 350, "B": 360, "C": 350, "D": 360, "E": 360})
 
 
-def edge_rows(flights, levels):
-    return flights + levels * flights * (flights - 1) // 2
+def edge_rows(n, m):
+    return n + m * n * (n - 1) // 2
 
 
 mark("edge-rows", edge_rows)

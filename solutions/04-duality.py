@@ -27,9 +27,9 @@ def dual_of_edges(cost, conflicts):
 mark("dual-of-edges", dual_of_edges)
 
 
-def cycle_determinant(flights):
+def cycle_determinant(n):
     # Only an odd cycle gives halves. In an even cycle, the rows with alternating signs add up to 0.
-    return 2 * (flights % 2)
+    return 2 * (n % 2)
 
 
 mark("cycle-determinant", cycle_determinant)

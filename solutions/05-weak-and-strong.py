@@ -1,9 +1,9 @@
 from course import mark
 
 
-def edge_bound(flights):
+def edge_bound(n):
     # Each flight is half on FL350 and half on a level next to it. No pair can have more than 1 on FL350 together.
-    return flights / 2
+    return n / 2
 
 
 mark("edge-bound", edge_bound)

@@ -17,7 +17,7 @@ mark("tabu-move", ("E", 340))
 
 
 def search(data, options, start):
-    """The best of five annealings, in which a conflict weighs as much as three levels."""
+    """The best of ten annealings, in which a conflict weighs as much as four levels."""
     rng, neighbours = random.Random(options.seed or 0), defaultdict(list)
     for i, j, k in data.clashes:
         neighbours[i, k].append(j)
@@ -33,7 +33,7 @@ def search(data, options, start):
             temperature = 0.5 * 0.2 ** (step / steps)
             i = rng.choice(movers)
             old, new = levels[i], rng.choice(data.levels[i])
-            rise = data.cost[i, new] - data.cost[i, old] + 3 * (met(levels, i, new) - met(levels, i, old))
+            rise = data.cost[i, new] - data.cost[i, old] + 4 * (met(levels, i, new) - met(levels, i, old))
             if rise <= 0 or rng.random() < math.exp(-rise / temperature):
                 levels[i] = new
         return levels
@@ -41,7 +41,7 @@ def search(data, options, start):
     def rank(levels):
         return sum(met(levels, i, k) for i, k in levels.items()), sum(data.cost[option] for option in levels.items())
 
-    return fl.Plan(min((anneal(50_000) for _ in range(5)), key=rank))
+    return fl.Plan(min((anneal(50_000) for _ in range(10)), key=rank))
 
 
 mark("own-heuristic", search)

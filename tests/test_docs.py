@@ -146,7 +146,7 @@ def test_each_builder_has_one_page_and_each_problem_sets_its_formulations_side_b
 
 def test_the_api_reference_has_every_public_name():
     reference = "".join(map(text_of, ROOT.glob("docs/reference/api/*.md")))
-    assert set(fl.__all__) - set(re.findall(r"(?m):: flmodels\.(\w+)(?:\(\))?$", reference)) == set()
+    assert set(fl.__all__) - set(re.findall(r"(?m):: flmodels\.(\w+)(?:\(.*\))?$", reference)) == set()
 
 
 def test_the_citation_and_the_wheels_name_have_this_version():

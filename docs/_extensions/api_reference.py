@@ -3,11 +3,13 @@
 import inspect
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from sphinx.application import Sphinx
 
 from flmodels.api import keywords
+from flmodels.core.registry import Declared
 from markdown_directive import MarkdownDirective, table
 
 _SOLVER = {name: one for name, one in keywords.SOLVING.items() if name != "dec"}  # only `export` has that one
@@ -25,10 +27,20 @@ class Keywords(MarkdownDirective):
         group = self.arguments[0]
         headings = ["keyword", "default", "meaning", *["problems"] * (group == "problem")]
         rows = [
-            [f"`{one.name}`", one.default_text(), one.doc, ", ".join(f"`{name}`" for name in one.defaults)]
+            [f"`{one.name}`", one.default_text(), _meaning(one), ", ".join(f"`{name}`" for name in one.defaults)]
             for one in _GROUPS[group].values()
         ]
         yield table(headings, [row[: len(headings)] for row in rows])
+
+
+def _meaning(keyword: Declared) -> str:
+    choices = (keyword.metavar or "").split("|")
+    return keyword.doc + f" The values are {', '.join(f'`{choice}`' for choice in choices)}." * (len(choices) > 1)
+
+
+def _skip_repeated(app: Sphinx, what: str, name: str, member: Any, skip: bool, options: Any) -> bool:
+    """A class lists its properties among its attributes."""
+    return skip or isinstance(member, property | cached_property)
 
 
 def _shared_keywords(function: Any) -> list[str]:
@@ -61,5 +73,6 @@ def _short_docstring(app: Sphinx, what: str, name: str, function: Any, options: 
 
 def setup(app: Sphinx) -> None:
     app.add_directive("keywords", Keywords)
+    app.connect("autodoc-skip-member", _skip_repeated)
     app.connect("autodoc-process-signature", _short_signature)
     app.connect("autodoc-process-docstring", _short_docstring, priority=400)  # before napoleon

@@ -1,5 +1,6 @@
 """The directives `command-list` and `commands`, which show the commands' help."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -35,18 +36,21 @@ class Commands(MarkdownDirective):
         for name, command in _COMMANDS.items():
             yield f"(command-{name})=\n## `{name}`"
             yield plain(command.help)
+            usage = " ".join(command.collect_usage_pieces(typer.Context(command))).replace("{", "").replace("}", "")
+            yield f"The usage is `flmodels {name} {usage}`. For example:"
             yield f"```sh\nflmodels {command.epilog}\n```"
             common = [title for title, flags in groups[name].items() if shared.get(title) == flags]
             for title, flags in groups[name].items():
                 if title not in common:
                     yield _flag_table(title, flags)
             if common:
-                yield "It also takes these groups of flags:"
-                yield "\n".join(f"- {{ref}}`{_label(title)}`" for title in common)
+                yield (
+                    "It also takes the flags under " + "; ".join(f"{{ref}}`{_label(title)}`" for title in common) + "."
+                )
         yield "## Flags that several commands share"
-        for title, flags in shared.items():
+        for title in sorted(shared, key=[*groups["solve"], *shared].index):
             yield f"({_label(title)})=\n### {title}"
-            yield _flag_table("flag", flags)
+            yield _flag_table("flag", shared[title])
 
 
 def _groups_of(command: Any) -> dict[str, Flags]:
@@ -60,7 +64,7 @@ def _groups_of(command: Any) -> dict[str, Flags]:
 
 
 def _flag_table(title: str, flags: Flags) -> str:
-    return table((title, "meaning"), [(f"`{typed.removesuffix(' <str>')}`", plain(text)) for typed, text in flags])
+    return table((title, "meaning"), [(f"`{re.sub(r' <.*>$', '', typed)}`", plain(text)) for typed, text in flags])
 
 
 def _label(title: str) -> str:

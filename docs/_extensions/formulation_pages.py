@@ -16,8 +16,9 @@ from types import ModuleType
 from sphinx.application import Sphinx
 
 import flmodels as fl
+from flmodels.dispatch.model.outline import Outline
 from flmodels.formats.library import entry_of
-from flmodels.study.typesetting.formulation import Formulation, Row
+from flmodels.study.typesetting.formulation import Entry, Formulation, Row
 from flmodels.study.typesetting.lines import lines_of
 from flmodels.study.typesetting.words import runs
 from markdown_directive import MarkdownDirective, plain, table
@@ -44,7 +45,7 @@ class Model(MarkdownDirective):
         formulation = _formulation(*self.arguments)
         yield _equations(formulation, formulation.rows)
         rows = [
-            (f"**{heading}**" * (place == 0), _math(entry.symbol), "".join(map(_stretch, runs(entry.meaning))))
+            (f"**{heading}**" * (place == 0), _math(entry.symbol), _meaning(entry))
             for heading, entries in formulation.notation.items()
             for place, entry in enumerate(entries)
         ]
@@ -105,30 +106,34 @@ def _tables(problem: str, links: dict[str, str]) -> Iterator[str]:
     sense = "an upper bound, so a smaller" if is_upper else "a lower bound, so a larger"
     yield (
         f"The *LP bound* is the optimum of the LP relaxation. It is {sense} value is stronger. "
-        "The bound and the optimum are values of the model's own objective. Where a problem has several goals, "
-        "that is a weighted sum of them. "
+        "The bound and the optimum are values of the model's own objective. "
         "The figures include any constraints that a formulation adds while it is solved."
     )
     for day in _DAYS[problem]:
+        given = entry.parameters if (entry := entry_of(day)) else {}
+        parameters = ", ".join(f"`{name}={value}`" for name, value in given.items()) or "the default parameters"
+        optimum = _number(_optimum(problem, day))
+        yield f"The instance `{day}` has {len(fl.load(day))} flights. With {parameters}, its optimum is {optimum}:"
         rows = [(link, *_figures(problem, method, day)) for method, link in links.items()]
-        yield f"On `{day}`, with {len(fl.load(day))} flights, the optimum is {_number(_optimum(problem, day))}:"
         yield table(("formulation", "rows", "columns", "LP bound"), rows, "<>>>")
 
 
 def _constraints(problem: str, links: dict[str, str]) -> Iterator[str]:
     """Those that all the MIP formulations have are shown once."""
-    formulations = {method: _formulation(problem, method) for method in links}
-    first, *others = (formulations[method] for method, kind in _formulations(problem).items() if kind == "mip")
-    common = [row for row in first.rows if all(row in other.rows for other in others)]
+    rows = {method: _rows_in_use(problem, method) for method in links}
+    mips = [method for method, kind in _formulations(problem).items() if kind == "mip"]
+    common = [row for row in rows[mips[0]] if all(row in rows[method] for method in mips)]
     yield "Every MIP formulation of this problem contains:"
-    yield _equations(first, common)
+    yield _equations(_formulation(problem, mips[0]), common)
     yield "They differ in the rest. Each formulation's page defines its symbols."
     summaries = fl.list()["problems"][problem]["methods"]
-    for method, formulation in formulations.items():
-        is_mip = _formulations(problem)[method] == "mip"
-        yield f"**{links[method]}**: {plain(summaries[method]['summary'])}."
-        own = [row for row in formulation.rows if not (is_mip and row in common)]
-        yield _equations(formulation, own) if own else "It has only the constraints that all formulations have."
+    for method, link in links.items():
+        formulation = _formulation(problem, method)
+        yield f"**{link}**: {plain(summaries[method]['summary']).rstrip('.')}."
+        yield _equations(formulation, [row for row in rows[method] if not (method in mips and row in common)])
+        # Two formulations can differ only in their big-M.
+        big_ms = [entry for entry in formulation.notation.get("Data", []) if entry.symbol.startswith("M")]
+        yield " ".join(f"Here {_math(entry.symbol)} is {_meaning(entry)}." for entry in big_ms)
 
 
 def _formulations(problem: str) -> dict[str, str]:
@@ -138,8 +143,18 @@ def _formulations(problem: str) -> dict[str, str]:
 
 
 @cache
+def _outline(problem: str, method: str) -> Outline:
+    # `crowded` has a conflict on one level only, which some formulations need further constraints for.
+    return fl.describe("crowded" if problem == "colouring" else _DAYS[problem][0], problem, method=method)._outline
+
+
 def _formulation(problem: str, method: str) -> Formulation:
-    return Formulation(fl.describe(_DAYS[problem][0], problem, method=method)._outline)
+    return Formulation(_outline(problem, method))
+
+
+def _rows_in_use(problem: str, method: str) -> list[Row]:
+    empty = {part.name for part in _outline(problem, method).constraints if not part.size}
+    return [row for row in _formulation(problem, method).rows if row.name.split(" ")[0] not in empty]
 
 
 def _equations(formulation: Formulation, rows: list[Row]) -> str:
@@ -155,9 +170,8 @@ def _equations(formulation: Formulation, rows: list[Row]) -> str:
     return "$$\n\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}\n$$"
 
 
-def _stretch(run: tuple[bool, str]) -> str:
-    is_math, text = run
-    return _math(text) if is_math else plain(text)
+def _meaning(entry: Entry) -> str:
+    return "".join(_math(text) if is_math else plain(text) for is_math, text in runs(entry.meaning))
 
 
 def _math(formula: str) -> str:
@@ -183,7 +197,7 @@ def _optimum(problem: str, day: str) -> float:
 
 
 def _number(value: float) -> str:
-    return f"{value + 0.0:,.5g}"
+    return f"{value:.8f}" if 0 < abs(value) < 0.001 else f"{value + 0.0:,.5g}"
 
 
 def _modules(module: ModuleType) -> list[ModuleType]:

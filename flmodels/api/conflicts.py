@@ -46,7 +46,7 @@ def conflicts(
     pandas.DataFrame
         A row for each pair. The column `intervals_s` has the intervals of the time difference `t_a - t_b`, in seconds,
         for which the two flights come within 5 NM (the set `C_ij`). The columns for the `probability` and the penalties
-        have the values that the knapsack problems use.
+        have the values that the budget problems use.
 
     Raises
     ------

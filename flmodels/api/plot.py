@@ -50,10 +50,12 @@ def plot(
     plan : Plan, path or DataFrame, optional
         A plan, or anything that `load_plan` takes.
     problem : str, optional
-        By default it follows from the plan's columns: colouring, route-level or interaction.
+        The default is a library entry's own problem. Otherwise, it follows from the plan's columns, and is colouring,
+        route-level or interaction.
     view : str, default "all"
-        `all` shows what suits the day. A plan of levels also has `map`, `graph` and `levels`, and in a problem with
-        budgets `budgets`. A plan with routes has `map` and `day`. A 4D plan has `map`, `profile` and `day`.
+        `all` combines the views that suit the instance. Colouring has the views `map`, `graph` and `levels`. The budget
+        problems have these and `budgets`. The routing problems have `map` and `day`, and 4D planning also has
+        `profile`.
     out : path, optional
         A .png, .svg or .pdf file.
     colours : int, optional

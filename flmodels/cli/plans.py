@@ -108,7 +108,7 @@ COMMANDS = (
             argument("plan", "PLAN.csv", flags.PLAN.help, default=None),
             Flag("out", "FILE", "The picture to write: a .png, .svg or .pdf file.", default=REQUIRED),
             Flag("problem", "NAME", "The problem.  [default: colouring, or inferred from the plan's columns]"),
-            Flag("view", "NAME", "What to draw: all, map, graph, levels, day or profile.", default="all"),
+            Flag("view", "NAME", "What to draw: all, map, graph, levels, budgets, day or profile.", default="all"),
             *problem_flags(),
         ],
         printing.show_file,

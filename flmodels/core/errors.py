@@ -21,8 +21,14 @@ class FlmodelsError(Exception):
 class InputError(FlmodelsError, ValueError):
     """A file, table or argument cannot be used. It is also a ValueError.
 
-    Examples -------- >>> import flmodels as fl >>> try: ...     fl.solve("wheel", max_shift=-1) ... except
-    fl.InputError as error: ...     print(error) max_shift must be an integer from 0 to 100, not -1
+    Examples
+    --------
+    >>> import flmodels as fl
+    >>> try:
+    ...     fl.solve("wheel", max_shift=-1)
+    ... except fl.InputError as error:
+    ...     print(error)
+    max_shift must be an integer from 0 to 100, not -1
     """
 
 

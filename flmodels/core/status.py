@@ -18,7 +18,7 @@ class Status(StrEnum):
     FEASIBLE : Status
         There is a feasible plan, but it is not proven optimal.
     INFEASIBLE : Status
-        No plan exists. From `check`, it means that the given plan is infeasible.
+        No plan exists, or an edited model has no solution. From `check`, it means that the given plan is infeasible.
     UNKNOWN : Status
         No plan was found within the limits.
     RELAXED : Status

@@ -67,7 +67,7 @@ def _draw_map(axes: Any, day: RoutedDay, paths: pd.Series, points: pd.DataFrame,
     # A disc's area follows its count, on one scale for both maps, but none is too small to see.
     axes.scatter(*spots, s=np.maximum(3, largest * tally.to_numpy() / busiest), **style)
     axes.scatter([], [], s=largest, label=f"an area with {count(busiest, 'conflict point')}", **style)
-    drawing.legend_below(axes)
+    drawing.legend_below(axes, columns=2)
     drawing.map_axes(axes, middle)
 
 

@@ -82,10 +82,11 @@ def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:
         text.set(text=label_of(name), parse_math=False)
 
 
-def legend_below(axes: Any) -> None:
+def legend_below(axes: Any, columns: int = 4) -> None:
     """Where it hides nothing."""
     below = axes.transAxes + ScaledTranslation(0, -0.45 if axes.axison else 0, axes.figure.dpi_scale_trans)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=4, frameon=False, fontsize=8)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    axes.legend(**place, ncols=columns, frameon=False, fontsize=8)
 
 
 def name_at(axes: Any, text: str, point: Any, away: Any, points: float = 6) -> None:

@@ -24,6 +24,8 @@ class Wrong(Exception):
 
 def mark(exercise: str, answer: Any) -> None:
     """An answer of `...`, or a function that raises NotImplementedError, is not given yet."""
+    if exercise not in CHECKS:
+        raise LookupError(f"no exercise is named {exercise!r}; a new check must be imported in checks/__init__.py")
     try:
         if answer is ...:
             raise NotImplementedError
@@ -32,13 +34,13 @@ def mark(exercise: str, answer: Any) -> None:
     except NotImplementedError:
         print(f"Exercise {exercise} is not answered yet.")
     except (Wrong, fl.FlmodelsError) as fault:
-        print(f"Exercise {exercise} is not right yet: {fault}.")
+        print(f"Exercise {exercise} is not right yet: {fault}" + "." * (not str(fault).endswith("?")))
     else:
         print(f"Exercise {exercise} is right.")
 
 
 def exercise(*names: str) -> Callable[[Check], Check]:
-    """A name such as "2.1" is the one that the notebooks of flmodels 0.1.0 use."""
+    """A name such as "2.1" is the one that the course's first edition uses."""
 
     def register(check: Check) -> Check:
         CHECKS.update(dict.fromkeys(names, check))
@@ -82,9 +84,12 @@ def pyomo_model(answer: Any, *variables: str) -> pyo.ConcreteModel:
     return answer
 
 
-def require_optimum(answer: Any, wanted: float, case: str) -> None:
-    """Afterwards the model's variables hold its solution."""
+def require_optimum(answer: Any, wanted: float | None, case: str) -> None:
+    """With `wanted` None, the model must be infeasible. Afterwards its variables hold its solution."""
     solved = fl.solve(pyomo_model(answer), time_limit=_SECONDS).model
+    if wanted is None:
+        require(solved.status == "infeasible", f"{case}, your model has a solution, but it should have none")
+        return
     require(solved.status != "infeasible", f"{case}, your model is infeasible, but the optimum is {wanted:g}")
     require(solved.status == "optimal", f"{case}, your model was not solved in {_SECONDS} seconds")
     hint = f"{case}, the optimum of your model is {solved.objective:g}, but it should be {wanted:g}"

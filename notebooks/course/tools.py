@@ -33,7 +33,7 @@ def solver_log(model: pyo.ConcreteModel, solver: str = "scip", **keywords: Any) 
 
 
 def relaxed(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
-    """A solved copy of the model with no integer variables. The notebooks of flmodels 0.1.0 use it."""
+    """A solved copy of the model with no integer variables. The course's first edition uses it."""
     relaxation = model.clone()
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(relaxation)
     pyo.SolverFactory("highs").solve(relaxation)

@@ -9,7 +9,7 @@ import pytest
 import course
 import flmodels as fl
 from course import Node, mark
-from course.marking import CHECKS
+from course.marking import CHECKS, Wrong, require_optimum
 from tests.course.lessons import LESSONS, cells_of, exercises_of, functions_of
 from tests.course.wrong_answers import WRONG, Slip
 from tests.support import ROOT
@@ -57,6 +57,16 @@ def test_its_solutions_are_marked_right_and_slips_are_not(lesson, capsys):
         for wrong in WRONG[name]:
             mark(name, answers_of(lesson, wrong)[name] if isinstance(wrong, Slip) else wrong)
             assert "is not right yet: " in capsys.readouterr().out, (name, wrong)
+
+
+def test_a_lecturers_own_check_may_expect_no_solution_and_an_unknown_name_is_explained():
+    model = fl.build("wheel", method="edge")
+    with pytest.raises(Wrong, match="should have none"):
+        require_optimum(model, None, "here")
+    model.x["HUB", :].fix(0)
+    require_optimum(model, None, "here")
+    with pytest.raises(LookupError, match="no exercise is named 'typo'"):
+        mark("typo", 1)
 
 
 def test_the_notebooks_of_the_first_release_find_their_tools_and_checks(capsys):

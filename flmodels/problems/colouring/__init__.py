@@ -29,9 +29,7 @@ def register(known: Registry) -> None:
                 "partial ordering: a binary says that a flight is on a level or higher",
             ),
             Method("cycles", "mip", f"{_MODELS}.cycles:build", "edge, with cliques and odd cycles as cutting planes"),
-            Method(
-                "cp-cliques", "cp", f"{_MODELS}.cp_cliques:build", "an at-most-one constraint for each clique and level"
-            ),
+            Method("cp-cliques", "cp", f"{_MODELS}.cp_cliques:build", "clique, in the Boolean constraints of CP-SAT"),
         ),
         *by_level(clique),
         Method(

@@ -54,7 +54,7 @@ class Equitable(Routing):
         "flown",
         "flown|printed",
         "How a route's conflicts are counted: 'flown' counts those that the flight meets,"
-        " and 'printed' uses constraint (9) as printed in the paper.",
+        " and 'printed' uses constraint (9) as printed by Nace et al.",
     )
 
 

@@ -37,8 +37,11 @@ def _dual_of_edges(build: Callable[..., Any]) -> None:
         require(set(model.u) == set(flights_of(cost)), "u needs one member for each flight")
         wanted = {(i, j, k) for i, j in conflicts for k in levels_of(cost)}
         require(set(model.p) == wanted, "p needs one member for each conflict (i, j) and level k")
+        require(all(p.lb == 0 for p in model.p.values()), "declare p within pyo.NonNegativeReals")
+        require(all(u.lb is None for u in model.u.values()), "u belongs to an equation, so it may have any sign")
+        goals = model.component_data_objects(pyo.Objective, active=True)
+        require([goal.sense for goal in goals] == [pyo.maximize], "the dual needs one objective, which it maximises")
         require_optimum(model, lp_solution(cost, at_most_one(conflicts))[0], case)
-        require(all((p.value or 0) >= -1e-9 for p in model.p.values()), f"{case}, a price p is negative")
 
 
 @exercise("cycle-determinant")
@@ -81,11 +84,11 @@ def _lifted(coefficient: float) -> None:
 
 @exercise("odd-wheels")
 def _odd_wheels(build: Callable[..., pyo.ConcreteModel]) -> None:
-    for ring in ("BCDEF", "BCDEFGH"):
-        for case, (cost, _) in unseen(random_lists, flights=len(ring) + 1, levels=4):
-            conflicts, most = _wheel("A", ring), len(ring) // 2
-            described = f"with the costs {case}, the hub A and the ring {ring}"
-            model = build(cost, conflicts, [("A", list(ring))])
-            require_optimum(model, least_cost(cost, conflicts), described)
-            cut = dict.fromkeys(ring, 1) | {"A": most}, most
-            require_lp_bound(model, lp_solution(cost, [*at_most_one(conflicts), cut])[0], described)
+    wheels = {"A": "BCDEF", "G": "HIJKLMN"}
+    conflicts = [pair for wheel in wheels.items() for pair in _wheel(*wheel)]
+    cuts = [(dict.fromkeys(ring, 1) | {hub: len(ring) // 2}, len(ring) // 2) for hub, ring in wheels.items()]
+    for case, (cost, _) in unseen(random_lists, flights=14, levels=4):
+        described = f"with the costs {case} and the wheels {wheels}"
+        model = build(cost, conflicts, [(hub, list(ring)) for hub, ring in wheels.items()])
+        require_optimum(model, least_cost(cost, conflicts), described)
+        require_lp_bound(model, lp_solution(cost, [*at_most_one(conflicts), *cuts])[0], described)

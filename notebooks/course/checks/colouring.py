@@ -13,7 +13,7 @@ from course.marking import exercise, require, require_near, require_optimum, uns
 
 @exercise("capacity")
 def _capacity(build: Callable[..., Any]) -> None:
-    for case, (cost, conflicts) in unseen(random_lists, density=0.3):
+    for case, (cost, conflicts) in unseen(random_lists, (110, 114, 115), flights=9, density=0.2):
         for capacity in (3, 4):
             best = least_cost(cost, conflicts, lambda plan, most=capacity: max(Counter(plan.values()).values()) <= most)
             require_optimum(build(cost, conflicts, capacity), best, f"{case} with a capacity of {capacity}")
@@ -24,8 +24,7 @@ def _higher(build: Callable[..., Any]) -> None:
     for case, (cost, conflicts) in unseen(random_lists, density=0.3):
         for i, j in permutations("ABC", 2):
             best = least_cost(cost, conflicts, lambda plan, i=i, j=j: plan[i] > plan[j])
-            if best is not None:
-                require_optimum(build(cost, conflicts, i, j), best, f"{case} with {i} above {j}")
+            require_optimum(build(cost, conflicts, i, j), best, f"{case} with {i} above {j}")
 
 
 @exercise("stable-set")

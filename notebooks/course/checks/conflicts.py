@@ -51,7 +51,9 @@ def _least_window(window: float) -> None:
         return ("EAST", "LATE") in _pairs(fl.conflicts("crossing", window=max(0, minutes)))
 
     require(meet(number(window) + 0.02), "they do not conflict with that window")
-    require(not meet(window - 0.02), "they conflict with a smaller window too; is yours in minutes?")
+    require(
+        not meet(window - 0.02), "they conflict with a smaller window too" + "; is yours in minutes?" * (window > 5)
+    )
 
 
 @exercise("fewest-moved")

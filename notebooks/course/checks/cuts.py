@@ -1,6 +1,7 @@
 """The checks of lesson 8."""
 
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -36,38 +37,47 @@ def _cycle_inequality(flights: list[str], graph: nx.Graph) -> Inequality:
     return {i: flights.count(i) for i in flights}, len(flights) // 2
 
 
-def _require_exact(
-    separate: Separation,
-    inequality: Callable[[list[str], nx.Graph], Inequality],
-    family: Callable[[nx.Graph], Iterable[list[str]]],
-    days: Iterable[Any],
-) -> None:
-    """Run the cutting-plane loop. Whenever it finds nothing, no member of the whole family may be violated."""
+@dataclass(frozen=True)
+class _Family:
+    """A family of inequalities, and a student's separation for it."""
 
-    def violation(cut: Inequality, value: dict[str, float]) -> float:
-        return sum(weight * value[i] for i, weight in cut[0].items()) - cut[1]
+    inequality: Callable[[list[str], nx.Graph], Inequality]
+    members: Callable[[nx.Graph], Iterable[list[str]]]
+    separate: Separation
 
-    for case, (cost, conflicts) in days:
-        graph, cuts, known = graph_of(flights_of(cost), conflicts), at_most_one(conflicts), 0
-        members = {tuple(flights): inequality(flights, graph) for flights in family(graph)}
-        while len(cuts) > known:
-            (_, x), known = lp_solution(cost, cuts), len(cuts)
-            for k in levels_of(cost):
-                value = {i: x[i, k] for i in graph}
-                point = f"{case}, for the values { {i: round(own, 3) for i, own in value.items() if own > 1e-9} }"
-                if (found := separate(dict(value), graph.copy())) is None:
-                    missed = next((list(own) for own, cut in members.items() if violation(cut, value) > 1e-4), None)
-                    require(not missed, f"{point}, you return None, but the inequality of {missed} is violated")
-                    continue
-                require(isinstance(found, Collection) and found, f"return a list of flights or None, not {found!r}")
-                cuts.append(inequality(list(found), graph))
-                require(violation(cuts[-1], value) > 5e-7, f"{point}, the inequality of {found} is not violated")
+    def cut_at(self, value: dict[str, float], graph: nx.Graph, case: str) -> Inequality | None:
+        """If the separation finds nothing, no member may be violated."""
+
+        def violation(flights: list[str]) -> float:
+            weights, limit = self.inequality(flights, graph)
+            return sum(weight * value[i] for i, weight in weights.items()) - limit
+
+        point = f"{case}, for the values { {i: round(own, 3) for i, own in value.items() if own > 1e-9} }"
+        if (found := self.separate(dict(value), graph.copy())) is None:
+            missed = next((flights for flights in self.members(graph) if violation(flights) > 1e-4), None)
+            require(not missed, f"{point}, you return None, but the inequality of {missed} is violated")
+            return None
+        require(isinstance(found, Collection) and found, f"return a list of flights or None, not {found!r}")
+        require(violation(list(found)) > 5e-7, f"{point}, the inequality of {found} is not violated")
+        return self.inequality(list(found), graph)
+
+    def run_loop(self, days: Iterable[Any]) -> None:
+        for case, (cost, conflicts) in days:
+            graph, cuts, known = graph_of(flights_of(cost), conflicts), at_most_one(conflicts), 0
+            while len(cuts) > known:
+                known = len(cuts)
+                _, x = lp_solution(cost, cuts)
+                found = (self.cut_at({i: x[i, k] for i in graph}, graph, case) for k in levels_of(cost))
+                cuts += filter(None, found)
 
 
 @exercise("separate-cliques")
 def _separate_cliques(separate: Separation) -> None:
-    days = unseen(random_lists, (101, 102), flights=14, levels=5)
-    _require_exact(separate, _clique_inequality, nx.find_cliques, days)
+    family = _Family(_clique_inequality, nx.find_cliques, separate)
+    # A greedy search takes D, E or F first, and so misses the triangle.
+    graph = nx.Graph(["AB", "BC", "AC", "AD", "BE", "CF"])
+    family.cut_at(dict.fromkeys("ABC", 0.4) | dict.fromkeys("DEF", 0.5), graph, f"with the edges {graph.edges}")
+    family.run_loop(unseen(random_lists, (101, 102), flights=14, levels=5))
 
 
 @exercise("separate-cycles")
@@ -75,4 +85,8 @@ def _separate_cycles(separate: Separation) -> None:
     def odd_cycles(graph: nx.Graph) -> Iterable[list[str]]:
         return (cycle for cycle in nx.chordless_cycles(graph) if len(cycle) % 2)
 
-    _require_exact(separate, _cycle_inequality, odd_cycles, unseen(random_lists, flights=16, levels=4, density=0.4))
+    family = _Family(_cycle_inequality, odd_cycles, separate)
+    for ring in ("DEFG", "DEFGH", "DEFGHIJ"):
+        graph = graph_of("ABC", [("B", "C"), *nx.cycle_graph(ring).edges])
+        family.cut_at(dict.fromkeys(graph, 0.5), graph, f"with the edges {graph.edges}")
+    family.run_loop(unseen(random_lists, flights=16, levels=4, density=0.4))

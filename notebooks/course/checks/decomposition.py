@@ -86,6 +86,7 @@ def _column_generation(generate: Callable[..., tuple[float, list[Any]]]) -> None
         bound, patterns = several(generate(flights, conflicts), "bound", "patterns")
         require(isinstance(patterns, Collection) and patterns, "the patterns must be a list of sets of flights")
         for pattern in patterns:
+            require(set(pattern) <= set(flights), f"a pattern must be a collection of flights, not {pattern}")
             require(frozenset(pattern) in every, f"{case}, the pattern {pattern} contains a conflict")
         require_near(bound, bound_with(flights, every), f"as the bound {case}", 1e-4)
         require(abs((bound_with(flights, patterns) or 0) - bound) <= 1e-4, f"{case}, your patterns give another bound")

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 import flmodels as fl
 from course.checks.reference import affordable_groups, subsets, within_budget
 from course.days import penalties_of, random_arrivals, random_day
-from course.marking import exercise, require_lp_bound, require_optimum, unseen
+from course.marking import exercise, require, require_lp_bound, require_optimum, unseen
 
 _SPACING = 4
 
@@ -28,6 +28,7 @@ def _disjunctive_cuts(build: Callable[..., Any]) -> None:
     for case, arrival in unseen(random_arrivals):
         model = build(arrival)
         require_optimum(model, _least_delay(arrival.values()), case)
+        require(model.nvariables() <= len(arrival) ** 2, "the model should have only the variables d and z")
         close = [(i, j) for i, j in combinations(arrival, 2) if abs(arrival[i] - arrival[j]) < _SPACING]
         cuts = [{i: -1 / (arrival[j] + _SPACING - arrival[i]) for i, j in (pair, pair[::-1])} for pair in close]
         matrix = [[cut.get(i, 0) for i in arrival] for cut in cuts]

@@ -10,7 +10,7 @@ from scipy.stats import gmean
 
 import flmodels as fl
 from course.days import morning, random_day
-from course.marking import exercise, number, require, require_near, unseen
+from course.marking import exercise, number, require, require_near, several, unseen
 
 
 @exercise("temperature", "8.1")
@@ -30,8 +30,10 @@ def _tabu_move(move: tuple[str, int]) -> None:
         return metrics["conflicts"], metrics["cost"]
 
     allowed = [(flight, level) for flight in ("HUB", "A", "E") for level in (340, 360)]
+    move = several(move, "flight", "level")
+    require(move in allowed, "a move must give a flight in conflict another of the three levels")
+    require(move != ("A", 340), "that move is tabu")
     allowed.remove(("A", 340))
-    require(move in allowed, "a move is (flight, level): it changes the level of a flight in conflict, and is not tabu")
     require(after(*move) == min(after(*other) for other in allowed), "another move gives a better plan")
 
 

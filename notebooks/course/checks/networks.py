@@ -38,6 +38,7 @@ def _goals(goals: Callable[[list[int]], tuple[int, int]]) -> None:
         largest, excess = several(goals([*loads, 0]), "R", "excess")
         require_near(largest, metrics["max_cluster_before"], f"as R of the loads {[*loads, 0]}")
         require_near(excess, metrics["excess_before"], f"as the excess of the loads {[*loads, 0]}")
+    require(tuple(goals([0, 0])) == (1, 0), "if all cells are empty, constraint (1) still has y ≥ 0")
 
 
 @exercise("slots", "4.3")
@@ -51,9 +52,9 @@ def _fewest_slots(slots: int) -> None:
 
 @exercise("fewest-pairs")
 def _fewest_pairs(build: Callable[[Any], Any]) -> None:
-    for case, day in unseen(random_junction):
-        data = data_of(day, "route-level", max_shift=0, period=10)
+    for (case, day), period in product(unseen(random_junction, (101, 111)), (10, 60)):
+        data = data_of(day, "route-level", max_shift=0, period=period)
         cells = [set(options) for options in data.occupants.values()]
         choices = product(*data.options.values())
         best = min(sum(comb(len(cell.intersection(chosen)), 2) for cell in cells) for chosen in choices)
-        require_optimum(build(data), best, f"{case} with max_shift=0 and period=10")
+        require_optimum(build(data), best, f"{case} with max_shift=0 and period={period}")

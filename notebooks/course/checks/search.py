@@ -25,6 +25,7 @@ from course.tools import solver_log
 from course.tree import Node, children_in
 
 _NOISE = 1e-5
+_TREE_SEEDS = (101, 102, 103, 1)  # the last gives infeasible nodes
 
 
 def _edge_model(cost: Cost, conflicts: Conflicts) -> pyo.ConcreteModel:
@@ -39,7 +40,7 @@ def _edge_model(cost: Cost, conflicts: Conflicts) -> pyo.ConcreteModel:
 
 def _trees(search: Callable[[Any], list[Node]]) -> Iterator[tuple[str, list[Node], list[Node], float]]:
     """Each case with its nodes, those of them that were branched on, and the optimum, once the tree proves that."""
-    for case, (cost, conflicts) in unseen(random_lists, flights=9, levels=4, density=0.8):
+    for case, (cost, conflicts) in unseen(random_lists, _TREE_SEEDS, flights=9, levels=4, density=0.8):
         nodes, best = search(_edge_model(cost, conflicts)), least_cost(cost, conflicts)
         is_list = isinstance(nodes, list) and nodes and all(isinstance(node, Node) for node in nodes)
         require(is_list, "return a list of the nodes that solve_node gave you")
@@ -88,9 +89,12 @@ def _fix_a_clique(build: Callable[..., Any]) -> None:
         # It need not be a largest clique, so that its size is not the answer.
         clique = sorted(max(nx.find_cliques(graph_of(flights, conflicts)), key=lambda own: (len(own), sorted(own))))[:3]
         fewest = next(n for n in range(1, 6) if plans({(i, k): 0 for i in flights for k in range(n)}, conflicts))
-        model = build(flights, conflicts, clique)
-        require_optimum(model, fewest, f"{case} with the clique {clique}")
-        require_lp_bound(model, len(clique), f"{case} with the clique {clique}")
+        model, described = pyomo_model(build(flights, conflicts, clique), "x"), f"{case} with the clique {clique}"
+        require_optimum(model, fewest, described)
+        taken = [x for (i, _), x in model.x.items() if i in clique and x.value > 0.5]
+        require_lp_bound(model, len(clique), described)
+        model.check_another_choice = pyo.Constraint(expr=sum(taken) <= len(clique) - 1)
+        require(fl.solve(model).status == "infeasible", f"{described}, its flights can still take other levels")
 
 
 @exercise("gaps")

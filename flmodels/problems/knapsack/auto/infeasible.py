@@ -58,7 +58,8 @@ def group_within(search: KnapsackSearch, run: Run) -> list[str]:
     group = infeasible_group(search, run)
     if search.passes:
         raise SolverError(
-            f"{run.settings.solver} claimed that no plan exists, but a search found one; try another solver"
+            f"{run.settings.solver} claimed that no plan exists, but a search found one. If the formulation is your"
+            " own, one of its constraints is probably not valid. Otherwise, try another solver"
         )
     return group or search.graph.names.tolist()
 

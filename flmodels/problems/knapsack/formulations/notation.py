@@ -5,4 +5,4 @@ PENALTIES = {
     "p̄_ij": "the maximum penalty that i pays for a conflict with j",
     "P_ik": "the budget of flight i on level k",
 }
-GAMMA = {"Γ_ik": "the number of penalties that the budget of i must cover: Γ_i, or |S_ik| if that is smaller"}
+GAMMA = {"Γ_ik": "the number of penalties that the budget of i must cover: its Γ, or |S_ik| if that is smaller"}

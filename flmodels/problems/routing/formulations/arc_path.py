@@ -1,4 +1,4 @@
-"""The arc-path model (1) to (5): the largest cluster R, the conflicts Σy, and the cost."""
+"""The arc-path model (1) to (5): the largest cluster R, the excess Σy, and the cost."""
 
 import pyomo.core as pyo
 
@@ -13,7 +13,7 @@ def build(data: RouteLevelData) -> pyo.ConcreteModel:
     model = assignment_model(data, "route-level, arc-path")
     model.linking = ["one_option", "cluster"]  # without these constraints, there is one block for each level
     model.R = pyo.Var(bounds=(1, N), doc="(5): 1 ≤ R ≤ N: the maximum number of flights in one cell")
-    model.notation |= {"c_fjls": "the cost of the option", "α, β": "the weights of the conflicts and of the cost"}
+    model.notation |= {"c_fjls": "the cost of the option", "α, β": "the weights of the excess and of the cost"}
 
     @model.Constraint(model.CELLS, doc="(1): y_ktl + 1 ≤ R")
     def cluster(model: pyo.ConcreteModel, k: str, t: int, l: int) -> object:

@@ -1,4 +1,4 @@
-"""The equitable model (6) to (12): no route has more than Z conflicts."""
+"""The equitable model (6) to (12): no route has more than Z conflict points."""
 
 from typing import Any
 
@@ -27,9 +27,9 @@ def minimise_worst_route(model: pyo.ConcreteModel, data: EquitableData) -> None:
     M = {row: sum(data.weight[cell] for cell in cells) for row, cells in data.counted.items()}
 
     if data.count == "flown":
-        model.ROUTES = pyo.Set(initialize=list(M), dimen=4, doc="(f, j, l, s) ∈ P: the options whose conflicts count")
+        model.ROUTES = pyo.Set(initialize=list(M), dimen=4, doc="(f, j, l, s) ∈ P: the options that Z limits")
         model.notation["(k, t) ∈ C_fjls"] = "the areas and periods of the cells that the option occupies"
-        model.notation["M_fjls"] = "the maximum number of conflicts that the option can have"
+        model.notation["M_fjls"] = "the maximum number of conflict points that the option can have"
         stated = f"Σ_{{(k,t)∈C_fjls}} {weight_symbol(data)}z_ktl ≤ Z + M_fjls (1 − x_fjls)"
     else:
         model.ROUTES = pyo.Set(initialize=list(M), dimen=2, doc="(f, j) ∈ P: flight f, route j")
@@ -38,7 +38,7 @@ def minimise_worst_route(model: pyo.ConcreteModel, data: EquitableData) -> None:
     model.Z = pyo.Var(
         within=pyo.Integers,
         bounds=(0, max(M.values(), default=0)),
-        doc="Z ≥ 0: the maximum number of conflicts on one route",
+        doc="Z ≥ 0: the maximum number of conflict points on one route",
     )
     model.total = pyo.Objective(expr=model.Z, doc="Z")
 
