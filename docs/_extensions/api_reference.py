@@ -34,8 +34,8 @@ class Keywords(MarkdownDirective):
 
 
 def _meaning(keyword: Declared) -> str:
-    choices = (keyword.metavar or "").split("|")
-    return keyword.doc + f" The values are {', '.join(f'`{choice}`' for choice in choices)}." * (len(choices) > 1)
+    values = ", ".join(f"`{choice}`" for choice in keyword.choices)
+    return f"{keyword.doc} The values are {values}." if values else keyword.doc
 
 
 def _skip_repeated(app: Sphinx, what: str, name: str, member: Any, skip: bool, options: Any) -> bool:

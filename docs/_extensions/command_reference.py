@@ -9,7 +9,9 @@ import typer
 from sphinx.application import Sphinx
 
 from flmodels.cli.app import app as flmodels_app
-from markdown_directive import MarkdownDirective, plain, table
+from flmodels.cli.command import help_groups
+from flmodels.study.tables import markdown_text
+from markdown_directive import MarkdownDirective, table
 
 Flags = tuple[tuple[str, str], ...]  # each as it is typed, and its help
 
@@ -20,7 +22,9 @@ _LEAST_SHARING = 3  # a group of flags that so many commands have is listed once
 
 class CommandList(MarkdownDirective):
     def markdown(self) -> Iterator[str]:
-        rows = [(f"{{ref}}`{name} <command-{name}>`", plain(command.help)) for name, command in _COMMANDS.items()]
+        rows = [
+            (f"{{ref}}`{name} <command-{name}>`", markdown_text(command.help)) for name, command in _COMMANDS.items()
+        ]
         yield table(("command", "what it does"), rows)
 
 
@@ -35,7 +39,7 @@ class Commands(MarkdownDirective):
 
         for name, command in _COMMANDS.items():
             yield f"(command-{name})=\n## `{name}`"
-            yield plain(command.help)
+            yield markdown_text(command.help)
             usage = " ".join(command.collect_usage_pieces(typer.Context(command))).replace("{", "").replace("}", "")
             yield f"The usage is `flmodels {name} {usage}`. For example:"
             yield f"```sh\nflmodels {command.epilog}\n```"
@@ -54,17 +58,17 @@ class Commands(MarkdownDirective):
 
 
 def _groups_of(command: Any) -> dict[str, Flags]:
-    context, groups = typer.Context(command), dict[str, Flags]()
-    for parameter in command.params:
-        if record := parameter.get_help_record(context):
-            panel = getattr(parameter, "rich_help_panel", None) or "Options"
-            title = _OWN if panel in ("Arguments", "Options", "Solving") else panel
-            groups[title] = (*groups.get(title, ()), record)
+    groups: dict[str, Flags] = {}
+    for heading, flags in help_groups(command.params, typer.Context(command)).items():
+        title = _OWN if heading in ("Arguments", "Options", "Solving") else heading
+        groups[title] = (*groups.get(title, ()), *flags)
     return groups
 
 
 def _flag_table(title: str, flags: Flags) -> str:
-    return table((title, "meaning"), [(f"`{re.sub(r' <.*>$', '', typed)}`", plain(text)) for typed, text in flags])
+    return table(
+        (title, "meaning"), [(f"`{re.sub(r' <.*>$', '', typed)}`", markdown_text(text)) for typed, text in flags]
+    )
 
 
 def _label(title: str) -> str:

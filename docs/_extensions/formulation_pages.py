@@ -8,7 +8,6 @@ import logging
 import re
 import sys
 from collections.abc import Iterator
-from copy import copy
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -16,12 +15,15 @@ from types import ModuleType
 from sphinx.application import Sphinx
 
 import flmodels as fl
+from flmodels.core.registry import Method
 from flmodels.dispatch.model.outline import Outline
 from flmodels.formats.library import entry_of
+from flmodels.problems import built_in
+from flmodels.study.tables import markdown_text
 from flmodels.study.typesetting.formulation import Entry, Formulation, Row
 from flmodels.study.typesetting.lines import lines_of
 from flmodels.study.typesetting.words import runs
-from markdown_directive import MarkdownDirective, plain, table
+from markdown_directive import MarkdownDirective, table
 
 # For each problem: a bundled day that can be checked by hand, and a library entry whose LP is solved in seconds.
 _DAYS = {
@@ -34,6 +36,7 @@ _DAYS = {
     "chance": ("budgets", "lib:chance-airspace-60"),
     "interaction": ("crossing", "lib:interaction-france-30"),
 }
+_KNOWN = built_in()
 _WIDTH = 36.0  # em, for a formula and its quantifier
 _ROOT = Path(fl.__file__).parents[1]
 
@@ -88,14 +91,14 @@ class SideBySide(MarkdownDirective):
     def markdown(self) -> Iterator[str]:
         (problem,) = self.arguments
         links = {
-            method: f"[`{method}`](/formulations/{page_of(problem, method)}.md)" for method in _formulations(problem)
+            method: f"[`{method}`](/formulations/{_page_of(problem, method)}.md)" for method in _formulations(problem)
         }
         yield from _tables(problem, links)
         if len(links) > 1:
             yield from _constraints(problem, links)
 
 
-def page_of(problem: str, method: str) -> str:
+def _page_of(problem: str, method: str) -> str:
     """A builder that serves several problems has its page under the first."""
     builder = fl.get_builder(problem, method)
     return next(f"{own}-{name}" for own in _DAYS for name in _formulations(own) if fl.get_builder(own, name) is builder)
@@ -121,25 +124,22 @@ def _tables(problem: str, links: dict[str, str]) -> Iterator[str]:
 def _constraints(problem: str, links: dict[str, str]) -> Iterator[str]:
     """Those that all the MIP formulations have are shown once."""
     rows = {method: _rows_in_use(problem, method) for method in links}
-    mips = [method for method, kind in _formulations(problem).items() if kind == "mip"]
+    mips = [name for name, method in _formulations(problem).items() if method.kind == "mip"]
     common = [row for row in rows[mips[0]] if all(row in rows[method] for method in mips)]
     yield "Every MIP formulation of this problem contains:"
     yield _equations(_formulation(problem, mips[0]), common)
     yield "They differ in the rest. Each formulation's page defines its symbols."
-    summaries = fl.list()["problems"][problem]["methods"]
     for method, link in links.items():
         formulation = _formulation(problem, method)
-        yield f"**{link}**: {plain(summaries[method]['summary']).rstrip('.')}."
+        yield f"**{link}**: {markdown_text(_formulations(problem)[method].summary).rstrip('.')}."
         yield _equations(formulation, [row for row in rows[method] if not (method in mips and row in common)])
         # Two formulations can differ only in their big-M.
         big_ms = [entry for entry in formulation.notation.get("Data", []) if entry.symbol.startswith("M")]
         yield " ".join(f"Here {_math(entry.symbol)} is {_meaning(entry)}." for entry in big_ms)
 
 
-def _formulations(problem: str) -> dict[str, str]:
-    """The kind of each, by name."""
-    methods = fl.list()["problems"][problem]["methods"]
-    return {name: about["kind"] for name, about in methods.items() if about["kind"] in ("mip", "cp")}
+def _formulations(problem: str) -> dict[str, Method]:
+    return {name: method for name, method in _KNOWN.problem(problem).methods.items() if method.is_formulation}
 
 
 @cache
@@ -159,11 +159,9 @@ def _rows_in_use(problem: str, method: str) -> list[Row]:
 
 def _equations(formulation: Formulation, rows: list[Row]) -> str:
     """Each row has its name in the code beside it."""
-    part = copy(formulation)
-    part.rows = rows
     has_objective = rows[0] == formulation.rows[0]
     lines = []
-    for line in lines_of(part, _WIDTH):
+    for line in lines_of(rows, formulation.maximise, _WIDTH):
         name = line.comment.split(" ")[0].replace("_", r"\_")
         label = rf"\quad\color{{gray}}\small\mathtt{{{name}}}" * bool(name)
         lines.append(f"{line.start * has_objective}& {line.formula} && {line.quantifier} && {label}")
@@ -171,7 +169,7 @@ def _equations(formulation: Formulation, rows: list[Row]) -> str:
 
 
 def _meaning(entry: Entry) -> str:
-    return "".join(_math(text) if is_math else plain(text) for is_math, text in runs(entry.meaning))
+    return "".join(_math(text) if is_math else markdown_text(text) for is_math, text in runs(entry.meaning))
 
 
 def _math(formula: str) -> str:

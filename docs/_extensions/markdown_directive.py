@@ -1,9 +1,12 @@
 """What the directives share: each writes Markdown, which is then parsed as a part of its page."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
+
+_BARE_BAR = re.compile(r"(?<!\\)\|")  # it would end a cell, even inside code
 
 
 class MarkdownDirective(SphinxDirective):
@@ -19,9 +22,4 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], sides: str = "
     """`sides` has a "<" or a ">" for each column."""
     rule = ["---:" if side == ">" else "---" for side in sides or "<" * len(headings)]
     lines = [headings, rule, *rows]
-    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)
-
-
-def plain(text: str) -> str:
-    """Text that Markdown leaves as it is."""
-    return "".join("\\" + sign if sign in "\\`*_<>[]$#" else sign for sign in text)
+    return "\n".join("| " + " | ".join(_BARE_BAR.sub(r"\\|", cell) for cell in line) + " |" for line in lines)

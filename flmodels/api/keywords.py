@@ -111,6 +111,5 @@ def with_keywords(function: _Function) -> _Function:
 def _entry(one: Declared, kind: Any) -> str:
     problems = f" Applies to: {', '.join(one.defaults)}." if one.name in PARAMETERS else ""
     text = textwrap.indent(textwrap.fill(one.doc + problems, 110), "    ")
-    choices = (one.metavar or "").split("|")
-    values = f"{{{', '.join(choices)}}}" if len(choices) > 1 else inspect.formatannotation(kind)
+    values = f"{{{', '.join(one.choices)}}}" if one.choices else inspect.formatannotation(kind)
     return f"{one.name} : {values}, default {one.default_text()}\n{text}\n"

@@ -105,15 +105,20 @@ def _is_interrupt(error: BaseException | None) -> bool:
     )
 
 
+def help_groups(parameters: Sequence[Any], context: Any) -> dict[str, list[tuple[str, str]]]:
+    """Under each heading, the flags as they are typed, with their help."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for parameter in parameters:
+        if record := parameter.get_help_record(context):
+            groups.setdefault(getattr(parameter, "rich_help_panel", None) or "Options", []).append(record)
+    return groups
+
+
 class _Help(TyperCommand):
     """The flags in groups, and an example."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        groups: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                groups.setdefault(getattr(parameter, "rich_help_panel", None) or "Options", []).append(record)
-        for title, records in groups.items():
+        for title, records in help_groups(self.get_params(ctx), ctx).items():
             with formatter.section(title):
                 formatter.write_dl(records)
 

@@ -177,6 +177,11 @@ class Declared:
     def of(cls, one: Field[Any], **defaults: Any) -> "Declared":
         return cls(one.name, one.type, one.metadata["metavar"], one.metadata["doc"], defaults)
 
+    @property
+    def choices(self) -> list[str]:
+        """Empty unless it takes one of a few values."""
+        return self.metavar.split("|") if self.metavar and "|" in self.metavar else []
+
     def default_text(self) -> str:
         """Such as "0 for colouring; otherwise 15"."""
         problems: dict[str, list[str]] = {}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from flmodels.core.plan import Plan
-from flmodels.problems.knapsack.score import accounts, payments_by_flight
+from flmodels.problems.knapsack.score import accounts, options_of, payments_by_flight
 from flmodels.problems.knapsack.tables import Tables
 from flmodels.study import drawing
 
@@ -18,8 +18,8 @@ _THINNEST_LABELLED = 0.07  # of the axis
 def draw_budgets(axes: Any, tables: Tables, plan: Plan) -> None:
     """A bar stacks a flight's penalties, the largest first. So the Γ largest, which it pays for, are its lower part."""
     place = {flight: number for number, flight in enumerate(tables.flights.index)}
-    taken = tables.lists[tables.lists["level"] == tables.lists["flight"].map(dict(plan.levels))]
-    facing = list(payments_by_flight(tables, plan))
+    taken = options_of(tables, plan)
+    facing = list(payments_by_flight(tables, taken))
     totals = {flight: payments["penalty"].sum() for flight, _, _, payments in facing}
     top = 1.15 * max([*totals.values(), *taken["budget"]], default=1.0) or 1.0
     is_labelled = len(place) <= _MOST_LABELLED

@@ -60,7 +60,7 @@ class Table:
         return markup.table(self.headings, self._texts()[1:], self._sides())
 
     def to_markdown(self) -> str:
-        rows = [[re.sub(r"([\\`*_\[\]<>|&~$!@])", r"\\\1", text) for text in row] for row in self._texts()]
+        rows = [list(map(markdown_text, row)) for row in self._texts()]
         rows.insert(1, ["---:" if numeric else "---" for numeric in self.numeric])
         return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
@@ -101,3 +101,8 @@ def _cell(value: Any, form: str, numeric: bool) -> tuple[str, float | None]:
         whole = form.endswith("g") and (float(value).is_integer() or abs(value) >= _LEAST_WITHOUT_DECIMALS)
         return format(value + 0, ",.0f" if whole else form), float(value)
     return harmless(str(value)).replace("\n", " "), None
+
+
+def markdown_text(text: str) -> str:
+    """Escaped, so that Markdown shows it as it is."""
+    return re.sub(r"([\\`*_\[\]<>|&~$!@])", r"\\\1", text)

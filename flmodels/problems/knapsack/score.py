@@ -59,7 +59,7 @@ def score_plan(tables: Tables, plan: Plan) -> Score:
         if chance.estimate != "hoeffding":
             interval = worst_risk_interval(worst, chance.samples, len(at_risk))
             metrics["worst_risk_low"], metrics["worst_risk_high"] = interval
-    profit = math.fsum(_taken(tables, plan)["profit"])
+    profit = math.fsum(options_of(tables, plan)["profit"])
     return Score(
         objective=int(profit) if profit.is_integer() else profit, metrics=metrics, faults=faults, relaxed=bool(faults)
     )
@@ -69,14 +69,14 @@ def accounts(tables: Tables, facing: Iterable[Facing]) -> Iterator[Account]:
     return _risks(tables, facing) if tables.chance else _charges(tables, facing)
 
 
-def payments_by_flight(tables: Tables, plan: Plan) -> Iterator[Facing]:
-    """Each flight that has a neighbour on its level."""
-    return _by_flight(_faced(tables, _taken(tables, plan)))
+def payments_by_flight(tables: Tables, options: pd.DataFrame) -> Iterator[Facing]:
+    """For each of these options that has a neighbour among them."""
+    return _by_flight(_faced(tables, options))
 
 
 def exposed(tables: Tables, plan: Plan) -> Iterator[Facing]:
     """Each flight that could overspend at worst, with its level, its budget and the payments that it faces."""
-    faced = _faced(tables, _taken(tables, plan))
+    faced = _faced(tables, options_of(tables, plan))
     nearly = faced.groupby("payer")["penalty"].transform("sum") * (1 + 1e-12) > most_that_fits(faced["budget"])
     for flight, level, budget, payments in _by_flight(faced[nearly]):
         if running_sum(payments["penalty"].to_numpy()) > most_that_fits(budget):
@@ -88,7 +88,7 @@ def _by_flight(faced: pd.DataFrame) -> Iterator[Facing]:
         yield flight, int(level), budget, payments
 
 
-def _taken(tables: Tables, plan: Plan) -> pd.DataFrame:
+def options_of(tables: Tables, plan: Plan) -> pd.DataFrame:
     options = tables.lists
     return options[options["level"] == options["flight"].map(dict(plan.levels))]
 

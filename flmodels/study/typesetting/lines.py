@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flmodels.study import latex
-from flmodels.study.typesetting.formulation import Formulation, Row
+from flmodels.study.typesetting.formulation import Row
 from flmodels.study.typesetting.words import Word, in_math_mode
 
 # All widths are in em. The text of the class `article` has 34.5, and "max" and the number of a row take some.
@@ -40,14 +40,13 @@ class Line:
         return f"{self.start}& {self.formula}" + f" && {self.quantifier}" * bool(self.quantifier)
 
 
-def lines_of(formulation: Formulation, page: float = _PAGE) -> list[Line]:
+def lines_of(rows: Sequence[Row], maximise: bool, page: float = _PAGE) -> list[Line]:
     """Each row has one number, on its last line."""
-    rows = formulation.rows
     room = page - max(min(width(row.quantifier), _WIDEST_QUANTIFIER) for row in rows)
     broken = [_broken(row, room) for row in rows]
     # The quantifiers stand in one column, to the right of the widest line.
     beside = page - max(width(line) for own in broken for line in own)
-    starts = {0: (r"\max" if formulation.maximise else r"\min") + r"\quad ", 1: r"\text{s.t.}\quad "}
+    starts = {0: (r"\max" if maximise else r"\min") + r"\quad ", 1: r"\text{s.t.}\quad "}
     lines = []
     for place, (row, own) in enumerate(zip(rows, broken, strict=True)):
         quantifier = row.quantifier

@@ -21,8 +21,9 @@ def for_paper(formulation: Formulation, remarks: Sequence[str]) -> str:
 def for_mathjax(formulation: Formulation) -> str:
     """Each row has a tag, since a notebook numbers none by itself."""
     numbers = count(1)
-    lines = [str(line) + (rf" \tag{{{next(numbers)}}}" if line.is_numbered else "") for line in lines_of(formulation)]
-    return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+    lines = lines_of(formulation.rows, formulation.maximise)
+    tagged = [str(line) + (rf" \tag{{{next(numbers)}}}" if line.is_numbered else "") for line in lines]
+    return "\\begin{align*}\n" + " \\\\\n".join(tagged) + "\n\\end{align*}"
 
 
 def for_notebook(formulation: Formulation) -> str:
@@ -38,7 +39,7 @@ def for_notebook(formulation: Formulation) -> str:
 def _align(formulation: Formulation) -> Iterator[str]:
     yield r"\begingroup\allowdisplaybreaks"
     yield r"\begin{align}"
-    lines = lines_of(formulation)
+    lines = lines_of(formulation.rows, formulation.maximise)
     for number, line in enumerate(lines, 1):
         if line.comment:
             yield "  " + latex.comment(line.comment)

@@ -13,6 +13,7 @@ from course.marking import exercise, require, require_near, require_optimum, uns
 
 @exercise("capacity")
 def _capacity(build: Callable[..., Any]) -> None:
+    # On these days, the capacity also matters on a level other than FL350.
     for case, (cost, conflicts) in unseen(random_lists, (110, 114, 115), flights=9, density=0.2):
         for capacity in (3, 4):
             best = least_cost(cost, conflicts, lambda plan, most=capacity: max(Counter(plan.values()).values()) <= most)

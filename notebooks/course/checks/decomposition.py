@@ -39,10 +39,8 @@ def _lagrangian_budgets(bound: Callable[..., float]) -> None:
     rng = random.Random(0)
     for case, day in unseen(random_day):
         penalty = penalties_of(day)
-        u, groups = (
-            {i: rng.randint(-3, 8) / 10 for i in penalty},
-            list(affordable_groups(penalty, within_budget(penalty, 3))),
-        )
+        u = {i: rng.randint(-3, 8) / 10 for i in penalty}
+        groups = list(affordable_groups(penalty, within_budget(penalty, 3)))
         levels = sum(max(sum(profit - u[i] for i in group) for group in groups) for profit in (0, 1, 0))
         require_near(bound(penalty, 3, u), sum(u.values()) + levels, f"{case} with a budget of 3 and u = {u}", 1e-4)
 
@@ -101,9 +99,10 @@ def _pricing_at_node(build: Callable[..., Any]) -> None:
         # These branches agree with a plan, so the node is feasible.
         fixed = {(i, k): int(plan[i] == k) for i, k in rng.sample(sorted(cost), 8)}
         u = {i: rng.randint(0, 9) for i in flights}
+        groups = [set(group) for group in stable_sets(flights, conflicts)]
         for k in levels_of(cost):
             inside = {i for (i, level), value in fixed.items() if value and level == k}
-            outside = {i for (i, level), value in fixed.items() if value != (level == k) and (value or level == k)}
-            groups = [set(group) for group in stable_sets(flights, conflicts)]
+            outside = {i for (i, level), value in fixed.items() if not value and level == k}
+            outside |= {i for (i, level), value in fixed.items() if value and level != k}
             best = min(sum(cost[i, k] - u[i] for i in own) for own in groups if inside <= own and not outside & own)
             require_optimum(build(cost, conflicts, k, u, fixed), best, f"{case} for FL{k}, u = {u} and fixed = {fixed}")
